@@ -1,0 +1,1 @@
+"""Dynamic Storage: run a home battery on dynamic electricity prices."""

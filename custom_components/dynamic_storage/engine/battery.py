@@ -1,0 +1,92 @@
+"""The battery, its modes and the grid connection."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .series import Floats
+
+
+class Mode(StrEnum):
+    """What the battery can be told to do."""
+
+    CHARGE = "charge"
+    """Charge from the grid, up to a target level."""
+    DISCHARGE = "discharge"
+    """Cover the house down to a floor, and store surplus solar: the normal mode."""
+    HOLD = "hold"
+    """Do not discharge; surplus solar may still charge it."""
+    IDLE = "idle"
+    """Neither charge nor discharge, so that surplus solar is sold."""
+    EXPORT = "export"
+    """Discharge into the grid, down to a floor."""
+
+
+NORMAL_MODE = Mode.DISCHARGE
+
+
+@dataclass(frozen=True)
+class Battery:
+    """A home battery. Levels are stored kWh; power is measured on the house's side."""
+
+    capacity_kwh: float
+    reserve_kwh: float = 0.0
+    ceiling_kwh: float = math.inf
+    charge_kw: float = math.inf
+    discharge_kw: float = math.inf
+    efficiency: float = 1.0
+    """Round trip; each way loses the square root."""
+    wear_cost: float = 0.0
+    """Per kWh taken out of storage."""
+    modes: frozenset[Mode] = frozenset(Mode) - {Mode.EXPORT}
+    power_settable: bool = True
+    """Whether it can charge and export at less than full power, to respect a grid limit."""
+
+    def __post_init__(self) -> None:
+        if not 0 < self.capacity_kwh < math.inf:
+            raise ValueError("the capacity must be above 0")
+        if not 0 <= self.reserve_kwh <= self.top_kwh:
+            raise ValueError("the reserve must lie between 0 and the ceiling")
+        if not (self.charge_kw > 0 and self.discharge_kw > 0):
+            raise ValueError("the power must be above 0")
+        if not 0 < self.efficiency <= 1:
+            raise ValueError("the efficiency must be above 0 and at most 1")
+        if not 0 <= self.wear_cost < math.inf:
+            raise ValueError("the wear cost must be 0 or more")
+        if NORMAL_MODE not in self.modes:
+            raise ValueError("the modes must include the normal one, discharge")
+
+    @property
+    def top_kwh(self) -> float:
+        """The highest level to charge to."""
+        return min(self.capacity_kwh, self.ceiling_kwh)
+
+    @property
+    def one_way(self) -> float:
+        """The efficiency of charging alone, or of discharging alone."""
+        return math.sqrt(self.efficiency)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The connection's limits. Solar beyond the export limit is lost."""
+
+    import_limit_kw: float = math.inf
+    export_limit_kw: float = math.inf
+
+    def __post_init__(self) -> None:
+        if not (self.import_limit_kw > 0 and self.export_limit_kw >= 0):
+            raise ValueError("the import limit must be above 0, and the export limit 0 or more")
+
+    def cost(
+        self, drawn_kwh: ArrayLike, hours: ArrayLike, price: ArrayLike, export_price: ArrayLike
+    ) -> Floats:
+        """Return the bill for each slot's net energy from the grid (negative: into it)."""
+        sold = np.minimum(np.negative(drawn_kwh), np.multiply(self.export_limit_kw, hours))
+        cost: Floats = np.maximum(drawn_kwh, 0) * price - np.maximum(sold, 0) * export_price
+        return cost

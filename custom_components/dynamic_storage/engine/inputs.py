@@ -1,0 +1,83 @@
+"""What the engine is told: settings, what is known so far, and the state of the moment."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from .battery import Battery, Grid
+from .clock import Clock
+from .series import HOUR, Series
+
+SLOT_LENGTHS = (300, 900, 1800, 3600)
+
+
+class Strategy(StrEnum):
+    """A price model for the one planner."""
+
+    ADAPTIVE = "adaptive"
+    DETA_I = "deta_i"
+    DETA_P = "deta_p"
+    DETA = "deta"
+    YESTERDAY = "yesterday"
+    MEAN_PROFILE = "mean_profile"
+    FORECAST = "forecast"
+    SELF_CONSUMPTION = "self_consumption"
+
+
+DEFAULT_STRATEGY = Strategy.ADAPTIVE
+# The others are baselines, for the backtest alone.
+LIVE_STRATEGIES = (Strategy.ADAPTIVE, Strategy.DETA_I, Strategy.DETA_P, Strategy.DETA)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All that stays the same from one plan to the next."""
+
+    battery: Battery
+    grid: Grid = field(default_factory=Grid)
+    clock: Clock = field(default_factory=Clock)
+    slot_seconds: int = HOUR
+    strategy: Strategy = DEFAULT_STRATEGY
+    training_days: int = 28
+    peak_percentile: float | None = None
+    """Where `deta_i` splits the hourly mean prices, from 0 to 100; None is their mean."""
+
+    def __post_init__(self) -> None:
+        if self.slot_seconds not in SLOT_LENGTHS:
+            raise ValueError("slots must last 5, 15, 30 or 60 minutes")
+        if self.training_days < 1:
+            raise ValueError("the training window must be at least one day")
+        if self.peak_percentile is not None and not 0 <= self.peak_percentile <= 100:
+            raise ValueError("the peak percentile must lie between 0 and 100")
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """What is known at one instant. Series may have any slot length, and gaps."""
+
+    now: float
+    price: Series
+    """Paid per kWh: the past, the current slot, and what is published and binding."""
+    export_price: Series = field(default_factory=Series)
+    """Earned per kWh, over the same time; nothing where it is missing."""
+    hint: Series = field(default_factory=Series)
+    """A forecast of `price` that is not binding. Its past is its record."""
+    load: Series = field(default_factory=Series)
+    """The house's mean kW, without the battery. Only slots that have ended are read."""
+    solar: Series = field(default_factory=Series)
+    solar_forecast: Series = field(default_factory=Series)
+    """Mean kW expected by an outside service. Its past is its record."""
+    load_is_known: bool = False
+    """The paper's assumption: `load` and `solar` hold the future too."""
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The live readings that a decision answers to."""
+
+    now: float
+    level_kwh: float
+    net_load_kw: float | None = None
+    """The house's draw now, car included, less solar. Only grid limits look at it."""
+    car_charging: bool = False
