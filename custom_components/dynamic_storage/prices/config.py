@@ -1,0 +1,47 @@
+"""Where an entry's prices come from."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from enum import StrEnum
+from typing import Any, Self
+
+from .units import PriceUnit
+
+
+class SourceKind(StrEnum):
+    """An entity in Home Assistant, or a feed that is asked directly."""
+
+    ENTITY = "entity"
+    COMED = "comed"
+    OCTOPUS = "octopus"
+    ENERGY_CHARTS = "energy_charts"
+    AWATTAR = "awattar"
+    AMBER = "amber"
+    AESO = "aeso"
+
+
+@dataclass(frozen=True)
+class SourceConfig:
+    """The user's answers about the source. Each feed's `fields` say which it needs."""
+
+    kind: SourceKind
+    entity_id: str | None = None
+    unit: PriceUnit | None = None
+    """Overrides the entity's own unit."""
+    region: str | None = None
+    product: str | None = None
+    export_product: str | None = None
+    site_id: str | None = None
+    token: str | None = field(default=None, repr=False)
+    base_url: str | None = field(default=None, repr=False)
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Read a config entry's data. Blank answers count as not given."""
+        given = {key: text for key, value in data.items() if (text := str(value or "").strip())}
+        kind, unit = given.pop("kind"), given.pop("unit", None)
+        return cls(kind=SourceKind(kind), unit=PriceUnit(unit) if unit else None, **given)
+
+    def as_dict(self) -> dict[str, str]:
+        """Return the answers that were given, as JSON types."""
+        return {key: str(value) for key, value in asdict(self).items() if value is not None}
