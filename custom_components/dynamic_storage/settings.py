@@ -1,0 +1,146 @@
+"""The config entry's layout, and its answers as one typed value.
+
+The entry's data says what is connected, and its options say how it is valued and used.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Final, Self
+
+from homeassistant.config_entries import ConfigEntry
+
+from .control.config import ControlConfig
+from .engine.battery import Battery, Grid, Mode
+from .engine.inputs import DEFAULT_STRATEGY, Settings, Strategy
+from .home.config import HomeConfig
+from .prices import SourceConfig, Tariff
+
+ENTRY_VERSION: Final = 1
+
+
+@dataclass(frozen=True)
+class BatteryOptions:
+    """The battery as its data sheet and its owner describe it."""
+
+    capacity_kwh: float
+    charge_kw: float = 5.0
+    discharge_kw: float = 5.0
+    efficiency_percent: float = 90.0
+    reserve_percent: float = 10.0
+    ceiling_percent: float = 100.0
+    wear_cost: float = 0.02
+    allow_export: bool = False
+
+    def driven_by(self, control: ControlConfig) -> Battery:
+        """Return the battery with the modes on offer. Impossible figures raise ValueError."""
+        return Battery(
+            capacity_kwh=self.capacity_kwh,
+            reserve_kwh=self.capacity_kwh * (self.reserve_percent / 100),
+            ceiling_kwh=self.capacity_kwh * (self.ceiling_percent / 100),
+            charge_kw=self.charge_kw,
+            discharge_kw=self.discharge_kw,
+            efficiency=self.efficiency_percent / 100,
+            wear_cost=self.wear_cost,
+            modes=control.modes if self.allow_export else control.modes - {Mode.EXPORT},
+            power_settable=control.power_settable,
+        )
+
+
+@dataclass(frozen=True)
+class PlanningOptions:
+    """How prices are learnt, and the limits of the grid connection."""
+
+    strategy: Strategy = DEFAULT_STRATEGY
+    training_days: int = Settings.training_days
+    peak_percentile: float | None = None
+    import_limit_kw: float | None = None
+    export_limit_kw: float | None = None
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        """Read what `as_dict` wrote; what is left out takes its default."""
+        read = cls(**stored)
+        # Number selectors give floats.
+        return replace(
+            read, strategy=Strategy(read.strategy), training_days=round(read.training_days)
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the options as JSON types."""
+        return asdict(self) | {"strategy": self.strategy.value}
+
+    @property
+    def grid(self) -> Grid:
+        """The connection. An export limit of 0 is a limit; only None is none."""
+        limits = (self.import_limit_kw, self.export_limit_kw)
+        return Grid(*(math.inf if limit is None else limit for limit in limits))
+
+
+@dataclass(frozen=True)
+class EntrySettings:
+    """All that the user has set for one battery. Impossible values raise ValueError."""
+
+    source: SourceConfig
+    tariff: Tariff
+    home: HomeConfig
+    control: ControlConfig
+    battery_options: BatteryOptions
+    planning: PlanningOptions
+    battery: Battery = field(init=False)
+    grid: Grid = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "battery", self.battery_options.driven_by(self.control))
+        object.__setattr__(self, "grid", self.planning.grid)
+
+    @classmethod
+    def from_entry(cls, entry: ConfigEntry) -> Self:
+        """Read a config entry; what is left out takes its default."""
+        return cls(
+            source=SourceConfig.from_dict(entry.data["source"]),
+            tariff=Tariff.from_dict(entry.options.get("tariff", {})),
+            home=HomeConfig.from_dict(entry.data["home"]),
+            control=ControlConfig.from_dict(entry.data.get("control", {})),
+            battery_options=BatteryOptions(**entry.options["battery"]),
+            planning=PlanningOptions.from_dict(entry.options.get("planning", {})),
+        )
+
+    def as_data(self) -> dict[str, Any]:
+        """Return the config entry's data."""
+        return {
+            "source": self.source.as_dict(),
+            "home": self.home.as_dict(),
+            "control": self.control.as_dict(),
+        }
+
+    def as_options(self) -> dict[str, Any]:
+        """Return the config entry's options."""
+        return {
+            "tariff": self.tariff.as_dict(),
+            "battery": asdict(self.battery_options),
+            "planning": self.planning.as_dict(),
+        }
+
+    @property
+    def strategy(self) -> Strategy:
+        """The price model in use."""
+        return self.planning.strategy
+
+    @property
+    def training_days(self) -> int:
+        """How many days the models learn from."""
+        return self.planning.training_days
+
+    @property
+    def peak_percentile(self) -> float | None:
+        """Where peak hours are split from the others; None is the mean."""
+        return self.planning.peak_percentile
+
+    def with_reserve(self, percent: float) -> Self:
+        """Return the same settings with another reserve."""
+        return replace(self, battery_options=replace(self.battery_options, reserve_percent=percent))
+
+    def with_strategy(self, strategy: Strategy) -> Self:
+        """Return the same settings with another strategy."""
+        return replace(self, planning=replace(self.planning, strategy=strategy))
