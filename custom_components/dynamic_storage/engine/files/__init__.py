@@ -1,0 +1,1 @@
+"""Reading price and load files as markets, suppliers and spreadsheets write them."""

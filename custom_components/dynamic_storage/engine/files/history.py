@@ -1,0 +1,81 @@
+"""Home Assistant's history export: one row for each change of an entity's state."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..clock import Clock
+from ..series import HOUR, Floats, Ints, Series
+from .names import words
+from .numbers import parse_numbers
+from .options import PRICE_ROLES, ReadOptions, Role
+from .table import Table
+from .timeline import read_timeline
+from .units import ENERGY_UNITS, POWER_UNITS, PRICE_UNITS, find_units, meter_power, refuse_negative
+
+HEADER = ("entity id", "state", "last changed")
+# A price sensor changes a moment after its slot begins.
+PRICE_NEAREST_SECONDS = 300
+
+
+def is_history(table: Table) -> bool:
+    """Return whether a table is such an export."""
+    return set(HEADER) <= set(map(words, table.names))
+
+
+class History:
+    """The entities of an export."""
+
+    def __init__(self, table: Table) -> None:
+        plain = [words(name) for name in table.names]
+        entities, self._states, self._times = table.columns(map(plain.index, HEADER)).values()
+        self._delimiter = table.delimiter
+        self._rows: dict[str, list[int]] = {}
+        for index, entity in enumerate(entities.cells):
+            self._rows.setdefault(entity, []).append(index)
+        self.names = list(self._rows)
+
+    def read(
+        self, positions: Mapping[Role, int], options: ReadOptions
+    ) -> tuple[dict[Role, Series], Clock]:
+        """Return prices per kWh and mean kW from these entities, and the export's local time."""
+        rows = {role: self._rows[self.names[at]] for role, at in positions.items()}
+        columns = {
+            role: replace(self._states.take(rows[role]), name=self.names[at])
+            for role, at in positions.items()
+        }
+        units = find_units(columns, options)
+        timeline = read_timeline(self._times, options)
+        last = int(timeline.instants.max())
+        series = {}
+        for role, values in parse_numbers(columns, self._delimiter, options).items():
+            instants, unit = timeline.instants[rows[role]], units[role]
+            if role in PRICE_ROLES:
+                instants = (instants + 60) // PRICE_NEAREST_SECONDS * PRICE_NEAREST_SECONDS
+                series[role] = _held(*_by_time(instants, values / PRICE_UNITS[unit]), last)
+            elif unit in POWER_UNITS:
+                if role is Role.SOLAR and np.isnan(values).any():
+                    # Many inverters go offline at night.
+                    options.note(f"{columns[role].name} counts as 0 while it is unavailable")
+                    values = np.nan_to_num(values)
+                power = refuse_negative(columns[role], values / ENERGY_UNITS[unit], options)
+                series[role] = _held(*_by_time(instants, power), last)
+            else:
+                series[role] = meter_power(*_by_time(instants, values / ENERGY_UNITS[unit]))
+        return series, timeline.clock()
+
+
+def _by_time(instants: Ints, values: Floats) -> tuple[Ints, Floats]:
+    """Sort the states; of those at one instant, the last counts."""
+    unique, rows = np.unique(instants[::-1], return_index=True)
+    return unique, values[::-1][rows]
+
+
+def _held(instants: Ints, values: Floats, last: int) -> Series:
+    """Hold each state until the next, and the final one to the end of the export's last hour."""
+    return Series.from_edges(
+        np.append(instants, (max(last, instants[-1]) // HOUR + 1) * HOUR), values
+    )
