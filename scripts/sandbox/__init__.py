@@ -1,0 +1,1 @@
+"""A real Home Assistant on loopback, with a simulated home and price feed around it."""

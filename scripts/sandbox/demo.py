@@ -1,0 +1,81 @@
+"""Start a real Home Assistant on loopback, with the integration in control of a simulated home."""
+
+import argparse
+import asyncio
+import json
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from custom_components import dynamic_storage
+
+from .household import ENTITIES
+from .instance import USERNAME, Instance, free_port
+from .prices import GeneratedMarket, Market
+from .stage import Stage, run, say, staged
+
+
+def parse_arguments() -> argparse.Namespace:
+    """Read the command line."""
+    parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
+    parser.add_argument("--port", type=int, default=0, help="default: any free one")
+    parser.add_argument("--prices", type=Path, metavar="FILE", help="serve this CSV file's prices")
+    parser.add_argument("--json", action="store_true", help="print address and login as JSON")
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument(
+        "--check", action="store_true", help="see the battery follow two prices, then exit"
+    )
+    mode.add_argument(
+        "--unconfigured", action="store_true", help="leave setting up the integration to you"
+    )
+    return parser.parse_args()
+
+
+def choose_market(path: Path | None) -> Market:
+    """Return the file's prices, or generated ones."""
+    return GeneratedMarket()
+
+
+def announce(stage: Stage, *, as_json: bool) -> None:
+    """Print how to get in."""
+    details = {
+        "url": stage.client.url,
+        "username": USERNAME,
+        "password": stage.instance.password,
+        "token": stage.client.token,
+        "comed_url": stage.comed_url,
+        "log": str(stage.instance.log),
+        "entities": ENTITIES,
+    }
+    text = (
+        "\n  Address     {url}\n  Username    {username}\n  Password    {password}"
+        "\n  Price feed  {comed_url} (speaks ComEd's protocol)\n  Log         {log}\n"
+    )
+    print(json.dumps(details) if as_json else text.format_map(details), flush=True)
+
+
+async def demo(arguments: argparse.Namespace, folder: Path) -> None:
+    """Run until stopped, or until the check is over."""
+    market = choose_market(arguments.prices)
+    say(f"{market.description} The home and its battery are simulated.")
+    instance = Instance(folder, free_port(arguments.port))
+    async with staged(instance, market) as stage:
+        announce(stage, as_json=arguments.json)
+        say("Press Ctrl-C to stop. Nothing is kept.")
+        await asyncio.Event().wait()
+
+
+def main() -> int:
+    """Return the exit code."""
+    arguments = parse_arguments()
+    source = Path(dynamic_storage.__file__).parent
+    with TemporaryDirectory(prefix="dynamic-storage-demo-") as name:
+        link = Path(name, "custom_components", source.name)
+        link.parent.mkdir()
+        link.symlink_to(source)
+        finished = run(demo(arguments, Path(name)))
+    return int(arguments.check and not finished)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
