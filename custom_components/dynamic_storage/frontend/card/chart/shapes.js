@@ -1,0 +1,47 @@
+// Pieces of SVG that the charts share.
+
+import { svg } from "../dom.js";
+
+const CHARACTER_WIDTH = 6.6;
+
+export const textWidth = (text) => text.length * CHARACTER_WIDTH;
+
+export const label = (x, y, text, look = "") => svg("text", { x, y, class: look }, text);
+
+export const line = (points, look) => svg("polyline", { points: points.join(" "), class: look });
+
+export const area = (points, look) => svg("polygon", { points: points.join(" "), class: look });
+
+/** The left margin that a vertical axis needs for these labels. */
+export const marginFor = (labels) => Math.max(...labels.map(textWidth)) + 8;
+
+/** A horizontal grid line with its label in the left margin. */
+export const gridLine = ({ left, right }, y, text) => [
+  line(
+    [
+      [left, y],
+      [right, y],
+    ],
+    "grid",
+  ),
+  label(left - 6, y + 4, text, "end"),
+];
+
+/** Call `draw(width)` as the width changes. Charts are drawn in pixels, so text keeps its size. */
+export function onResize(element, draw) {
+  // Drawing changes the height, which an observer may not do within its own frame.
+  const redraw = () =>
+    requestAnimationFrame(() => element.clientWidth && draw(element.clientWidth));
+  new ResizeObserver(redraw).observe(element);
+}
+
+/** Split slots into unbroken runs that share a key. Slots whose key is falsy are left out. */
+export function runs(slots, keyOf) {
+  const found = [];
+  for (const slot of slots.filter(keyOf)) {
+    const last = found.at(-1)?.at(-1);
+    if (last?.end === slot.start && keyOf(last) === keyOf(slot)) found.at(-1).push(slot);
+    else found.push([slot]);
+  }
+  return found;
+}

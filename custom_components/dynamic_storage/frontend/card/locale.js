@@ -1,0 +1,126 @@
+import de from "./languages/de.js";
+import en from "./languages/en.js";
+import nl from "./languages/nl.js";
+
+const LANGUAGES = { de, en, nl };
+
+// A locale that writes numbers as each choice in the user's profile does.
+const NUMBER_LOCALES = {
+  comma_decimal: "en-US",
+  decimal_comma: "de",
+  space_comma: "fr",
+  quote_decimal: "de-CH",
+  none: "en-US",
+};
+
+/** Return the text for a key, with its {placeholders} filled in. */
+export function translate(language, key, values = {}) {
+  const text = (LANGUAGES[language.split("-")[0]] ?? en)[key] ?? key;
+  return text.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+}
+
+/** Words, numbers and times as the user's profile asks for them. */
+export class Locale {
+  #language;
+  #numbers;
+  #grouping;
+  #currency;
+  #clock;
+  #timeZone;
+  #dateFormats = new Map();
+
+  constructor(hass) {
+    const { language, number_format: numbers, time_format: clock, time_zone: zone } = hass.locale;
+    this.#language = language;
+    this.#numbers = numbers === "system" ? undefined : (NUMBER_LOCALES[numbers] ?? language);
+    this.#grouping = numbers !== "none";
+    this.#currency = { style: "currency", currency: hass.config.currency };
+    this.#timeZone = zone === "server" ? hass.config.time_zone : undefined;
+    const usual = new Intl.DateTimeFormat(clock === "system" ? undefined : language, {
+      hour: "numeric",
+    }).resolvedOptions();
+    const twelveHours = clock === "12" || (clock !== "24" && usual.hour12);
+    this.#clock = twelveHours
+      ? { hourCycle: "h12", hour: "numeric" }
+      : { hourCycle: "h23", hour: "2-digit", minute: "2-digit" };
+  }
+
+  text(key, values) {
+    return translate(this.#language, key, values);
+  }
+
+  number(value, digits = 0, options = {}) {
+    // Adding 0 keeps a tiny loss from reading "-0.00".
+    return (Number(value.toFixed(digits)) + 0).toLocaleString(this.#numbers, {
+      minimumFractionDigits: digits,
+      maximumFractionDigits: digits,
+      useGrouping: this.#grouping,
+      ...options,
+    });
+  }
+
+  money(value, digits = 2) {
+    return this.number(value, digits, { ...this.#currency, currencyDisplay: "narrowSymbol" });
+  }
+
+  /** A price per kWh. Decisions turn on tenths of a cent, so those are shown. */
+  price(value) {
+    return this.money(value, Math.abs(value) < 1 ? 3 : 2);
+  }
+
+  get currencySymbol() {
+    return new Intl.NumberFormat(this.#numbers, {
+      ...this.#currency,
+      currencyDisplay: "narrowSymbol",
+    })
+      .formatToParts(0)
+      .find((part) => part.type === "currency").value;
+  }
+
+  percent(share) {
+    return this.number(share * 100, 0, { style: "unit", unit: "percent" });
+  }
+
+  energy(kwh) {
+    return `${this.number(kwh, 1)}\u00a0kWh`;
+  }
+
+  time(instant) {
+    return this.#date(instant, { ...this.#clock, minute: "2-digit" });
+  }
+
+  hour(instant) {
+    return this.#date(instant, this.#clock);
+  }
+
+  weekday(instant) {
+    return this.#date(instant, { weekday: "short" });
+  }
+
+  day(instant) {
+    return this.#date(instant, { dateStyle: "medium" });
+  }
+
+  /** The time, with the weekday unless it is today. */
+  moment(instant, now) {
+    const time = this.time(instant);
+    return this.day(instant) === this.day(now) ? time : `${this.weekday(instant)} ${time}`;
+  }
+
+  /** Hours since midnight in the user's time zone, with their fraction. */
+  hourOfDay(instant) {
+    const options = { hourCycle: "h23", hour: "2-digit", minute: "2-digit" };
+    const [hours, minutes] = this.#date(instant, options, "en").split(":").map(Number);
+    return hours + minutes / 60;
+  }
+
+  #date(instant, options, language = this.#language) {
+    // Making a format is slow, and a time axis asks for hundreds of dates.
+    const key = JSON.stringify([language, options]);
+    if (!this.#dateFormats.has(key)) {
+      const format = new Intl.DateTimeFormat(language, { ...options, timeZone: this.#timeZone });
+      this.#dateFormats.set(key, format);
+    }
+    return this.#dateFormats.get(key).format(instant);
+  }
+}

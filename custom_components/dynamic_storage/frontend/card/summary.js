@@ -1,0 +1,99 @@
+// What the battery does now and why, in words.
+
+import { figures, html, icon, notice } from "./dom.js";
+
+export const MODE_ICONS = {
+  charge: "battery-arrow-up",
+  discharge: "home-battery",
+  hold: "battery-lock",
+  idle: "pause",
+  export: "transmission-tower-import",
+};
+
+// The statuses in which there is no decision, and none is due.
+const WAITING_ICONS = { starting: "timer-sand", learning: "school" };
+
+export function drawHeadline(plan, locale, now) {
+  const { look, symbol, heading, sentences } = plan.decision
+    ? describeDecision(plan, locale, now)
+    : describeStatus(plan, locale);
+  return [
+    html("span", { class: `badge ${look}` }, icon(symbol)),
+    html(
+      "span",
+      {},
+      html("strong", {}, heading),
+      html("span", { class: "reason" }, sentences.filter(Boolean).join(" ")),
+    ),
+  ];
+}
+
+function describeDecision(plan, locale, now) {
+  const { decision, override } = plan;
+  const price = (value) => (value == null ? "–" : locale.price(value));
+  const values = {
+    price: price(decision.price),
+    export_price: price(decision.export_price),
+    charge_below: price(decision.charge_below_price),
+    // The stored energy's worth after losses and wear, so that it compares with the price.
+    worth: price(decision.discharge_above_price ?? decision.stored_value),
+    target: locale.percent(decision.target_kwh / plan.capacity_kwh),
+    until: override && locale.moment(Date.parse(override.until), now),
+  };
+  const sentences = [
+    override && locale.text("reason.override", values),
+    decision.reason !== "override" && locale.text(`reason.${decision.reason}`, values),
+  ];
+  return {
+    look: decision.mode,
+    symbol: MODE_ICONS[decision.mode],
+    heading: locale.text(`${plan.control ? "doing" : "would"}.${decision.mode}`, values),
+    sentences,
+  };
+}
+
+function describeStatus({ status, learning }, locale) {
+  const progress =
+    learning &&
+    locale.text(`status.learning.${learning.missing}`, {
+      have: locale.number(Math.floor(learning.have_hours)),
+      need: locale.number(learning.need_hours),
+    });
+  return {
+    look: status in WAITING_ICONS ? "waiting" : "warning",
+    symbol: WAITING_ICONS[status] ?? "alert",
+    heading: locale.text(`status.${status}`),
+    sentences: [locale.text(`status.${status}.why`), progress],
+  };
+}
+
+/** Say so when the battery is not doing what the headline says. */
+export function drawWarning(plan, hasControl, locale) {
+  if (!plan.decision) return null;
+  if (plan.status === "command_failed") {
+    return notice("error", locale.text("status.command_failed.why"));
+  }
+  return (
+    !plan.control &&
+    notice("info", locale.text(hasControl ? "card.control_off" : "card.advice_only"))
+  );
+}
+
+export function drawFigures(plan, locale, now) {
+  const price = plan.decision?.price;
+  const change = plan.slots.find(
+    (slot) =>
+      Date.parse(slot.start) > now && slot.decision && slot.decision !== plan.decision?.mode,
+  );
+  const level = plan.level_kwh;
+  return figures([
+    [locale.text("figure.price"), price != null && locale.price(price)],
+    [locale.text("figure.level"), level != null && locale.percent(level / plan.capacity_kwh)],
+    change && plan.decision
+      ? [
+          locale.text("figure.next", { time: locale.moment(Date.parse(change.start), now) }),
+          locale.text(`mode.${change.decision}`),
+        ]
+      : [],
+  ]);
+}
