@@ -1,0 +1,71 @@
+get_plan:
+  fields:
+    config_entry_id: &entry
+      selector:
+        config_entry:
+          integration: dynamic_storage
+    past_hours:
+      default: 24
+      selector:
+        number:
+          min: 0
+          max: 168
+          unit_of_measurement: h
+
+override:
+  fields:
+    config_entry_id: *entry
+    mode:
+      required: true
+      selector:
+        select:
+          translation_key: mode
+          options: [charge, discharge, hold, idle, export]
+    duration:
+      required: true
+      default:
+        hours: 1
+      selector:
+        duration:
+    target_level:
+      selector:
+        number:
+          min: 0
+          max: 100
+          unit_of_measurement: "%"
+
+end_override:
+  fields:
+    config_entry_id: *entry
+
+backtest:
+  fields:
+    config_entry_id: *entry
+    days: &days
+      selector:
+        number:
+          min: 2
+          max: 365
+          mode: box
+          unit_of_measurement: d
+
+size_battery:
+  fields:
+    config_entry_id: *entry
+    cost_per_kwh:
+      required: true
+      example: 400
+      selector:
+        number:
+          min: 0
+          step: any
+          mode: box
+    years:
+      required: true
+      example: 12
+      selector:
+        number:
+          min: 1
+          max: 50
+          mode: box
+    days: *days
