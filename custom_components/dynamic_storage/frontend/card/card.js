@@ -116,7 +116,8 @@ export class DynamicStorageCard extends HTMLElement {
     if (!battery) return;
     let [plan, failure] = [null, null];
     try {
-      const fields = { past_hours: Math.ceil(this.#config.past_hours) };
+      // One hour more, for the level at which the first slot starts.
+      const fields = { past_hours: Math.ceil(this.#config.past_hours) + 1 };
       plan = await callAction(this.#hass, battery, "get_plan", fields);
     } catch (error) {
       failure = await explainFailure(this.#hass, error);

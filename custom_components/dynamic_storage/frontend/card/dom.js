@@ -41,6 +41,22 @@ export const figures = (pairs) =>
     ),
   );
 
+export const table = (headings, rows) =>
+  html(
+    "table",
+    {},
+    html(
+      "thead",
+      {},
+      html(
+        "tr",
+        {},
+        headings.map((text) => html("th", { scope: "col" }, text)),
+      ),
+    ),
+    html("tbody", {}, rows),
+  );
+
 /** A chart's key, from [class names, label] pairs. */
 export const legend = (pairs) =>
   html(

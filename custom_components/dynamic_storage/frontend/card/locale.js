@@ -34,7 +34,11 @@ export class Locale {
     this.#language = language;
     this.#numbers = numbers === "system" ? undefined : (NUMBER_LOCALES[numbers] ?? language);
     this.#grouping = numbers !== "none";
-    this.#currency = { style: "currency", currency: hass.config.currency };
+    this.#currency = {
+      style: "currency",
+      currency: hass.config.currency,
+      currencyDisplay: "narrowSymbol",
+    };
     this.#timeZone = zone === "server" ? hass.config.time_zone : undefined;
     const usual = new Intl.DateTimeFormat(clock === "system" ? undefined : language, {
       hour: "numeric",
@@ -60,19 +64,17 @@ export class Locale {
   }
 
   money(value, digits = 2) {
-    return this.number(value, digits, { ...this.#currency, currencyDisplay: "narrowSymbol" });
+    return this.number(value, digits, this.#currency);
   }
 
   /** A price per kWh. Decisions turn on tenths of a cent, so those are shown. */
   price(value) {
-    return this.money(value, Math.abs(value) < 1 ? 3 : 2);
+    const digits = Math.abs(value) < 1 ? 3 : 2;
+    return this.number(value, digits, { ...this.#currency, minimumFractionDigits: 2 });
   }
 
   get currencySymbol() {
-    return new Intl.NumberFormat(this.#numbers, {
-      ...this.#currency,
-      currencyDisplay: "narrowSymbol",
-    })
+    return new Intl.NumberFormat(this.#numbers, this.#currency)
       .formatToParts(0)
       .find((part) => part.type === "currency").value;
   }

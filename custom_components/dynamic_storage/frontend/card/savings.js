@@ -1,21 +1,18 @@
-import { figures, html } from "./dom.js";
+import { html, table } from "./dom.js";
 
 /** Real savings, and apart from them what it would have saved while control was off. */
 export function drawSavings({ savings, control }, locale) {
-  const group = (kind, today, total) =>
+  const text = (key) => locale.text(`savings.${key}`);
+  const row = (kind, ...amounts) =>
     html(
-      "div",
-      { class: `saving ${kind}` },
-      html("h3", {}, locale.text(`savings.${kind}`)),
-      html("p", {}, locale.text(`savings.${kind}.basis`)),
-      figures([
-        [locale.text("savings.today"), locale.money(today)],
-        [locale.text("savings.total"), locale.money(total)],
-      ]),
+      "tr",
+      { class: kind },
+      html("th", { scope: "row" }, text(kind), html("p", {}, text(`${kind}.basis`))),
+      amounts.map((amount) => html("td", {}, locale.money(amount))),
     );
-  return [
-    (control || savings.total !== 0) && group("real", savings.today, savings.total),
-    group("battery", savings.no_battery_today, savings.no_battery_total),
-    !control && group("potential", savings.potential_today, savings.potential_total),
-  ];
+  return table(["title", "today", "total"].map(text), [
+    (control || savings.total !== 0) && row("real", savings.today, savings.total),
+    row("battery", savings.no_battery_today, savings.no_battery_total),
+    !control && row("potential", savings.potential_today, savings.potential_total),
+  ]);
 }

@@ -36,20 +36,41 @@ function describeDecision(plan, locale, now) {
     export_price: price(decision.export_price),
     charge_below: price(decision.charge_below_price),
     // The stored energy's worth after losses and wear, so that it compares with the price.
-    worth: price(decision.discharge_above_price ?? decision.stored_value),
+    worth: price(decision.discharge_above_price),
     target: locale.percent(decision.target_kwh / plan.capacity_kwh),
     until: override && locale.moment(Date.parse(override.until), now),
   };
   const sentences = [
     override && locale.text("reason.override", values),
-    decision.reason !== "override" && locale.text(`reason.${decision.reason}`, values),
+    decision.reason !== "override" && locale.text(`reason.${reasonKey(decision)}`, values),
   ];
   return {
     look: decision.mode,
     symbol: MODE_ICONS[decision.mode],
-    heading: locale.text(`${plan.control ? "doing" : "would"}.${decision.mode}`, values),
+    heading: locale.text(`${plan.control ? "doing" : "would"}.${headingKey(decision)}`, values),
     sentences,
   };
+}
+
+/** The normal mode is called "discharge", but does not always discharge. */
+function headingKey({ mode, reason }) {
+  if (reason === "storing_solar") return reason;
+  return mode === "discharge" && !["dear", "override"].includes(reason) ? "normal" : mode;
+}
+
+/** A decision stands through small changes of price. Its sentence must still be true. */
+function reasonKey(decision) {
+  const { mode, reason, price } = decision;
+  const { charge_below_price: chargeBelow, discharge_above_price: worth } = decision;
+  const isOverturned = {
+    cheap: price > chargeBelow,
+    saving_for_later: price > worth,
+    export_pays: decision.export_price < worth,
+  };
+  if (isOverturned[reason]) return "close_call";
+  if (reason === "empty" && chargeBelow != null && price > chargeBelow) return "empty.waiting";
+  if (reason === "full" && mode === "discharge") return "full.sunny";
+  return reason;
 }
 
 function describeStatus({ status, learning }, locale) {

@@ -1,5 +1,5 @@
 import { linear } from "../chart/scales.js";
-import { figures, html } from "../dom.js";
+import { figures, html, table } from "../dom.js";
 
 /** Each strategy's saving as a bar, the best first, under what hindsight would have saved. */
 export function drawBacktest(result, locale) {
@@ -29,16 +29,9 @@ export function drawBacktest(result, locale) {
       html("td", {}, share != null && locale.percent(share / 100)),
     );
   };
-  const headings = ["strategy", "saving", "share"].map((key) =>
-    html("th", { scope: "col" }, locale.text(`backtest.${key}`)),
-  );
+  const headings = ["strategy", "saving", "share"].map((key) => locale.text(`backtest.${key}`));
   return [
-    html(
-      "table",
-      {},
-      html("thead", {}, html("tr", {}, headings)),
-      html("tbody", {}, rows.map(drawRow)),
-    ),
+    table(headings, rows.map(drawRow)),
     figures(
       ["no_battery", "self_consumption"].map((key) => [
         locale.text(`backtest.bill_${key}`),

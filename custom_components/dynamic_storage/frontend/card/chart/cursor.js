@@ -87,12 +87,14 @@ export class Cursor {
       ),
     );
     this.#marker.style.cssText = `left: ${from}px; width: ${to - from}px; top: ${top}px; height: ${bottom - top}px`;
-    // Beside the marker where there is room, or else above the chart, clear of the finger.
-    const last = this.element.clientWidth - this.#tooltip.offsetWidth;
-    const beside = [to + TOOLTIP_GAP, from - TOOLTIP_GAP - this.#tooltip.offsetWidth].find(
-      (left) => left >= 0 && left <= last,
-    );
-    this.#tooltip.style.left = `${beside ?? last / 2}px`;
-    this.#tooltip.style.top = `${beside === undefined ? top - this.#tooltip.offsetHeight : top}px`;
+    // Beside the marker; on a phone above the chart, where it hides neither that nor the finger.
+    const { offsetWidth: width, offsetHeight: height } = this.#tooltip;
+    const room = this.element.clientWidth - width;
+    const beside = to + TOOLTIP_GAP <= room ? to + TOOLTIP_GAP : from - TOOLTIP_GAP - width;
+    const isNarrow = room < width + 2 * TOOLTIP_GAP;
+    // The top of the card is as high as it can go without being cut off.
+    const highest = -this.element.offsetTop;
+    this.#tooltip.style.left = `${clamp(isNarrow ? from - width / 2 : beside, 0, room)}px`;
+    this.#tooltip.style.top = `${isNarrow ? Math.max(top - height - TOOLTIP_GAP, highest) : top}px`;
   }
 }

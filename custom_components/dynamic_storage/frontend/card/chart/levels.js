@@ -2,18 +2,20 @@
 
 import { svg } from "../dom.js";
 import { linear } from "./scales.js";
-import { area, line, runs } from "./shapes.js";
+import { line, runs } from "./shapes.js";
 
 export const STRIP_HEIGHT = 10;
 
 /** Return [time, level] at the slots' edges and now, in unbroken stretches. */
 function levelStretches(slots, plan, now) {
   return runs(slots, (slot) => slot.level_kwh != null).map((run) =>
-    run.flatMap((slot) => {
-      const end = [slot.end, slot.level_kwh];
-      const isCurrent = slot.start <= now && now < slot.end && plan.level_kwh != null;
-      return isCurrent ? [[now, plan.level_kwh], end] : [end];
-    }),
+    [
+      [run[0].start, run[0].level_before_kwh],
+      ...run.flatMap((slot) => [
+        [now, slot.start <= now && now < slot.end ? plan.level_kwh : null],
+        [slot.end, slot.level_kwh],
+      ]),
+    ].filter(([, level]) => level != null),
   );
 }
 
@@ -32,17 +34,11 @@ export function drawLevels(slots, { x, left, right, top, bottom }, plan, now) {
       });
     return [span(top, bottom - top, "wash"), span(bottom + 3, STRIP_HEIGHT - 3, "span")];
   });
-  const reserve = y(plan.reserve_kwh);
   return [
     spans,
     plan.reserve_kwh > 0 &&
-      area(
-        [
-          [left, bottom],
-          [left, reserve],
-          [right, reserve],
-          [right, bottom],
-        ],
+      line(
+        [left, right].map((side) => [side, y(plan.reserve_kwh)]),
         "reserve",
       ),
     levelStretches(slots, plan, now).map((points) => [

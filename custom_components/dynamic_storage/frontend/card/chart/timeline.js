@@ -11,12 +11,12 @@ import { gridLine, label, line, marginFor, onResize, textWidth } from "./shapes.
 const CAPTION_HEIGHT = 30;
 const LEVEL_HEIGHT = 56;
 const TIME_AXIS_HEIGHT = 20;
-const TIME_TICK_WIDTH = 50;
+const TIME_TICK_WIDTH = 41;
 
 export class Timeline {
   #picture = svg("svg", { "aria-hidden": "true" });
   #cursor = new Cursor(this.#picture);
-  #legend = html("div");
+  #legend = html("div", { class: "legends" });
   #shown;
   element = html("section", { class: "timeline", hidden: "" }, this.#cursor.element, this.#legend);
 
@@ -42,7 +42,7 @@ export class Timeline {
     const sides = { left: marginFor([...priceLabels, locale.percent(1)]), right: width - 1 };
     const x = linear(period, [sides.left, sides.right]);
     const prices = { top: CAPTION_HEIGHT, bottom: CAPTION_HEIGHT + clamp(width * 0.3, 130, 200) };
-    const levelTop = prices.bottom + CAPTION_HEIGHT + 4;
+    const levelTop = prices.bottom + CAPTION_HEIGHT + 10;
     const levels = { top: levelTop, bottom: levelTop + LEVEL_HEIGHT };
     const axis = levels.bottom + STRIP_HEIGHT;
     const y = linear(range, [prices.bottom, prices.top]);
@@ -81,7 +81,7 @@ export class Timeline {
       drawLevels(slots, { x, ...sides, ...levels }, plan, now),
       nowLabel(x(now), levels.top - 4, width, locale),
     );
-    fill(this.#legend, drawLegend(slots, locale));
+    fill(this.#legend, drawLegend(slots, plan, locale));
     this.#cursor.show({
       title: locale.text("chart.description"),
       top: prices.top,
@@ -108,7 +108,7 @@ function nowLabel(x, y, width, locale) {
 }
 
 /** Explain only what is drawn. */
-function drawLegend(slots, locale) {
+function drawLegend(slots, plan, locale) {
   const has = (test) => slots.some(test);
   const lines = [
     ["price", locale.text("chart.price")],
@@ -120,6 +120,7 @@ function drawLegend(slots, locale) {
   const spans = Object.keys(MODE_ICONS)
     .filter((mode) => has((slot) => slot.decision === mode))
     .map((mode) => [`span ${mode}`, locale.text(`mode.${mode}`)]);
+  if (plan.reserve_kwh > 0) spans.push(["reserve", locale.text("chart.reserve")]);
   return [legend(lines.filter(Boolean)), legend(spans)];
 }
 

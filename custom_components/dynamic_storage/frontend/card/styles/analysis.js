@@ -28,12 +28,6 @@ export default `
   .action[aria-disabled="true"] { opacity: 0.5; cursor: progress; }
   progress { width: 100%; accent-color: var(--primary-color); }
 
-  table { width: 100%; border-collapse: collapse; line-height: 1.4; overflow-wrap: normal; }
-  th, td { padding: 4px 0; font-weight: 400; text-align: end; vertical-align: top; }
-  th:first-child { width: 100%; text-align: start; }
-  td, th + th { padding-inline-start: 16px; }
-  td { white-space: nowrap; font-variant-numeric: tabular-nums; }
-  thead th { color: var(--secondary-text-color); font-size: var(--ha-font-size-s); vertical-align: bottom; }
   th i { display: block; height: 6px; min-width: 2px; margin-top: 2px; border-radius: 3px; background: var(--tone); }
   tbody { --tone: color-mix(in srgb, var(--energy-grid-consumption-color) 45%, transparent); }
   .in-use { --tone: var(--energy-grid-consumption-color); }

@@ -4,7 +4,7 @@ export default `
   *, *::before { box-sizing: border-box; }
   [hidden], h2:empty, footer:empty, section:empty, .stack:empty, .content > :empty,
   .figures:empty, .legend:empty { display: none !important; }
-  h2, h3, p, dl, dd, ul { margin: 0; padding: 0; }
+  h2, p, dl, dd, ul { margin: 0; padding: 0; }
   button, input { font: inherit; color: inherit; }
   :focus { outline: none; }
   :focus-visible { outline: 2px solid var(--primary-color); outline-offset: 2px; }
@@ -18,10 +18,9 @@ export default `
   .warning { --tone: var(--warning-color); }
   .error, .loss { --tone: var(--error-color); }
 
-  .content { padding: 16px; container-type: inline-size; overflow-wrap: anywhere; }
+  .content { position: relative; padding: 16px; container-type: inline-size; overflow-wrap: anywhere; }
   .stack { display: flex; flex-direction: column; gap: 16px; }
   h2 { font-size: var(--ha-card-header-font-size, var(--ha-font-size-2xl)); font-weight: 400; line-height: 1.2; }
-  h3 { font-size: inherit; font-weight: 500; }
   p, dt, label, footer { color: var(--secondary-text-color); font-size: var(--ha-font-size-s); line-height: 1.4; }
   .loading { padding: 48px 0; text-align: center; }
 
@@ -54,12 +53,16 @@ export default `
     header .notice { grid-column: 1 / -1; }
   }
 
-  .savings { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 8px; }
-  .saving {
-    display: flex; flex-direction: column; padding: 10px 12px; border-radius: 8px;
-    background: color-mix(in srgb, var(--primary-text-color) 5%, transparent);
+  table { width: 100%; border-collapse: collapse; line-height: 1.4; overflow-wrap: normal; }
+  th, td { padding: 4px 0; font-weight: 400; text-align: end; }
+  th:first-child { width: 100%; text-align: start; }
+  td, th + th { padding-inline-start: 16px; white-space: nowrap; font-variant-numeric: tabular-nums; }
+  thead th { padding-bottom: 0; color: var(--secondary-text-color); font-size: var(--ha-font-size-s); }
+
+  .savings {
+    padding: 6px 12px; border-radius: 8px;
+    background: color-mix(in srgb, var(--primary-text-color) 4%, transparent);
   }
-  .saving .figures { margin-top: auto; padding-top: 8px; column-gap: 16px; }
-  .saving.potential { background: none; border: 1px dashed var(--secondary-text-color); }
-  .saving.potential dd { color: var(--secondary-text-color); font-style: italic; }
+  .real td { font-size: var(--ha-font-size-l); font-weight: 500; }
+  .potential { border-top: 1px dashed var(--secondary-text-color); color: var(--secondary-text-color); font-style: italic; }
 `;

@@ -2,7 +2,7 @@
 export default `
   .price, .band, .curve { --tone: var(--energy-grid-consumption-color, #488fc2); }
   .level { --tone: var(--primary-text-color); }
-  .hindsight, .cost { --tone: var(--secondary-text-color); }
+  .hindsight, .cost, .reserve { --tone: var(--secondary-text-color); }
 
   .chart {
     position: relative; direction: ltr; border-radius: 4px; touch-action: pan-y pinch-zoom;
@@ -24,16 +24,18 @@ export default `
   polygon, rect { fill: var(--tone); }
   rect { shape-rendering: crispEdges; }
   polygon.band, rect.wash { opacity: 0.17; }
-  polygon.reserve { fill: var(--primary-text-color); opacity: 0.08; }
+  rect.wash.hold { opacity: 0.08; }
+  polyline.reserve { stroke-width: 1; stroke-dasharray: 1 3; }
   .dot { fill: var(--tone); stroke: var(--card-background-color); stroke-width: 1.5; }
 
+  .legends { display: flex; flex-wrap: wrap; justify-content: space-between; column-gap: 24px; }
   .legend {
     display: flex; flex-wrap: wrap; gap: 2px 14px; margin-top: 4px; list-style: none;
     color: var(--secondary-text-color); font-size: var(--ha-font-size-s);
   }
   .legend li, .tooltip div { display: flex; align-items: center; gap: 6px; }
   .legend i, .tooltip i { flex: none; width: 14px; border-top: 2px solid var(--tone); }
-  i.threshold, i.cost { border-top-style: dotted !important; }
+  i.threshold, i.cost, i.reserve { border-top-style: dotted !important; }
   i.span, i.band { height: 10px; border: 0 !important; border-radius: 2px; background: var(--tone); }
   i.band { opacity: 0.3; }
 

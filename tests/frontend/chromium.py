@@ -1,0 +1,27 @@
+"""The system's Chromium, for the tests that need a browser."""
+
+import shutil
+from contextlib import asynccontextmanager
+
+import pytest
+from playwright.async_api import async_playwright
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@asynccontextmanager
+async def open_page(**options):
+    """Yield a page. An uncaught error in one of the card's modules fails the test."""
+    executable = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not executable:
+        pytest.skip("needs Chromium")
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=executable, args=QUIET)
+        page = await browser.new_page(locale="en-US", service_workers="block", **options)
+        errors = []
+        page.on("pageerror", lambda error: errors.append(error.stack or ""))
+        try:
+            yield page
+        finally:
+            await browser.close()
+    assert not [stack for stack in errors if "/card/" in stack or "/dynamic_storage/" in stack]

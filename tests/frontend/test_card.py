@@ -1,0 +1,189 @@
+"""The card in Chromium, beside a stand-in for Home Assistant that can be put in any state."""
+
+import re
+
+from playwright.async_api import expect
+
+from custom_components.dynamic_storage.engine.decision import Reason
+
+from .replies import BACKTEST, SIZING, decision, plan
+
+OVERRIDE = {"mode": "charge", "until": "2027-01-13T05:30:00+00:00"}
+LEARNING = {"missing": "load", "have_hours": 5.6, "need_hours": 24}
+HEADLINES = [
+    (plan(), "Holding", "The stored energy is worth €0.31 later, power costs €0.30 now."),
+    (plan(decision=decision(price=0.312)), "Holding", "close to the threshold"),
+    (
+        plan(decision=decision(mode="charge", reason="cheap", price=-0.052)),
+        "Charging to 90%",
+        "Power costs -€0.052 now, and is worth storing below €0.17.",
+    ),
+    (plan(decision=decision(mode="discharge", reason="empty")), "Running normally", "below €0.17"),
+    (plan(control=False, status="advising"), "Would hold", "Control is off"),
+    (
+        plan(override=OVERRIDE, decision=decision(mode="charge", reason="override", price=None)),
+        "Charging to 90%",
+        "An override is in force until Wed 06:30.",
+    ),
+    (plan(status="command_failed"), "Holding", "did not follow the last command"),
+    (plan(decision=None, status="learning", learning=LEARNING), "Learning", "5 of the 24 hours"),
+    (plan(decision=None, status="no_price", slots=[]), "No current price", "normal mode"),
+    (plan(decision=None, status="starting", slots=[], past=[]), "Starting", "first plan"),
+]
+
+
+async def test_each_state_is_told_in_a_sentence(page, mount):
+    for reply, heading, sentence in HEADLINES:
+        await mount(reply)
+        await expect(page.locator(".headline strong")).to_have_text(heading)
+        await expect(page.locator("header")).to_contain_text(sentence)
+
+    for reason in Reason:
+        await mount(plan(decision=decision(reason=reason), override=OVERRIDE))
+        await expect(page.locator(".reason")).to_have_text(re.compile(r"^[A-Z][^_{\u2013]+\.$"))
+        await expect(page.locator(".reason")).not_to_contain_text("undefined")
+
+
+async def test_a_card_without_a_plan_says_why(page, mount):
+    await mount(plan(), config={"entity": ""})
+    await expect(page.locator(".notice")).to_contain_text("choose its Decision sensor")
+
+    await mount(plan(), config={"entity": "sensor.gone"})
+    await expect(page.locator(".notice")).to_contain_text("no entity sensor.gone")
+
+    await mount(plan())
+    await expect(page.get_by_text("Holding")).to_be_visible()
+    await page.evaluate("replies.get_plan = {error: {message: 'Not loaded.'}}")
+    await page.clock.run_for("01:01")
+    await expect(page.locator(".notice")).to_have_text("The plan could not be loaded. Not loaded.")
+    await expect(page.get_by_text("Holding")).to_be_hidden()
+
+    refusal = "try { card.setConfig({past_hours: 'all'}) } catch (error) { error.message }"
+    assert await page.evaluate(refusal) == "past_hours must be a number from 0 to 48"
+
+
+async def test_it_follows_the_profile_and_keeps_text_as_text(page, mount):
+    markup = "<img src=x><b>Shed</b>"
+    await mount(plan(attribution=markup), config={"title": markup}, locale={"language": "de"})
+    chart = page.get_by_role("slider")
+    await expect(page.locator("h2, footer")).to_have_text([markup, markup])
+    await expect(page.locator(".real td")).to_have_text(["-0,12 €", "1.234,50 €"])
+    await expect(chart).to_have_attribute(
+        "aria-valuetext", re.compile("^14:00 \u2013 15:00, Entsch")
+    )
+
+    # French has no texts, and the browser is in New York.
+    locale = {"language": "fr", "number_format": "none", "time_format": "12", "time_zone": "local"}
+    await page.evaluate("update", {"locale": locale, "config": {"currency": "GBP"}})
+    await expect(page.locator(".real td")).to_have_text(["-£0.12", "£1234.50"])
+    await expect(chart).to_have_attribute("aria-valuetext", re.compile(r"^8:00\sAM.*Decision"))
+
+
+async def test_what_it_would_have_saved_is_kept_apart(page, mount):
+    await mount(plan())
+    await expect(page.locator(".savings td")).to_have_count(4)
+    await expect(page.get_by_text("Would have saved")).to_have_count(0)
+
+    await mount(plan(control=False))
+    row = page.get_by_role("row", name="Would have saved")
+    await expect(row.get_by_role("cell")).to_have_text(["€0.55", "€7.25"])
+    await expect(page.locator(".real td")).to_have_text(["-€0.12", "€1,234.50"])
+
+
+async def test_values_show_by_keyboard_mouse_and_touch(page, mount):
+    await mount(plan())
+    chart, tooltip = page.get_by_role("slider"), page.locator(".tooltip")
+    await expect(chart).to_be_visible()
+
+    for key in ("Tab", "Tab", "ArrowRight"):
+        await page.keyboard.press(key)
+    await expect(tooltip.locator("strong")).to_have_text("15:00 \u2013 16:00")
+    await expect(tooltip.locator("b")).to_have_text(
+        ["Discharge", "€0.321", "€0.17", "€0.31", "78% · 7.8 kWh"]
+    )
+    await page.keyboard.press("Escape")
+    await expect(tooltip).to_be_hidden()
+
+    await chart.hover(position={"x": 2, "y": 80})
+    await expect(tooltip).to_contain_text("02:00 \u2013 03:00")
+    await page.mouse.move(0, 0)
+    await expect(tooltip).to_be_hidden()
+
+    await chart.tap(position={"x": (await chart.bounding_box())["width"] - 2, "y": 80})
+    await expect(tooltip).to_contain_text("Likely range€0.26 \u2013 €0.34")
+    assert await page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+async def test_spikes_are_named_and_do_not_flatten_the_chart(page, mount):
+    async def height_of_usual_prices(reply):
+        await mount(reply)
+        return (await page.locator("polyline.price.estimated").bounding_box())["height"]
+
+    spiky = plan()
+    for index, price in {2: -3.0, 6: 9.0, 7: 15.0, 8: 4.0}.items():
+        spiky["past"][index]["price"] = price
+
+    assert await height_of_usual_prices(spiky) > await height_of_usual_prices(plan()) / 2
+    await mount(spiky)
+    await expect(page.locator(".spike")).to_have_text(["▲ €15.00", "▼ -€3.00"])
+
+
+async def test_it_refreshes_on_a_change_but_does_not_hammer(page, mount):
+    async def fetches_after(seconds, entity):
+        await page.evaluate("calls.length = 0")
+        for tick in range(4 * seconds):
+            await page.evaluate("update", {"states": {entity: {"state": tick, "attributes": {}}}})
+            await page.clock.run_for(250)
+        return await page.evaluate("calls.length")
+
+    await mount(plan())
+    await expect(page.get_by_text("Holding")).to_be_visible()
+    await page.clock.pause_at("2027-01-12T14:00:00Z")
+
+    assert await fetches_after(4, "sensor.kitchen") <= 1
+    assert await fetches_after(5, "sensor.decision") == 2
+    await page.evaluate("card.remove()")
+    assert await fetches_after(4, "sensor.decision") == 0
+
+
+async def test_backtest_shows_progress_then_a_refusal_or_its_result(page, mount):
+    await mount(plan(replay={"action": "backtest", "progress": 0.4}))
+    await page.evaluate("void (replies.backtest = new Promise((end) => (window.end = end)))")
+    await page.get_by_text("Compare strategies").click()
+    run = page.get_by_role("button", name="Run backtest")
+
+    await run.click()
+    await page.clock.run_for(4000)
+    await expect(run).to_be_disabled()
+    await expect(page.get_by_role("progressbar")).to_have_attribute("value", "0.4")
+
+    path = "component.dynamic_storage.exceptions.history_too_short.message"
+    await page.evaluate("texts => replies.translations = texts", {path: "Come back later."})
+    error = {"translation_domain": "dynamic_storage", "translation_key": "history_too_short"}
+    await page.evaluate("end", {"error": error})
+    await expect(page.locator(".notice")).to_have_text("Come back later.")
+
+    await page.evaluate("result => replies.backtest = result", BACKTEST)
+    await run.click()
+    await expect(page.locator(".notice")).to_contain_text("too short to judge")
+    await expect(page.locator("details tbody tr")).to_have_text(
+        ["Perfect hindsight€10.00", "Adaptive (in use)€8.0080%", "Yesterday's prices-€1.00-10%"]
+    )
+    await expect(page.get_by_text("Jan 1, 2027 \u2013 Jan 10, 2027")).to_be_visible()
+
+
+async def test_sizing_sends_its_form_and_draws_each_curve(page, mount):
+    await mount(plan(), size_battery=SIZING)
+    await page.get_by_text("Find the best battery size").click()
+    await page.get_by_label("Battery price, €/kWh").fill("300")
+    await page.keyboard.press("Enter")
+
+    await expect(page.locator(".verdict")).to_have_text(
+        [
+            "Adaptive: No size pays for itself at this price.",
+            re.compile(r"hindsight: 10.0\skWh is best. It saves €642 a year .* in 4.7 years"),
+        ]
+    )
+    await expect(page.locator("polyline.curve")).to_have_count(2)
+    sent = {"service": "size_battery", "config_entry_id": "entry", "cost_per_kwh": 300, "years": 10}
+    assert sent in await page.evaluate("calls")

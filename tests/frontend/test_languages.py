@@ -1,0 +1,39 @@
+import json
+import re
+
+import pytest
+
+from custom_components.dynamic_storage.engine.battery import Mode
+from custom_components.dynamic_storage.engine.decision import Reason
+from custom_components.dynamic_storage.engine.inputs import Strategy
+from custom_components.dynamic_storage.frontend import CARD_FOLDER
+from custom_components.dynamic_storage.runtime.state import Status
+
+
+def texts(language):
+    source = (CARD_FOLDER / "languages" / f"{language}.js").read_text()
+    return json.loads(source.partition("\nexport default ")[2].rstrip(";\n"))
+
+
+def placeholders(language):
+    return {key: set(re.findall(r"{\w+}", text)) for key, text in texts(language).items()}
+
+
+@pytest.mark.parametrize("language", ["de", "nl"])
+def test_keys_and_placeholders_agree_with_english(language):
+    assert placeholders(language) == placeholders("en")
+
+
+def test_all_that_the_integration_can_say_has_words():
+    told_by_the_decision = {Status.ADVISING, Status.CONTROLLING, Status.OVERRIDE}
+    needed = {
+        *(f"{kind}.{mode}" for mode in Mode for kind in ("mode", "doing", "would")),
+        *(f"reason.{reason}" for reason in Reason),
+        *(f"strategy.{name}" for name in set(Strategy) - {Strategy.SELF_CONSUMPTION}),
+        *(
+            f"status.{status}{part}"
+            for status in set(Status) - told_by_the_decision
+            for part in ("", ".why")
+        ),
+    }
+    assert needed - texts("en").keys() == set()
