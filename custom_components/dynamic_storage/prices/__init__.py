@@ -2,18 +2,31 @@
 
 from .config import SourceConfig, SourceKind
 from .errors import InvalidTariffError, PriceError, Problem
+from .feeds import FEEDS
+from .feeds.amber import async_amber_sites
+from .feeds.base import Feed, Field
+from .provider import Preview, PriceHealth, PriceProvider, Prices, async_probe
 from .tariff import Days, ExportKind, NetworkFee, Tariff
 from .units import PriceUnit
 
 __all__ = [
+    "FEEDS",
     "Days",
     "ExportKind",
+    "Feed",
+    "Field",
     "InvalidTariffError",
     "NetworkFee",
+    "Preview",
     "PriceError",
+    "PriceHealth",
+    "PriceProvider",
     "PriceUnit",
+    "Prices",
     "Problem",
     "SourceConfig",
     "SourceKind",
     "Tariff",
+    "async_amber_sites",
+    "async_probe",
 ]

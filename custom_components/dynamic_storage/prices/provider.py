@@ -1,0 +1,260 @@
+"""An entry's prices: its source, its tariff, and whether they can be trusted now."""
+
+import asyncio
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from homeassistant.core import CoreState, HomeAssistant
+from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN
+from ..engine.series import DAY, HOUR, Series
+from .config import SourceConfig, SourceKind
+from .errors import PriceError, Problem
+from .feeds import FEEDS
+from .rows import equal, known_until, slot_length
+from .sensors import EntitySource
+from .source import KEPT_SECONDS, Quotes
+from .tariff import ExportKind, Tariff
+from .tracker import Tracker
+
+_LOGGER = logging.getLogger(__name__)
+
+_STORED_VERSION = 1
+_PROBE_DAYS = 35
+# Set-up goes on from the flow's last probe, since some feeds allow only two requests a minute.
+_LAST_PROBE: HassKey[dict[SourceConfig, Tracker]] = HassKey(f"{DOMAIN}_price_probe")
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What the user pays and earns per kWh: past, present, and as far as it is published."""
+
+    price: Series = field(default_factory=Series)
+    export_price: Series = field(default_factory=Series)
+    hint: Series = field(default_factory=Series)
+    slot_seconds: int = HOUR
+    revision: int = 0
+
+
+@dataclass(frozen=True)
+class PriceHealth:
+    """Whether there is a price to act on. A source can be down while its prices still hold."""
+
+    fresh: bool
+    problem: Problem | None = None
+    detail: str = ""
+    since: datetime | None = None
+
+    @property
+    def needs_reauth(self) -> bool:
+        """Whether the feed has refused its token."""
+        return self.problem is Problem.INVALID_AUTH
+
+
+@dataclass(frozen=True)
+class Preview:
+    """The price now, for the user to check against their contract."""
+
+    market_price: float
+    price: float
+    export_price: float
+    currency: str | None
+    source_name: str
+    known_until: datetime
+    attribution: str | None
+
+
+class PriceProvider:
+    """Gives an entry its prices. It has no timer: call `async_update` every minute."""
+
+    def __init__(
+        self, hass: HomeAssistant, source: SourceConfig, tariff: Tariff, history_days: int
+    ) -> None:
+        self._hass, self._tariff = hass, tariff
+        self._history_seconds = min(history_days * DAY, KEPT_SECONDS - 2 * DAY)
+        self._configs = {"import": source}
+        if tariff.export is ExportKind.ENTITY:
+            self._configs["export"] = SourceConfig(
+                SourceKind.ENTITY, tariff.export_entity_id, tariff.export_unit
+            )
+        probed = hass.data.pop(_LAST_PROBE, {})
+        self._trackers = {
+            role: probed.pop(config, None) or _tracker(hass, config)
+            for role, config in self._configs.items()
+        }
+        self._import = self._trackers["import"]
+        self.entity_ids = {each.entity_id for each in self._configs.values() if each.entity_id}
+        self._lock = asyncio.Lock()
+        self._prices = Prices()
+        self._versions: list[tuple[int, int, int]] = []
+        self._quoted_export = Series()
+        self._troubled_since: datetime | None = None
+        self._outage_logged = False
+
+    @property
+    def attribution(self) -> str | None:
+        """The credit to show beside the prices."""
+        return self._import.source.attribution
+
+    @property
+    def currency(self) -> str | None:
+        """The ISO code of the prices' currency, where the source tells."""
+        return self._import.source.currency
+
+    @property
+    def stored_revision(self) -> int:
+        """A number that changes when `as_stored` does."""
+        return sum(tracker.held_revision for tracker in self._trackers.values())
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Take back stored history, unless it is another source's.
+
+        Raises KeyError, TypeError or ValueError if it is damaged.
+        """
+        if stored["version"] != _STORED_VERSION:
+            raise ValueError(f"stored prices have the unknown version {stored['version']}")
+        for role, tracker in self._trackers.items():
+            if role != "import" and role not in stored:
+                continue
+            if any(name in stored[role]["names"] for name in self._names(role)):
+                tracker.restore(stored[role])
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return the history as JSON types. It is before the tariff, which may then change."""
+        return {"version": _STORED_VERSION} | {
+            role: {"names": self._names(role), **tracker.as_stored()}
+            for role, tracker in self._trackers.items()
+        }
+
+    async def async_update(self, now: datetime) -> None:
+        """Fetch whatever is due. Trouble shows in `health` and is never raised."""
+        async with self._lock:
+            await self._async_poll(now)
+            for tracker in self._trackers.values():
+                await tracker.async_backfill(self._oldest(now), now.timestamp())
+        self._log_outage(self.health(now))
+
+    def prices(self, now: datetime) -> Prices:
+        """Return the prices; the same object for as long as they stay the same."""
+        instant = now.timestamp()
+        versions = [tracker.version(instant) for tracker in self._trackers.values()]
+        if versions != self._versions:
+            self._versions = versions
+            self._apply_tariff(self._import.quotes(instant), instant)
+        return self._prices
+
+    def health(self, now: datetime) -> PriceHealth:
+        """Tell whether there is a price for now, and what is wrong if anything is."""
+        missing = self._missing(now)
+        error = missing or next((t.error for t in self._trackers.values() if t.error), None)
+        if error is None:
+            self._troubled_since = None
+            return PriceHealth(fresh=True)
+        self._troubled_since = self._troubled_since or now
+        return PriceHealth(missing is None, error.problem, error.detail, self._troubled_since)
+
+    async def async_preview(self, now: datetime) -> Preview:
+        """Fetch the price now, and leave the replies for the next provider. Raises PriceError."""
+        await self._async_poll(now)
+        instant = now.timestamp()
+        # What gave no price is asked afresh next time, unless it has told us to wait.
+        self._hass.data[_LAST_PROBE] = {
+            self._configs[role]: tracker
+            for role, tracker in self._trackers.items()
+            if (tracker.error.retry_after if tracker.error else self._missing(now) is None)
+        }
+        if error := self._missing(now):
+            raise error
+        prices, source = self._prices, self._import.source
+        market, price, export_price = (
+            series.at(instant) or 0.0
+            for series in (self._import.quotes(instant).price, prices.price, prices.export_price)
+        )
+        until = dt_util.utc_from_timestamp(known_until(prices.price, instant))
+        return Preview(
+            market, price, export_price, source.currency, source.title, until, source.attribution
+        )
+
+    async def _async_poll(self, now: datetime) -> None:
+        for tracker in self._trackers.values():
+            await tracker.async_poll(self._oldest(now), now.timestamp())
+
+    def _oldest(self, now: datetime) -> float:
+        return (now.timestamp() - self._history_seconds) // DAY * DAY
+
+    def _names(self, role: str) -> list[str]:
+        """Return what identifies a source's history. An entity's registry id outlives a rename."""
+        config = self._configs[role]
+        ids = [config.entity_id]
+        if config.entity_id and (entry := er.async_get(self._hass).async_get(config.entity_id)):
+            ids.append(entry.id)
+        return [config.fingerprint(each) for each in ids]
+
+    def _apply_tariff(self, market: Quotes, now: float) -> None:
+        tariff, zone, old = self._tariff, dt_util.get_default_time_zone(), self._prices
+        if tariff.export is ExportKind.ENTITY:
+            self._quoted_export = self._trackers["export"].quotes(now).price
+        elif tariff.export is ExportKind.SOURCE:
+            self._quoted_export = market.export
+        else:
+            self._quoted_export = tariff.earned(market.price)
+        price, hint = tariff.paid(market.price, zone), tariff.paid(market.hint, zone)
+        export = _extended(self._quoted_export, market.price)
+        slot = min(slot_length(market.price, now), slot_length(export, now), tariff.step)
+        pairs = (price, old.price), (export, old.export_price), (hint, old.hint)
+        if slot != old.slot_seconds or not all(equal(*pair) for pair in pairs):
+            self._prices = Prices(price, export, hint, slot, old.revision + 1)
+
+    def _missing(self, now: datetime) -> PriceError | None:
+        """Return why there is no price to buy or to sell at, or None if there are both."""
+        instant = now.timestamp()
+        if self.prices(now).price.at(instant) is None:
+            return self._import.why_no_price(instant)
+        if self._quoted_export.at(instant) is not None:
+            return None
+        cause = self._trackers.get("export", self._import).why_no_price(instant)
+        if cause.problem is Problem.UNIT_UNKNOWN:
+            return PriceError(Problem.EXPORT_UNIT_UNKNOWN, cause.detail)
+        if cause.problem is Problem.INVALID_AUTH:
+            return cause
+        return PriceError(Problem.NO_EXPORT_PRICE, cause.detail)
+
+    def _log_outage(self, health: PriceHealth) -> None:
+        title = self._import.source.title
+        # While Home Assistant starts, the price entity is often just not there yet.
+        if health.problem and not self._outage_logged and self._hass.state is CoreState.running:
+            self._outage_logged = True
+            _LOGGER.warning("No new prices from %s: %s %s", title, health.problem, health.detail)
+        elif not health.problem and self._outage_logged:
+            self._outage_logged = False
+            _LOGGER.info("Prices from %s are back", title)
+
+
+async def async_probe(hass: HomeAssistant, source: SourceConfig, tariff: Tariff) -> Preview:
+    """Check a source and a tariff by getting the price now. Raises PriceError."""
+    return await PriceProvider(hass, source, tariff, _PROBE_DAYS).async_preview(dt_util.utcnow())
+
+
+def _tracker(hass: HomeAssistant, config: SourceConfig) -> Tracker:
+    kind = EntitySource if config.kind is SourceKind.ENTITY else FEEDS[config.kind]
+    return Tracker(kind(hass, config))
+
+
+def _extended(export: Series, price: Series) -> Series:
+    """Carry the export price on to the end of the import price, which would count it as zero.
+
+    Each slot gets the export price of the day before, or else the last one known.
+    """
+    if not len(export) or not len(price) or price.end[-1] <= export.end[-1]:
+        return export
+    edges = np.append(export.end[-1], price.between(export.end[-1], np.inf).end)
+    day_before = export.means(edges - DAY)
+    values = np.where(np.isnan(day_before), export.value[-1], day_before)
+    return export.merged(Series.from_edges(edges, values))

@@ -1,0 +1,45 @@
+"""Octopus Energy's custom integration: rates in pounds, on one event entity for each day."""
+
+import re
+
+from .entity import PriceEntity
+from .listed import ListSensor
+
+_SUFFIX = re.compile(r"_((current|next|previous)_day_rates|(current|next|previous)_rate)$")
+_DAYS = ("previous", "current", "next")
+
+
+class OctopusEnergy(ListSensor):
+    """A meter's rate sensor or any of its rate events may be chosen, for import or export."""
+
+    title = "Octopus Energy"
+    currency = "GBP"
+    lists = ("rates",)
+    start_key, end_key, price_key = "start", "end", "value_inc_vat"
+
+    def recognised(self) -> bool:
+        """Tell by the id, which also sets the gas meter apart."""
+        return any(
+            "octopus_energy_electricity_" in name and _SUFFIX.search(name)
+            for name in (self.entity.unique_id("octopus_energy"), self.entity.entity_id)
+        )
+
+    def current(self) -> PriceEntity:
+        """Return the meter's current rate sensor."""
+        return self._of_meter("sensor", "_current_rate")
+
+    def holders(self) -> list[PriceEntity]:
+        """Return the meter's rate events."""
+        return [self._of_meter("event", f"_{day}_day_rates") for day in _DAYS]
+
+    def scale(self) -> float:
+        """Return 1: events have no unit."""
+        return 1
+
+    def _of_meter(self, domain: str, suffix: str) -> PriceEntity:
+        """Find a sibling by its unique id, which survives renaming, or else by its name."""
+        entity = self.entity
+        unique_id = entity.unique_id("octopus_energy")
+        found = _SUFFIX.search(unique_id) and entity.sibling(domain, _SUFFIX.sub(suffix, unique_id))
+        name = _SUFFIX.sub(suffix, entity.entity_id.partition(".")[2])
+        return found or PriceEntity(entity.hass, f"{domain}.{name}", entity.unit)

@@ -1,0 +1,143 @@
+"""Keeps one source's prices: polls when due, backs off after failures, and fills gaps."""
+
+import logging
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..engine.series import DAY, HOUR, Series
+from .errors import PriceError, Problem
+from .rows import MINUTE, clipped, equal, gaps
+from .source import KEPT_SECONDS, Quotes, Source, Update
+
+_LOGGER = logging.getLogger(__name__)
+
+_FURTHEST_AHEAD = 8 * DAY
+# A forecast made minutes before its slot would flatter the record by which hints are trusted.
+_HINT_RECORD_LEAD = 4 * HOUR
+_BACKFILL_RETRY = 30 * MINUTE
+
+
+class Tracker:
+    """The prices held from one source, and when to ask it again."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.held = Quotes()
+        self.held_revision = 0
+        self.error: PriceError | None = None
+        self._latest = Update(next_poll=0)
+        self._polls = 0
+        self._polled = self._next_poll = 0.0
+        self._failures = 0
+        self._next_backfill = self._barred_until = 0.0
+        self._searched_back_to: float | None = None
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Take back what `as_stored` gave. Anything fetched since counts for more."""
+        price, export, hint = (Series.from_dict(stored[key]) for key in ("price", "export", "hint"))
+        held = self.held
+        self._hold(
+            Quotes(price.merged(held.price), export.merged(held.export), held.hint.merged(hint))
+        )
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return the final prices and the hint's record as JSON types."""
+        held = self.held
+        return {
+            "price": held.price.as_dict(),
+            "export": held.export.as_dict(),
+            "hint": held.hint.as_dict(),
+        }
+
+    def version(self, now: float) -> tuple[int, int, int]:
+        """Return something cheap that changes whenever `quotes` may."""
+        latest = self._latest
+        begun = latest.estimate.price.start.searchsorted(int(now), "right")
+        return self.held_revision, self._polls, int(begun) if now <= latest.estimate_expires else -1
+
+    def quotes(self, now: float) -> Quotes:
+        """Return the prices held, with the estimates that are in force and the newest hint."""
+        held, latest = self.held, self._latest
+        estimate = latest.estimate if now <= latest.estimate_expires else Quotes()
+        return Quotes(
+            held.price.merged(estimate.price.between(-math.inf, int(now) + 1)),
+            held.export.merged(estimate.export.between(-math.inf, int(now) + 1)),
+            held.hint.merged(latest.quotes.hint.between(self._polled, math.inf)),
+        )
+
+    def why_no_price(self, now: float) -> PriceError:
+        """Return the best explanation for a missing price."""
+        expired = now > self._latest.estimate_expires
+        return self.error or PriceError(Problem.STALE_PRICE if expired else Problem.NO_PRICE)
+
+    async def async_poll(self, oldest: float, now: float) -> None:
+        """Ask what is new, if that is due."""
+        waiting = self._polled <= now < self._next_poll  # Not if the clock was set back.
+        if waiting and not self.source.changed():
+            return
+        self._polled = now
+        try:
+            latest = await self.source.async_latest(self.held, oldest, now)
+        except PriceError as error:
+            self.error = error
+            self._failures += 1
+            wait = min(MINUTE * 2 ** (self._failures - 1), self.source.retry_seconds)
+            self._next_poll = now + max(wait, error.retry_after)
+            return
+        if self.error:
+            self._searched_back_to, self._next_backfill = None, 0
+        self.error, self._failures = None, 0
+        self._latest, self._next_poll = latest, latest.next_poll
+        self._polls += 1
+        held, new = self.held, latest.quotes
+        early = new.hint.between(now + _HINT_RECORD_LEAD, math.inf)
+        hint = new.hint.merged(held.hint).merged(early)
+        self._keep(Quotes(held.price.merged(new.price), held.export.merged(new.export), hint), now)
+
+    async def async_backfill(self, oldest: float, now: float) -> None:
+        """Ask for a little of what is missing: at the start, after an outage, and once a day."""
+        if self.error or now < self._barred_until:
+            return
+        try:
+            for _ in range(self.source.history_calls):
+                if now >= self._next_backfill:
+                    await self._async_fill_newest_gap(oldest, now)
+            if hint := await self.source.async_hint(self.held, now):
+                held = self.held
+                self._keep(Quotes(held.price, held.export, hint.merged(held.hint)), now)
+        except PriceError as error:
+            _LOGGER.debug("No past prices or forecast from %s: %s", self.source.title, error)
+            self._barred_until = now + max(_BACKFILL_RETRY, error.retry_after)
+            self._next_poll = max(self._next_poll, now + error.retry_after)
+
+    async def _async_fill_newest_gap(self, oldest: float, now: float) -> None:
+        known = self.quotes(now).price
+        missing = gaps(known, oldest, self._searched_back_to or now)
+        if missing and missing[-1][1] == now:  # Prices that are late are the poll's business.
+            missing.pop()
+        if missing:
+            until = missing[-1][1]
+            limit = until - self.source.history_span
+            since = max(limit, next(start for start, end in missing if end > limit))
+            past, held = await self.source.async_period(since, until), self.held
+            price = clipped(past.price, since, until)
+            export = clipped(past.export, since, until)
+            self._keep(Quotes(price.merged(held.price), export.merged(held.export), held.hint), now)
+            if len(price) or since > known.start[0]:
+                self._searched_back_to = since
+                return
+        self._searched_back_to, self._next_backfill = None, now + DAY
+
+    def _keep(self, quotes: Quotes, now: float) -> None:
+        today = now // DAY * DAY
+        since, until = today + DAY - KEPT_SECONDS, today + _FURTHEST_AHEAD
+        series = quotes.price, quotes.export, quotes.hint
+        self._hold(Quotes(*(clipped(each, since, until) for each in series)))
+
+    def _hold(self, new: Quotes) -> None:
+        old = self.held
+        pairs = (old.price, new.price), (old.export, new.export), (old.hint, new.hint)
+        if not all(equal(*pair) for pair in pairs):
+            self.held = new
+            self.held_revision += 1
