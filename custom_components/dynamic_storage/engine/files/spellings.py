@@ -18,7 +18,20 @@ _EPOCH = date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal()
 _YEARS = range(1971, 2200)
 
-_MONTHS = "jan feb m(ar|är|rz|rt|aa) apr m(ay|ai|ei) jun jul aug sep o[ck]t nov de[cz]".split()
+_MONTHS = [
+    "jan",
+    "feb",
+    "m(ar|är|rz|rt|aa)",
+    "apr",
+    "m(ay|ai|ei)",
+    "jun",
+    "jul",
+    "aug",
+    "sep",
+    "o[ck]t",
+    "nov",
+    "de[cz]",
+]
 _STAMP = re.compile(
     r"(?:[^\W\d]{2,10}\.?,? (?=\d+\W+\w+\W+\d+\b(?!:)|[^\W\d]))?"  # a weekday
     r"(?P<date>\w{1,9}?[-/., ]+\w{1,9}?[-/., ]+\d{1,4}|\d{8})"

@@ -1,0 +1,100 @@
+"""Strategies beside their yardsticks: no battery, plain self-consumption and hindsight."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .backtest import Trace, backtest
+from .hindsight.optimum import HINDSIGHT_EFFORT, Hindsight, optimise
+from .inputs import Settings, Strategy
+from .period import Period, Progress, Stages, rounded
+from .records import Records
+
+# A ratio to less money than this would be all rounding error.
+NEGLIGIBLE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What each way of running the battery would have cost over one period."""
+
+    period: Period
+    bill_no_battery: float
+    self_consumption: Trace
+    hindsight: Hindsight
+    traces: dict[Strategy, Trace]
+
+    @property
+    def possible_saving(self) -> float:
+        """What hindsight saves against self-consumption."""
+        return self.self_consumption.bill - self.hindsight.bill
+
+    def competitive_ratio(self, bill: float) -> float | None:
+        """Return the paper's β, which means nothing unless hindsight's bill is above zero."""
+        return bill / self.hindsight.bill if self.hindsight.bill > NEGLIGIBLE else None
+
+    def share(self, bill: float) -> float | None:
+        """Return the percentage of the possible saving, or None if none was possible."""
+        if self.possible_saving <= NEGLIGIBLE:
+            return None
+        return 100 * (self.self_consumption.bill - bill) / self.possible_saving
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the result as JSON types."""
+        return self.period.as_dict() | {
+            "slots": len(self.period.records),
+            "bills": {
+                "no_battery": rounded(self.bill_no_battery),
+                "self_consumption": rounded(self.self_consumption.bill),
+                "hindsight": rounded(self.hindsight.bill),
+            },
+            "possible_saving": rounded(self.possible_saving),
+            "strategies": [
+                {
+                    "strategy": strategy.value,
+                    "bill": rounded(trace.bill),
+                    "saving": rounded(self.self_consumption.bill - trace.bill),
+                    "saving_no_battery": rounded(self.bill_no_battery - trace.bill),
+                    "competitive_ratio": rounded(self.competitive_ratio(trace.bill)),
+                    "share_of_possible_saving": rounded(self.share(trace.bill)),
+                    "learning_slots": trace.learning_slots,
+                }
+                for strategy, trace in self.traces.items()
+            ],
+        }
+
+
+def compare(
+    records: Records,
+    settings: Settings,
+    strategies: Iterable[Strategy],
+    *,
+    start: float | None = None,
+    known_load: bool = False,
+    published_at: int | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Replay the records with each strategy. `progress` may raise to cancel."""
+    period = Period.of(records, settings, start)
+    efforts = {name: float(name is not Strategy.SELF_CONSUMPTION) for name in strategies}
+    stages = Stages(progress, HINDSIGHT_EFFORT + sum(efforts.values()))
+
+    def replay(strategy: Strategy, effort: float) -> Trace:
+        return backtest(
+            records,
+            replace(settings, strategy=strategy),
+            start=period.start,
+            known_load=known_load,
+            published_at=published_at,
+            progress=stages.next(effort),
+        )
+
+    return Comparison(
+        period,
+        period.bill_no_battery(settings.grid),
+        replay(Strategy.SELF_CONSUMPTION, 0),
+        optimise(period.records, settings.battery, settings.grid, stages.next(HINDSIGHT_EFFORT)),
+        {strategy: replay(strategy, effort) for strategy, effort in efforts.items()},
+    )

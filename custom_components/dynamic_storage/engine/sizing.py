@@ -1,0 +1,172 @@
+"""Storage sizing (the paper's Appendix B).
+
+The best capacity B is where one more kWh saves only what it costs: -MinC'(B) equals the amortised
+cost. That is the peak of the gain, saving less cost, which also serves for a strategy, whose
+saving need not be concave.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from .backtest import backtest
+from .battery import Battery
+from .hindsight.optimum import HINDSIGHT_EFFORT, optimise
+from .inputs import Settings, Strategy
+from .period import Period, Progress, Stages, rounded
+from .records import Records
+
+HINDSIGHT = "hindsight"
+DAYS_A_YEAR = 365.25
+
+ROUND_SIZES = [round(size * 10.0**power, 6) for power in range(-3, 9) for size in (1, 2, 3, 5, 7.5)]
+FIRST_SIZES = 7
+FURTHER_SIZES = 5
+
+
+@dataclass(frozen=True)
+class Point:
+    """One capacity. Savings are against having no battery."""
+
+    capacity_kwh: float
+    saving: float
+    yearly_saving: float
+    yearly_gain: float
+    """The yearly saving less the battery's price spread over its years."""
+    payback_years: float | None
+
+    def as_dict(self) -> dict[str, float | None]:
+        """Return the point as JSON types."""
+        return {name: rounded(value) for name, value in asdict(self).items()}
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The points of hindsight or of one strategy, by capacity."""
+
+    name: str
+    points: tuple[Point, ...]
+
+    @property
+    def best(self) -> Point | None:
+        """The smallest size with the highest gain, or None if no size pays for itself."""
+        best = max(self.points, key=lambda point: round(point.yearly_gain, 6))
+        return best if round(best.yearly_gain, 6) > 0 else None
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the curve as JSON types."""
+        return {
+            "name": self.name,
+            "best": self.best.as_dict() if self.best else None,
+            "best_is_largest": self.best is self.points[-1],
+            "points": [point.as_dict() for point in self.points],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    """Saving by capacity, for hindsight and then for each strategy."""
+
+    period: Period
+    cost_per_kwh: float
+    years: float
+    bill_no_battery: float
+    curves: tuple[Curve, ...]
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return the result as JSON types."""
+        return self.period.as_dict() | {
+            "cost_per_kwh": self.cost_per_kwh,
+            "years": self.years,
+            "bill_no_battery": rounded(self.bill_no_battery),
+            "curves": [curve.as_dict() for curve in self.curves],
+        }
+
+
+def size_battery(
+    records: Records,
+    settings: Settings,
+    *,
+    cost_per_kwh: float,
+    years: float,
+    strategies: Sequence[Strategy] = (),
+    capacities: Iterable[float] | None = None,
+    start: float | None = None,
+    known_load: bool = False,
+    published_at: int | None = None,
+    progress: Progress | None = None,
+) -> Sizing:
+    """Try batteries of these capacities, or of sizes that suit the home.
+
+    The power stays that of `settings.battery`; its reserve and ceiling scale with the capacity.
+    `progress` may raise to cancel.
+    """
+    if not (0 <= cost_per_kwh < math.inf and 0 < years < math.inf):
+        raise ValueError("the cost must be 0 or more, and the years above 0")
+    # Hindsight alone needs no training window.
+    period = Period.of(records, settings, start if strategies else start or 0)
+    no_battery = period.bill_no_battery(settings.grid)
+    given = sorted(set(capacities or ()))
+    sizes, further = given or _first_sizes(period), 0 if given else FURTHER_SIZES
+    runs = {None: HINDSIGHT_EFFORT} | dict.fromkeys(strategies, 1.0)
+    stages = Stages(progress, sum(runs.values()) * (len(sizes) + further))
+
+    def measure(strategy: Strategy | None, capacity: float) -> Point:
+        battery, stage = _scaled(settings.battery, capacity), stages.next(runs[strategy])
+        if strategy is None:
+            bill = optimise(period.records, battery, settings.grid, stage).bill
+        else:
+            bill = backtest(
+                records,
+                replace(settings, battery=battery, strategy=strategy),
+                start=period.start,
+                known_load=known_load,
+                published_at=published_at,
+                progress=stage,
+            ).bill
+        yearly, price = (no_battery - bill) * DAYS_A_YEAR / period.days, capacity * cost_per_kwh
+        payback = price / yearly if round(yearly, 6) > 0 else None
+        return Point(capacity, no_battery - bill, yearly, yearly - price / years, payback)
+
+    def explore(strategy: Strategy | None) -> Curve:
+        points = {size: measure(strategy, size) for size in sizes}
+        for left in range(further, -1, -1):
+            curve = Curve(str(strategy or HINDSIGHT), tuple(points[at] for at in sorted(points)))
+            if not left or (size := _next_size(curve)) is None:
+                break
+            points[size] = measure(strategy, size)
+        stages.next(left * runs[strategy])(1.0)
+        return curve
+
+    return Sizing(period, cost_per_kwh, years, no_battery, tuple(map(explore, runs)))
+
+
+def _scaled(battery: Battery, capacity: float) -> Battery:
+    return replace(
+        battery,
+        capacity_kwh=capacity,
+        reserve_kwh=battery.reserve_kwh / battery.capacity_kwh * capacity,
+        ceiling_kwh=battery.top_kwh / battery.capacity_kwh * capacity,
+    )
+
+
+def _first_sizes(period: Period) -> list[float]:
+    """Return round sizes from about a tenth of a day's energy to more than a day's."""
+    daily = max(period.records.load_kwh.sum(), period.records.pv_kwh.sum()) / period.days
+    below = sum(size <= 2 * (daily or 10) for size in ROUND_SIZES)
+    return ROUND_SIZES[: max(below, FIRST_SIZES)][-FIRST_SIZES:]
+
+
+def _next_size(curve: Curve) -> float | None:
+    """Return a size that may beat the best so far, or None once that is known closely enough."""
+    if (best := curve.best) is None:
+        return None
+    if best is curve.points[-1]:
+        return 2 * best.capacity_kwh
+    sizes, at = [0.0, *(point.capacity_kwh for point in curve.points)], curve.points.index(best)
+    low, high = max(sizes[at : at + 2], sizes[at + 1 : at + 3], key=lambda pair: pair[1] - pair[0])
+    middle = float(f"{(low + high) / 2:.2g}")
+    return middle if low < middle < high and high - low > best.capacity_kwh / 5 else None
