@@ -22,8 +22,8 @@ from .records import Records
 HINDSIGHT = "hindsight"
 DAYS_A_YEAR = 365.25
 
-ROUND_SIZES = [round(size * 10.0**power, 6) for power in range(-3, 9) for size in (1, 2, 3, 5, 7.5)]
-FIRST_SIZES = 7
+ROUND_SIZES = [round(size * 10.0**power, 6) for power in range(-3, 9) for size in (1, 2, 5)]
+FIRST_SIZES = 6
 FURTHER_SIZES = 5
 
 
@@ -154,7 +154,7 @@ def _scaled(battery: Battery, capacity: float) -> Battery:
 
 
 def _first_sizes(period: Period) -> list[float]:
-    """Return round sizes from about a tenth of a day's energy to more than a day's."""
+    """Return round sizes up to about a day's energy."""
     daily = max(period.records.load_kwh.sum(), period.records.pv_kwh.sum()) / period.days
     below = sum(size <= 2 * (daily or 10) for size in ROUND_SIZES)
     return ROUND_SIZES[: max(below, FIRST_SIZES)][-FIRST_SIZES:]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -12,13 +13,16 @@ from ..series import HOUR, Floats, Ints, Series
 from .names import words
 from .numbers import parse_numbers
 from .options import PRICE_ROLES, ReadOptions, Role
-from .table import Table
+from .table import Column, Table
 from .timeline import read_timeline
 from .units import ENERGY_UNITS, POWER_UNITS, PRICE_UNITS, find_units, meter_power, refuse_negative
 
 HEADER = ("entity id", "state", "last changed")
 # A price sensor changes a moment after its slot begins.
 PRICE_NEAREST_SECONDS = 300
+# The first state is stamped with the export's own start, which may be on the hour too.
+FEWEST_STATISTICS = 3
+_FRACTION = re.compile(r"\.0*[1-9]")
 
 
 def is_history(table: Table) -> bool:
@@ -49,10 +53,13 @@ class History:
         }
         units = find_units(columns, options)
         timeline = read_timeline(self._times, options)
-        last = int(timeline.instants.max())
+        # The last statistic's hour has ended; the last state still holds.
+        last = int(timeline.instants.max()) - (options.stamps == "end")
         series = {}
         for role, values in parse_numbers(columns, self._delimiter, options).items():
             instants, unit = timeline.instants[rows[role]], units[role]
+            if role in PRICE_ROLES or unit in POWER_UNITS:
+                instants = _with_statistics_moved(self._times.take(rows[role]), instants, options)
             if role in PRICE_ROLES:
                 instants = (instants + 60) // PRICE_NEAREST_SECONDS * PRICE_NEAREST_SECONDS
                 series[role] = _held(*_by_time(instants, values / PRICE_UNITS[unit]), last)
@@ -66,6 +73,29 @@ class History:
             else:
                 series[role] = meter_power(*_by_time(instants, values / ENERGY_UNITS[unit]))
         return series, timeline.clock()
+
+
+def _with_statistics_moved(times: Column, instants: Ints, options: ReadOptions) -> Ints:
+    """Move hourly statistics to the start of their hour.
+
+    They stand in for states that the recorder has purged, so they come first. Each is stamped
+    with the exact end of the hour that it describes.
+    """
+    fractional = np.array([bool(_FRACTION.search(cell)) for cell in times.cells])
+    off_the_hour = (instants % HOUR > 0) | fractional
+    statistics = instants < instants[off_the_hour].min(initial=instants.max() + 1)
+    if options.stamps == "start" or statistics.sum() < FEWEST_STATISTICS:
+        return instants
+    if statistics.all() and options.stamps is None:
+        raise times.error(
+            0,
+            "and all later times are on the hour: pass --stamps end if these are hourly "
+            "statistics, as Home Assistant exports them, or --stamps start if values begin there",
+        )
+    options.note(
+        f"{times.place(0)}: hourly statistics, each for the hour before: {statistics.sum()}"
+    )
+    return instants - HOUR * statistics
 
 
 def _by_time(instants: Ints, values: Floats) -> tuple[Ints, Floats]:

@@ -46,8 +46,9 @@ class ReadOptions:
     timezone: tzinfo | None = None
     date_order: str | None = None
     decimal: str | None = None
+    stamps: str | None = None
+    """Whether a row's time is its slot's "start" or "end", where the header does not tell."""
     units: Mapping[Role, str] = field(default_factory=dict)
-    """For columns whose header has none."""
     columns: Mapping[Role, str] = field(default_factory=dict)
     """The header or entity id that holds a role; an empty name means that none does."""
     skip_bad_rows: bool = False

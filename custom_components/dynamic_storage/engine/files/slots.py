@@ -9,7 +9,7 @@ import numpy as np
 
 from ..clock import Clock
 from ..series import HOUR, Floats, Ints, Series
-from .names import assign, listed
+from .names import NAMES_A_START, assign, listed, words
 from .numbers import parse_numbers
 from .options import PRICE_ROLES, TIME_ROLES, FileError, ReadOptions, Role
 from .table import DATED, Column, Table
@@ -51,6 +51,8 @@ def read_slots(
     units = find_units(columns, options)
 
     stamps = _stamps({role: cells[at] for role, at in when.items()})
+    if options.stamps == "end" and len(stamps) == 1 and not _names_a_start(stamps):
+        stamps = {Role.END: stamps.popitem()[1]}
     leading = stamps[Role.START] if Role.START in stamps else stamps[Role.END]
     timeline = read_timeline(leading, options, NEAREST_SECONDS)
     order = _sorted_rows(leading, timeline, values)
@@ -84,6 +86,10 @@ def _stamps(columns: dict[Role, Column]) -> dict[Role, Column]:
         elif role is Role.END:
             return {Role.START: dates} | columns
     return columns or {Role.START: dates}
+
+
+def _names_a_start(stamps: Mapping[Role, Column]) -> bool:
+    return any(NAMES_A_START.search(words(column.name)) for column in stamps.values())
 
 
 def _sorted_rows(times: Column, timeline: Timeline, values: Mapping[Role, Floats]) -> Ints:

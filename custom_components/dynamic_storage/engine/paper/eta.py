@@ -30,7 +30,7 @@ class Distribution(Protocol):
 
 
 def thresholds(distributions: Sequence[Distribution]) -> Floats:
-    """Return θ for each slot of one load: infinite in the last, then θ(t-1) = E[min(P(t), θ(t))]."""
+    """Return one load's θ by slot: infinite in the last, then θ(t-1) = E[min(P(t), θ(t))]."""
     theta = np.full(len(distributions), np.inf)
     for slot in range(len(distributions) - 1, 0, -1):
         theta[slot - 1] = distributions[slot].expected_min(theta[slot])

@@ -35,7 +35,7 @@ def regret(price: Distribution, slots: int) -> float:
 
 
 def regret_bound(price: Distribution, slots: int) -> float:
-    """Return Theorem 2's bound, 2 / Σβ - T α^(T-1) E[P], for prices that are never negative.
+    """Return Theorem 2's bound on R(T), for prices that are never negative.
 
     It is infinite, and says nothing, unless the density is above zero from 0 up to a threshold.
     """
@@ -50,7 +50,7 @@ def regret_bound(price: Distribution, slots: int) -> float:
 def competitive_ratio(
     demand: Floats, capacity: float, prices: Floats, distributions: Sequence[Distribution]
 ) -> float:
-    """Return β, ETA's cost over the offline optimum's. The regret ratio γ is β - 1."""
+    """Return β, ETA's cost over the offline optimum's. The regret ratio is β - 1."""
     loads = decompose(demand, capacity)
     if (optimum := offline_cost(loads, prices)) <= 0:
         raise ValueError("the ratio means nothing unless the optimum costs more than 0")

@@ -1,0 +1,160 @@
+"""From parsed flags to the engine, and back to a report."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from dataclasses import replace
+from datetime import UTC
+from pathlib import Path
+
+import numpy as np
+
+from ..battery import Battery, Grid, Mode
+from ..comparison import compare
+from ..files.options import PRICE_ROLES, ReadOptions, Role, Source
+from ..files.reader import read_records
+from ..inputs import Settings, Strategy
+from ..records import Records
+from ..series import DAY
+from ..sizing import size_battery
+from . import plots, reports
+from .console import note, progress
+from .outputs import check_writable, write_trace
+
+# Few currencies put a kWh above this; cents and prices per MWh nearly always are.
+ODD_PRICE = 5
+
+
+def run(arguments: Namespace) -> None:
+    """Run the chosen command. Raises ValueError or OSError for input that cannot be used."""
+    sources = [Source(path) for path in arguments.files] + [
+        Source(path, role)
+        for role in (Role.PRICE, Role.LOAD, Role.SOLAR)
+        for path in getattr(arguments, f"{role}_file")
+    ]
+    if not sources:
+        raise ValueError("name a FILE, or a --price-file and a --load-file")
+    outputs: list[Path | None] = [arguments.plot, getattr(arguments, "trace", None)]
+    check_writable([path for path in outputs if path], [source.path for source in sources])
+    if arguments.plot:
+        plots.check_drawable(arguments.plot)
+    {"backtest": _backtest, "size": _size}[arguments.command](arguments, sources)
+
+
+def _backtest(arguments: Namespace, sources: list[Source]) -> None:
+    if arguments.reserve >= arguments.capacity:
+        raise ValueError("--reserve must be below --capacity; both are in kWh")
+    if arguments.trace and len(set(arguments.strategy)) > 1:
+        raise ValueError("--trace follows one strategy; choose it with --strategy")
+    settings = _settings(arguments, arguments.capacity, arguments.reserve)
+    records = _read(arguments, sources)
+    with progress("backtest") as report:
+        comparison = compare(
+            records,
+            settings,
+            arguments.strategy,
+            start=_start(arguments, records),
+            known_load=arguments.known_load,
+            published_at=arguments.published_at,
+            progress=report,
+        )
+    _note_start(arguments, records, comparison.period.start)
+    if arguments.trace:
+        write_trace(arguments.trace, comparison.traces[arguments.strategy[0]])
+    if arguments.plot:
+        plots.draw_backtest(arguments.plot, comparison)
+    if arguments.json:
+        print(json.dumps(comparison.as_dict(), indent=2))
+    else:
+        print(reports.backtest_report(comparison, settings.battery))
+
+
+def _size(arguments: Namespace, sources: list[Source]) -> None:
+    settings = _settings(arguments, capacity=1, reserve=0)
+    records = _read(arguments, sources)
+    with progress("size") as report:
+        sizing = size_battery(
+            records,
+            settings,
+            cost_per_kwh=arguments.cost_per_kwh,
+            years=arguments.years,
+            strategies=arguments.strategy,
+            capacities=arguments.capacities,
+            start=_start(arguments, records),
+            known_load=arguments.known_load,
+            published_at=arguments.published_at,
+            progress=report,
+        )
+    if arguments.strategy:
+        _note_start(arguments, records, sizing.period.start)
+    if arguments.plot:
+        plots.draw_sizing(arguments.plot, sizing)
+    if arguments.json:
+        print(json.dumps(sizing.as_dict(), indent=2))
+    else:
+        print(reports.sizing_report(sizing, settings.battery))
+
+
+def _settings(arguments: Namespace, capacity: float, reserve: float) -> Settings:
+    battery = Battery(
+        capacity,
+        reserve,
+        charge_kw=arguments.power,
+        discharge_kw=arguments.power,
+        efficiency=arguments.efficiency,
+        wear_cost=arguments.wear_cost,
+    )
+    return Settings(
+        replace(battery, modes=frozenset(Mode)) if arguments.allow_export else battery,
+        Grid(arguments.import_limit, arguments.export_limit),
+        training_days=int(arguments.training_days),
+        peak_percentile=arguments.peak_percentile,
+    )
+
+
+def _read(arguments: Namespace, sources: list[Source]) -> Records:
+    units = dict.fromkeys(PRICE_ROLES, arguments.price_unit)
+    units |= {Role.LOAD: arguments.load_unit, Role.SOLAR: arguments.solar_unit}
+    options = ReadOptions(
+        timezone=arguments.timezone,
+        date_order=arguments.date_order,
+        decimal=arguments.decimal,
+        stamps=arguments.stamps,
+        units={role: unit for role, unit in units.items() if unit},
+        columns=dict(arguments.column),
+        skip_bad_rows=arguments.skip_bad_rows,
+        note=note,
+    )
+    records = read_records(*sources, options=options)
+    if (usual := np.median(records.price)) > ODD_PRICE and not arguments.price_unit:
+        note(f"a kWh usually costs {usual:g}; if that is cents or per MWh, pass --price-unit")
+    if arguments.export_price is not None:
+        records = replace(records, export_price=np.full(len(records), arguments.export_price))
+    elif not records.export_price.any() and (arguments.allow_export or records.pv_kwh.any()):
+        note("exports earn nothing; add a column export_price, or pass --export-price")
+    if Strategy.FORECAST in arguments.strategy and np.isnan(records.hint).all():
+        note("there is no price_forecast, so the strategy forecast has nothing to trust")
+    return replace(records, price=records.price + arguments.fee, hint=records.hint + arguments.fee)
+
+
+def _start(arguments: Namespace, records: Records) -> float | None:
+    """Return the first slot from --start on, which is the home's local time unless it says not."""
+    if (start := arguments.start) is None:
+        return None
+    starts = records.start if start.tzinfo else records.clock.local(records.start)
+    reached = starts >= start.replace(tzinfo=start.tzinfo or UTC).timestamp()
+    if not reached.any():
+        last = records.clock.as_datetime(records.start[-1])
+        raise ValueError(f"--start is after the last slot, {last.isoformat()}")
+    return float(records.start[reached.argmax()])
+
+
+def _note_start(arguments: Namespace, records: Records, start: int) -> None:
+    if arguments.start is None:
+        days = round((start - int(records.start[0])) / DAY)
+        why = "the training window"
+        if days < arguments.training_days:
+            why = f"only {days} of {arguments.training_days:g} training days, as the file is short"
+        date = records.clock.as_datetime(start).date()
+        note(f"billed from {date}, after {why}; --start changes that")

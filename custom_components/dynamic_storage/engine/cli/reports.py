@@ -1,0 +1,129 @@
+"""Results as text for a terminal."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from ..battery import Battery, Mode
+from ..comparison import Comparison
+from ..inputs import DEFAULT_STRATEGY, Strategy
+from ..period import SHORTEST_DAYS, Period
+from ..sizing import Curve, Sizing
+
+
+def backtest_report(comparison: Comparison, battery: Battery) -> str:
+    """Return the bills side by side."""
+    plain = comparison.self_consumption.bill
+    planners = {
+        str(strategy): trace
+        for strategy, trace in comparison.traces.items()
+        if strategy is not Strategy.SELF_CONSUMPTION
+    }
+    bills = {
+        "No battery": comparison.bill_no_battery,
+        "Self-consumption": plain,
+        **{name: trace.bill for name, trace in planners.items()},
+        "Hindsight": comparison.hindsight.bill,
+    }
+    rows = [
+        (
+            name,
+            _figure(bill),
+            _figure(plain - bill),
+            _figure(comparison.competitive_ratio(bill), 3),
+            _figure(comparison.share(bill) if at else None, 1, " %"),
+        )
+        for at, (name, bill) in enumerate(bills.items())
+    ]
+    lines = [
+        _period(comparison.period),
+        f"Battery: {battery.capacity_kwh:g} kWh, {_battery(battery)}",
+        "",
+        *_table(("", "Bill", "Saving", "Competitive ratio", "Share of possible saving"), rows),
+        "",
+        "Savings are against self-consumption. The ratio is the bill over hindsight's.",
+    ]
+    if comparison.competitive_ratio(plain) is None:
+        lines.append("There is no ratio, as hindsight's bill is not above zero.")
+    if comparison.share(plain) is None:
+        lines.append("There is no share, as not even hindsight beats self-consumption.")
+    if learning := max((trace.learning_slots for trace in planners.values()), default=0):
+        lines.append(
+            f"For {learning} slots the battery stayed in normal mode, for lack of history."
+        )
+    if comparison.period.coverage == "too_short":
+        lines.append(_TOO_SHORT)
+    return "\n".join(lines)
+
+
+def sizing_report(sizing: Sizing, battery: Battery) -> str:
+    """Return each curve's table and best size."""
+    lines = [
+        _period(sizing.period),
+        f"Battery: {sizing.cost_per_kwh:g} per kWh, {sizing.years:g} years, {_battery(battery)}",
+        f"Bill with no battery: {_figure(sizing.bill_no_battery)}",
+    ]
+    for curve in sizing.curves:
+        rows = [
+            (
+                f"{point.capacity_kwh:g} kWh",
+                _figure(point.yearly_saving),
+                _figure(point.yearly_gain),
+                _figure(point.payback_years, 1, " years"),
+            )
+            for point in curve.points
+        ]
+        header = (f"With {curve.name}", "Saving a year", "Less its cost", "Payback")
+        lines += ["", *_table(header, rows), _verdict(curve, sizing.years)]
+    lines.append("")
+    if len(sizing.curves) == 1:
+        lines.append(
+            f"No real battery saves as much as hindsight: add --strategy {DEFAULT_STRATEGY} "
+            "for what to expect."
+        )
+    if sizing.period.coverage == "too_short":
+        lines.append(_TOO_SHORT)
+    elif sizing.period.coverage == "part_of_year":
+        lines.append("Yearly figures are scaled up from part of a year; other seasons may differ.")
+    return "\n".join(lines).rstrip()
+
+
+_TOO_SHORT = f"This history is too short to judge by: it takes {SHORTEST_DAYS} days at least."
+
+
+def _verdict(curve: Curve, years: float) -> str:
+    if (best := curve.best) is None:
+        return f"Best size: none. No size tried pays for itself in {years:g} years."
+    larger = " A larger one may be better still." if best is curve.points[-1] else ""
+    payback = _figure(best.payback_years, 1)
+    return f"Best size: {best.capacity_kwh:g} kWh, paid back in {payback} years.{larger}"
+
+
+def _period(period: Period) -> str:
+    records = period.records
+    first, last = (records.clock.as_datetime(records.start[at]).date() for at in (0, -1))
+    return f"Period:  {first} to {last}, {round(period.days, 1):g} days, {len(records)} slots"
+
+
+def _battery(battery: Battery) -> str:
+    return ", ".join(
+        (
+            "no power limit" if math.isinf(battery.charge_kw) else f"{battery.charge_kw:g} kW",
+            "lossless" if battery.efficiency == 1 else f"{100 * battery.efficiency:g} % round trip",
+            f"wear {battery.wear_cost:g} per kWh" if battery.wear_cost else "no wear cost",
+            "may export" if Mode.EXPORT in battery.modes else "may not export",
+        )
+    )
+
+
+def _figure(value: float | None, digits: int = 2, unit: str = "") -> str:
+    return "-" if value is None else f"{value:z.{digits}f}{unit}"
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
+    first, *widths = (max(map(len, column)) for column in zip(header, *rows, strict=True))
+    return [
+        "   ".join([name.ljust(first), *map(str.rjust, cells, widths)])
+        for name, *cells in (header, *rows)
+    ]
