@@ -1,1 +1,5 @@
 """The home: battery level, load, solar and car, live and from the recorder."""
+
+from .home import Flows, Home, HomeReading
+
+__all__ = ["Flows", "Home", "HomeReading"]

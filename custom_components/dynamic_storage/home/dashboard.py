@@ -1,0 +1,60 @@
+"""What the Energy dashboard knows about the home."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.components.energy.data import SourceType, async_get_manager
+from homeassistant.core import HomeAssistant
+
+from .config import HomeConfig
+from .wiring import Wiring
+
+
+@dataclass(frozen=True)
+class Suggestions:
+    """Answers for the config flow. Of several batteries or solar plants, none is picked."""
+
+    level_entity: str | None
+    capacity_kwh: float | None
+    battery_power_entity: str | None
+    """Positive while discharging."""
+    solar_entity: str | None
+    price_entity: str | None
+    export_price_entity: str | None
+    export_price: float | None
+    can_derive_load: bool
+
+
+async def async_energy_sources(hass: HomeAssistant) -> Sequence[SourceType]:
+    """Return the dashboard's grid, solar and battery sources, among others."""
+    preferences = (await async_get_manager(hass)).data
+    return preferences["energy_sources"] if preferences else []
+
+
+async def async_energy_suggestions(hass: HomeAssistant) -> Suggestions:
+    """Return what the user need not be asked again."""
+    sources = await async_energy_sources(hass)
+
+    def agreed(kind: str, key: str) -> Any:
+        values = {source.get(key) for source in sources if source["type"] == kind}
+        if kind == "grid":
+            values.discard(None)  # A connection may be listed once for each of its meters.
+        elif sum(source["type"] == kind for source in sources) > 1:
+            return None
+        return values.pop() if len(values) == 1 else None
+
+    def entity(kind: str, key: str) -> str | None:
+        entity_id: str | None = agreed(kind, key)
+        return entity_id if entity_id and hass.states.get(entity_id) else None
+
+    return Suggestions(
+        level_entity=entity("battery", "stat_soc"),
+        capacity_kwh=agreed("battery", "capacity"),
+        battery_power_entity=entity("battery", "stat_rate"),
+        solar_entity=entity("solar", "stat_rate") or entity("solar", "stat_energy_from"),
+        price_entity=entity("grid", "entity_energy_price"),
+        export_price_entity=entity("grid", "entity_energy_price_export"),
+        export_price=agreed("grid", "number_energy_price_export"),
+        can_derive_load=bool(Wiring.of(HomeConfig(""), sources).load),
+    )

@@ -1,0 +1,94 @@
+"""Energy from a sensor's successive states, whether it shows power or is a meter."""
+
+import math
+
+from homeassistant.core import State
+
+from ..engine.series import HOUR
+from .units import KW_PER_UNIT, KWH_PER_UNIT, converted, says_charging
+
+MAX_KW = 100.0
+"""No home draws more: a reading beyond it is a glitch."""
+METER_GRACE_SECONDS = 5 * 60
+
+
+class Gauge:
+    """Follows one sensor. Power holds until the next state; a meter counts as it reports."""
+
+    def __init__(self) -> None:
+        self.is_meter = False
+        self.kw = math.nan
+        """The power now. For a meter, its latest rate."""
+        self._reading: float | None = None
+        self._before_drop = math.inf
+        self._last_reset: object = None
+        self._step_kwh = 0.0
+        self._step_seconds = math.inf
+        self._silent_seconds = 0.0
+        self._missing_seconds = 0.0
+
+    def advance(self, state: State | None, seconds: float) -> float:
+        """Return the kWh of the seconds that led up to this state, or NaN if unknown."""
+        if (reading := converted(state, KWH_PER_UNIT)) is not None and state:
+            self.is_meter = True
+            # A step with no time to put it in waits for the next call.
+            return self._count(state, reading, seconds) if seconds or self._reading is None else 0.0
+        kw = converted(state, KW_PER_UNIT)
+        if kw is None and self.is_meter:
+            return self._miss(seconds)
+        self.is_meter = False
+        held, self.kw = self.kw, kw if kw is not None and abs(kw) <= MAX_KW else math.nan
+        return held * seconds / HOUR
+
+    def _miss(self, seconds: float) -> float:
+        """Ride out a meter's short absence; after a long one, count from where it then stands."""
+        self._missing_seconds += seconds
+        self._silent_seconds += seconds
+        if self._missing_seconds <= METER_GRACE_SECONDS:
+            return 0.0
+        self._reading, self.kw = None, math.nan
+        return math.nan
+
+    def _count(self, state: State, reading: float, seconds: float) -> float:
+        previous, self._reading = self._reading, reading
+        last_reset, self._last_reset = self._last_reset, state.attributes.get("last_reset")
+        self._missing_seconds = 0.0
+        self._silent_seconds += seconds
+        if previous is None:
+            self._silent_seconds = 0.0
+            return math.nan
+        if last_reset and last_reset != self._last_reset:
+            kwh = self._step(reading)
+        elif reading != previous:
+            kwh = self._step(self._difference(state, previous, reading))
+        else:
+            kwh = 0.0
+        if kwh or self._silent_seconds > 2 * min(self._step_seconds, METER_GRACE_SECONDS):
+            self.kw = HOUR * self._step_kwh / max(self._step_seconds, self._silent_seconds)
+        return kwh
+
+    def _difference(self, state: State, previous: float, reading: float) -> float:
+        before_drop, self._before_drop = self._before_drop, math.inf
+        if reading >= before_drop:
+            return reading - before_drop  # The drop was a glitch, not a reset.
+        runs_backwards = state.attributes.get("state_class") == "total" and reading != 0
+        if reading > previous or runs_backwards:
+            return reading - previous
+        self._before_drop = previous
+        return math.nan
+
+    def _step(self, kwh: float) -> float:
+        seconds, self._silent_seconds = self._silent_seconds, 0.0
+        if not abs(kwh) <= MAX_KW * max(seconds, 60) / HOUR:
+            return math.nan
+        self._step_kwh, self._step_seconds = kwh, max(seconds, 1.0)
+        return kwh
+
+
+class OnGauge(Gauge):
+    """Follows an on/off entity as 1 kW while on, so that its mean is the share of the time."""
+
+    def advance(self, state: State | None, seconds: float) -> float:
+        """Return the hours for which it was on."""
+        held, self.kw = self.kw, float(says_charging(state))
+        return held * seconds / HOUR

@@ -1,0 +1,212 @@
+"""The home as the planner sees it."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from homeassistant.core import HomeAssistant, callback, valid_entity_id
+from homeassistant.helpers.recorder import get_instance
+
+from ..const import LOGGER
+from ..engine.series import DAY, HOUR, Series
+from .archive import KEPT_DAYS, packed, thinned, unpacked
+from .balance import PERIOD, Balance, balance, darkness
+from .config import HomeConfig
+from .dashboard import async_energy_sources
+from .level import LevelProblem, read_level
+from .live import LiveMeter
+from .recorded import read_recorder
+from .solar_forecast import async_solar_forecast
+from .wiring import Wiring, total
+
+STORED_VERSION = 1
+
+
+@dataclass(frozen=True)
+class HomeReading:
+    """The home at one instant."""
+
+    level_kwh: float | None
+    level_problem: LevelProblem | None
+    net_load_kw: float | None
+    """The house's draw, car included, less solar."""
+    car_charging: bool
+
+
+@dataclass(frozen=True)
+class Flows:
+    """The energy measured between two instants, in epoch seconds."""
+
+    start: float
+    end: float
+    net_kwh: float
+    """The house's use, car included, less solar."""
+    grid_kwh: float | None
+    """Import less export, where `net_kwh` comes from the same meters."""
+    level_kwh: float | None
+
+
+class Home:
+    """Keeps the history of load and solar: measured live, with gaps filled from the recorder."""
+
+    def __init__(
+        self, hass: HomeAssistant, config: HomeConfig, capacity_kwh: float, history_days: int
+    ) -> None:
+        """`history_days` is how far back the recorder is read."""
+        self.load = Series()
+        self.solar = Series()
+        self.solar_forecast = Series()
+        self._hass = hass
+        self._config = config
+        self._capacity_kwh = capacity_kwh
+        self._history_days = min(history_days, KEPT_DAYS)
+        self._is_dark = darkness(hass.config.latitude, hass.config.longitude)
+        self._meter = LiveMeter(hass, Wiring.of(config, ()), self._is_dark)
+        self._updated_until = 0
+        self._complete_until = 0
+        """Up to here, the recorder has nothing to add."""
+        self._missed_until = 0
+        self._recorder_read_at = -math.inf
+        self._other_sensors = False
+        """The history comes from other sensors than the present ones."""
+        self._troubles: set[str] = set()
+
+    @property
+    def entity_ids(self) -> set[str]:
+        """The entities to call `observe` for. The dashboard's meters join at the first update."""
+        wiring = self._meter.wiring
+        sources = {self._config.level_entity, *wiring.measured, *wiring.net_power}
+        return {source for source in sources if valid_entity_id(source)}
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
+        if stored["version"] != STORED_VERSION:
+            raise ValueError(f"unknown version {stored['version']}")
+        series = [unpacked(stored[name]) for name in ("load", "solar", "solar_forecast")]
+        complete_until = int(stored["complete_until"]) // PERIOD * PERIOD
+        other_sensors = stored["sensors"] != self._config.as_dict()
+        if not other_sensors and stored["history_days"] >= self._history_days:
+            self._complete_until = complete_until
+        self._other_sensors = other_sensors
+        self.load, self.solar, self.solar_forecast = series
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return the history as JSON types."""
+        return {
+            "version": STORED_VERSION,
+            "sensors": None if self._other_sensors else self._config.as_dict(),
+            "history_days": self._history_days,
+            "complete_until": self._complete_until,
+            "load": packed(self.load),
+            "solar": packed(self.solar),
+            "solar_forecast": packed(self.solar_forecast),
+        }
+
+    @callback
+    def observe(self, now: datetime) -> None:
+        """Take note of the sensors' states."""
+        self._meter.sample(now.timestamp())
+
+    def reading(self, now: datetime) -> HomeReading:
+        """Return the live readings."""
+        self.observe(now)
+        return HomeReading(*self._level(), _known(self._meter.net_kw), self._meter.car_charging)
+
+    def take_flows(self, now: datetime) -> Flows | None:
+        """Return the energy since the last call, or None if some of it is unknown."""
+        self.observe(now)
+        end = now.timestamp()
+        start, kwh = self._meter.take(end)
+        net = self._meter.net(kwh)
+        if end <= start or math.isnan(net):
+            return None
+        battery = self._meter.wiring.battery
+        grid = net - total(battery, kwh) if battery else None
+        return Flows(start, end, net, grid, self._level()[0])
+
+    async def async_update(self, now: datetime) -> None:
+        """Bring the series up to the last period that has ended. Cheap within a period."""
+        self.observe(now)
+        edge = self._meter.ended_until
+        if edge == self._updated_until:
+            return
+        previous, self._updated_until = self._updated_until, edge
+        self._add_measured(previous, edge)
+        sources = await async_energy_sources(self._hass)
+        if (wiring := Wiring.of(self._config, sources)) != self._meter.wiring:
+            self._meter = LiveMeter(self._hass, wiring, self._is_dark)
+            self.observe(now)
+        with self._tolerating("the recorder"):
+            await self._async_fill_gaps(edge)
+        if wiring.solar:
+            with self._tolerating("the solar forecast"):
+                # The past stays as it was forecast: it is the provider's record.
+                fresh = await async_solar_forecast(self._hass, sources, edge)
+                self.solar_forecast = self.solar_forecast.merged(fresh)
+        elif self._config.load_entity:
+            self.solar = self.solar_forecast = Series()
+        if edge // DAY != previous // DAY:
+            self.load, self.solar, self.solar_forecast = (
+                thinned(series, edge) for series in (self.load, self.solar, self.solar_forecast)
+            )
+
+    def _level(self) -> tuple[float | None, LevelProblem | None]:
+        return read_level(self._hass.states.get(self._config.level_entity), self._capacity_kwh)
+
+    def _add_measured(self, previous: int, edge: int) -> None:
+        """Add the periods that have ended, and note whether any was missed."""
+        known = Series()
+        if readings := self._meter.readings():
+            measured = balance(self._meter.wiring, readings, self._is_dark)
+            # A meter's late report revises up to a day.
+            self.load = self.load.merged(measured.load.between(edge - DAY - PERIOD, edge))
+            self.solar = self.solar.merged(measured.solar.between(edge - DAY - PERIOD, edge))
+            known = measured.known.between(previous, edge)
+        if len(known) * PERIOD < edge - previous:
+            self._missed_until = edge
+        elif self._complete_until >= self._missed_until or edge - self._missed_until > DAY:
+            self._complete_until = edge
+
+    async def _async_fill_gaps(self, edge: int) -> None:
+        """Ask the recorder each hour while periods are missing; its statistics come late."""
+        if (
+            self._complete_until >= self._missed_until
+            or 0 <= edge - self._recorder_read_at < HOUR
+            or "recorder" not in self._hass.config.components
+        ):
+            return
+        self._recorder_read_at = edge
+        since = max(self._complete_until - DAY, edge - self._history_days * DAY)
+        recorded = await get_instance(self._hass).async_add_executor_job(self._read, since, edge)
+        if self._other_sensors:
+            self.load = self.load.merged(recorded.load)
+            self.solar = self.solar.merged(recorded.solar)
+        else:
+            self.load = recorded.load.merged(self.load)
+            self.solar = recorded.solar.merged(self.solar)
+        self._other_sensors = False
+        if len(recorded.known):
+            self._complete_until = max(self._complete_until, int(recorded.known.end[-1]))
+
+    def _read(self, since: int, until: int) -> Balance:
+        wiring = self._meter.wiring
+        return balance(wiring, read_recorder(self._hass, wiring, since, until), self._is_dark)
+
+    @contextmanager
+    def _tolerating(self, what: str) -> Iterator[None]:
+        """Go on without something that the home can do without, and log its failure once."""
+        try:
+            yield
+        except Exception as error:  # Databases and other integrations can raise anything.
+            if what not in self._troubles:
+                LOGGER.warning("Could not read %s: %r", what, error)
+            self._troubles.add(what)
+        else:
+            self._troubles.discard(what)
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else value

@@ -1,0 +1,71 @@
+"""How the sensors add up to the house's load, its solar and the battery's flow."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from homeassistant.components.energy.data import SourceType
+
+from .config import HomeConfig
+
+type Signs = dict[str, int]
+"""Entity or statistic ids, each with the sign that it counts with."""
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """The terms of each sum. The load includes the car; the battery's flow is out of it."""
+
+    load: Signs = field(default_factory=dict)
+    solar: Signs = field(default_factory=dict)
+    battery: Signs = field(default_factory=dict)
+    """Empty unless the load is derived with its help."""
+    net_power: Signs = field(default_factory=dict)
+    """Power sensors that give load less solar sooner than the meters do, if there are such."""
+    car: str | None = None
+
+    @classmethod
+    def of(cls, config: HomeConfig, sources: Sequence[SourceType]) -> Wiring:
+        """Wire up the chosen sensors, or the Energy dashboard's sources where there is no load."""
+        solar = {config.solar_entity: 1} if config.solar_entity else {}
+        battery = {}
+        if config.battery_power_entity:
+            battery = {config.battery_power_entity: -1 if config.charging_is_positive else 1}
+        if config.load_entity:
+            battery = battery if config.load_includes_battery else {}
+            load = {config.load_entity: 1, **battery, **(solar if config.load_net_of_solar else {})}
+            return cls(load, solar, battery, car=config.car_entity)
+        if not (grid := _meters(sources, "grid")):
+            return cls(solar=solar, car=config.car_entity)
+        solar = _meters(sources, "solar") or solar
+        rates = _rates(sources, "grid"), battery or _rates(sources, "battery")
+        battery = _meters(sources, "battery") or battery
+        net_power = {**rates[0], **rates[1]} if all(rates) else {}
+        return cls({**grid, **solar, **battery}, solar, battery, net_power, config.car_entity)
+
+    @property
+    def measured(self) -> set[str]:
+        """The ids whose history counts."""
+        return {*self.load, *self.solar, *([self.car] if self.car else [])}
+
+
+def total(signs: Signs, values: Mapping[str, float]) -> float:
+    """Return the signed sum, NaN if a term is unknown."""
+    return sum(sign * values.get(source, math.nan) for source, sign in signs.items())
+
+
+def _meters(sources: Sequence[SourceType], kind: str) -> Signs:
+    """Return the meters of one kind, counting towards the house."""
+    return {
+        str(meter): sign
+        for source in sources
+        if source["type"] == kind
+        for key, sign in (("stat_energy_from", 1), ("stat_energy_to", -1))
+        if (meter := source.get(key))
+    }
+
+
+def _rates(sources: Sequence[SourceType], kind: str) -> Signs:
+    """Return the power sensors of one kind, if each source of that kind has one."""
+    rates = [source.get("stat_rate") for source in sources if source["type"] == kind]
+    return {str(rate): 1 for rate in rates} if all(rates) else {}
