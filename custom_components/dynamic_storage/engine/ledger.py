@@ -83,6 +83,8 @@ class Ledger:
 
     def reprice(self, settings: Settings, price: float, export_price: float) -> None:
         """Bill the open slot at the latest word on its prices."""
+        if not self._hours:
+            return
         terms = (settings, self._hours, price, export_price)
         self.account = self._settled.booked(
             self._ours.cost(*terms) - self._reference.cost(*terms),

@@ -1,0 +1,97 @@
+"""The integration's actions and what they accept."""
+
+import math
+from collections.abc import Callable, Coroutine
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+import probatio
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID
+from homeassistant.core import (
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    SupportsResponse,
+    callback,
+)
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import async_get_config_entry
+
+from ..const import DOMAIN
+from ..coordinator import DynamicStorageConfigEntry
+from ..engine.battery import Mode
+from .analysis import async_backtest, async_size_battery
+from .history import FEWEST_DAYS
+from .plan import async_get_plan
+
+type Handler = Callable[
+    [DynamicStorageConfigEntry, ServiceCall], Coroutine[Any, Any, ServiceResponse]
+]
+
+
+def _finite(value: float) -> float:
+    if not math.isfinite(value):
+        raise probatio.Invalid("expected a finite number")
+    return value
+
+
+def _number(lowest: float, highest: float | None = None) -> probatio.All:
+    return probatio.All(probatio.Coerce(float), _finite, probatio.Range(lowest, highest))
+
+
+async def _async_override(entry: DynamicStorageConfigEntry, call: ServiceCall) -> None:
+    coordinator = entry.runtime_data
+    percent = call.data.get("target_level")
+    capacity_kwh = coordinator.settings.battery.capacity_kwh
+    target_kwh = None if percent is None else capacity_kwh * percent / 100
+    await coordinator.async_override(call.data["mode"], call.data["duration"], target_kwh)
+
+
+async def _async_end_override(entry: DynamicStorageConfigEntry, call: ServiceCall) -> None:
+    await entry.runtime_data.async_override(None)
+
+
+DAYS = {probatio.Optional("days"): _number(FEWEST_DAYS, 365)}
+ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
+    "get_plan": (
+        async_get_plan,
+        SupportsResponse.ONLY,
+        {probatio.Optional("past_hours", default=24): _number(0, 168)},
+    ),
+    "override": (
+        _async_override,
+        SupportsResponse.NONE,
+        {
+            probatio.Required("mode"): probatio.Coerce(Mode),
+            probatio.Required("duration"): probatio.All(
+                cv.time_period, probatio.Range(timedelta(minutes=1), timedelta(hours=24))
+            ),
+            probatio.Optional("target_level"): _number(0, 100),
+        },
+    ),
+    "end_override": (_async_end_override, SupportsResponse.NONE, {}),
+    "backtest": (async_backtest, SupportsResponse.ONLY, DAYS),
+    "size_battery": (
+        async_size_battery,
+        SupportsResponse.ONLY,
+        {
+            probatio.Required("cost_per_kwh"): _number(0),
+            probatio.Required("years"): _number(1, 50),
+            **DAYS,
+        },
+    ),
+}
+
+
+@callback
+def async_setup_actions(hass: HomeAssistant) -> None:
+    """Register the actions, so that automations validate whether or not an entry is loaded."""
+    for name, (handler, response, fields) in ACTIONS.items():
+        schema = probatio.Schema({probatio.Optional(ATTR_CONFIG_ENTRY_ID): cv.string, **fields})
+        hass.services.async_register(DOMAIN, name, partial(_async_call, handler), schema, response)
+
+
+async def _async_call(handler: Handler, call: ServiceCall) -> ServiceResponse:
+    entry = async_get_config_entry(call.hass, DOMAIN, call.data.get(ATTR_CONFIG_ENTRY_ID))
+    return await handler(entry, call)
