@@ -1,8 +1,7 @@
 """Where an entry's prices come from."""
 
-import hashlib
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from enum import StrEnum
 from typing import Any, Self
 
@@ -46,8 +45,3 @@ class SourceConfig:
     def as_dict(self) -> dict[str, str]:
         """Return the answers that were given, as JSON types."""
         return {key: str(value) for key, value in asdict(self).items() if value is not None}
-
-    def fingerprint(self, entity: str | None) -> str:
-        """Return a name for this source's history that survives a new token and reveals nothing."""
-        answers = replace(self, token=None, entity_id=entity).as_dict()
-        return hashlib.sha256(repr(sorted(answers.items())).encode()).hexdigest()[:16]

@@ -1,15 +1,13 @@
 """An entry's prices: its source, its tariff, and whether they can be trusted now."""
 
-import asyncio
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 from homeassistant.core import CoreState, HomeAssistant
-from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
@@ -18,7 +16,7 @@ from ..engine.series import DAY, HOUR, Series
 from .config import SourceConfig, SourceKind
 from .errors import PriceError, Problem
 from .feeds import FEEDS
-from .rows import equal, known_until, slot_length
+from .rows import MINUTE, equal, known_until, slot_length
 from .sensors import EntitySource
 from .source import KEPT_SECONDS, Quotes
 from .tariff import ExportKind, Tariff
@@ -28,6 +26,7 @@ _LOGGER = logging.getLogger(__name__)
 
 _STORED_VERSION = 1
 _PROBE_DAYS = 35
+_USUAL_DELAY = HOUR
 # Set-up goes on from the flow's last probe, since some feeds allow only two requests a minute.
 _LAST_PROBE: HassKey[dict[SourceConfig, Tracker]] = HassKey(f"{DOMAIN}_price_probe")
 
@@ -91,7 +90,6 @@ class PriceProvider:
         }
         self._import = self._trackers["import"]
         self.entity_ids = {each.entity_id for each in self._configs.values() if each.entity_id}
-        self._lock = asyncio.Lock()
         self._prices = Prices()
         self._versions: list[tuple[int, int, int]] = []
         self._quoted_export = Series()
@@ -109,6 +107,16 @@ class PriceProvider:
         return self._import.source.currency
 
     @property
+    def published_at(self) -> int | None:
+        """The seconds after local midnight by which tomorrow's prices are usually in, if ever."""
+        notice, price = self._import.source.notice, self._import.held.price
+        if notice is None or not len(price):
+            return None
+        due = dt_util.utc_from_timestamp(int(price.end[-1]) - notice + _USUAL_DELAY)
+        local = dt_util.as_local(due)
+        return local.hour * HOUR + local.minute * MINUTE
+
+    @property
     def stored_revision(self) -> int:
         """A number that changes when `as_stored` does."""
         return sum(tracker.held_revision for tracker in self._trackers.values())
@@ -123,22 +131,27 @@ class PriceProvider:
         for role, tracker in self._trackers.items():
             if role != "import" and role not in stored:
                 continue
-            if any(name in stored[role]["names"] for name in self._names(role)):
+            if stored[role]["source"] == self._identity(role):
                 tracker.restore(stored[role])
 
     def as_stored(self) -> dict[str, Any]:
         """Return the history as JSON types. It is before the tariff, which may then change."""
         return {"version": _STORED_VERSION} | {
-            role: {"names": self._names(role), **tracker.as_stored()}
+            role: {"source": self._identity(role), **tracker.as_stored()}
             for role, tracker in self._trackers.items()
         }
 
-    async def async_update(self, now: datetime) -> None:
-        """Fetch whatever is due. Trouble shows in `health` and is never raised."""
-        async with self._lock:
-            await self._async_poll(now)
-            for tracker in self._trackers.values():
-                await tracker.async_backfill(self._oldest(now), now.timestamp())
+    async def async_update(self, now: datetime, *, force: bool = False) -> None:
+        """Fetch whatever is due. Trouble shows in `health` and is never raised.
+
+        With `force`, a real-time source is asked even if its next poll is not due.
+        """
+        instant, oldest = now.timestamp(), self._oldest(now)
+        for tracker in self._trackers.values():
+            if force:
+                tracker.hurry(instant)
+            await tracker.async_poll(oldest, instant)
+            await tracker.async_backfill(oldest, instant)
         self._log_outage(self.health(now))
 
     def prices(self, now: datetime) -> Prices:
@@ -162,13 +175,14 @@ class PriceProvider:
 
     async def async_preview(self, now: datetime) -> Preview:
         """Fetch the price now, and leave the replies for the next provider. Raises PriceError."""
-        await self._async_poll(now)
         instant = now.timestamp()
+        for tracker in self._trackers.values():
+            await tracker.async_poll(self._oldest(now), instant)
         # What gave no price is asked afresh next time, unless it has told us to wait.
         self._hass.data[_LAST_PROBE] = {
             self._configs[role]: tracker
             for role, tracker in self._trackers.items()
-            if (tracker.error.retry_after if tracker.error else self._missing(now) is None)
+            if tracker.has_price(instant) or (tracker.error and tracker.error.retry_after)
         }
         if error := self._missing(now):
             raise error
@@ -182,20 +196,11 @@ class PriceProvider:
             market, price, export_price, source.currency, source.title, until, source.attribution
         )
 
-    async def _async_poll(self, now: datetime) -> None:
-        for tracker in self._trackers.values():
-            await tracker.async_poll(self._oldest(now), now.timestamp())
-
     def _oldest(self, now: datetime) -> float:
         return (now.timestamp() - self._history_seconds) // DAY * DAY
 
-    def _names(self, role: str) -> list[str]:
-        """Return what identifies a source's history. An entity's registry id outlives a rename."""
-        config = self._configs[role]
-        ids = [config.entity_id]
-        if config.entity_id and (entry := er.async_get(self._hass).async_get(config.entity_id)):
-            ids.append(entry.id)
-        return [config.fingerprint(each) for each in ids]
+    def _identity(self, role: str) -> dict[str, str]:
+        return replace(self._configs[role], token=None).as_dict()
 
     def _apply_tariff(self, market: Quotes, now: float) -> None:
         tariff, zone, old = self._tariff, dt_util.get_default_time_zone(), self._prices

@@ -8,6 +8,8 @@ from ..engine.series import DAY, HOUR, Series
 from .rows import MINUTE, known_until
 
 KEPT_SECONDS = 400 * DAY
+AUCTION_NOTICE = 11 * HOUR
+"""Europe's day-ahead auction ends at 13:00, for prices from midnight on."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,10 @@ class Source(ABC):
     """The longest period that one call of `async_period` may ask for."""
     history_calls: int = 1
     """How many such calls may follow each other in one minute."""
+    shortest_wait: int = 15
+    """The seconds between two polls when the user asks for one."""
+    notice: int | None = None
+    """How long before the published prices end the next are due; None if there are none."""
 
     def changed(self) -> bool:
         """Tell whether there is news before the next poll is due."""
@@ -65,8 +71,8 @@ class DayAheadSource(Source):
     """Publishes a day at a time, and is asked only once the next day is due."""
 
     retry_seconds = 15 * MINUTE
-    notice: int = 11 * HOUR
-    """How long before the known prices end the next are due: 13:00 for midnight."""
+    shortest_wait = 15 * MINUTE
+    notice: int = AUCTION_NOTICE
 
     async def async_latest(self, held: Quotes, oldest: float, now: float) -> Update:
         """Ask for what is missing, unless it cannot have been published yet."""

@@ -15,7 +15,9 @@ _LOGGER = logging.getLogger(__name__)
 _FURTHEST_AHEAD = 8 * DAY
 # A forecast made minutes before its slot would flatter the record by which hints are trusted.
 _HINT_RECORD_LEAD = 4 * HOUR
-_BACKFILL_RETRY = 30 * MINUTE
+_BACKFILL_RETRY = 10 * MINUTE
+# An ordinary poll reaches back further than this.
+_SHORT_OUTAGE = HOUR
 
 
 class Tracker:
@@ -28,15 +30,18 @@ class Tracker:
         self.error: PriceError | None = None
         self._latest = Update(next_poll=0)
         self._polls = 0
-        self._polled = self._next_poll = 0.0
+        self._polled = self._next_poll = self._told_to_wait_until = 0.0
         self._failures = 0
-        self._next_backfill = self._barred_until = 0.0
+        self._next_backfill = self._backfill_paused_until = self._last_sound = 0.0
         self._searched_back_to: float | None = None
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Take back what `as_stored` gave. Anything fetched since counts for more."""
         price, export, hint = (Series.from_dict(stored[key]) for key in ("price", "export", "hint"))
-        held = self.held
+        held, source = self.held, self.source
+        if not self._polls:
+            # Kept so that units and credit are right before the source has answered.
+            source.currency, source.attribution = stored["currency"], stored["attribution"]
         self._hold(
             Quotes(price.merged(held.price), export.merged(held.export), held.hint.merged(hint))
         )
@@ -45,6 +50,8 @@ class Tracker:
         """Return the final prices and the hint's record as JSON types."""
         held = self.held
         return {
+            "currency": self.source.currency,
+            "attribution": self.source.attribution,
             "price": held.price.as_dict(),
             "export": held.export.as_dict(),
             "hint": held.hint.as_dict(),
@@ -66,6 +73,17 @@ class Tracker:
             held.hint.merged(latest.quotes.hint.between(self._polled, math.inf)),
         )
 
+    def has_price(self, now: float) -> bool:
+        """Tell whether there is a price for now, final or estimated."""
+        latest = self._latest
+        estimated = now <= latest.estimate_expires and latest.estimate.price.at(now) is not None
+        return estimated or self.held.price.at(now) is not None
+
+    def hurry(self, now: float) -> None:
+        """Bring the next poll forward, as far as the source's limits allow."""
+        if now >= self._polled + self.source.shortest_wait:
+            self._next_poll = now
+
     def why_no_price(self, now: float) -> PriceError:
         """Return the best explanation for a missing price."""
         expired = now > self._latest.estimate_expires
@@ -74,7 +92,7 @@ class Tracker:
     async def async_poll(self, oldest: float, now: float) -> None:
         """Ask what is new, if that is due."""
         waiting = self._polled <= now < self._next_poll  # Not if the clock was set back.
-        if waiting and not self.source.changed():
+        if now < self._told_to_wait_until or (waiting and not self.source.changed()):
             return
         self._polled = now
         try:
@@ -83,10 +101,8 @@ class Tracker:
             self.error = error
             self._failures += 1
             wait = min(MINUTE * 2 ** (self._failures - 1), self.source.retry_seconds)
-            self._next_poll = now + max(wait, error.retry_after)
+            self._next_poll, self._told_to_wait_until = now + wait, now + error.retry_after
             return
-        if self.error:
-            self._searched_back_to, self._next_backfill = None, 0
         self.error, self._failures = None, 0
         self._latest, self._next_poll = latest, latest.next_poll
         self._polls += 1
@@ -97,8 +113,12 @@ class Tracker:
 
     async def async_backfill(self, oldest: float, now: float) -> None:
         """Ask for a little of what is missing: at the start, after an outage, and once a day."""
-        if self.error or now < self._barred_until:
+        paused = now < max(self._backfill_paused_until, self._told_to_wait_until)
+        if paused or self.error or not self.has_price(now):
             return
+        if now - self._last_sound > _SHORT_OUTAGE:
+            self._searched_back_to, self._next_backfill = None, now
+        self._last_sound = now
         try:
             for _ in range(self.source.history_calls):
                 if now >= self._next_backfill:
@@ -108,14 +128,12 @@ class Tracker:
                 self._keep(Quotes(held.price, held.export, hint.merged(held.hint)), now)
         except PriceError as error:
             _LOGGER.debug("No past prices or forecast from %s: %s", self.source.title, error)
-            self._barred_until = now + max(_BACKFILL_RETRY, error.retry_after)
-            self._next_poll = max(self._next_poll, now + error.retry_after)
+            self._backfill_paused_until = now + _BACKFILL_RETRY
+            self._told_to_wait_until = now + error.retry_after
 
     async def _async_fill_newest_gap(self, oldest: float, now: float) -> None:
         known = self.quotes(now).price
         missing = gaps(known, oldest, self._searched_back_to or now)
-        if missing and missing[-1][1] == now:  # Prices that are late are the poll's business.
-            missing.pop()
         if missing:
             until = missing[-1][1]
             limit = until - self.source.history_span

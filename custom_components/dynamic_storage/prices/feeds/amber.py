@@ -42,8 +42,8 @@ class Amber(Feed):
         return {"Authorization": f"Bearer {self.config.token or ''}"}
 
     async def async_latest(self, held: Quotes, oldest: float, now: float) -> Update:
-        """Get the last hour, the current interval and the forecast."""
-        query = {"previous": 12, "next": 288}
+        """Get the last intervals, the current interval and the forecast."""
+        query = {"previous": 24, "next": 288}
         reply = await self.client.async_json(f"{self._path}/current", query, _read)
         final, current, forecast = reply.final, reply.current, reply.forecast
         priced = final.price.merged(current.price)

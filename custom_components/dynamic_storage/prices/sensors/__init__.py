@@ -58,7 +58,8 @@ class EntitySource(Source):
         sensor = self._sensor = next(each for each in sensors if each.recognised())
         self._seen = {each.entity_id: each.state for each in sensor.watched()}
         self.title, self.retry_seconds = sensor.title, sensor.retry_seconds
-        self.history_span = sensor.history_span
+        self.history_span, self.shortest_wait = sensor.history_span, sensor.shortest_wait
+        self.notice = sensor.notice or self.notice
         self.currency = sensor.currency or entity.currency or self.currency
         self.attribution = entity.attributes.get("attribution", self.attribution)
         return await sensor.async_latest(held, oldest, now)

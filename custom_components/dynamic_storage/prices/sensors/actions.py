@@ -44,6 +44,8 @@ class ActionSensor(DayAheadSource, Sensor):
     """Each call may go to the supplier's cloud, so days are asked for singly and only when due."""
 
     history_span = 7 * DAY
+    fails_until_published = False
+    """Whether the action raises for a day that is not out yet, which is then no outage."""
 
     def watched(self) -> list[PriceEntity]:
         """Return nothing: the action has no more to tell when the state changes."""
@@ -65,8 +67,7 @@ class ActionSensor(DayAheadSource, Sensor):
             try:
                 price = price.merged(await self.async_day(day))
             except PriceError:
-                # Some fail on a day that is not published yet, which is no outage.
-                if start <= now:
+                if start <= now or not self.fails_until_published:
                     raise
         return Quotes(price)
 

@@ -11,6 +11,7 @@ class EasyEnergy(ActionSensor):
     """A return sensor serves as the export entity."""
 
     title = "easyEnergy"
+    fails_until_published = True
 
     def recognised(self) -> bool:
         """Tell by the unique id, which also sets the gas sensors apart."""

@@ -13,6 +13,7 @@ class EnergyZero(ActionSensor):
     """Hours or quarters, whichever the user has chosen in that integration."""
 
     title = "EnergyZero"
+    fails_until_published = True
 
     def recognised(self) -> bool:
         """Tell by the unique id, which also sets the gas sensors apart."""

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from ...engine.series import HOUR, Series
 from ..rows import from_spans, from_starts, instant, items, number
-from ..source import Quotes, Update
+from ..source import AUCTION_NOTICE, Quotes, Update
 from .entity import PriceEntity
 from .plain import Sensor
 
@@ -13,6 +13,7 @@ from .plain import Sensor
 class ListSensor(Sensor):
     """Recognised by the shape of its lists, so a template that copies them works as well."""
 
+    notice = AUCTION_NOTICE
     lists: ClassVar[tuple[str, ...]]
     start_key: ClassVar[str]
     end_key: ClassVar[str | None] = None

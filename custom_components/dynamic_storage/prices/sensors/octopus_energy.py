@@ -2,6 +2,7 @@
 
 import re
 
+from ..feeds.octopus import Octopus
 from .entity import PriceEntity
 from .listed import ListSensor
 
@@ -14,6 +15,7 @@ class OctopusEnergy(ListSensor):
 
     title = "Octopus Energy"
     currency = "GBP"
+    notice = Octopus.notice
     lists = ("rates",)
     start_key, end_key, price_key = "start", "end", "value_inc_vat"
 

@@ -49,7 +49,9 @@ class Sensor(Source):
             raise PriceError(Problem.NOT_A_PRICE, entity.entity_id)
         scale = entity.scale()
         changed = min(state.last_changed.timestamp(), now) // STEP * STEP
-        if now - changed >= longest_credible_run(held.price.between(now - _HABIT_SECONDS, changed)):
+        if now - changed >= longest_credible_run(
+            held.price.between(changed - _HABIT_SECONDS, changed)
+        ):
             raise PriceError(Problem.STALE_PRICE, entity.entity_id)
         slot = slot_length(held.price, now)
         start = Clock.from_zone(dt_util.get_default_time_zone(), now, now).floor(now, slot)

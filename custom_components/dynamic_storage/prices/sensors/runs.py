@@ -1,5 +1,7 @@
 """How long a sensor's value usually stays the same, to tell a steady price from a stuck one."""
 
+import math
+
 import numpy as np
 
 from ...engine.series import DAY, HOUR, Series
@@ -26,7 +28,9 @@ def longest_credible_run(history: Series) -> float:
     """Return the seconds after which an unchanged value is taken to be stuck."""
     joined = runs(history)
     seconds = np.sort(joined.end - joined.start)
-    if len(seconds) < _FEWEST_RUNS or (usual := seconds[len(seconds) // 2]) > _SLOWEST_MARKET:
+    if len(seconds) < _FEWEST_RUNS or (usual := seconds[len(seconds) // 2]) > DAY:
+        return math.inf  # A fixed price, as far as anyone can tell.
+    if usual > _SLOWEST_MARKET:
         return _LONGEST_FLAT_SPELL
     # Not the very longest, which may be an earlier time that it stuck.
     long = seconds[int(0.98 * (len(seconds) - 1))]
