@@ -23,7 +23,7 @@ from .watch import Watch
 STORED_VERSION = 1
 POWER_RAISE_SECONDS = 15 * 60
 
-_LIMITS = frozenset({Reason.CAR_CHARGING, Reason.GRID_LIMIT, Reason.NORMAL_MODE})
+_LIMITS = frozenset({Reason.CAR_CHARGING, Reason.GRID_LIMIT, Reason.EMPTY, Reason.FULL})
 
 
 def _driver(hass: HomeAssistant, config: ControlConfig) -> Driver:
@@ -174,8 +174,7 @@ class Controller:
         floor_kwh = max(self._floor_kwh, self.battery.reserve_kwh)
         if sent.mode is NORMAL_MODE and (car_charging or level_kwh <= floor_kwh):
             return True
-        reached = sent.mode is NORMAL_MODE and decision.reason is Reason.TARGET_REACHED
-        return decision.mode not in FORCED_MODES and (reached or decision.reason in _LIMITS)
+        return decision.reason in _LIMITS
 
     def _check_obedience(self, level_kwh: float, now: float) -> None:
         """Have a command that the battery ignores sent again, while attempts are left."""

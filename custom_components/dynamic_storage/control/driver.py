@@ -54,7 +54,7 @@ class Driver(ABC):
         return state
 
     async def _async_write(
-        self, entity_id: str, value: str | float, service: str, **data: Any
+        self, entity_id: str, value: str | float, service: str, /, **data: Any
     ) -> None:
         """Call the service unless this value was the last one written.
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from astral import Observer
-from astral.sun import elevation
+from astral import Observer  # type: ignore[import-untyped]
+from astral.sun import elevation  # type: ignore[import-untyped]
 from homeassistant.util.dt import utc_from_timestamp
 
 from ..engine.series import DAY, HOUR, Floats, Ints, Series
@@ -48,7 +48,8 @@ def darkness(latitude: float, longitude: float) -> IsDark:
 
     @lru_cache(maxsize=256)
     def is_dark(start: int) -> bool:
-        return elevation(observer, utc_from_timestamp(start + PERIOD / 2)) < DARK_BELOW_DEGREES
+        degrees: float = elevation(observer, utc_from_timestamp(start + PERIOD / 2))
+        return degrees < DARK_BELOW_DEGREES
 
     return is_dark
 
@@ -58,8 +59,12 @@ def balance(wiring: Wiring, readings: Readings, is_dark: IsDark) -> Balance:
     edges = readings.edges
     unknown = np.full(len(edges) - 1, np.nan)
     kw = {source: readings.kw.get(source, unknown) for source in wiring.measured}
+    watched = np.isfinite([kw[source] for source in wiring.load] or [unknown]).any(axis=0)
     for source in wiring.solar:
-        kw[source] = _zero_at_night(edges, kw[source], is_dark)
+        # Many inverters sleep at night, and their sensors are then unavailable.
+        gaps = np.flatnonzero(watched & np.isnan(kw[source]))
+        kw[source] = kw[source].copy()
+        kw[source][[row for row in gaps if is_dark(int(edges[row]))]] = 0
         if source in readings.meters:
             kw[source] = _spread_late_reports(edges, kw[source], LONGEST_SOLAR_STALL, idles=True)
     solar = np.sum([kw[source] for source in wiring.solar] or [unknown], axis=0)
@@ -83,14 +88,6 @@ def balance(wiring: Wiring, readings: Readings, is_dark: IsDark) -> Balance:
 
 def _series(edges: Ints, kw: Floats) -> Series:
     return Series.from_edges(edges, np.where(kw > MAX_KW, np.nan, np.maximum(kw, 0)).round(3))
-
-
-def _zero_at_night(edges: Ints, kw: Floats, is_dark: IsDark) -> Floats:
-    """Fill the night's gaps: many inverters sleep, and their sensors are unavailable."""
-    kw = kw.copy()
-    if np.isfinite(kw).any():
-        kw[[row for row in np.flatnonzero(np.isnan(kw)) if is_dark(int(edges[row]))]] = 0
-    return kw
 
 
 def _spread_late_reports(edges: Ints, kw: Floats, longest: int, *, idles: bool) -> Floats:

@@ -179,7 +179,7 @@ class Home:
         ):
             return
         self._recorder_read_at = edge
-        since = max(self._complete_until - DAY, edge - self._history_days * DAY)
+        since = max(self._complete_until, edge - self._history_days * DAY)
         recorded = await get_instance(self._hass).async_add_executor_job(self._read, since, edge)
         if self._other_sensors:
             self.load = self.load.merged(recorded.load)

@@ -88,7 +88,6 @@ def _meter(hass: HomeAssistant, source: str, since: int, until: int, *, signed: 
 
 def _replay(hass: HomeAssistant, entity_id: str, gauge: Gauge, edges: Ints) -> Floats:
     """Measure the recorded states of an entity that has no statistics."""
-    until = int(edges[-1])
     recording_start = get_instance(hass).recorder_runs_manager.recording_start.timestamp()
     kw = np.full(len(edges) - 1, np.nan)
     time = None
@@ -100,7 +99,7 @@ def _replay(hass: HomeAssistant, entity_id: str, gauge: Gauge, edges: Ints) -> F
         states = state_changes_during_period(hass, start, end, entity_id).get(entity_id, [])
         rows: list[_Row] = []
         for state in [*states, None]:
-            now = max(state.last_updated_timestamp, day[0]) if state else min(day[-1], until)
+            now = max(state.last_updated_timestamp, day[0]) if state else day[-1]
             last = state or last
             seconds = now - (time or now)
             kwh = gauge.advance(last, seconds)
