@@ -17,6 +17,8 @@ from .home.config import HomeConfig
 from .prices import SourceConfig, Tariff
 
 ENTRY_VERSION: Final = 1
+DATA_PARTS: Final = ("source", "home", "control")
+OPTION_PARTS: Final = ("tariff", "battery", "planning")
 
 
 @dataclass(frozen=True)
@@ -105,14 +107,6 @@ class EntrySettings:
             battery_options=BatteryOptions(**entry.options["battery"]),
             planning=PlanningOptions.from_dict(entry.options.get("planning", {})),
         )
-
-    def as_data(self) -> dict[str, Any]:
-        """Return the config entry's data."""
-        return {
-            "source": self.source.as_dict(),
-            "home": self.home.as_dict(),
-            "control": self.control.as_dict(),
-        }
 
     def as_options(self) -> dict[str, Any]:
         """Return the config entry's options."""

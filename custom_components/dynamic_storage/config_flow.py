@@ -1,0 +1,126 @@
+"""Set-up, reconfiguration, re-authentication and options: the order of the screens in flow/."""
+
+from collections.abc import Mapping
+from itertools import count
+from typing import Any, override
+
+from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
+    ConfigEntry,
+    ConfigFlow,
+    ConfigFlowResult,
+    OptionsFlowWithReload,
+)
+from homeassistant.core import callback
+
+from .const import DOMAIN
+from .flow.battery import BatterySteps
+from .flow.control import ControlSteps
+from .flow.form import Answers
+from .flow.home import HomeSteps
+from .flow.price_forms import TOKEN_FORM
+from .flow.prices import SourceSteps, refusing_price_errors
+from .flow.suggestions import async_suggest
+from .prices import SourceConfig, Tariff, async_probe
+from .settings import DATA_PARTS, ENTRY_VERSION, OPTION_PARTS
+
+_TITLE = "Dynamic Storage"
+
+
+class DynamicStorageConfigFlow(
+    SourceSteps, HomeSteps, BatterySteps, ControlSteps, ConfigFlow, domain=DOMAIN
+):
+    """Set-up walks through all four topics; reconfiguration changes one."""
+
+    VERSION = ENTRY_VERSION
+
+    @staticmethod
+    @callback
+    @override
+    def async_get_options_flow(config_entry: ConfigEntry) -> DynamicStorageOptionsFlow:
+        """Return the flow for an entry's options."""
+        return DynamicStorageOptionsFlow()
+
+    @property
+    @override
+    def entry(self) -> ConfigEntry | None:
+        """The entry that is being reconfigured."""
+        return self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
+
+    @override
+    async def async_step_user(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Start with the prices, and with what the Energy dashboard knows."""
+        if not self.entry:
+            self.suggested = await async_suggest(self.hass)
+        return await super().async_step_user(user_input)
+
+    async def async_step_reconfigure(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask which connection to change."""
+        return self.async_show_menu(step_id="reconfigure", menu_options=["user", "home", "control"])
+
+    @override
+    async def async_topic_done(self, topic: str) -> ConfigFlowResult:
+        """Save a change at once; during set-up go on to the next topic."""
+        if entry := self.entry:
+            return self.async_update_reload_and_abort(
+                entry,
+                data=self.updated(entry.data, DATA_PARTS),
+                options=self.updated(entry.options, OPTION_PARTS),
+            )
+        next_step = {
+            "prices": self.async_step_home,
+            "home": self.async_step_battery,
+            "battery": self.async_step_control,
+        }
+        if topic in next_step:
+            return await next_step[topic]()
+        self._async_abort_entries_match(self.accepted)
+        return self.async_create_entry(
+            title=self._free_title(),
+            data=self.updated({}, DATA_PARTS),
+            options=self.updated({}, OPTION_PARTS),
+        )
+
+    def _free_title(self) -> str:
+        taken = {entry.title for entry in self._async_current_entries()}
+        titles = (f"{_TITLE} {number}" if number > 1 else _TITLE for number in count(1))
+        return next(title for title in titles if title not in taken)
+
+    async def async_step_reauth(self, entry_data: Mapping[str, Any]) -> ConfigFlowResult:
+        """Start after the feed has refused the token."""
+        return await self.async_step_reauth_confirm()
+
+    async def async_step_reauth_confirm(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Ask for a new token."""
+        return await self.async_ask(
+            "reauth_confirm", TOKEN_FORM, {}, user_input, self._async_accept_token
+        )
+
+    async def _async_accept_token(self, answers: Answers) -> ConfigFlowResult:
+        entry = self._get_reauth_entry()
+        source = SourceConfig.from_dict(entry.data["source"] | answers)
+        # A plain tariff, so that trouble with an export entity cannot hold up a good token.
+        with refusing_price_errors():
+            await async_probe(self.hass, source, Tariff())
+        return self.async_update_reload_and_abort(entry, data_updates={"source": source.as_dict()})
+
+
+class DynamicStorageOptionsFlow(BatterySteps, OptionsFlowWithReload):
+    """Change the battery's figures or the tariff."""
+
+    @property
+    @override
+    def entry(self) -> ConfigEntry:
+        """The entry whose options these are."""
+        return self.config_entry
+
+    async def async_step_init(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask what to change."""
+        return self.async_show_menu(step_id="init", menu_options=["battery", "prices"])
+
+    @override
+    async def async_topic_done(self, topic: str) -> ConfigFlowResult:
+        """Save the change."""
+        return self.async_create_entry(data=self.updated(self.entry.options, OPTION_PARTS))

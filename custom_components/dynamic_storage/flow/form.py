@@ -1,0 +1,99 @@
+"""A screen's fields. Answers are one flat dictionary, whichever section they are shown in."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import probatio
+from homeassistant.data_entry_flow import section
+from homeassistant.helpers.selector import (
+    EntitySelector,
+    NumberSelector,
+    NumberSelectorConfig,
+    NumberSelectorMode,
+    Selector,
+    SelectSelector,
+    SelectSelectorMode,
+)
+
+type Answers = dict[str, Any]
+type Fields = dict[str, Selector[Any]]
+
+
+@dataclass(frozen=True)
+class Form:
+    """The fields in view, and those in collapsed sections."""
+
+    fields: Fields
+    sections: Mapping[str, Fields] = field(default_factory=dict)
+    required: Collection[str] = ()
+
+    def schema(self, answers: Answers, opened: Collection[str]) -> probatio.Schema:
+        """Return the schema, filled in with the answers so far."""
+        schema = self._filled(self.fields, answers)
+        for name, fields in self.sections.items():
+            inner = probatio.Schema(self._filled(fields, answers))
+            schema[probatio.Optional(name)] = section(inner, {"collapsed": name not in opened})
+        return probatio.Schema(schema)
+
+    def read(self, user_input: Answers, known: Answers) -> Answers:
+        """Return the answers. A field left out is cleared; a section left out stays as it was."""
+        groups = [(self.fields, user_input)]
+        groups += [(fields, user_input.get(name, known)) for name, fields in self.sections.items()]
+        return {
+            name: given[name]
+            for fields, given in groups
+            for name in fields
+            if given.get(name) not in (None, "")
+        }
+
+    def place_of(self, name: str) -> str:
+        """Return where to show a field's error: Home Assistant shows none inside a section."""
+        if name in self.fields:
+            return name
+        return next((title for title, fields in self.sections.items() if name in fields), "base")
+
+    def _filled(self, fields: Fields, answers: Answers) -> dict[probatio.Marker, Any]:
+        # A suggestion, unlike a default, does not come back when the user clears the field.
+        return {
+            (probatio.Required if name in self.required else probatio.Optional)(
+                name, description={"suggested_value": answers.get(name)}
+            ): selector
+            for name, selector in fields.items()
+        }
+
+
+def number(unit: str = "", within: tuple[float, float] | None = None) -> NumberSelector:
+    """Return a box for a number."""
+    config = NumberSelectorConfig(mode=NumberSelectorMode.BOX, step="any")
+    if unit:
+        config["unit_of_measurement"] = unit
+    if within:
+        config["min"], config["max"] = within
+    return NumberSelector(config)
+
+
+def entity(*domains: str) -> EntitySelector:
+    """Return a picker for an entity. Many sensors lack a device class, so none is asked for."""
+    return EntitySelector({"domain": list(domains)})
+
+
+def choice(translation_key: str, values: Iterable[str], *, listed: bool = False) -> SelectSelector:
+    """Return a drop-down, or radio buttons, with translated labels."""
+    return SelectSelector(
+        {
+            "options": [str(value) for value in values],
+            "translation_key": translation_key,
+            "mode": SelectSelectorMode.LIST if listed else SelectSelectorMode.DROPDOWN,
+        }
+    )
+
+
+def named_choice(labels: Mapping[str, str]) -> SelectSelector:
+    """Return a drop-down of names that need no translation."""
+    return SelectSelector(
+        {
+            "options": [{"value": value, "label": label} for value, label in labels.items()],
+            "mode": SelectSelectorMode.DROPDOWN,
+        }
+    )

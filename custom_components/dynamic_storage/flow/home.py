@@ -1,0 +1,49 @@
+"""The home step: the sensors for the battery's level, the load, solar and a car."""
+
+from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.helpers.selector import BooleanSelector
+
+from ..control.config import ControlConfig
+from ..home.checks import async_check_home
+from ..home.config import HomeConfig
+from .form import Answers, Form, entity
+from .rivals import refuse_second_driver
+from .steps import RefusedError, Steps
+
+_FORM = Form(
+    {
+        "level_entity": entity("sensor", "number", "input_number"),
+        "load_entity": entity("sensor"),
+        "solar_entity": entity("sensor"),
+    },
+    {
+        "meter": {
+            "load_includes_battery": BooleanSelector(),
+            "load_net_of_solar": BooleanSelector(),
+            "battery_power_entity": entity("sensor"),
+            "charging_is_positive": BooleanSelector(),
+        },
+        "car": {"car_entity": entity("binary_sensor", "sensor", "switch", "input_boolean")},
+    },
+    required={"level_entity"},
+)
+
+
+class HomeSteps(Steps):
+    """Ask which entities describe the home."""
+
+    async def async_step_home(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask for the sensors."""
+        return await self.async_ask(
+            "home", _FORM, self.part("home"), user_input, self._async_accept_home
+        )
+
+    async def _async_accept_home(self, answers: Answers) -> ConfigFlowResult:
+        home = HomeConfig.from_dict(answers)
+        # During set-up the capacity is still to come, and the battery step compares the two.
+        capacity_kwh = self.part("battery")["capacity_kwh"] if self.entry else None
+        if errors := await async_check_home(self.hass, home, capacity_kwh):
+            raise RefusedError(errors)
+        refuse_second_driver(self, home, ControlConfig.from_dict(self.part("control")))
+        self.accepted["home"] = home.as_dict()
+        return await self.async_topic_done("home")

@@ -1,0 +1,86 @@
+"""The fields for a price source and for the tariff on top of it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from homeassistant.helpers.selector import (
+    ObjectSelector,
+    Selector,
+    TextSelector,
+    TextSelectorType,
+    TimeSelector,
+)
+
+from ..prices import FEEDS, Days, ExportKind, Field, PriceUnit, SourceKind
+from .form import Answers, Fields, Form, choice, entity, named_choice, number
+
+# Octopus Energy keeps its lists of rates on event entities.
+_PRICE_ENTITY = entity("sensor", "event", "number", "input_number")
+_UNIT = choice("price_unit", PriceUnit)
+_SECRET = TextSelector({"type": TextSelectorType.PASSWORD})
+
+KIND_FORM = Form({"kind": choice("source_kind", SourceKind, listed=True)}, required={"kind"})
+TOKEN_FORM = Form({"token": _SECRET}, required={"token"})
+
+
+def tariff_form(kind: SourceKind, currency: str) -> Form:
+    """Return the form that turns a source's price into what the user pays and earns."""
+    per_kwh = number(f"{currency}/kWh")
+    has_export = kind in FEEDS and FEEDS[kind].has_export
+    export_kinds = [each for each in ExportKind if has_export or each is not ExportKind.SOURCE]
+    network_fees = ObjectSelector(
+        {
+            "fields": {
+                "start": {"selector": TimeSelector(), "required": True},
+                "end": {"selector": TimeSelector(), "required": True},
+                "fee": {"selector": per_kwh, "required": True},
+                "days": {"selector": choice("days", Days)},
+            },
+            "multiple": True,
+            "translation_key": "network_fees",
+        }
+    )
+    return Form(
+        {"fee": per_kwh, "vat_percent": number("%", (0, 100))},
+        {
+            "surcharges": {"multiplier": number(), "network_fees": network_fees},
+            "selling": {
+                "export": choice("export_kind", export_kinds),
+                "export_price": per_kwh,
+                "export_multiplier": number(),
+                "export_fee": per_kwh,
+                "export_entity_id": _PRICE_ENTITY,
+                "export_unit": _UNIT,
+            },
+        },
+    )
+
+
+def source_form(
+    kind: SourceKind, currency: str, sites: Mapping[str, str], *, has_token: bool
+) -> Form:
+    """Return the tariff's form, with the source's own fields around it."""
+    tariff = tariff_form(kind, currency)
+    if kind is SourceKind.ENTITY:
+        fields: Fields = {"entity_id": _PRICE_ENTITY, "unit": _UNIT}
+        return Form(fields | tariff.fields, tariff.sections, {"entity_id"})
+    asked = FEEDS[kind].fields
+    fields = {field.name: _selector(field) for field in asked}
+    if sites:
+        fields["site_id"] = named_choice(sites)
+    return Form(
+        fields | tariff.fields,
+        {**tariff.sections, "connection": {"base_url": TextSelector()}},
+        {field.name for field in asked if field.required and not (field.secret and has_token)},
+    )
+
+
+def feed_defaults(kind: SourceKind) -> Answers:
+    """Return the answers that a feed proposes."""
+    return {field.name: field.default for field in FEEDS[kind].fields} if kind in FEEDS else {}
+
+
+def _selector(field: Field) -> Selector[Any]:
+    if field.choices:
+        return named_choice(field.choices)
+    return _SECRET if field.secret else TextSelector()

@@ -1,0 +1,82 @@
+"""What all steps share: the answers so far, and asking until an answer is accepted."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Awaitable, Callable, Mapping
+
+from homeassistant.config_entries import ConfigEntry, ConfigEntryBaseFlow, ConfigFlowResult
+from homeassistant.helpers import entity_registry as er
+
+from ..const import DOMAIN
+from .form import Answers, Form
+
+
+class RefusedError(Exception):
+    """Answers that cannot be right: a translation key for each field at fault."""
+
+    def __init__(self, errors: Mapping[str, str], detail: str = "") -> None:
+        super().__init__(errors)
+        self.errors = errors
+        self.detail = detail
+
+
+class Steps(ConfigEntryBaseFlow, ABC):
+    """A flow that fills in parts of a config entry (see settings.py), topic by topic."""
+
+    def __init__(self) -> None:
+        self.accepted: dict[str, Answers] = {}
+        self.suggested: dict[str, Answers] = {}
+
+    @property
+    @abstractmethod
+    def entry(self) -> ConfigEntry | None:
+        """The entry that is being changed; None during set-up."""
+
+    @abstractmethod
+    async def async_topic_done(self, topic: str) -> ConfigFlowResult:
+        """Go on to the next topic, or save."""
+
+    def part(self, name: str) -> Answers:
+        """Return a part of the entry as accepted here, else as stored, else as suggested."""
+        stored = {**self.entry.data, **self.entry.options} if self.entry else {}
+        return dict((self.suggested | stored | self.accepted).get(name, {}))
+
+    def updated(self, stored: Mapping[str, Answers], parts: tuple[str, ...]) -> dict[str, Answers]:
+        """Lay accepted parts over what is stored, which an entity may have changed meanwhile."""
+        return {**stored} | {name: self.accepted[name] for name in parts if name in self.accepted}
+
+    async def async_ask(
+        self,
+        step_id: str,
+        form: Form,
+        known: Answers,
+        user_input: Answers | None,
+        accept: Callable[[Answers], Awaitable[ConfigFlowResult]],
+    ) -> ConfigFlowResult:
+        """Show a form, and show it again as it was filled in for as long as `accept` refuses."""
+        answers, errors, detail = known, {}, ""
+        if user_input is not None:
+            answers = form.read(user_input, known)
+            try:
+                self._refuse_nonsense(answers)
+                return await accept(answers)
+            except RefusedError as refused:
+                errors = {form.place_of(name): key for name, key in refused.errors.items()}
+                detail = refused.detail
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=form.schema(answers, opened=errors),
+            errors=errors,
+            description_placeholders={"detail": detail},
+        )
+
+    def _refuse_nonsense(self, answers: Answers) -> None:
+        """Refuse what selectors let through, but no field can use."""
+        registry = er.async_get(self.hass)
+        for name, answer in answers.items():
+            if isinstance(answer, float) and not math.isfinite(answer):
+                del answers[name]
+                raise RefusedError({name: "invalid_number"})
+            registered = registry.async_get(answer) if isinstance(answer, str) else None
+            if registered and registered.platform == DOMAIN:
+                raise RefusedError({name: "own_entity"})
