@@ -32,4 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         say("interrupted")
         return 130
+    except Exception as error:
+        say(f"error: {error!r}. This is a fault in the program; please report it.")
+        return 1
     return 0

@@ -201,5 +201,9 @@ def _add_files(command: ArgumentParser) -> None:
     add("--export-price", type=values.any_number, metavar="PER_KWH", help="a fixed export price")
     add("--date-order", choices=DATE_ORDERS, help="for dates such as 01/02/2026")
     add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', for numbers like 1.234")
-    add("--stamps", choices=("start", "end"), help="which edge of its slot a row's time is")
+    add(
+        "--history-rows",
+        choices=("statistics", "states"),
+        help="for a Home Assistant export whose times are all on the hour",
+    )
     add("--skip-bad-rows", action="store_true", help="treat missing and unusable values as gaps")

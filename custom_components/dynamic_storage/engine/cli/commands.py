@@ -120,7 +120,7 @@ def _read(arguments: Namespace, sources: list[Source]) -> Records:
         timezone=arguments.timezone,
         date_order=arguments.date_order,
         decimal=arguments.decimal,
-        stamps=arguments.stamps,
+        history_rows=arguments.history_rows,
         units={role: unit for role, unit in units.items() if unit},
         columns=dict(arguments.column),
         skip_bad_rows=arguments.skip_bad_rows,

@@ -46,11 +46,14 @@ def new_figure(rows: int, columns: int, size: tuple[float, float]) -> tuple[Figu
 
 def draw_backtest(path: Path, comparison: Comparison) -> None:
     """Draw the savings as they add up, and the last week's prices and levels."""
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+    from matplotlib import rc_context
 
     figure, (savings, prices, levels) = new_figure(3, 1, (10, 8.5))
     records, plain = comparison.period.records, comparison.self_consumption
     edges = _local_edges(records)
+    with rc_context({"date.converter": "concise"}):
+        for panel in (savings, prices, levels):
+            panel.xaxis.axis_date()
     first = int(records.start.searchsorted(records.end[-1] - CLOSE_UP_DAYS * DAY))
     week = edges[first:]
 
@@ -80,8 +83,6 @@ def draw_backtest(path: Path, comparison: Comparison) -> None:
     levels.sharex(prices)
 
     for panel in (savings, prices, levels):
-        locator = AutoDateLocator()
-        panel.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
         panel.margins(x=0)
         panel.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     figure.savefig(path)

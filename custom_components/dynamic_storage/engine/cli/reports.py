@@ -52,6 +52,10 @@ def backtest_report(comparison: Comparison, battery: Battery) -> str:
         lines.append(
             f"For {learning} slots the battery stayed in normal mode, for lack of history."
         )
+    if len(planners) == 1:
+        (trace,) = planners.values()
+        if (left := trace.level_kwh[-1] - battery.reserve_kwh) >= 0.1:
+            lines.append(f"The bill gives no credit for the {left:.1f} kWh left in the battery.")
     if comparison.period.coverage == "too_short":
         lines.append(_TOO_SHORT)
     return "\n".join(lines)

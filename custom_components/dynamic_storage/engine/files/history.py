@@ -14,7 +14,7 @@ from .names import words
 from .numbers import parse_numbers
 from .options import PRICE_ROLES, ReadOptions, Role
 from .table import Column, Table
-from .timeline import read_timeline
+from .timeline import last_at_each, read_timeline
 from .units import ENERGY_UNITS, POWER_UNITS, PRICE_UNITS, find_units, meter_power, refuse_negative
 
 HEADER = ("entity id", "state", "last changed")
@@ -54,7 +54,7 @@ class History:
         units = find_units(columns, options)
         timeline = read_timeline(self._times, options)
         # The last statistic's hour has ended; the last state still holds.
-        last = int(timeline.instants.max()) - (options.stamps == "end")
+        last = int(timeline.instants.max()) - (options.history_rows == "statistics")
         series = {}
         for role, values in parse_numbers(columns, self._delimiter, options).items():
             instants, unit = timeline.instants[rows[role]], units[role]
@@ -62,16 +62,16 @@ class History:
                 instants = _with_statistics_moved(self._times.take(rows[role]), instants, options)
             if role in PRICE_ROLES:
                 instants = (instants + 60) // PRICE_NEAREST_SECONDS * PRICE_NEAREST_SECONDS
-                series[role] = _held(*_by_time(instants, values / PRICE_UNITS[unit]), last)
+                series[role] = _held(instants, values / PRICE_UNITS[unit], last)
             elif unit in POWER_UNITS:
                 if role is Role.SOLAR and np.isnan(values).any():
                     # Many inverters go offline at night.
                     options.note(f"{columns[role].name} counts as 0 while it is unavailable")
                     values = np.nan_to_num(values)
                 power = refuse_negative(columns[role], values / ENERGY_UNITS[unit], options)
-                series[role] = _held(*_by_time(instants, power), last)
+                series[role] = _held(instants, power, last)
             else:
-                series[role] = meter_power(*_by_time(instants, values / ENERGY_UNITS[unit]))
+                series[role] = meter_power(instants, values / ENERGY_UNITS[unit])
         return series, timeline.clock()
 
 
@@ -83,29 +83,24 @@ def _with_statistics_moved(times: Column, instants: Ints, options: ReadOptions) 
     """
     fractional = np.array([bool(_FRACTION.search(cell)) for cell in times.cells])
     off_the_hour = (instants % HOUR > 0) | fractional
-    statistics = instants < instants[off_the_hour].min(initial=instants.max() + 1)
-    if options.stamps == "start" or statistics.sum() < FEWEST_STATISTICS:
+    statistics = ~off_the_hour & (instants <= instants[off_the_hour].min(initial=instants.max()))
+    if options.history_rows == "states" or statistics.sum() < FEWEST_STATISTICS:
         return instants
-    if statistics.all() and options.stamps is None:
+    if statistics.all() and options.history_rows is None:
         raise times.error(
             0,
-            "and all later times are on the hour: pass --stamps end if these are hourly "
-            "statistics, as Home Assistant exports them, or --stamps start if values begin there",
+            "and all later times are on the hour. Pass --history-rows statistics if each value "
+            "is for the hour before, as Home Assistant exports older history, or "
+            "--history-rows states if it holds from then on",
         )
     options.note(
         f"{times.place(0)}: hourly statistics, each for the hour before: {statistics.sum()}"
     )
-    return instants - HOUR * statistics
-
-
-def _by_time(instants: Ints, values: Floats) -> tuple[Ints, Floats]:
-    """Sort the states; of those at one instant, the last counts."""
-    unique, rows = np.unique(instants[::-1], return_index=True)
-    return unique, values[::-1][rows]
+    return np.where(statistics, instants - HOUR, instants)
 
 
 def _held(instants: Ints, values: Floats, last: int) -> Series:
     """Hold each state until the next, and the final one to the end of the export's last hour."""
-    return Series.from_edges(
-        np.append(instants, (max(last, instants[-1]) // HOUR + 1) * HOUR), values
-    )
+    instants, values = last_at_each(instants, values)
+    end = (max(last, instants[-1]) // HOUR + 1) * HOUR
+    return Series.from_edges(np.append(instants, end), values)

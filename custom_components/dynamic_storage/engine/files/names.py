@@ -25,10 +25,9 @@ _LOAD = re.compile(r"consum|consomm|verbrauch|verbruik|\b(load|usage|demand)\b")
 _SOLAR = re.compile(r"solar|erzeugung|opwek|\b(pv|production|generation)\b")
 _MONEY = re.compile(r"cost|kosten|amount")
 _END = re.compile(r"\b(end|ending|ende|eind\w*|to|until|bis|tot|fin|settlementdate)\b")
-NAMES_A_START = re.compile(r"\b(start\w*|begin\w*|from|von|van|anfang|debut)\b")
-_TIME = re.compile(
-    r"\b(time|timestamp|datetime|hour|mtu|period|interval"
-    r"|zeit|uhrzeit|zeitstempel|zeitpunkt|tijd|heure|last changed)\b"
+_START = re.compile(
+    r"\b(start\w*|begin\w*|from|von|van|anfang|debut|time|timestamp|datetime|hour|mtu|period"
+    r"|interval|zeit|uhrzeit|zeitstempel|zeitpunkt|tijd|heure|last changed)\b"
 )
 _NOT_A_TIME = re.compile(r"\b(zone|length|duration|type)\b")
 _DATE = re.compile(r"\b(date|datum|day|dato|fecha)\b")
@@ -59,8 +58,7 @@ def role_of(name: str) -> Role | None:
         (_SOLAR, Role.SOLAR),
         (_LOAD, Role.LOAD),
         (_END, Role.END),
-        (NAMES_A_START, Role.START),
-        (_TIME, Role.START),
+        (_START, Role.START),
         (_DATE, Role.DATE),
     )
     return next((role for pattern, role in patterns if pattern.search(text)), None)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 
 import numpy as np
@@ -41,7 +42,7 @@ def _decimal_mark(column: Column) -> str | None:
     """Return the first mark that cannot be there to group thousands."""
     for cell in column.cells:
         for mark, grouped in _GROUPED.items():
-            if mark in cell and not grouped.fullmatch(cell.translate(_TIDY).strip()):
+            if mark in cell and not grouped.fullmatch(_tidy(cell)):
                 return mark
     return None
 
@@ -62,7 +63,7 @@ def _parse(column: Column, mark: str | None, options: ReadOptions) -> Floats:
 
 def _number(cell: str, mark: str) -> float:
     if not cell.isascii() or "$" in cell or "'" in cell:
-        cell = cell.translate(_TIDY).strip()
+        cell = _tidy(cell)
     if (other := _OTHER_MARK[mark]) in cell:
         if not _GROUPED[other].fullmatch(cell):
             raise ValueError(cell)
@@ -71,6 +72,10 @@ def _number(cell: str, mark: str) -> float:
     if "_" in cell or not abs(value) < LARGEST:
         raise ValueError(cell)
     return value
+
+
+def _tidy(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell.translate(_TIDY)).strip()
 
 
 def _refusal(column: Column, index: int, mark: str) -> FileError:

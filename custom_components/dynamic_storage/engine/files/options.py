@@ -46,8 +46,8 @@ class ReadOptions:
     timezone: tzinfo | None = None
     date_order: str | None = None
     decimal: str | None = None
-    stamps: str | None = None
-    """Whether a row's time is its slot's "start" or "end", where the header does not tell."""
+    history_rows: str | None = None
+    """Whether a history export that is all on the hour holds "statistics" or "states"."""
     units: Mapping[Role, str] = field(default_factory=dict)
     columns: Mapping[Role, str] = field(default_factory=dict)
     """The header or entity id that holds a role; an empty name means that none does."""

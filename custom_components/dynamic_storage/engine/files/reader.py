@@ -46,9 +46,15 @@ def read_records(*files: Path | Source, options: ReadOptions | None = None) -> R
 
     price = series[Role.PRICE]
     clock = _local_clock(clocks, price, options)
-    if has_slots and np.isin(price.end - price.start, SLOT_LENGTHS).all():
-        return _records(series, price.start, price.end, clock, options)
-    return _records(series, *_even_slots(price, clock), clock, options)
+    start, end = price.start, price.end
+    lengths = end - start
+    if (
+        not (has_slots and np.isin(lengths, SLOT_LENGTHS).all())
+        or (clock.local(start) % lengths).any()
+    ):
+        start, end = _even_slots(price, clock)
+        options.note(f"using slots of {(end[0] - start[0]) // 60} minutes on the local clock")
+    return _records(series, start, end, clock, options)
 
 
 def _positions(
@@ -115,8 +121,7 @@ def _local_clock(clocks: list[Clock], price: Series, options: ReadOptions) -> Cl
 
 def _even_slots(price: Series, clock: Clock) -> tuple[Ints, Ints]:
     """Return the longest slots that nearly all changes of price fall between."""
-    changes = price.start[1:]
-    local = clock.local(changes) if (changes % HOUR).all() else changes
+    local = clock.local(price.start[1:][np.diff(price.value) != 0])
     fitting = [size for size in SLOT_LENGTHS if np.count_nonzero(local % size) <= len(local) / 50]
     seconds = max(fitting, default=min(SLOT_LENGTHS))
     first = clock.floor(price.start[0], seconds)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..clock import Clock
 from ..series import HOUR, Floats, Ints, Series
-from .names import NAMES_A_START, assign, listed, words
+from .names import assign, listed
 from .numbers import parse_numbers
 from .options import PRICE_ROLES, TIME_ROLES, FileError, ReadOptions, Role
 from .table import DATED, Column, Table
@@ -51,8 +51,6 @@ def read_slots(
     units = find_units(columns, options)
 
     stamps = _stamps({role: cells[at] for role, at in when.items()})
-    if options.stamps == "end" and len(stamps) == 1 and not _names_a_start(stamps):
-        stamps = {Role.END: stamps.popitem()[1]}
     leading = stamps[Role.START] if Role.START in stamps else stamps[Role.END]
     timeline = read_timeline(leading, options, NEAREST_SECONDS)
     order = _sorted_rows(leading, timeline, values)
@@ -88,10 +86,6 @@ def _stamps(columns: dict[Role, Column]) -> dict[Role, Column]:
     return columns or {Role.START: dates}
 
 
-def _names_a_start(stamps: Mapping[Role, Column]) -> bool:
-    return any(NAMES_A_START.search(words(column.name)) for column in stamps.values())
-
-
 def _sorted_rows(times: Column, timeline: Timeline, values: Mapping[Role, Floats]) -> Ints:
     """Return the rows by time, without exact repeats."""
     table = np.array(list(values.values())).reshape(len(values), len(times.cells))
@@ -124,7 +118,7 @@ def _edges(
     if Role.END in stamps:
         stated = read_timeline(stamps[Role.END], options, NEAREST_SECONDS).instants[order]
         # Local ends are unreliable at midnight and when the clocks change, and 10:59 means 11:00.
-        fits = (stated > instants) & (stated <= np.append(instants[1:], end[-1]))
+        fits = (stated > instants) & (stated <= np.append(instants[1:], stated[-1]))
         end = np.where(fits & (abs(stated - end) > NEAREST_SECONDS), stated, end)
     return instants, end
 

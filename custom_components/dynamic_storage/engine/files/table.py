@@ -150,13 +150,12 @@ def _encoding(content: bytes) -> str:
     return "utf-8"
 
 
-def _header_rank(top: list[tuple[int, list[str]]], at: int) -> tuple[bool, int, int]:
-    """Rank a row as the header: above dated rows, with known names, wide."""
+def _header_rank(top: list[tuple[int, list[str]]], at: int) -> tuple[bool, int, int, bool]:
+    """Rank a row as the header: above dated rows, with known names, wide, right above them."""
     cells = top[at][1]
-    below = [row for _, row in top[at + 1 : at + 4]]
-    heads_dates = bool(below) and any(map(DATED.search, below[-1]))
+    dated = [any(map(DATED.search, row)) for _, row in top[at + 1 : at + 4]]
     known = {role_of(cell[:200]) for cell in cells[:200]} - {None}
-    return heads_dates, len(known), sum(map(bool, cells))
+    return any(dated), len(known), sum(map(bool, cells)), any(dated[:1])
 
 
 def _is_remark(cells: list[str]) -> bool:

@@ -67,6 +67,12 @@ def _zone_offsets(wall: Ints, zone: tzinfo) -> Floats:
     return offsets[::-1] if newest_first else offsets
 
 
+def last_at_each(instants: Ints, values: Floats) -> tuple[Ints, Floats]:
+    """Sort values by time; of those at one instant, the last counts."""
+    unique, rows = np.unique(instants[::-1], return_index=True)
+    return unique, values[::-1][rows]
+
+
 def slot_lengths(instants: Ints) -> Ints:
     """Return how long each of these sorted rows lasts, telling gaps from a new slot length."""
     if len(instants) < 2:

@@ -10,6 +10,7 @@ from ..series import HOUR, Floats, Ints, Series
 from .names import STANDARD_NAMES, unit_of, words
 from .options import PRICE_ROLES, FileError, ReadOptions, Role
 from .table import Column
+from .timeline import last_at_each
 
 # What to divide by.
 PRICE_UNITS = {"kwh": 1, "cent": 100, "mwh": 1000}
@@ -55,8 +56,9 @@ def refuse_negative(column: Column, values: Floats, options: ReadOptions) -> Flo
 
 
 def meter_power(instants: Ints, readings_kwh: Floats) -> Series:
-    """Return the mean kW between the sorted readings of a meter that may restart at 0."""
-    known = ~np.isnan(readings_kwh)
+    """Return the mean kW between the readings of a meter that may restart at 0."""
+    order = np.argsort(instants, kind="stable")
+    known = order[~np.isnan(readings_kwh[order])]
     instants, readings = instants[known], readings_kwh[known]
     # A meter that drops out may read 0 and then carry on where it was.
     positive = np.flatnonzero(readings > 0)
@@ -65,7 +67,7 @@ def meter_power(instants: Ints, readings_kwh: Floats) -> Series:
         last, following = positive[before], positive[before + 1]
         kept[last + 1 : following] = readings[following] < readings[last]
     instants, readings = instants[kept], readings[kept]
-    used = np.diff(readings)
-    restarted = readings[1:] < 0.9 * readings[:-1]
-    used = np.maximum(np.where(restarted, readings[1:], used), 0)
-    return Series.from_edges(instants, used * HOUR / np.diff(instants))
+    rise = np.diff(readings, prepend=readings[:1])
+    restarted = readings < 0.9 * (readings - rise)
+    edges, total = last_at_each(instants, np.where(restarted, readings, rise).clip(0).cumsum())
+    return Series.from_edges(edges, np.diff(total) * HOUR / np.diff(edges))

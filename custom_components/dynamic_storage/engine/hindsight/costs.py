@@ -42,5 +42,5 @@ class SlotCosts:
 def slot_cost(records: Records, battery: Battery, grid: Grid, change_kwh: Floats) -> Floats:
     """Return the grid's bill and the wear for a change of level in each slot."""
     drawn = drawn_kwh(battery, records.net_kwh, 0, change_kwh)
-    bill = grid.cost(drawn, records.hours, records.price, records.export_price)
-    return bill + battery.wear_cost * np.maximum(-change_kwh, 0)
+    wear: Floats = battery.wear_cost * np.maximum(-change_kwh, 0)
+    return grid.cost(drawn, records.hours, records.price, records.export_price) + wear

@@ -18,8 +18,8 @@ def solve_linear(costs: SlotCosts, battery: Battery, level_kwh: float) -> Floats
     later piece is cheaper than an earlier one, the program may use it first. That would be
     charging and discharging, or buying and selling, at the same time.
     """
-    from scipy.optimize import linprog
-    from scipy.sparse import coo_array
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import csc_array
 
     slots = np.arange(len(costs.cost))
     widths = np.diff(costs.change_kwh)
@@ -29,13 +29,14 @@ def solve_linear(costs: SlotCosts, battery: Battery, level_kwh: float) -> Floats
     rows = np.concatenate([slots, slots[1:], slot])
     columns = np.concatenate([slots, slots[:-1], len(slots) + np.arange(len(slot))])
     signs = np.where(np.arange(len(rows)) < len(slots), 1.0, -1.0)
-    level_bounds = np.tile([battery.reserve_kwh, battery.top_kwh], (len(slots), 1))
-    result = linprog(
+    discharges = costs.change_kwh[:, 0] + level_kwh * (slots == 0)
+    lowest = np.append(np.full(len(slots), battery.reserve_kwh), np.zeros(len(slot)))
+    highest = np.append(np.full(len(slots), battery.top_kwh), widths[slot, piece])
+    balance = csc_array((signs, (rows.astype(np.int32), columns.astype(np.int32))))
+    result = milp(
         np.append(np.zeros(len(slots)), slopes[slot, piece]),
-        A_eq=coo_array((signs, (rows, columns))),
-        b_eq=costs.change_kwh[:, 0] + level_kwh * (slots == 0),
-        bounds=np.vstack([level_bounds, np.outer(widths[slot, piece], [0, 1])]),
-        method="highs-ds",
+        constraints=LinearConstraint(balance, discharges, discharges),
+        bounds=Bounds(lowest, highest),
         options={"time_limit": SECONDS_LIMIT},
     )
     if result.x is None or result.fun is None or not result.success:

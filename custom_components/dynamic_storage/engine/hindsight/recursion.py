@@ -72,7 +72,8 @@ def _crossings(levels: Floats, totals: Floats) -> Floats:
     lead = left[second, between] - left[first, between]
     lag = right[first, between] - right[second, between]
     at = np.flatnonzero(np.minimum(lead, lag) > 1e-12 * np.ptp(totals.min(axis=0)))
-    return levels[at] + (levels[at + 1] - levels[at]) * lead[at] / (lead[at] + lag[at])
+    share: Floats = lead[at] / (lead[at] + lag[at])
+    return levels[at] + (levels[at + 1] - levels[at]) * share
 
 
 def _simplified(places: Floats, values: Floats) -> Curve:

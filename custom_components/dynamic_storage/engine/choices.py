@@ -1,0 +1,132 @@
+"""Each mode's best level to stop at, and what choosing it is expected to be worth."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from .battery import NORMAL_MODE, Mode
+from .inputs import Moment
+from .physics import advance, drawn_kwh
+from .plan import Plan
+from .series import HOUR
+
+ROUNDING = 1e-5
+"""Of the typical price: differences below this are the curve's rounding, not a reason to act."""
+
+_LEAST_POWER_KW = 0.2
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A mode, where it stops, and for charge and export how fast it goes."""
+
+    mode: Mode
+    target_kwh: float
+    power_kw: float | None = None
+
+
+def resting_mode(modes: Collection[Mode]) -> Mode:
+    """Return the mode that best keeps the level once a target is reached."""
+    return next((mode for mode in (Mode.HOLD, Mode.IDLE) if mode in modes), NORMAL_MODE)
+
+
+def allowed_power(plan: Plan, moment: Moment, mode: Mode) -> float:
+    """Return the power at which charging or exporting keeps to the grid's limit, or 0."""
+    battery, grid = plan.settings.battery, plan.settings.grid
+    likely = plan.scenarios.home.net_kwh.values[0] * HOUR / (plan.end - plan.start)
+    net = moment.net_load_kw
+    if mode is Mode.CHARGE:
+        full, room = battery.charge_kw, grid.import_limit_kw - (likely[-1] if net is None else net)
+    else:
+        full, room = battery.discharge_kw, grid.export_limit_kw + (likely[0] if net is None else net)
+    if room >= full:
+        return full
+    if not battery.power_settable or room < _LEAST_POWER_KW:
+        return 0.0
+    return math.floor(room * 10 + 1e-9) / 10
+
+
+def choices(plan: Plan, moment: Moment) -> dict[Mode, Choice]:
+    """Return the battery's modes that can do something now, each with its target."""
+    battery, level = plan.settings.battery, moment.level_kwh
+    eta, hours = battery.one_way, _hours_left(plan, moment)
+    found = {mode: Choice(mode, level) for mode in (Mode.HOLD, Mode.IDLE) if mode in battery.modes}
+    floor = battery.reserve_kwh
+    if found:
+        covering = plan.price * eta - battery.wear_cost
+        floor = _crossing(plan, level, -battery.discharge_kw * hours / eta, covering)
+    found[Mode.DISCHARGE] = Choice(Mode.DISCHARGE, max(floor, battery.reserve_kwh))
+    if Mode.CHARGE in battery.modes and (power := allowed_power(plan, moment, Mode.CHARGE)):
+        target = _crossing(plan, level, power * hours * eta, plan.price / eta)
+        if target > level:
+            found[Mode.CHARGE] = Choice(Mode.CHARGE, target, _finite(power))
+    if Mode.EXPORT in battery.modes and (power := allowed_power(plan, moment, Mode.EXPORT)):
+        selling = plan.export_price * eta - battery.wear_cost
+        target = _crossing(plan, level, -power * hours / eta, selling)
+        if target < level:
+            found[Mode.EXPORT] = Choice(Mode.EXPORT, target, _finite(power))
+    return found
+
+
+def expected_worth(plan: Plan, moment: Moment, options: dict[Mode, Choice]) -> dict[Mode, float]:
+    """Return the stored energy's worth at the slot's end less the slot's cost, over likely loads."""
+    battery, level = plan.settings.battery, moment.level_kwh
+    hours, net = _hours_left(plan, moment), plan.scenarios.home.net_kwh
+    loads_kw = net.values[0] * HOUR / (plan.end - plan.start)
+    rest = Choice(resting_mode(battery.modes), battery.reserve_kwh)
+
+    def end_level(choice: Choice, net_kw: float) -> float:
+        then = options.get(Mode.DISCHARGE, rest) if choice.mode is Mode.EXPORT else rest
+        end, left = level, hours
+        for part in (choice, then):
+            if left:
+                end, left = advance(
+                    battery, part.mode, part.target_kwh, part.power_kw, end, net_kw, left
+                )
+        return end
+
+    ends = np.array([[end_level(one, kw) for kw in loads_kw.tolist()] for one in options.values()])
+    drawn = drawn_kwh(battery, loads_kw * hours, level, ends)
+    cost = plan.settings.grid.cost(drawn, hours, plan.price, plan.export_price)
+    cost += battery.wear_cost * np.maximum(level - ends, 0)
+    # Outside its limits the curve goes on as it ends, so that moving back in counts.
+    inside = np.minimum(np.maximum(ends, plan.levels[0]), plan.levels[-1])
+    beyond = (ends - inside) * np.where(ends < inside, plan.curve[0], plan.curve[-1])
+    worth = (np.interp(ends, plan.levels, plan.totals) + beyond - cost) @ net.chances
+    return dict(zip(options, worth.tolist(), strict=True))
+
+
+def _crossing(plan: Plan, level: float, reach_kwh: float, unit_price: float) -> float:
+    """Return where to stop when trading stored energy at a price, going up or down from a level.
+
+    On a falling curve that is where the price crosses it. Otherwise it is the best level in reach.
+    """
+    way = 1 if reach_kwh > 0 else -1
+    price = unit_price + way * ROUNDING * plan.typical_price
+    levels = plan.levels[::way]
+    gains = (plan.totals - price * plan.levels)[::way]
+    first = int((way * levels).searchsorted(way * level + 1e-9))
+    if first == len(levels):
+        return level
+    last = max(int((way * levels).searchsorted(way * (level + reach_kwh))), first)
+    best = first + int(gains[first : last + 1].argmax())
+    while last <= best < len(gains) - 1 and gains[best + 1] > gains[best]:
+        best += 1
+    inside = min(max(level, plan.levels[0]), plan.levels[-1])
+    edge_slope = plan.curve[0] if level < inside else plan.curve[-1]
+    here = plan.stored_value(level) + (level - inside) * edge_slope - price * level
+    if gains[best] <= here:
+        return level
+    return min(float(levels[best]), plan.settings.battery.top_kwh)
+
+
+def _hours_left(plan: Plan, moment: Moment) -> float:
+    return max(plan.end - max(moment.now, plan.start), 1) / HOUR
+
+
+def _finite(power: float) -> float | None:
+    return power if math.isfinite(power) else None

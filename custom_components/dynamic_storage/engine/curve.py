@@ -1,0 +1,139 @@
+"""The threshold curve: what one more stored kWh is worth, at each level and time.
+
+Stack the paper's one-shot loads by deadline, and their ETA thresholds form a falling curve
+w(s). One step backwards is ETA for all of them at once: w(s) = E[min(P, w'(s - load))].
+With losses, power limits, solar and export, the minimum becomes a chain of clamps.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .battery import Mode
+from .forecast.chain import Matrix
+from .inputs import Settings
+from .moves import Moves
+from .scenarios import Scenarios
+from .series import Floats
+
+CELLS = 100
+"""The curve has one value for each of so many equal parts between reserve and ceiling."""
+
+# Below empty a kWh is worth any price, and above full none.
+_UNBOUNDED = np.float32(1e30)
+
+
+def threshold_curves(scenarios: Scenarios, moves: Moves, settings: Settings) -> list[Matrix]:
+    """Return the curve at the end of each step, as [load level, price level, cell].
+
+    An axis has length 1 where the step's level says nothing about later steps.
+    """
+    known, later, net = scenarios.known, scenarios.later_price, scenarios.home.net_kwh
+    sure, unsure = slice(0, known), slice(known, None)
+    prices = [*scenarios.known_price[:, None], *later.values]
+    exports = [*scenarios.known_export_price[:, None], *scenarios.later_export_price]
+    sure_slopes = moves.slopes(
+        sure, scenarios.known_price[:, None], scenarios.known_export_price[:, None]
+    )
+    unsure_slopes = moves.slopes(unsure, later.values, scenarios.later_export_price)
+    clamps = [*_clamps(moves, sure, sure_slopes), *_clamps(moves, unsure, unsure_slopes)]
+    # From the last known step whose cost is not convex back to now, the curve need not fall.
+    bent = (np.fmax.accumulate(sure_slopes, axis=0) > sure_slopes + 1e-9).any(axis=(0, 2, 3))
+    last_bent = int(np.flatnonzero(bent).max(initial=0))
+
+    stepper = _Stepper(moves, len(later.chances))
+    battery, eta = settings.battery, settings.battery.one_way
+    curve = _last_curve(scenarios, settings)
+    curves = [curve]
+    for step in range(len(scenarios.steps) - 1, 0, -1):
+        if step <= last_bent:
+            worth = _search(curve, moves, step, prices[step][0], exports[step][0], settings)
+        else:
+            worth = stepper.clamp(curve, step, clamps[step])
+        if Mode.IDLE not in battery.modes:
+            # It cannot refuse to move, except by being full or empty.
+            np.copyto(worth, exports[step][:, None] / eta, "same_kind", worth == -_UNBOUNDED)
+            covering = prices[step][:, None] * eta - battery.wear_cost
+            np.copyto(worth, covering, "same_kind", worth == _UNBOUNDED)
+        if step >= known:
+            worth = later.moves[step - known] @ worth
+        curve = (net.moves[step] @ worth.reshape(len(worth), -1)).reshape(-1, *worth.shape[1:])
+        curves.append(curve)
+    return curves[::-1]
+
+
+def cell_kwh(settings: Settings) -> float:
+    """Return the energy in one cell of the curve."""
+    return max(settings.battery.top_kwh - settings.battery.reserve_kwh, 1e-6) / CELLS
+
+
+def _clamps(moves: Moves, steps: slice, slopes: Floats) -> Matrix:
+    """Return [step, side, load level, price level, 1]; a side of no length clamps nothing."""
+    rising = np.where(np.isnan(slopes), _UNBOUNDED, moves.convex(steps, slopes))
+    return np.ascontiguousarray(rising.swapaxes(0, 1)[..., None], np.float32)
+
+
+def _last_curve(scenarios: Scenarios, settings: Settings) -> Matrix:
+    """Value what is left at the horizon between a usual price and a low one."""
+    if scenarios.final:
+        return np.zeros((1, 1, CELLS), np.float32)
+    prices = np.sort(np.append(scenarios.known_price, scenarios.later_price.mean))
+    battery = settings.battery
+    usual, low = prices[len(prices) // 2], prices[len(prices) // 10]
+    falling = usual + (low - usual) * np.arange(CELLS) / CELLS
+    worth = np.maximum(falling * battery.one_way - battery.wear_cost, 0)
+    return np.asarray(worth, np.float32)[None, None]
+
+
+class _Stepper:
+    """The chain of clamps. Shifted curves are windows on one buffer that is padded at each end."""
+
+    def __init__(self, moves: Moves, price_levels: int) -> None:
+        loads = moves.cells.shape[2]
+        padded = np.empty((loads, price_levels, 3 * CELLS), np.float32)
+        padded[..., :CELLS], padded[..., 2 * CELLS :] = _UNBOUNDED, -_UNBOUNDED
+        self._inside = padded[..., CELLS : 2 * CELLS]
+        self._windows = sliding_window_view(padded, CELLS, axis=2)
+        self._loads = np.arange(loads)
+        # A side that has no length in any step, such as export where it is off, is skipped.
+        self._sides = np.flatnonzero(np.diff(moves.cells, axis=0).any(axis=(1, 2))).tolist()
+        corners = moves.cells[[0, *(side + 1 for side in self._sides)]]
+        self._shifts = CELLS + corners.clip(-CELLS, CELLS).swapaxes(0, 1)
+
+    def clamp(self, curve: Matrix, step: int, clamps: Matrix) -> Matrix:
+        """Return the worth at the step's start, at [load level, price level, cell]."""
+        levels = curve.shape[1]
+        self._inside[:, :levels] = curve
+        shifted = self._windows[self._loads, :levels, self._shifts[step]]
+        worth: Matrix = shifted[0]
+        if levels < clamps.shape[2]:
+            worth = worth.repeat(clamps.shape[2], axis=1)
+        for corner, side in enumerate(self._sides, 1):
+            np.minimum(worth, clamps[side], out=worth)
+            np.maximum(worth, shifted[corner], out=worth)
+        return worth
+
+
+def _search(
+    curve: Matrix, moves: Moves, step: int, price: float, export_price: float, settings: Settings
+) -> Matrix:
+    """Step back by trying every move between cells, which is exact for any shape of cost."""
+    cell, eta = cell_kwh(settings), settings.battery.one_way
+    corners = moves.cells[:, step]
+    costs = moves.bought_kwh[:, step] * price - moves.sold_kwh[:, step] * export_price
+    costs = costs + moves.wear[:, step]
+    level = np.arange(CELLS + 1)
+    change = np.arange(-CELLS, CELLS + 1)
+    worth = np.empty((corners.shape[1], 1, CELLS), np.float32)
+    for load, (cells, cost) in enumerate(zip(corners.T, costs.T, strict=True)):
+        value = np.append(0, curve[load % len(curve), 0].cumsum(dtype=float)) * cell
+        by_change = np.interp(change, cells, cost, np.inf, np.inf)
+        best = (value - sliding_window_view(by_change, CELLS + 1)[::-1]).max(axis=1)
+        # A move that the battery cannot refuse stops where it is full or empty.
+        spilt, short = level + cells[0] - CELLS, -level - cells[-1]
+        best = np.where(spilt > 0, value[-1] - cost[0] + spilt * cell * export_price / eta, best)
+        covering = price * eta - settings.battery.wear_cost
+        best = np.where(short > 0, -cost[-1] - short * cell * covering, best)
+        worth[load, 0] = np.diff(best) / cell
+    return worth

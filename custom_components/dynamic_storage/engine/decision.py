@@ -1,0 +1,214 @@
+"""The decision: the best of the battery's modes now, held steady within a slot."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+from .battery import NORMAL_MODE, Mode
+from .choices import ROUNDING, Choice, allowed_power, choices, expected_worth, resting_mode
+from .inputs import Moment
+from .plan import Plan
+
+# A change of mode must gain more than is lost by cycling this share of the capacity.
+_SWITCH_COST = 0.005
+# Level sensors move in whole percent, so a smaller charge or export is not started.
+_LEAST_STEP = 0.015
+# Within a slot, a revised price or a sunken level reopens the choice only beyond these.
+_PRICE_BAND = 0.05
+_LEAST_PRICE_BAND = 0.003
+_LEVEL_BAND = 0.05
+
+_FORCED = (Mode.CHARGE, Mode.EXPORT)
+_DRAINING = (Mode.DISCHARGE, Mode.EXPORT)
+_SAFEST_FIRST = (Mode.DISCHARGE, Mode.HOLD, Mode.IDLE, Mode.CHARGE, Mode.EXPORT)
+
+
+class Reason(StrEnum):
+    """Why a mode was chosen."""
+
+    CHEAP = "cheap"
+    DEAR = "dear"
+    SAVING_FOR_LATER = "saving_for_later"
+    TARGET_REACHED = "target_reached"
+    EMPTY = "empty"
+    FULL = "full"
+    STORING_SOLAR = "storing_solar"
+    SELLING_SOLAR = "selling_solar"
+    EXPORT_PAYS = "export_pays"
+    CAR_CHARGING = "car_charging"
+    GRID_LIMIT = "grid_limit"
+    NORMAL_MODE = "normal_mode"
+
+
+@dataclass(frozen=True)
+class Decision:
+    """What the battery should do until the slot ends or the target is reached."""
+
+    mode: Mode
+    target_kwh: float
+    """Where charging stops, or the floor for discharge and export; otherwise the level."""
+    power_kw: float | None
+    """For charge and export, unless the power is unlimited."""
+    reason: Reason
+    slot_start: int
+    slot_end: int
+    price: float
+    stored_value: float
+    """What a stored kWh is worth at this level."""
+    charge_below_price: float | None
+    discharge_above_price: float | None
+    basis: str = ""
+    """What the choice rested on. While that holds, the mode changes only by ending."""
+    basis_price: float = 0.0
+    ended: tuple[Mode, ...] = ()
+    """The modes that have ended on this basis, and stay ended."""
+
+
+def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Decision:
+    """Choose a mode. Call it after each plan and each new reading, with the last decision."""
+    battery = plan.settings.battery
+    if not math.isfinite(moment.level_kwh):
+        raise ValueError("the level is not a number")
+    basis = (
+        f"{plan.start} {plan.scenarios.steps.edges[plan.scenarios.known]} {plan.settings.strategy} "
+        f"{battery.reserve_kwh} {battery.top_kwh} {moment.car_charging}"
+    )
+    basis_price, ended = plan.price, tuple[Mode, ...]()
+    choice = None
+    if previous is not None and previous.basis == basis and _stands(plan, moment, previous):
+        basis_price, ended = previous.basis_price, previous.ended
+        choice = _continued(plan, moment, previous)
+        if choice is None:
+            # After a charge, nothing may undo it within the slot, and likewise the reverse.
+            ended += _FORCED if previous.mode is Mode.EXPORT else (*_FORCED, Mode.DISCHARGE)
+    if choice is None:
+        choice = _best(plan, moment, previous, ended)
+
+    above, below = curve_around(plan, moment.level_kwh)
+    charge_below, discharge_above = threshold_prices(plan, moment.level_kwh, above, below)
+    return Decision(
+        mode=choice.mode,
+        target_kwh=choice.target_kwh,
+        power_kw=choice.power_kw,
+        reason=_reason(plan, moment, choice, ended, charge_below, discharge_above),
+        slot_start=plan.start,
+        slot_end=plan.end,
+        price=plan.price,
+        stored_value=above if choice.mode is Mode.CHARGE else below,
+        charge_below_price=charge_below,
+        discharge_above_price=discharge_above,
+        basis=basis,
+        basis_price=basis_price,
+        ended=ended,
+    )
+
+
+def curve_around(plan: Plan, level_kwh: float) -> tuple[float, float]:
+    """Return the worth of the next kWh stored, and of the next one taken out."""
+    above, below = plan.levels[1:-1].searchsorted([level_kwh + 1e-9, level_kwh - 1e-9])
+    return float(plan.curve[above]), float(plan.curve[below])
+
+
+def threshold_prices(
+    plan: Plan, level_kwh: float, above: float, below: float
+) -> tuple[float | None, float | None]:
+    """Turn those two worths into the prices to charge below and to discharge above."""
+    battery = plan.settings.battery
+    can_charge = Mode.CHARGE in battery.modes and level_kwh < battery.top_kwh
+    return (
+        above * battery.one_way if can_charge else None,
+        (below + battery.wear_cost) / battery.one_way if level_kwh > battery.reserve_kwh else None,
+    )
+
+
+def _stands(plan: Plan, moment: Moment, previous: Decision) -> bool:
+    band = max(_PRICE_BAND * plan.typical_price, _LEAST_PRICE_BAND)
+    sunk = previous.target_kwh - moment.level_kwh > _LEVEL_BAND * plan.settings.battery.capacity_kwh
+    resting = previous.mode in (Mode.HOLD, Mode.IDLE)
+    return abs(plan.price - previous.basis_price) <= band and not (resting and sunk)
+
+
+def _continued(plan: Plan, moment: Moment, previous: Decision) -> Choice | None:
+    """Return the previous choice as it goes on, or None if it is over."""
+    mode, target, level = previous.mode, previous.target_kwh, moment.level_kwh
+    if mode in _FORCED:
+        power = allowed_power(plan, moment, mode)
+        if not power or (level >= target if mode is Mode.CHARGE else level <= target):
+            return None
+        return Choice(mode, target, power if math.isfinite(power) else None)
+    if mode is Mode.DISCHARGE and level <= target and _must_stop_at(plan, target):
+        return None
+    return Choice(mode, target)
+
+
+def _must_stop_at(plan: Plan, floor_kwh: float) -> bool:
+    """An empty battery stops by itself; at any other floor it must be told to."""
+    return floor_kwh > 0 and resting_mode(plan.settings.battery.modes) is not NORMAL_MODE
+
+
+def _best(plan: Plan, moment: Moment, previous: Decision | None, ended: tuple[Mode, ...]) -> Choice:
+    battery, level = plan.settings.battery, moment.level_kwh
+    before = NORMAL_MODE if previous is None else previous.mode
+    options = choices(plan, moment)
+    normal = options[NORMAL_MODE]
+    barred = set(ended)
+    if moment.car_charging:
+        barred.update(_DRAINING)
+    if normal.target_kwh >= level and _must_stop_at(plan, normal.target_kwh):
+        barred.add(Mode.DISCHARGE)
+    over_ceiling = battery.top_kwh <= level and battery.top_kwh < battery.capacity_kwh
+    if over_ceiling and Mode.IDLE in options and _surplus_likely(plan):
+        barred.update((Mode.DISCHARGE, Mode.HOLD))
+    # The paper's lossless battery has no sensor or relay to spare.
+    least_step = _LEAST_STEP * battery.capacity_kwh if battery.efficiency < 1 else 0
+    for mode in _FORCED:
+        if mode in options and mode != before and abs(options[mode].target_kwh - level) < least_step:
+            barred.add(mode)
+    if resting_mode(battery.modes) is NORMAL_MODE:
+        barred.discard(NORMAL_MODE)
+
+    options = {mode: options[mode] for mode in _SAFEST_FIRST if mode in options.keys() - barred}
+    worth = expected_worth(plan, moment, options)
+    loss = (1 - battery.efficiency) * _SWITCH_COST + ROUNDING * 1e-3
+    enough = max(worth.values()) - loss * battery.capacity_kwh * plan.typical_price
+    if worth.get(before, -math.inf) >= enough:
+        return options[before]
+    best = max(worth.values()) - 1e-12
+    return next(choice for mode, choice in options.items() if worth[mode] >= best)
+
+
+def _surplus_likely(plan: Plan) -> bool:
+    net = plan.scenarios.home.net_kwh
+    return bool(net.values[0] @ net.chances < 0)
+
+
+def _reason(
+    plan: Plan,
+    moment: Moment,
+    choice: Choice,
+    ended: tuple[Mode, ...],
+    charge_below: float | None,
+    discharge_above: float | None,
+) -> Reason:
+    mode = choice.mode
+    if mode in _FORCED:
+        return Reason.CHEAP if mode is Mode.CHARGE else Reason.EXPORT_PAYS
+    if moment.car_charging and mode is not Mode.DISCHARGE:
+        return Reason.CAR_CHARGING
+    cheap = charge_below is not None and plan.price < charge_below
+    if cheap and not allowed_power(plan, moment, Mode.CHARGE):
+        return Reason.GRID_LIMIT
+    full = moment.level_kwh >= plan.settings.battery.top_kwh
+    if _surplus_likely(plan):
+        if full:
+            return Reason.FULL
+        return Reason.SELLING_SOLAR if mode is Mode.IDLE else Reason.STORING_SOLAR
+    if discharge_above is None:
+        return Reason.EMPTY
+    if mode is Mode.DISCHARGE:
+        return Reason.DEAR if plan.price >= discharge_above else Reason.NORMAL_MODE
+    if full:
+        return Reason.FULL
+    return Reason.TARGET_REACHED if ended else Reason.SAVING_FOR_LATER

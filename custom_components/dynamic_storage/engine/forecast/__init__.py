@@ -1,0 +1,1 @@
+"""What prices, load and solar may do next: the scenarios that the planner weighs."""

@@ -1,0 +1,82 @@
+"""A distribution for each time of day, and the persistence of departures from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..series import DAY, Floats, Ints
+from .chain import Levels
+from .persistence import Persistence
+from .timeline import Timeline
+
+SCORES = np.linspace(-4, 4, 65)
+"""The normal scores at which a pattern tabulates its quantiles."""
+RECENT = 2 * DAY
+"""How far back a forecast looks for evidence."""
+
+_SCORE_STEP = float(SCORES[1] - SCORES[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Turns values into normal scores, forecasts those, and turns them back."""
+
+    quantiles: Floats
+    """[row of `Timeline.row`, score]."""
+    persistence: Persistence
+
+    @classmethod
+    def fit(cls, quantiles: Floats, past: Timeline, values: Floats) -> Pattern:
+        """Learn the persistence of the values, given their quantiles."""
+        seconds = 2 * DAY // len(quantiles)
+        return cls(quantiles, Persistence.fit(_scores(quantiles[past.row(seconds)], values), seconds))
+
+    def forecast(
+        self, recent: Timeline, values: Floats, steps: Timeline, levels: Levels
+    ) -> tuple[Floats, Floats]:
+        """Return values at [step, level, point], and each step's correlation with the last."""
+        seconds = self.persistence.slot_seconds
+        seen = _scores(self.quantiles[recent.row(seconds)], values)
+        expected = self.persistence.expect(recent.middle, seen, steps.middle)
+        scores = expected.mean[:, None, None] + expected.deviation[:, None, None] * levels.points
+        return self._values(steps.row(seconds), scores), expected.correlation
+
+    def _values(self, rows: Ints, scores: Floats) -> Floats:
+        place = ((scores - SCORES[0]) / _SCORE_STEP).clip(0, len(SCORES) - 1.001)
+        column = place.astype(np.int64)
+        cell = column + (rows * len(SCORES))[:, None, None]
+        low = self.quantiles.take(cell)
+        return low + (self.quantiles.take(cell + 1) - low) * (place - column)
+
+
+def _scores(quantiles: Floats, values: Floats) -> Floats:
+    """Return each value's score in its row; NaN if it is unknown or could not have differed."""
+    below = (quantiles < values[:, None]).sum(axis=1)
+    up_to = (quantiles <= values[:, None]).sum(axis=1)
+    # A tie that reaches into a tail stands for its likely part, not for the far end.
+    low = (SCORES[0] + (below - 0.5) * _SCORE_STEP).clip(-3, 3)
+    high = (SCORES[0] + (up_to - 0.5) * _SCORE_STEP).clip(-3, 3)
+    informative = np.isfinite(values) & (quantiles[:, 0] < quantiles[:, -1])
+    return np.where(informative, (low + high) / 2, np.nan)
+
+
+def daily_profile(
+    past: Timeline, values: Floats, weights: Floats, seconds: int, blur_hours: float, pool: float
+) -> Floats:
+    """Return the weighted mean for each row of `Timeline.row`, smoothed around the clock.
+
+    Weekdays and weekends each count the other's values `pool` times as much as their own.
+    """
+    known = np.isfinite(values)
+    rows, parts = past.row(seconds)[known], DAY // seconds
+    totals = np.bincount(rows, (values * weights)[known], 2 * parts).reshape(2, parts)
+    counts = np.bincount(rows, weights[known], 2 * parts).reshape(2, parts)
+    apart = np.abs(np.arange(parts) - np.arange(parts)[:, None])
+    hours = np.minimum(apart, parts - apart) * 24 / parts
+    # The small constant fills times of day that have no values yet.
+    blur = np.exp(-((hours / blur_hours) ** 2) / 2) + 1e-9
+    kinds = np.array([[1, pool], [pool, 1]])
+    profile: Floats = (kinds @ totals @ blur / (kinds @ counts @ blur)).ravel()
+    return profile

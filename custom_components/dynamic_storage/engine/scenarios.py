@@ -1,0 +1,92 @@
+"""The coming two days as the planner sees them: steps, each with its possible prices and loads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .forecast.chain import Chain
+from .forecast.home import HomeForecast, known_home
+from .forecast.timeline import Timeline
+from .inputs import Settings, Snapshot
+from .model import Model
+from .series import HOUR, Floats, Ints
+
+HORIZON_HOURS = 48
+
+# Further ahead, published prices are planned in quarter-hours at the finest, and others in hours.
+_FINE_SLOTS = 12
+_FINEST_PUBLISHED = 900
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """Step 0 is the current slot. Steps with known prices come first, then modelled ones."""
+
+    steps: Timeline
+    known_price: Floats
+    known_export_price: Floats
+    later_price: Chain
+    later_export_price: Floats
+    """[step, level], going with `later_price`."""
+    home: HomeForecast
+    final: bool
+    """Whether nothing comes after the last step, so that energy left then is worthless."""
+
+    @property
+    def known(self) -> int:
+        """The number of steps whose price is known."""
+        return len(self.known_price)
+
+
+def look_ahead(model: Model, snapshot: Snapshot, settings: Settings, hours: int) -> Scenarios:
+    """Use published prices as certain, and the price model where they end."""
+    slots = _slots(snapshot, settings, hours)
+    prices = snapshot.price.means(slots, min_cover=0.9)
+    if np.isnan(prices[0]):
+        prices[0] = snapshot.price.means(slots[:2], min_cover=0)[0]
+    published = int(np.append(np.isnan(prices), True).argmax())
+    edges = _coarsen(slots, published, settings)
+    steps = Timeline.from_edges(edges, settings.clock)
+    known = int(edges.searchsorted(slots[published]))
+
+    known_price = snapshot.price.means(edges[: known + 1], min_cover=0)
+    later = Chain.certain(np.empty(0))
+    if known < len(steps):
+        later = model.prices.forecast(snapshot, settings, steps.after(known))
+    told = snapshot.export_price.means(edges)
+    told[0] = snapshot.export_price.at(snapshot.now) or 0.0
+    levels = np.concatenate([known_price[:, None].repeat(len(later.chances), 1), later.values])
+    export = np.where(np.isnan(told)[:, None], model.export.apply(steps, levels), told[:, None])
+
+    if model.home is None:
+        home = known_home(snapshot, steps)
+    else:
+        home = model.home.forecast(snapshot, steps, settings.clock)
+    final = snapshot.load_is_known and bool(snapshot.load.end[-1] <= edges[-1])
+    return Scenarios(steps, known_price, export[:known, 0], later, export[known:], home, final)
+
+
+def _slots(snapshot: Snapshot, settings: Settings, hours: int) -> Ints:
+    """Return the edges of the market's slots, from the current one on."""
+    seconds = settings.slot_seconds
+    current = snapshot.price.between(int(snapshot.now), int(snapshot.now) + 1)
+    if not len(current):
+        raise ValueError("there is no price for now")
+    start = settings.clock.floor(snapshot.now, seconds)
+    if current.end[0] - current.start[0] == seconds:
+        start = int(current.start[0])
+    end = start + hours * HOUR
+    if snapshot.load_is_known:
+        end = max(min(end, int(snapshot.load.end[-1])), start + seconds)
+    return np.arange(start, end + 1, seconds)
+
+
+def _coarsen(slots: Ints, published: int, settings: Settings) -> Ints:
+    index = np.arange(len(slots))
+    length = np.where(index < published, _FINEST_PUBLISHED, HOUR)
+    phase = slots + settings.clock.offset_at(int(slots[0]))
+    keep = (index <= _FINE_SLOTS) | (phase % length < settings.slot_seconds)
+    keep[[published, -1]] = True
+    return slots[keep]
