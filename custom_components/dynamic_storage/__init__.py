@@ -1,1 +1,71 @@
 """Dynamic Storage: run a home battery on dynamic electricity prices."""
+
+from homeassistant.const import Platform
+from homeassistant.core import HassJob, HomeAssistant
+from homeassistant.exceptions import ConfigEntryError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
+
+from .actions import async_setup_actions
+from .const import DOMAIN
+from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
+from .frontend import async_register_card
+from .runtime.renames import async_follow_renames, async_take_renames
+from .runtime.repairs import Problem, async_clear_notices, async_raise_notice
+from .runtime.store import StoreName, open_store
+from .settings import EntrySettings
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = (
+    Platform.BINARY_SENSOR,
+    Platform.NUMBER,
+    Platform.SELECT,
+    Platform.SENSOR,
+    Platform.SWITCH,
+)
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Set up what all entries share."""
+    async_setup_actions(hass)
+    async_follow_renames(hass)
+    await async_register_card(hass)
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> bool:
+    """Start without waiting for prices or sensors: a crash may have left the battery charging."""
+    async_clear_notices(hass, entry)
+    coordinator = DynamicStorageCoordinator(hass, entry, _read_settings(hass, entry))
+    await coordinator.async_restore(async_take_renames(hass, entry))
+    entry.runtime_data = coordinator
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    # Shutdown jobs run before the stop event, on which the battery's own integration hangs up.
+    entry.async_on_unload(hass.async_add_shutdown_job(HassJob(coordinator.async_stop)))
+    coordinator.async_start()
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> bool:
+    """Hand the battery back, and then take the entities away."""
+    await entry.runtime_data.async_stop()
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> None:
+    """Delete what was stored. A warning that the battery may be stuck outlives the entry."""
+    async_clear_notices(hass, entry, keep=Problem.NOT_RELEASED)
+    for name in StoreName:
+        await open_store(hass, entry.entry_id, name).async_remove()
+
+
+def _read_settings(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> EntrySettings:
+    try:
+        return EntrySettings.from_entry(entry)
+    except (KeyError, TypeError, ValueError) as error:
+        async_raise_notice(hass, entry, Problem.INVALID_SETTINGS, cause=str(error))
+        raise ConfigEntryError(
+            translation_domain=DOMAIN,
+            translation_key="invalid_settings",
+            translation_placeholders={"cause": str(error)},
+        ) from error

@@ -1,0 +1,300 @@
+"""Wires prices and the home to the planner, and the planner to the battery and the entities."""
+
+import asyncio
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.event import async_track_utc_time_change
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+from homeassistant.util import dt as dt_util
+
+from .const import DOMAIN, LOGGER
+from .control.controller import Controller
+from .engine.battery import Grid, Mode
+from .engine.inputs import Settings
+from .home.home import Home
+from .prices import PriceProvider
+from .runtime.decider import Decider
+from .runtime.events import async_fire_decision
+from .runtime.faults import Faults
+from .runtime.job import Job
+from .runtime.journal import Journal
+from .runtime.override import Override, refusal
+from .runtime.pilot import Pilot
+from .runtime.planner import Planner, engine_settings
+from .runtime.problems import find_problems
+from .runtime.renames import Renames
+from .runtime.repairs import Repairs
+from .runtime.state import State, Status
+from .runtime.store import PartStore, StoreName
+from .runtime.watcher import Watcher
+from .savings import SavingsTracker
+from .settings import EntrySettings
+
+type DynamicStorageConfigEntry = ConfigEntry[DynamicStorageCoordinator]
+
+# Price sensors turn over on the minute; by this second they have.
+TICK_SECOND = 5
+# More than the training window is back-filled, for the backtest and the days since midnight.
+SPARE_HISTORY_DAYS = 2
+
+
+class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
+    """Fetching, measuring, planning and saving are separate jobs, so none waits for another.
+
+    Each ends in steering, which never waits at all.
+    """
+
+    config_entry: DynamicStorageConfigEntry
+
+    def __init__(
+        self, hass: HomeAssistant, entry: DynamicStorageConfigEntry, settings: EntrySettings
+    ) -> None:
+        super().__init__(hass, LOGGER, config_entry=entry, name=DOMAIN, always_update=False)
+        days = settings.training_days + SPARE_HISTORY_DAYS
+        controller = Controller(hass, settings.control, settings.battery, self._async_save_state)
+        self.settings = settings
+        self.prices = PriceProvider(hass, settings.source, settings.tariff, days)
+        self.home = Home(hass, settings.home, settings.battery.capacity_kwh, days)
+        self.planner = Planner(hass)
+        self._steering = Job(hass, entry, self._async_steer)
+        self.pilot = Pilot(hass, entry, controller, self._steering.request)
+        self.faults = Faults()
+        self.decider = Decider(self.planner, self.pilot)
+        self.savings = SavingsTracker()
+        self.journal = Journal()
+        self._repairs = Repairs(hass, entry)
+        self._state_store = PartStore(
+            hass,
+            entry,
+            StoreName.STATE,
+            {"pilot": self.pilot, "controller": controller, "savings": self.savings},
+        )
+        self._history_store = PartStore(
+            hass,
+            entry,
+            StoreName.HISTORY,
+            {"prices": self.prices, "home": self.home, "journal": self.journal},
+        )
+        self._fetching = Job(hass, entry, self.async_refresh)
+        self._measuring = Job(hass, entry, self._async_measure)
+        self._planning = Job(hass, entry, self._async_plan)
+        self._expecting = Job(hass, entry, self._async_expect)
+        self._saving = Job(hass, entry, self._async_save_due)
+        self._home_watcher = Watcher(hass, entry, self._home_changed)
+        self._fetched = self._force_fetch = False
+        self._running = False
+
+    @property
+    def control_enabled(self) -> bool:
+        """Whether decisions are sent to the battery."""
+        return self.pilot.enabled
+
+    @property
+    def currency(self) -> str:
+        """The currency of prices and savings."""
+        return self.prices.currency or self.hass.config.currency
+
+    @property
+    def planning(self) -> bool:
+        """Whether a plan is being made, to which other computations should give way."""
+        return self._planning.running or self._expecting.running
+
+    def engine_settings(self, now: datetime) -> Settings:
+        """Return the settings that a plan made now would have."""
+        slot_seconds = self.prices.prices(now).slot_seconds
+        zone = self.hass.config.time_zone
+        return engine_settings(self.settings, zone, slot_seconds, now.timestamp())
+
+    async def async_restore(self, renames: Renames) -> None:
+        """Take back what was stored."""
+        if not await self._state_store.async_load(renames):
+            self.pilot.controller.assume_unknown()
+        await self._history_store.async_load(renames)
+        self.pilot.enabled &= not self.settings.control.advice_only
+        self.data = self._decided = self._read(dt_util.utcnow())
+
+    @callback
+    def async_start(self) -> None:
+        """Clean up after a crash, if there was one, and begin to work."""
+        self._running = True
+        entry = self.config_entry
+        stop_ticking = async_track_utc_time_change(self.hass, self._tick, second=TICK_SECOND)
+        entry.async_on_unload(stop_ticking)
+        Watcher(self.hass, entry, self._catch_up).watch(self.prices.entity_ids)
+        Watcher(self.hass, entry, self._steering.request).watch(self.pilot.controller.entity_ids)
+        self._home_watcher.watch(self.home.entity_ids)
+        self._catch_up()
+
+    async def async_stop(self) -> None:
+        """Put the battery back in its normal mode, and save."""
+        if not self._running:
+            return
+        self._running = False
+        self._publish(replace(self.data, status=Status.STOPPED, decision=None))
+        await asyncio.gather(self.pilot.async_let_go(), self._history_store.async_save())
+        self._repairs.async_stop(released=self.pilot.controller.problem is None)
+        await self._async_save_state()
+
+    async def async_set_control(self, *, enabled: bool) -> None:
+        """Take charge of the battery, or hand it back and end any override."""
+        self.pilot.enabled = enabled
+        if not enabled:
+            self.pilot.override = None
+        await self._async_obey_user()
+
+    async def async_override(
+        self, mode: Mode | None, duration: timedelta = timedelta(), target_kwh: float | None = None
+    ) -> None:
+        """Use this mode for a while, whatever the plan says. None ends an override."""
+        override = None
+        if mode is not None:
+            if not (self.control_enabled or self.settings.control.advice_only):
+                raise refusal("override_control_off")
+            if self.data.reading.level_kwh is None:
+                raise refusal("override_no_level", entity_id=self.settings.home.level_entity)
+            override = Override(mode, int((dt_util.utcnow() + duration).timestamp()), target_kwh)
+            override.check(self.settings.battery)
+        self.pilot.override = override
+        await self._async_obey_user()
+
+    async def async_change_settings(self, settings: EntrySettings) -> None:
+        """Use and keep another reserve or strategy. A reload would blip to normal mode."""
+        self.settings = settings
+        self.pilot.controller.battery = settings.battery
+        options = settings.as_options()
+        self.hass.config_entries.async_update_entry(self.config_entry, options=options)
+        self._planning.request()
+        await self._planning.async_wait()
+        await self._async_steer()
+
+    async def async_request_refresh(self) -> None:
+        """Fetch prices now, for `homeassistant.update_entity`. The feeds keep their own limits."""
+        self._force_fetch = True
+        self._catch_up()
+        await self._fetching.async_wait()
+
+    async def _async_obey_user(self) -> None:
+        await self._async_steer()
+        await self._async_save_state()
+        await self.pilot.async_wait()
+
+    @callback
+    def _tick(self, _: datetime) -> None:
+        if not self._running:
+            return
+        now = dt_util.utcnow()
+        with self.faults.watch("counting the savings"):
+            self.savings.record(
+                self.home.take_flows(now),
+                self.prices.prices(now),
+                self.engine_settings(now),
+                now=now,
+                active_mode=self.pilot.controller.active_mode,
+                advice=self.data.plan,
+                control_enabled=self.control_enabled,
+                car_charging=self.data.reading.car_charging,
+            )
+        self._catch_up()
+        if self._state_store.due or self._history_store.due:
+            self._saving.request()
+
+    @callback
+    def _catch_up(self) -> None:
+        for job in (self._measuring, self._fetching, self._planning):
+            job.request()
+        if self.faults:
+            self._expecting.request()
+        # After the jobs' first steps, in which sensors are read, but whether or not they finish.
+        self.hass.loop.call_soon(self._caught_up)
+
+    @callback
+    def _caught_up(self) -> None:
+        self.decider.asked_at = dt_util.utcnow().timestamp()
+        self._steering.request()
+
+    async def _async_update_data(self) -> State:
+        force, self._force_fetch = self._force_fetch, False
+        with self.faults.watch("fetching prices"):
+            await self.prices.async_update(dt_util.utcnow(), force=force)
+            if self.prices.health(dt_util.utcnow()).needs_reauth:
+                self.config_entry.async_start_reauth(self.hass)
+        self._fetched = True
+        self._planning.request()
+        return self.data
+
+    async def _async_measure(self) -> None:
+        with self.faults.watch("measuring the home"):
+            await self.home.async_update(dt_util.utcnow())
+        self._home_watcher.watch(self.home.entity_ids)
+        self._planning.request()
+
+    async def _async_plan(self) -> None:
+        now = dt_util.utcnow()
+        with self.faults.watch("planning"):
+            if self._running and self.prices.health(now).fresh:
+                prices, settings = self.prices.prices(now), self.engine_settings(now)
+                await self.planner.async_plan(now.timestamp(), prices, self.home, settings)
+        self._steering.request()
+
+    async def _async_expect(self) -> None:
+        with self.faults.watch("looking ahead"):
+            await self.planner.async_expect(self._decided)
+        self._steering.request()
+
+    @callback
+    def _home_changed(self) -> None:
+        """Steer, unless only the power changed and no grid limit depends on it."""
+        with self.faults.watch("reading the home"):
+            reading, last = self.home.reading(dt_util.utcnow()), self.data.reading
+            if self.settings.grid == Grid():
+                reading = replace(reading, net_load_kw=last.net_load_kw)
+            if reading == last:
+                return
+        self._steering.request()
+
+    async def _async_steer(self) -> None:
+        """Decide on what is known now, and pass that on."""
+        if not self._running:
+            return
+        now = dt_util.utcnow()
+        self.pilot.expire_override(now.timestamp())
+        with self.faults.watch("deciding"):
+            self._decided = self.decider.decide(self._read(now), self.engine_settings(now))
+        state = self._decided
+        if self.faults:
+            state = replace(state, now=now.timestamp(), status=Status.ERROR, decision=None)
+        elif state.status is Status.NO_PRICE and not self._fetched:
+            state = replace(state, status=Status.STARTING)
+        self.pilot.follow(state)
+        self._publish(state)
+        settings = self.engine_settings(now)
+        slot_start = settings.clock.floor(state.now, settings.slot_seconds)
+        self.journal.record(int(state.now), slot_start, state.decision, state.reading.level_kwh)
+        self._repairs.async_update(find_problems(self, self.prices.health(now)), state.now)
+        if self.planner.outlook_due(state):
+            self._expecting.request()
+
+    def _read(self, now: datetime) -> State:
+        prices, instant = self.prices.prices(now), now.timestamp()
+        price = prices.price.at(instant) if self.prices.health(now).fresh else None
+        return State(instant, Status.STARTING, prices, price, self.home.reading(now))
+
+    @callback
+    def _publish(self, state: State) -> None:
+        previous, self.data = self.data.mode, state
+        self.async_update_listeners()
+        if state.mode is not previous:
+            capacity_kwh, control = self.settings.battery.capacity_kwh, self.control_enabled
+            entry = self.config_entry
+            async_fire_decision(self.hass, entry, state, previous, capacity_kwh, control=control)
+
+    async def _async_save_state(self) -> None:
+        await self._state_store.async_save()
+
+    async def _async_save_due(self) -> None:
+        for store in (self._state_store, self._history_store):
+            if store.due:
+                await store.async_save()

@@ -1,0 +1,1 @@
+"""What keeps one config entry running: planning, driving, remembering and reporting."""

@@ -1,0 +1,48 @@
+"""A mode that the user asks for, in place of the planner's."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from homeassistant.exceptions import ServiceValidationError
+
+from ..const import DOMAIN
+from ..engine.battery import Battery, Mode
+
+# Percentages that name the reserve or the ceiling come out a hair beyond them in kWh.
+ROUNDING_KWH = 1e-6
+
+
+def refusal(key: str, **details: str) -> ServiceValidationError:
+    """Return a translated error that says why there can be no override."""
+    return ServiceValidationError(
+        translation_domain=DOMAIN, translation_key=key, translation_placeholders=details
+    )
+
+
+@dataclass(frozen=True)
+class Override:
+    """Without a target, charging stops at the ceiling and discharging at the reserve."""
+
+    mode: Mode
+    until: int
+    target_kwh: float | None
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        """Read what `dataclasses.asdict` wrote."""
+        target = None if stored["target_kwh"] is None else float(stored["target_kwh"])
+        return cls(Mode(stored["mode"]), int(stored["until"]), target)
+
+    def check(self, battery: Battery) -> None:
+        """Raise if the battery was not set up for this."""
+        if self.mode not in battery.modes:
+            offered = ", ".join(sorted(battery.modes))
+            raise refusal("override_mode_not_set_up", mode=self.mode.value, modes=offered)
+        lowest, highest = battery.reserve_kwh - ROUNDING_KWH, battery.top_kwh + ROUNDING_KWH
+        if self.target_kwh is not None and not lowest <= self.target_kwh <= highest:
+            raise refusal(
+                "override_target_out_of_range",
+                reserve=f"{100 * battery.reserve_kwh / battery.capacity_kwh:g}",
+                ceiling=f"{100 * battery.top_kwh / battery.capacity_kwh:g}",
+            )

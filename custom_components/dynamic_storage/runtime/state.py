@@ -1,0 +1,61 @@
+"""What the coordinator tells entities and actions."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ..engine.battery import Mode
+from ..engine.decision import Decision
+from ..engine.inputs import Moment
+from ..engine.model import NotEnoughHistoryError
+from ..engine.outlook import Outlook
+from ..engine.plan import Plan
+from ..home.home import HomeReading
+from ..prices import Prices
+from .override import Override
+
+
+class Status(StrEnum):
+    """Why there is a decision or none, and who acts on it."""
+
+    STARTING = "starting"
+    LEARNING = "learning"
+    ADVISING = "advising"
+    CONTROLLING = "controlling"
+    OVERRIDE = "override"
+    NO_PRICE = "no_price"
+    NO_LEVEL = "no_level"
+    COMMAND_FAILED = "command_failed"
+    ERROR = "error"
+    STOPPED = "stopped"
+
+
+@dataclass(frozen=True)
+class State:
+    """All that is known at one instant."""
+
+    now: float
+    status: Status
+    prices: Prices
+    price: float | None
+    """The price now, if it can be trusted."""
+    reading: HomeReading
+    decision: Decision | None = None
+    """None leaves the battery in its normal mode."""
+    plan: Plan | None = None
+    outlook: Outlook | None = None
+    override: Override | None = None
+    peak_hours: frozenset[int] | None = None
+    learning: NotEnoughHistoryError | None = None
+
+    @property
+    def mode(self) -> Mode | None:
+        """The decision's mode."""
+        return self.decision.mode if self.decision else None
+
+    @property
+    def moment(self) -> Moment | None:
+        """The readings as the engine takes them, if there is a level."""
+        home = self.reading
+        if home.level_kwh is None:
+            return None
+        return Moment(self.now, home.level_kwh, home.net_load_kw, home.car_charging)

@@ -1,0 +1,183 @@
+"""The decision, the prices around it, what comes next, and the savings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from homeassistant.components.sensor import (
+    SensorDeviceClass,
+    SensorEntity,
+    SensorEntityDescription,
+    SensorStateClass,
+)
+from homeassistant.const import PERCENTAGE
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.typing import StateType
+from homeassistant.util import dt as dt_util
+
+from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
+from .engine.battery import Mode
+from .entity import DynamicStorageEntity
+from .runtime.events import describe, target_level
+from .runtime.state import State, Status
+from .savings import SavingsTotals
+
+PARALLEL_UPDATES = 0
+
+# Rounding spares the recorder a row for each digit that nobody reads.
+PRICE_DECIMALS = 5
+THRESHOLD_DECIMALS = 4
+MONEY_DECIMALS = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class SensorDescription(SensorEntityDescription):
+    """A sensor, and how to read it from the coordinator."""
+
+    value: Callable[[DynamicStorageCoordinator], StateType | datetime]
+    attributes: Callable[[DynamicStorageCoordinator], dict[str, Any] | None] = lambda _: None
+    currency_unit: str | None = None
+    """A unit, with braces where the currency goes."""
+
+
+def _rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(value, decimals)
+
+
+def _decision_attributes(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
+    decision = coordinator.data.decision
+    return describe(decision, coordinator.settings.battery.capacity_kwh) | {
+        "stored_value": decision and _rounded(decision.stored_value, THRESHOLD_DECIMALS),
+        "until": decision and dt_util.utc_from_timestamp(decision.slot_end).isoformat(),
+    }
+
+
+def _status_attributes(state: State) -> dict[str, Any] | None:
+    if state.learning is None:
+        return None
+    return {
+        "missing_history": state.learning.missing,
+        "have_hours": int(state.learning.have_hours),
+        "need_hours": int(state.learning.need_hours),
+    }
+
+
+def _next_start(state: State, modes: set[Mode], direction: int) -> datetime | None:
+    """Return the start of the first slot in which one of the modes should move the level."""
+    if state.outlook is None or (level := state.reading.level_kwh) is None:
+        return None
+    for slot in state.outlook.slots:
+        if slot.end > state.now and slot.mode in modes and (slot.level_kwh - level) * direction > 0:
+            return dt_util.utc_from_timestamp(slot.start)
+        level = slot.level_kwh
+    return None
+
+
+def _price(key: str, value: Callable[[State], float | None], decimals: int) -> SensorDescription:
+    return SensorDescription(
+        key=key,
+        currency_unit="{}/kWh",
+        state_class=SensorStateClass.MEASUREMENT,
+        suggested_display_precision=3,
+        value=lambda it: _rounded(value(it.data), decimals),
+    )
+
+
+def _saving(key: str, pair: Callable[[SavingsTotals], tuple[float, float]]) -> SensorDescription:
+    return SensorDescription(
+        key=key,
+        currency_unit="{}",
+        device_class=SensorDeviceClass.MONETARY,
+        state_class=SensorStateClass.TOTAL,
+        suggested_display_precision=2,
+        value=lambda it: round(pair(it.savings.totals)[0], MONEY_DECIMALS),
+        attributes=lambda it: {"today": round(pair(it.savings.totals)[1], MONEY_DECIMALS)},
+    )
+
+
+SENSORS = (
+    SensorDescription(
+        key="decision",
+        device_class=SensorDeviceClass.ENUM,
+        options=[mode.value for mode in Mode],
+        value=lambda it: it.data.mode and it.data.mode.value,
+        attributes=_decision_attributes,
+    ),
+    SensorDescription(
+        key="status",
+        device_class=SensorDeviceClass.ENUM,
+        options=[status.value for status in Status],
+        value=lambda it: it.data.status.value,
+        attributes=lambda it: _status_attributes(it.data),
+    ),
+    SensorDescription(
+        key="target_level",
+        native_unit_of_measurement=PERCENTAGE,
+        suggested_display_precision=0,
+        value=lambda it: target_level(it.data.decision, it.settings.battery.capacity_kwh),
+    ),
+    SensorDescription(
+        key="next_charge",
+        device_class=SensorDeviceClass.TIMESTAMP,
+        value=lambda it: _next_start(it.data, {Mode.CHARGE}, 1),
+    ),
+    SensorDescription(
+        key="next_discharge",
+        device_class=SensorDeviceClass.TIMESTAMP,
+        value=lambda it: _next_start(it.data, {Mode.DISCHARGE, Mode.EXPORT}, -1),
+    ),
+    _price("current_price", lambda state: state.price, PRICE_DECIMALS),
+    _price(
+        "charge_below_price",
+        lambda state: state.decision.charge_below_price if state.decision else None,
+        THRESHOLD_DECIMALS,
+    ),
+    _price(
+        "discharge_above_price",
+        lambda state: state.decision.discharge_above_price if state.decision else None,
+        THRESHOLD_DECIMALS,
+    ),
+    _saving("savings", lambda saved: (saved.total, saved.today)),
+    _saving("savings_no_battery", lambda saved: (saved.no_battery_total, saved.no_battery_today)),
+    _saving("potential_savings", lambda saved: (saved.potential_total, saved.potential_today)),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: DynamicStorageConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the sensors."""
+    async_add_entities(DynamicStorageSensor(entry.runtime_data, sensor) for sensor in SENSORS)
+
+
+class DynamicStorageSensor(DynamicStorageEntity, SensorEntity):
+    """One row of the table. Where there is no value it is unknown, and the status says why."""
+
+    entity_description: SensorDescription
+    _unrecorded_attributes = frozenset({"stored_value", "today", "until"})
+
+    @property
+    def native_value(self) -> StateType | datetime:
+        """The sensor's value."""
+        return self.entity_description.value(self.coordinator)
+
+    @property
+    def extra_state_attributes(self) -> dict[str, Any] | None:
+        """A few small details; the plan itself comes from the `get_plan` action."""
+        return self.entity_description.attributes(self.coordinator)
+
+    @property
+    def native_unit_of_measurement(self) -> str | None:
+        """The unit, in the prices' currency where it is money."""
+        if unit := self.entity_description.currency_unit:
+            return unit.format(self.coordinator.currency)
+        return super().native_unit_of_measurement
+
+    @property
+    def attribution(self) -> str | None:
+        """The credit that the price feed's licence asks for."""
+        return self.coordinator.prices.attribution
