@@ -1,0 +1,155 @@
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from custom_components.dynamic_storage.engine.files.options import FileError, Role
+
+BERLIN = ZoneInfo("Europe/Berlin")
+MINUTE = timedelta(minutes=1)
+
+
+def table(stamps, header="start"):
+    rows = (f"{stamp};{at};1" for at, stamp in enumerate(stamps))
+    return "\n".join([f"{header};price;load_kwh", *rows])
+
+
+def times(first, minutes):
+    start = datetime.fromisoformat(first).astimezone(UTC)
+    return [(start + at * MINUTE).astimezone(BERLIN) for at in minutes]
+
+
+def instants(some_times):
+    return [time.timestamp() for time in some_times]
+
+
+TWO_DAYS = times("2026-03-12T00:00+01:00", range(0, 48 * 60, 60))
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        *(
+            lambda time, pattern=pattern: time.strftime(pattern)
+            for pattern in (
+                "%Y-%m-%d %H:%M",
+                "%Y-%m-%dT%H:%M:%S.000%z",
+                "%Y/%m/%d %H:%M:%S",
+                "%Y%m%d %H:%M",
+                "%Y-%m-%d %H:%M CET",
+                "%d.%m.%Y %H:%M",
+                "%d.%m.%y, %H.%M",
+                "%d/%m/%Y %H:%M",
+                "%d-%m-%Y %H:%M UTC+1",
+                "%m/%d/%Y %I:%M:%S %p",
+                "%d-%b-%y %H:%M",
+                "%B %d, %Y %H:%M",
+                "%a, %d %b %Y %H:%M:%S %z",
+                "%d. März %Y %H:%M",
+                "%d.%m.%Y %H:%M - %d.%m.%Y %H:59 (CET/CEST)",
+            )
+        ),
+        lambda time: f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC",
+        lambda time: f"{time.timestamp():.0f}",
+        lambda time: f"{time.timestamp() * 1000:.0f}",
+        lambda time: f"{(time.timestamp() + 3600) / 86400 + 25569:.5f}",
+    ],
+)
+def test_each_spelling_gives_the_same_instants(read, spell):
+    records = read(table(map(spell, TWO_DAYS)), timezone=BERLIN)
+    assert records.start.tolist() == instants(TWO_DAYS)
+
+
+@pytest.mark.parametrize(
+    ("header", "pattern"),
+    [
+        ("Datum;Anfang;Ende", "{0:%d.%m.%Y;%H:%M};{1:%H:%M}"),
+        ("Date;Time", "{0:%Y-%m-%d;%H:%M} - {1:%H:%M}"),
+        ("Date", "{0:%Y-%m-%d %H:%M}"),
+        ("Date;End", "{0:%Y-%m-%d %H:%M};{1:%Y-%m-%d %H:%M}"),
+        ("Datum von;Datum bis", "{0:%d.%m.%Y %H:%M};{1:%d.%m.%Y %H:%M}"),
+        ("SETTLEMENTDATE", "{1:%Y/%m/%d %H:%M:%S}"),
+        ("HourUTC;HourDK", "{2:%Y-%m-%d %H:%M};{0:%Y-%m-%d %H:%M}"),
+    ],
+)
+def test_each_layout_of_time_columns_gives_the_same_slots(read, header, pattern):
+    stamps = (pattern.format(t, t + 60 * MINUTE, t.astimezone(UTC)) for t in TWO_DAYS)
+    records = read(table(stamps, header), timezone=BERLIN)
+    assert records.start.tolist() == instants(TWO_DAYS)
+    assert set(records.hours) == {1}
+
+
+def test_times_can_be_declared_to_end_their_slots(read):
+    stamps = ["2026-03-12 23:00", "2026-03-12 24:00"]
+    records = read(table(stamps, "time"), timezone=BERLIN, columns={Role.END: "time"})
+    assert records.start.tolist() == instants(TWO_DAYS[22:24])
+
+
+def test_local_time_needs_its_zone(read):
+    with pytest.raises(FileError, match=r"row 2.*no UTC offset.*--timezone"):
+        read(table(["2026-03-12 00:00"]))
+
+
+def test_utc_is_pointed_out_and_a_zone_sets_the_local_time(read, notes):
+    content = table(["2026-07-01T00:00Z"])
+    assert read(content).clock.offsets == (0,)
+    assert "--timezone" in notes[0]
+    assert read(content, timezone=BERLIN).clock.offsets == (7200,)
+
+
+@pytest.mark.parametrize(("order", "day"), [("dmy", "2026-02-01"), ("mdy", "2026-01-02")])
+def test_day_or_month_first_is_never_guessed(read, order, day):
+    content = table(["01/02/2026 00:00Z", "01/02/2026 01:00Z"])
+    with pytest.raises(FileError, match=r"row 2.*--date-order"):
+        read(content)
+    records = read(content, date_order=order)
+    assert str(records.clock.as_datetime(records.start[0]).date()) == day
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    ["2026-02-30 00:00", "12.03.2026 25:00", "0026-03-12", "12.03.1026", "17", "1.1.26 0:00+99"],
+)
+def test_an_impossible_time_is_named(read, stamp):
+    with pytest.raises(FileError, match=r"row 3.*is not a date and time"):
+        read(table(["2026-03-12 00:00", stamp]), timezone=BERLIN)
+
+
+@pytest.mark.parametrize("first", ["2026-10-25T00:00+02:00", "2027-03-28T00:00+01:00"])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_local_times_keep_every_price_across_a_clock_change(read, first, direction):
+    night = times(first, range(0, 6 * 60, 15))
+    stamps = [f"{t:%d.%m.%Y %H:%M};{(t + 15 * MINUTE):%d.%m.%Y %H:%M}" for t in night]
+    records = read(table(stamps[::direction], "from;to"), timezone=BERLIN)
+    assert records.start.tolist() == instants(night)
+    assert records.price.tolist() == list(range(24))[::direction]
+    assert set(records.hours) == {0.25}
+
+
+def test_the_skipped_hour_may_be_listed_only_without_values(read):
+    content = table(f"2027-03-28 0{hour}:00" for hour in (1, 2, 3))
+    with pytest.raises(FileError, match=r"row 3.*does not exist"):
+        read(content, timezone=BERLIN)
+    assert read(content.replace(";1;1", ";;"), timezone=BERLIN).hours.tolist() == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("minutes", "lengths", "note"),
+    [
+        ([*range(0, 480, 60), *range(480, 600, 15)], [60] * 8 + [15] * 8, "from 60 to 15 minutes"),
+        ([*range(0, 120, 15), *range(120, 600, 60)], [15] * 8 + [60] * 8, "from 15 to 60 minutes"),
+        ([*range(0, 120, 15), *range(165, 285, 15)], [15] * 16, "0.75 hours in all"),
+        ([0, 30, 90], [30] * 3, "0.5 hours in all"),
+    ],
+)
+def test_a_gap_is_told_from_a_new_slot_length(read, notes, minutes, lengths, note):
+    records = read(table(t.isoformat() for t in times("2026-01-01T00:00+01:00", minutes)))
+    assert (records.hours * 60).tolist() == lengths
+    assert records.load_kwh == pytest.approx([1] * len(lengths))
+    assert note in notes[0]
+
+
+def test_hours_that_straddle_the_local_hour_are_split(read, notes):
+    records = read(table(f"2026-01-01T0{hour}:30+05:30" for hour in range(2)))
+    assert (records.price.tolist(), records.load_kwh.tolist()) == ([0, 0, 1, 1], [0.5] * 4)
+    assert notes == ["using slots of 30 minutes on the local clock"]
