@@ -36,6 +36,8 @@ class Trace:
     """The grid's bill, and wear."""
     learning_slots: int
     mode_changes: int = 0
+    decisions: tuple[Decision | None, ...] = ()
+    """Each slot's first; None where the battery was left to itself."""
 
     @property
     def bill(self) -> float:
@@ -55,14 +57,15 @@ def backtest(
     """Run from `start` with the battery at its reserve; earlier records are history.
 
     `published_at` is the local time, in seconds, from which tomorrow's prices are known; without
-    it a price is known at its slot's start. `progress` gets the share done, and may raise to cancel.
+    it a price is known at its slot's start. `progress` gets the share done; raising cancels.
     """
     run = records.since(start)
     battery, settings = settings.battery, replace(settings, clock=records.clock)
     window = _Window(records, known_load, published_at)
     model: Model | None = None
     decision: Decision | None = None
-    levels, modes, learning, changes = [battery.reserve_kwh], [], 0, 0
+    decisions: list[Decision | None] = []
+    levels, learning, changes = [battery.reserve_kwh], 0, 0
     slots = zip(run.start.tolist(), run.end.tolist(), run.net_kwh.tolist(), strict=True)
     for done, (begin, end, net_kwh) in enumerate(slots):
         if progress is not None:
@@ -77,7 +80,7 @@ def backtest(
                 model, decision, learning = None, None, learning + 1
         if model is None:
             levels.append(self_consume(battery, levels[-1], net_kwh, (end - begin) / HOUR))
-            modes.append(NORMAL_MODE)
+            decisions.append(None)
             continue
         choose = partial(decide, make_plan(model, snapshot, settings))
         slot = run_slot(battery, settings.grid, choose, begin, end, levels[-1], net_kwh, decision)
@@ -85,7 +88,7 @@ def backtest(
         changes += slot.last.mode is not slot.first.mode
         decision = slot.last
         levels.append(slot.level_kwh)
-        modes.append(slot.first.mode)
+        decisions.append(slot.first)
     if progress is not None:
         progress(1.0)
 
@@ -93,7 +96,8 @@ def backtest(
     drawn = drawn_kwh(battery, run.net_kwh, before, after)
     cost = settings.grid.cost(drawn, run.hours, run.price, run.export_price)
     cost += battery.wear_cost * np.maximum(before - after, 0)
-    return Trace(run, tuple(modes), after, drawn, cost, learning, changes)
+    modes = tuple(first.mode if first else NORMAL_MODE for first in decisions)
+    return Trace(run, modes, after, drawn, cost, learning, changes, tuple(decisions))
 
 
 class _Window:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .battery import NORMAL_MODE, Mode
-from .inputs import Moment
+from .inputs import Moment, Settings
 from .physics import advance, drawn_kwh
 from .plan import Plan
 from .series import HOUR
@@ -35,14 +35,19 @@ def resting_mode(modes: Collection[Mode]) -> Mode:
 
 
 def allowed_power(plan: Plan, moment: Moment, mode: Mode) -> float:
+    """Return `power_within_limit` for the measured load, or else for the worst likely one."""
+    worst = float(plan.net_kw[-1 if mode is Mode.CHARGE else 0])
+    net_kw = worst if moment.net_load_kw is None else moment.net_load_kw
+    return power_within_limit(plan.settings, net_kw, mode)
+
+
+def power_within_limit(settings: Settings, net_kw: float, mode: Mode) -> float:
     """Return the power at which charging or exporting keeps to the grid's limit, or 0."""
-    battery, grid = plan.settings.battery, plan.settings.grid
-    likely = plan.scenarios.home.net_kwh.values[0] * HOUR / (plan.end - plan.start)
-    net = moment.net_load_kw
+    battery, grid = settings.battery, settings.grid
     if mode is Mode.CHARGE:
-        full, room = battery.charge_kw, grid.import_limit_kw - (likely[-1] if net is None else net)
+        full, room = battery.charge_kw, grid.import_limit_kw - net_kw
     else:
-        full, room = battery.discharge_kw, grid.export_limit_kw + (likely[0] if net is None else net)
+        full, room = battery.discharge_kw, grid.export_limit_kw + net_kw
     if room >= full:
         return full
     if not battery.power_settable or room < _LEAST_POWER_KW:
@@ -73,10 +78,9 @@ def choices(plan: Plan, moment: Moment) -> dict[Mode, Choice]:
 
 
 def expected_worth(plan: Plan, moment: Moment, options: dict[Mode, Choice]) -> dict[Mode, float]:
-    """Return the stored energy's worth at the slot's end less the slot's cost, over likely loads."""
+    """Return the stored energy's worth at the slot's end less the slot's cost, on average."""
     battery, level = plan.settings.battery, moment.level_kwh
-    hours, net = _hours_left(plan, moment), plan.scenarios.home.net_kwh
-    loads_kw = net.values[0] * HOUR / (plan.end - plan.start)
+    hours, loads_kw = _hours_left(plan, moment), plan.net_kw
     rest = Choice(resting_mode(battery.modes), battery.reserve_kwh)
 
     def end_level(choice: Choice, net_kw: float) -> float:
@@ -96,7 +100,7 @@ def expected_worth(plan: Plan, moment: Moment, options: dict[Mode, Choice]) -> d
     # Outside its limits the curve goes on as it ends, so that moving back in counts.
     inside = np.minimum(np.maximum(ends, plan.levels[0]), plan.levels[-1])
     beyond = (ends - inside) * np.where(ends < inside, plan.curve[0], plan.curve[-1])
-    worth = (np.interp(ends, plan.levels, plan.totals) + beyond - cost) @ net.chances
+    worth = (np.interp(ends, plan.levels, plan.totals) + beyond - cost) @ plan.net_chances
     return dict(zip(options, worth.tolist(), strict=True))
 
 

@@ -7,8 +7,16 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from .battery import NORMAL_MODE, Mode
-from .choices import ROUNDING, Choice, allowed_power, choices, expected_worth, resting_mode
-from .inputs import Moment
+from .choices import (
+    ROUNDING,
+    Choice,
+    allowed_power,
+    choices,
+    expected_worth,
+    power_within_limit,
+    resting_mode,
+)
+from .inputs import Moment, Settings
 from .plan import Plan
 
 # A change of mode must gain more than is lost by cycling this share of the capacity.
@@ -40,6 +48,7 @@ class Reason(StrEnum):
     CAR_CHARGING = "car_charging"
     GRID_LIMIT = "grid_limit"
     NORMAL_MODE = "normal_mode"
+    OVERRIDE = "override"
 
 
 @dataclass(frozen=True)
@@ -54,11 +63,10 @@ class Decision:
     reason: Reason
     slot_start: int
     slot_end: int
-    price: float
-    stored_value: float
+    stored_value: float | None = None
     """What a stored kWh is worth at this level."""
-    charge_below_price: float | None
-    discharge_above_price: float | None
+    charge_below_price: float | None = None
+    discharge_above_price: float | None = None
     basis: str = ""
     """What the choice rested on. While that holds, the mode changes only by ending."""
     basis_price: float = 0.0
@@ -95,13 +103,50 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
         reason=_reason(plan, moment, choice, ended, charge_below, discharge_above),
         slot_start=plan.start,
         slot_end=plan.end,
-        price=plan.price,
         stored_value=above if choice.mode is Mode.CHARGE else below,
         charge_below_price=charge_below,
         discharge_above_price=discharge_above,
         basis=basis,
         basis_price=basis_price,
         ended=ended,
+    )
+
+
+def impose(
+    mode: Mode,
+    target_kwh: float | None,
+    until: int,
+    settings: Settings,
+    moment: Moment,
+    previous: Decision | None,
+) -> Decision:
+    """Turn a user's own choice of mode into a decision that keeps to the limits, with no plan."""
+    battery, level = settings.battery, moment.level_kwh
+    way = 1 if mode is Mode.CHARGE else -1
+    if target_kwh is None:
+        target_kwh = battery.top_kwh if mode is Mode.CHARGE else battery.reserve_kwh
+    target = min(max(target_kwh, battery.reserve_kwh), battery.top_kwh)
+    # Once reached, the target is not chased again for each percent that the level drifts.
+    slack = _LEVEL_BAND * battery.capacity_kwh if previous and previous.ended else 0
+    reached = way * (target - level) <= slack and (mode in _FORCED or target > 0)
+    power = None
+    if mode in _FORCED:
+        power = power_within_limit(settings, moment.net_load_kw or 0, mode)
+    if mode in (Mode.HOLD, Mode.IDLE):
+        choice = Choice(mode, level)
+    elif reached or power == 0:
+        rest = resting_mode(battery.modes)
+        choice = Choice(rest, battery.reserve_kwh if rest is NORMAL_MODE else level)
+    else:
+        choice = Choice(mode, target, None if power == math.inf else power)
+    return Decision(
+        mode=choice.mode,
+        target_kwh=choice.target_kwh,
+        power_kw=choice.power_kw,
+        reason=Reason.GRID_LIMIT if power == 0 and not reached else Reason.OVERRIDE,
+        slot_start=previous.slot_start if previous else int(moment.now),
+        slot_end=until,
+        ended=(mode,) if reached else (),
     )
 
 
@@ -164,7 +209,11 @@ def _best(plan: Plan, moment: Moment, previous: Decision | None, ended: tuple[Mo
     # The paper's lossless battery has no sensor or relay to spare.
     least_step = _LEAST_STEP * battery.capacity_kwh if battery.efficiency < 1 else 0
     for mode in _FORCED:
-        if mode in options and mode != before and abs(options[mode].target_kwh - level) < least_step:
+        if (
+            mode in options
+            and mode != before
+            and abs(options[mode].target_kwh - level) < least_step
+        ):
             barred.add(mode)
     if resting_mode(battery.modes) is NORMAL_MODE:
         barred.discard(NORMAL_MODE)
@@ -180,8 +229,7 @@ def _best(plan: Plan, moment: Moment, previous: Decision | None, ended: tuple[Mo
 
 
 def _surplus_likely(plan: Plan) -> bool:
-    net = plan.scenarios.home.net_kwh
-    return bool(net.values[0] @ net.chances < 0)
+    return bool(plan.net_kw @ plan.net_chances < 0)
 
 
 def _reason(

@@ -126,6 +126,9 @@ def _learnt_from(snapshot: Snapshot, settings: Settings) -> tuple[object, ...]:
         settings.slot_seconds,
         settings.training_days,
         settings.peak_percentile,
-        *(digest(part, price_end) for part in (snapshot.price, snapshot.export_price, snapshot.hint)),
+        *(
+            digest(part, price_end)
+            for part in (snapshot.price, snapshot.export_price, snapshot.hint)
+        ),
         *(digest(part, load_end) for part in (snapshot.load, snapshot.solar)),
     )

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,32 +13,75 @@ from .inputs import Settings, Snapshot
 from .model import Model
 from .moves import Moves
 from .scenarios import HORIZON_HOURS, Scenarios, look_ahead
-from .series import Floats
+from .series import HOUR, Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Valid for the current slot, from `start` to `end`."""
+    """Valid for one step, from `start` to `end`. As made, that is the current slot."""
 
-    start: int
-    end: int
-    price: float
-    export_price: float
-    typical_price: float
     settings: Settings
+    typical_price: float
     scenarios: Scenarios
-    moves: Moves
     curves: list[Matrix]
-    levels: Floats
-    """The edges of the curve's cells, from reserve to ceiling."""
-    curve: Floats
-    """What one more kWh is worth at the end of this slot, in each cell."""
-    totals: Floats
-    """What all the energy up to each of `levels` is worth then."""
+    step: int = 0
+
+    @cached_property
+    def start(self) -> int:
+        """When the step starts."""
+        return int(self.scenarios.steps.edges[self.step])
+
+    @cached_property
+    def end(self) -> int:
+        """When the step ends."""
+        return int(self.scenarios.steps.edges[self.step + 1])
+
+    @cached_property
+    def price(self) -> float:
+        """The step's price; the median, if it is not known."""
+        return self.scenarios.likely_prices(self.step)[0]
+
+    @cached_property
+    def export_price(self) -> float:
+        """The export price that goes with `price`."""
+        return self.scenarios.likely_prices(self.step)[1]
+
+    @cached_property
+    def net_kw(self) -> Floats:
+        """The step's possible loads less solar, lowest first."""
+        net_kwh: Floats = self.scenarios.home.net_kwh.values[self.step]
+        return net_kwh * HOUR / (self.end - self.start)
+
+    @property
+    def net_chances(self) -> Floats:
+        """The chance of each of `net_kw`."""
+        return self.scenarios.home.net_kwh.chances
+
+    @cached_property
+    def levels(self) -> Floats:
+        """The edges of the curve's cells, from reserve to ceiling."""
+        return self.settings.battery.reserve_kwh + cell_kwh(self.settings) * np.arange(CELLS + 1.0)
+
+    @cached_property
+    def curve(self) -> Floats:
+        """What one more kWh is worth at the step's end, in each cell."""
+        by_price = self.curves[self.step]
+        by_load = by_price[:, min(self.scenarios.later_price.median_level, by_price.shape[1] - 1)]
+        curve: Floats = (self.net_chances[:, None] * by_load).sum(axis=0)
+        return curve
+
+    @cached_property
+    def totals(self) -> Floats:
+        """What all the energy up to each of `levels` is worth then."""
+        return np.append(0, self.curve.cumsum()) * cell_kwh(self.settings)
 
     def stored_value(self, level_kwh: float) -> float:
         """Return what the energy above the reserve is worth."""
         return float(np.interp(level_kwh, self.levels, self.totals))
+
+    def at_step(self, step: int) -> Plan:
+        """Return the plan as it would stand in a later step, should prices come as expected."""
+        return replace(self, step=step)
 
 
 def make_plan(
@@ -45,24 +89,11 @@ def make_plan(
 ) -> Plan:
     """Plan from the current slot on. Raises ValueError if that slot has no price."""
     scenarios = look_ahead(model, snapshot, settings, horizon_hours)
-    cell = cell_kwh(settings)
-    net = scenarios.home.net_kwh
-    moves = Moves.possible(settings, net.values, scenarios.steps.hours, cell)
-    curves = threshold_curves(scenarios, moves, settings)
-    curve = (net.chances[:, None] * curves[0][:, 0]).sum(axis=0)
-    if not np.isfinite(curve).all():
-        raise ValueError("the prices or loads are too large to plan with")
-    return Plan(
-        start=int(scenarios.steps.edges[0]),
-        end=int(scenarios.steps.edges[1]),
-        price=float(scenarios.known_price[0]),
-        export_price=float(scenarios.known_export_price[0]),
-        typical_price=model.typical_price,
-        settings=settings,
-        scenarios=scenarios,
-        moves=moves,
-        curves=curves,
-        levels=settings.battery.reserve_kwh + cell * np.arange(CELLS + 1),
-        curve=curve,
-        totals=np.append(0, curve.cumsum()) * cell,
+    net_kwh, hours = scenarios.home.net_kwh.values, scenarios.steps.hours
+    moves = Moves.possible(settings, net_kwh, hours, cell_kwh(settings))
+    plan = Plan(
+        settings, model.typical_price, scenarios, threshold_curves(scenarios, moves, settings)
     )
+    if not np.isfinite(plan.curve).all():
+        raise ValueError("the prices or loads are too large to plan with")
+    return plan

@@ -39,6 +39,13 @@ class Scenarios:
         """The number of steps whose price is known."""
         return len(self.known_price)
 
+    def likely_prices(self, step: int) -> tuple[float, float]:
+        """Return a step's import and export price: as published, or else the median."""
+        if step < self.known:
+            return float(self.known_price[step]), float(self.known_export_price[step])
+        place = step - self.known, self.later_price.median_level
+        return float(self.later_price.values[place]), float(self.later_export_price[place])
+
 
 def look_ahead(model: Model, snapshot: Snapshot, settings: Settings, hours: int) -> Scenarios:
     """Use published prices as certain, and the price model where they end."""

@@ -35,6 +35,8 @@ class BaselinePrices:
             path = snapshot.hint.means(steps.edges)
         elif settings.strategy is Strategy.YESTERDAY:
             for days in (1, 2):
-                path = np.where(np.isnan(path), snapshot.price.means(steps.edges - days * DAY), path)
+                path = np.where(
+                    np.isnan(path), snapshot.price.means(steps.edges - days * DAY), path
+                )
         usual = self.profile[steps.row(settings.slot_seconds)]
         return Chain.certain(np.where(np.isnan(path), usual, path))

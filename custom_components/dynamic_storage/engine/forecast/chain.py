@@ -44,6 +44,11 @@ class Chain:
         """The expected value in each step."""
         return self.values @ self.chances
 
+    @cached_property
+    def median_level(self) -> int:
+        """The level that holds the median."""
+        return int(self.chances.cumsum().searchsorted(0.5))
+
     def quantile(self, chance: float) -> Floats:
         """Return the value in each step that is undercut with this chance."""
         middles = self.chances.cumsum() - self.chances / 2

@@ -33,7 +33,10 @@ class ExportRule:
             return daily_profile(past, known, past.recency(7), slot_seconds, 0.01, 0.01)
 
         rows = past.row(slot_seconds)
-        dearer, better = (price - profile(price)[rows])[both], (export - profile(export)[rows])[both]
+        dearer, better = (
+            (price - profile(price)[rows])[both],
+            (export - profile(export)[rows])[both],
+        )
         slope = float(np.clip(dearer @ better / (dearer @ dearer + 1e-9), 0, 2))
         return cls(slope, profile(export - slope * price), slot_seconds)
 

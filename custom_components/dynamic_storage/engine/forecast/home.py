@@ -88,7 +88,9 @@ class HomeModel:
         hours = steps.hours
         return HomeForecast(_LEVELS.chain(net * hours[:, None], link), solar_mean * hours)
 
-    def _solar(self, snapshot: Snapshot, recent: Timeline, steps: Timeline) -> tuple[Floats, Floats]:
+    def _solar(
+        self, snapshot: Snapshot, recent: Timeline, steps: Timeline
+    ) -> tuple[Floats, Floats]:
         """Return kW at [step, level], and each step's correlation with the one before."""
         levels, link = np.zeros((len(steps), len(_LEVELS.chances))), np.zeros(len(steps))
         seen = snapshot.solar.means(recent.edges)

@@ -31,7 +31,9 @@ class Pattern:
     def fit(cls, quantiles: Floats, past: Timeline, values: Floats) -> Pattern:
         """Learn the persistence of the values, given their quantiles."""
         seconds = 2 * DAY // len(quantiles)
-        return cls(quantiles, Persistence.fit(_scores(quantiles[past.row(seconds)], values), seconds))
+        return cls(
+            quantiles, Persistence.fit(_scores(quantiles[past.row(seconds)], values), seconds)
+        )
 
     def forecast(
         self, recent: Timeline, values: Floats, steps: Timeline, levels: Levels

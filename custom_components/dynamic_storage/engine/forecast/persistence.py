@@ -62,7 +62,9 @@ class Persistence:
         deviation = np.sqrt(np.maximum(1 - (weights * across).sum(axis=0), 1e-6))
 
         # A chain has one memory. Matching it some steps apart keeps noise from hiding the rest.
-        earlier = np.minimum(steps_at.searchsorted(steps_at - _CHAIN_LAG), np.arange(len(steps)) - 1)
+        earlier = np.minimum(
+            steps_at.searchsorted(steps_at - _CHAIN_LAG), np.arange(len(steps)) - 1
+        )
         earlier[0] = 0
         shared = self._at(steps - steps[earlier]) - (weights[:, earlier] * across).sum(axis=0)
         apart = (shared / (deviation * deviation[earlier])).clip(1e-6, 1)

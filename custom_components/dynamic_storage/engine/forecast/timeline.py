@@ -30,7 +30,9 @@ class Timeline:
     @classmethod
     def ending_at(cls, end: int, seconds: int, slot_seconds: int, clock: Clock) -> Timeline:
         """Build the equal slots that lead up to an instant."""
-        return cls.from_edges(end - slot_seconds * np.arange(seconds // slot_seconds, -1, -1), clock)
+        return cls.from_edges(
+            end - slot_seconds * np.arange(seconds // slot_seconds, -1, -1), clock
+        )
 
     def __len__(self) -> int:
         return len(self.middle)

@@ -1,0 +1,126 @@
+"""What to expect: the plan played through on its likeliest prices and loads."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .battery import Mode
+from .decision import Decision, decide
+from .inputs import Moment
+from .paper.decomposition import THINNEST_KWH, decompose
+from .plan import Plan
+from .series import HOUR
+from .simulation import run_slot
+
+BAND = (0.1, 0.9)
+"""The quantiles between which a price that is not yet known is shown."""
+
+
+@dataclass(frozen=True)
+class ExpectedSlot:
+    """One step of the plan. Far ahead, a step may span several of the market's slots."""
+
+    start: int
+    end: int
+    price: float
+    price_low: float
+    price_high: float
+    price_known: bool
+    export_price: float
+    load_kwh: float
+    solar_kwh: float
+    charge_below_price: float | None
+    discharge_above_price: float | None
+    mode: Mode
+    level_kwh: float
+    """At the end."""
+
+
+@dataclass(frozen=True)
+class PlannedLoad:
+    """A one-shot load: energy for the house that may be bought at any time in a window."""
+
+    energy_kwh: float
+    earliest: int
+    deadline: int
+    """The end of the step in which it is used."""
+    threshold: float | None
+    """It is bought as the window opens if the price is below this. None if it cannot wait."""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The coming slots, and the energy that is still to be bought for them."""
+
+    slots: tuple[ExpectedSlot, ...]
+    one_shot_loads: tuple[PlannedLoad, ...]
+
+
+def expect(plan: Plan, moment: Moment, decision: Decision) -> Outlook:
+    """Follow the decision to the slot's end, and then decide step by step as the product would."""
+    plans = [plan, *(plan.at_step(step) for step in range(1, len(plan.scenarios.steps)))]
+    return Outlook(_slots(plans, moment, decision), _one_shot_loads(plans, moment.level_kwh))
+
+
+def _slots(plans: list[Plan], moment: Moment, decision: Decision) -> tuple[ExpectedSlot, ...]:
+    scenarios, battery, grid = plans[0].scenarios, plans[0].settings.battery, plans[0].settings.grid
+    lows, highs = (
+        np.append(scenarios.known_price, scenarios.later_price.quantile(chance)).tolist()
+        for chance in BAND
+    )
+    net_kwh, solar_kwh = scenarios.home.net_kwh.mean.tolist(), scenarios.home.solar_kwh.tolist()
+
+    def standing(now: Moment, previous: Decision | None) -> Decision:
+        return decision if previous is None else decide(plans[0], now, previous)
+
+    slots, level = [], moment.level_kwh
+    last: Decision | None = None
+    for step, plan in enumerate(plans):
+        start = min(max(moment.now, plan.start), plan.end - 1)
+        left_kwh = net_kwh[step] * (plan.end - start) / (plan.end - plan.start)
+        choose = partial(decide, plan) if step else standing
+        result = run_slot(battery, grid, choose, start, plan.end, level, left_kwh, last)
+        level, last = result.level_kwh, result.last
+        slots.append(
+            ExpectedSlot(
+                start=plan.start,
+                end=plan.end,
+                price=plan.price,
+                price_low=lows[step],
+                price_high=highs[step],
+                price_known=step < scenarios.known,
+                export_price=plan.export_price,
+                load_kwh=max(net_kwh[step] + solar_kwh[step], 0.0),
+                solar_kwh=solar_kwh[step],
+                charge_below_price=result.first.charge_below_price,
+                discharge_above_price=result.first.discharge_above_price,
+                mode=result.first.mode,
+                level_kwh=level,
+            )
+        )
+    return tuple(slots)
+
+
+def _one_shot_loads(plans: list[Plan], level_kwh: float) -> tuple[PlannedLoad, ...]:
+    """Decompose the expected demand on storage; what is in store has bought the lowest layers."""
+    battery = plans[0].settings.battery
+    eta = battery.one_way
+    demand = np.array([max(p.net_kw @ p.net_chances, 0) * (p.end - p.start) / HOUR for p in plans])
+    used = (demand / eta).cumsum()
+    loads, top = [], 0.0
+    for load in decompose(demand / eta, battery.top_kwh - battery.reserve_kwh):
+        top += load.energy_kwh
+        missing = min(load.energy_kwh, top - (level_kwh - battery.reserve_kwh))
+        if missing <= THINNEST_KWH:
+            continue
+        opening, threshold = plans[load.first_slot], None
+        if load.last_slot > load.first_slot:
+            level = battery.reserve_kwh + top - missing / 2 - used[load.first_slot]
+            threshold = float(opening.curve[opening.levels[1:-1].searchsorted(level)]) * eta
+        loads.append(
+            PlannedLoad(missing * eta, opening.start, plans[load.last_slot].end, threshold)
+        )
+    return tuple(loads)
