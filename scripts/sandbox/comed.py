@@ -17,6 +17,13 @@ from .prices import STEP, ZONE, Market
 DAY_AHEAD_PUBLISHED = timedelta(hours=16, minutes=30)
 
 
+def day_ahead_until(now: float) -> float:
+    """Return the end of today, or of tomorrow once that is published."""
+    last_published = datetime.fromtimestamp(now, ZONE) - DAY_AHEAD_PUBLISHED
+    end = last_published + timedelta(days=2)
+    return end.replace(hour=0, minute=0, second=0, microsecond=0).timestamp()
+
+
 @dataclass
 class ComEdServer:
     """Serves a market's prices as far as ComEd would have published them."""
@@ -73,11 +80,9 @@ class ComEdServer:
         for hour in range(24):
             end = midnight + timedelta(hours=hour)
             start = int(end.timestamp()) - HOUR
-            its_day = midnight if hour else midnight - timedelta(days=1)
-            published = now >= (its_day - timedelta(days=1) + DAY_AHEAD_PUBLISHED).timestamp()
             cells = (
                 f"{hour % 12 or 12}:00 {'a.m.' if hour < 12 else 'p.m.'}",
-                _cents(self.market.day_ahead(start) if published else None),
+                _cents(self.market.day_ahead(start) if start < day_ahead_until(now) else None),
                 _cents(self.market.hourly(start) if start + HOUR <= now else None),
             )
             rows.append("<tr><td>{}</td><td>{}</td><td>{}</td></tr>".format(*cells))

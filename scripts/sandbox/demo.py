@@ -4,14 +4,22 @@ import argparse
 import asyncio
 import json
 import sys
+import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from custom_components import dynamic_storage
+from custom_components.dynamic_storage.engine.files.options import FileError
+from custom_components.dynamic_storage.engine.files.reader import read_records
 
+from .check import check_control, check_log
+from .client import SandboxError
+from .dashboard import add_dashboard
+from .entry import set_up_entry
 from .household import ENTITIES
 from .instance import USERNAME, Instance, free_port
-from .prices import GeneratedMarket, Market
+from .prices import GeneratedMarket, Market, RecordedMarket
+from .replay import replay
 from .stage import Stage, run, say, staged
 
 
@@ -33,7 +41,10 @@ def parse_arguments() -> argparse.Namespace:
 
 def choose_market(path: Path | None) -> Market:
     """Return the file's prices, or generated ones."""
-    return GeneratedMarket()
+    try:
+        return RecordedMarket(read_records(path), path.name) if path else GeneratedMarket()
+    except FileError as error:
+        raise SandboxError(str(error)) from error
 
 
 def announce(stage: Stage, *, as_json: bool) -> None:
@@ -60,9 +71,19 @@ async def demo(arguments: argparse.Namespace, folder: Path) -> None:
     say(f"{market.description} The home and its battery are simulated.")
     instance = Instance(folder, free_port(arguments.port))
     async with staged(instance, market) as stage:
+        if not arguments.unconfigured:
+            say("Setting up the integration, and replaying the home's last days...")
+            entry = await set_up_entry(stage)
+            await entry.adopt(await asyncio.to_thread(replay, market, time.time()))
+            await entry.take_control()
+            await add_dashboard(entry)
         announce(stage, as_json=arguments.json)
-        say("Press Ctrl-C to stop. Nothing is kept.")
-        await asyncio.Event().wait()
+        if arguments.check:
+            await check_control(entry)
+        else:
+            say("Press Ctrl-C to stop. Nothing is kept.")
+            await asyncio.Event().wait()
+    check_log(instance)
 
 
 def main() -> int:

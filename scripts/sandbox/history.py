@@ -1,4 +1,4 @@
-"""Gives a new sandbox a past."""
+"""The simulated home's past load, as the recorder would hold it."""
 
 from datetime import UTC, datetime
 from statistics import fmean
@@ -9,7 +9,7 @@ from .client import Client, wait_for
 from .household import ENTITIES, load_kw
 from .prices import STEP
 
-LOAD_DAYS = 35
+HISTORY_DAYS = 35
 
 
 def hourly_load_kw(start: int) -> float:
@@ -20,7 +20,7 @@ def hourly_load_kw(start: int) -> float:
 async def import_load_statistics(client: Client, now: float) -> None:
     """Put the simulated home's past load into the recorder's long-term statistics."""
     this_hour = int(now) // HOUR * HOUR
-    starts = range(this_hour - LOAD_DAYS * DAY, this_hour, HOUR)
+    starts = range(this_hour - HISTORY_DAYS * DAY, this_hour, HOUR)
     rows = [{"start": _iso(start), "mean": hourly_load_kw(start)} for start in starts]
     metadata = {
         "statistic_id": ENTITIES["load"],

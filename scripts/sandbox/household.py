@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from aiohttp import ClientError
 
+from custom_components.dynamic_storage.engine.battery import Battery, Mode
 from custom_components.dynamic_storage.engine.series import HOUR
 
 from .client import Client, SandboxError
@@ -21,9 +22,16 @@ ENTITIES = {
     "charge": "switch.battery_grid_charging",
     "discharge": "switch.battery_discharging",
 }
-CAPACITY_KWH = 13.5
-POWER_KW = 5.0
-EFFICIENCY = 0.9
+BATTERY = Battery(
+    capacity_kwh=13.5,
+    reserve_kwh=1.35,
+    charge_kw=5,
+    discharge_kw=5,
+    efficiency=0.9,
+    wear_cost=0.02,
+    modes=frozenset({Mode.CHARGE, Mode.DISCHARGE, Mode.HOLD}),
+    power_settable=False,
+)
 REPORT_SECONDS = 3
 
 
@@ -37,17 +45,18 @@ def load_kw(instant: float) -> float:
 class Household:
     """The home's state, which it reports to Home Assistant."""
 
-    level_kwh: float = CAPACITY_KWH / 2
+    level_kwh: float = BATTERY.capacity_kwh / 2
 
     def advance(self, hours: float, house_kw: float, *, charge: bool, discharge: bool) -> float:
         """Move the battery as its switches say, and return the mean kW from the grid."""
-        one_way = math.sqrt(EFFICIENCY)
+        one_way = BATTERY.one_way
         if charge:
-            stored = min(POWER_KW * hours * one_way, CAPACITY_KWH - self.level_kwh)
+            stored = min(BATTERY.charge_kw * hours * one_way, BATTERY.capacity_kwh - self.level_kwh)
             self.level_kwh += stored
             return house_kw + stored / one_way / hours
         if discharge:
-            taken = min(min(house_kw, POWER_KW) * hours / one_way, self.level_kwh)
+            usable_kwh = max(self.level_kwh - BATTERY.reserve_kwh, 0)
+            taken = min(min(house_kw, BATTERY.discharge_kw) * hours / one_way, usable_kwh)
             self.level_kwh -= taken
             return max(house_kw - taken * one_way / hours, 0)
         return house_kw
@@ -64,7 +73,7 @@ class Household:
         readings = {
             "load_kw": round(house_kw, 2),
             "grid_kw": round(grid_kw, 2),
-            "level_percent": round(100 * self.level_kwh / CAPACITY_KWH, 2),
+            "level_percent": round(100 * self.level_kwh / BATTERY.capacity_kwh, 2),
         }
         await client.post("events/simulated_home", readings)
 

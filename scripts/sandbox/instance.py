@@ -44,22 +44,6 @@ def free_port(wanted: int = 0) -> int:
         raise SandboxError(f"Cannot listen on port {wanted}: {error}") from error
 
 
-def complaints(log: str) -> list[str]:
-    """Return the warnings and errors about the integration, each with its traceback.
-
-    Home Assistant names the integration in warnings of blocking calls and deprecations too.
-    """
-    records = re.split(r"^(?=\d{4}-\d\d-\d\d \d\d:)", log, flags=re.MULTILINE)
-    return [
-        record.strip()
-        for record in records
-        if re.match(r"\S+ \S+ (WARNING|ERROR|CRITICAL) ", record)
-        # The checkout's folder may have the integration's name.
-        and DOMAIN in record.replace(str(HERE), "")
-        and "has not been tested by Home Assistant" not in record
-    ]
-
-
 @dataclass
 class Instance:
     """A Home Assistant that loads whatever is in the folder's `custom_components`."""
@@ -75,11 +59,20 @@ class Instance:
         """The file that takes all that the process prints."""
         return self.folder / "output.log"
 
-    def write_store(self, key: str, data: dict[str, Any], version: int = 1) -> None:
-        """Write a file as Home Assistant's `Store` does."""
-        path = self.folder / ".storage" / key
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(json.dumps({"version": version, "key": key, "data": data}))
+    def complaints(self) -> list[str]:
+        """Return the warnings and errors about the integration, each with its traceback.
+
+        Home Assistant names the integration in warnings of blocking calls and deprecations too.
+        """
+        records = re.split(r"^(?=\d{4}-\d\d-\d\d \d\d:)", self.log.read_text(), flags=re.MULTILINE)
+        return [
+            record.strip()
+            for record in records
+            if re.match(r"\S+ \S+ (WARNING|ERROR|CRITICAL) ", record)
+            # The checkout's folder may have the integration's name.
+            and DOMAIN in record.replace(str(HERE), "")
+            and "has not been tested by Home Assistant" not in record
+        ]
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[Client]:
@@ -101,22 +94,31 @@ class Instance:
             await client.onboard(USERNAME, self.password)
             await wait_for("Home Assistant to start", has_started, 300)
             await client.command("config/core/update", **PLACE)
-            yield client
+            try:
+                yield client
+            except SandboxError as error:
+                # The log goes with the folder, and most likely holds the cause.
+                raise SandboxError("\n\n".join([str(error), *self.complaints()])) from error
             process.cancel()
 
     def _configure(self) -> None:
         """Write the configuration. Home Assistant migrates the old store versions."""
         shutil.copy(HERE / "configuration.yaml", self.folder)
         # `http:` in YAML is only a trial, which ends after five minutes.
-        self.write_store("http", {"server_host": [HOST], "server_port": self.port})
-        self.write_store("onboarding", {"done": ["core_config", "analytics", "integration"]}, 4)
+        self._write_store("http", {"server_host": [HOST], "server_port": self.port})
+        self._write_store("onboarding", {"done": ["core_config", "analytics", "integration"]}, 4)
         # These two are always loaded, and would call outside services.
         disabled = {"version": 1, "source": "system", "data": {}, "disabled_by": "user"}
         entries = [
             {"entry_id": domain, "domain": domain, "title": domain, **disabled}
             for domain in ("analytics", "marketplace")
         ]
-        self.write_store("core.config_entries", {"entries": entries})
+        self._write_store("core.config_entries", {"entries": entries})
+
+    def _write_store(self, key: str, data: dict[str, Any], version: int = 1) -> None:
+        path = self.folder / ".storage" / key
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(json.dumps({"version": version, "key": key, "data": data}))
 
     async def _keep_running(self) -> None:
         while (code := await self._run()) == RESTART_EXIT_CODE:

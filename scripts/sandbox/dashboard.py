@@ -1,0 +1,34 @@
+"""The dashboard that the demo opens on."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from .entry import Entry
+from .household import ENTITIES
+
+PATH = "dynamic-storage"
+
+
+async def add_dashboard(entry: Entry) -> None:
+    """Add a dashboard with the card, and make it the default."""
+    client = entry.stage.client
+    card = {"type": "custom:dynamic-storage-card", "entity": entry.entities["decision"]}
+    settings = (entry.entities[key] for key in ("control", "status", "strategy", "reserve"))
+    sections = [
+        {"type": "grid", "column_span": 2, "cards": [card | {"grid_options": {"columns": "full"}}]},
+        {
+            "type": "grid",
+            "cards": [*_tiles("Planner", settings), *_tiles("Simulated home", ENTITIES.values())],
+        },
+    ]
+    view = {"title": "Battery", "type": "sections", "max_columns": 3, "sections": sections}
+    await client.command(
+        "lovelace/dashboards/create", url_path=PATH, title="Battery", icon="mdi:home-battery"
+    )
+    await client.command("lovelace/config/save", url_path=PATH, config={"views": [view]})
+    await client.command("frontend/set_system_data", key="core", value={"default_panel": PATH})
+
+
+def _tiles(heading: str, entity_ids: Iterable[str]) -> list[dict[str, Any]]:
+    tiles = ({"type": "tile", "entity": each, "name": {"type": "entity"}} for each in entity_ids)
+    return [{"type": "heading", "heading": heading}, *tiles]

@@ -1,0 +1,84 @@
+"""Runs the simulated home's last days through the engine, so that the card has a past to show."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from homeassistant.util import dt as dt_util
+
+from custom_components.dynamic_storage.engine.clock import Clock
+from custom_components.dynamic_storage.engine.decision import decide
+from custom_components.dynamic_storage.engine.inputs import Settings, Snapshot
+from custom_components.dynamic_storage.engine.model import Model, fit, refit_due
+from custom_components.dynamic_storage.engine.plan import make_plan
+from custom_components.dynamic_storage.engine.series import DAY, HOUR, Series
+from custom_components.dynamic_storage.engine.simulation import run_slot
+from custom_components.dynamic_storage.home.home import Flows
+from custom_components.dynamic_storage.prices import Prices
+from custom_components.dynamic_storage.runtime.journal import Journal
+from custom_components.dynamic_storage.savings import SavingsTracker
+
+from .comed import day_ahead_until
+from .history import HISTORY_DAYS, hourly_load_kw
+from .household import BATTERY, load_kw
+from .prices import STEP, ZONE, Market
+
+REPLAYED_DAYS = 5
+
+
+@dataclass
+class Past:
+    """What the integration would hold, had it been in control."""
+
+    journal: Journal = field(default_factory=Journal)
+    savings: SavingsTracker = field(default_factory=SavingsTracker)
+    level_kwh: float = BATTERY.reserve_kwh
+
+
+def replay(market: Market, now: float) -> Past:
+    """Replay up to now. As in a backtest, an hour's price is known at its start."""
+    dt_util.set_default_time_zone(ZONE)  # For the savings' midnight.
+    this_hour = int(now) // HOUR * HOUR
+    hours = range(this_hour - HISTORY_DAYS * DAY, this_hour + 2 * DAY, HOUR)
+    price = _hourly(hours, market.hourly, market.delivery_fee)
+    hint = _hourly(hours, market.day_ahead, market.delivery_fee)
+    load = _hourly(hours, hourly_load_kw)
+    settings = Settings(BATTERY, clock=Clock.from_zone(ZONE, hours.start, hours.stop))
+    past, decision = Past(), None
+    model: Model | None = None
+
+    for hour in range(this_hour - REPLAYED_DAYS * DAY, this_hour + 1, HOUR):
+        if price.at(hour) is None:
+            continue
+        known = Prices(price.between(0, hour + HOUR), hint=hint.between(0, day_ahead_until(hour)))
+        snapshot = Snapshot(hour, known.price, hint=known.hint, load=load.between(0, hour))
+        if model is None or refit_due(model, snapshot, settings):
+            model = fit(snapshot, settings)
+        choose = partial(decide, make_plan(model, snapshot, settings))
+        for start in range(hour, min(hour + HOUR, int(now)), STEP):
+            end = min(start + STEP, int(now))
+            used_kwh = load_kw(start) * (end - start) / HOUR
+            step = run_slot(
+                BATTERY, settings.grid, choose, start, end, past.level_kwh, used_kwh, decision
+            )
+            past.journal.record(start, hour, step.first, past.level_kwh)
+            past.savings.record(
+                Flows(start, end, used_kwh, None, step.level_kwh),
+                known,
+                settings,
+                now=dt_util.utc_from_timestamp(end),
+                active_mode=step.first.mode,
+                advice=None,
+                control_enabled=True,
+                car_charging=False,
+            )
+            past.level_kwh, decision = step.level_kwh, step.last
+    return past
+
+
+def _hourly(hours: range, value_at: Callable[[int], float | None], added: float = 0) -> Series:
+    return Series.from_rows(
+        (start, start + HOUR, value + added)
+        for start in hours
+        if (value := value_at(start)) is not None
+    )
