@@ -1,4 +1,4 @@
-"""Wires prices and the home to the planner, and the planner to the battery and the entities."""
+"""Builds an entry's parts, and says when each of them works."""
 
 import asyncio
 from dataclasses import replace
@@ -12,22 +12,19 @@ from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER
 from .control.controller import Controller
-from .engine.battery import Grid, Mode
-from .engine.inputs import Settings
-from .home.home import Home
-from .prices import PriceProvider
-from .runtime.decider import Decider
-from .runtime.events import async_fire_decision
+from .engine.battery import Mode
+from .runtime.events import async_announce
 from .runtime.faults import Faults
 from .runtime.job import Job
-from .runtime.journal import Journal
-from .runtime.override import Override, refusal
+from .runtime.override import Override
 from .runtime.pilot import Pilot
-from .runtime.planner import Planner, engine_settings
+from .runtime.planner import Planner
 from .runtime.problems import find_problems
 from .runtime.renames import Renames
 from .runtime.repairs import Repairs
+from .runtime.sources import Sources
 from .runtime.state import State, Status
+from .runtime.steering import Steering
 from .runtime.store import PartStore, StoreName
 from .runtime.watcher import Watcher
 from .savings import SavingsTracker
@@ -37,8 +34,6 @@ type DynamicStorageConfigEntry = ConfigEntry[DynamicStorageCoordinator]
 
 # Price sensors turn over on the minute; by this second they have.
 TICK_SECOND = 5
-# More than the training window is back-filled, for the backtest and the days since midnight.
-SPARE_HISTORY_DAYS = 2
 
 
 class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
@@ -53,39 +48,38 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self, hass: HomeAssistant, entry: DynamicStorageConfigEntry, settings: EntrySettings
     ) -> None:
         super().__init__(hass, LOGGER, config_entry=entry, name=DOMAIN, always_update=False)
-        days = settings.training_days + SPARE_HISTORY_DAYS
-        controller = Controller(hass, settings.control, settings.battery, self._async_save_state)
-        self.settings = settings
-        self.prices = PriceProvider(hass, settings.source, settings.tariff, days)
-        self.home = Home(hass, settings.home, settings.battery.capacity_kwh, days)
-        self.planner = Planner(hass)
-        self._steering = Job(hass, entry, self._async_steer)
-        self.pilot = Pilot(hass, entry, controller, self._steering.request)
-        self.faults = Faults()
-        self.decider = Decider(self.planner, self.pilot)
-        self.savings = SavingsTracker()
-        self.journal = Journal()
-        self._repairs = Repairs(hass, entry)
-        self._state_store = PartStore(
-            hass,
-            entry,
-            StoreName.STATE,
-            {"pilot": self.pilot, "controller": controller, "savings": self.savings},
-        )
-        self._history_store = PartStore(
-            hass,
-            entry,
-            StoreName.HISTORY,
-            {"prices": self.prices, "home": self.home, "journal": self.journal},
-        )
         self._fetching = Job(hass, entry, self.async_refresh)
         self._measuring = Job(hass, entry, self._async_measure)
         self._planning = Job(hass, entry, self._async_plan)
         self._expecting = Job(hass, entry, self._async_expect)
+        self._steering = Job(hass, entry, self._async_steer)
         self._saving = Job(hass, entry, self._async_save_due)
+
+        self._sources = Sources(hass, settings)
+        self.prices, self.home = self._sources.prices, self._sources.home
+        self.engine_settings = self._sources.engine_settings
+        self.faults = Faults()
+        self.savings = SavingsTracker()
+        controller = Controller(hass, settings.control, settings.battery, self._async_save_state)
+        self.pilot = Pilot(hass, entry, controller, self._steering.request)
+        self._planner = Planner(hass, self._sources)
+        self.steering = Steering(self._sources, self._planner, self.pilot, self.faults)
+        self.journal = self.steering.journal
+
+        self._state_store = PartStore(
+            hass, entry, StoreName.STATE, pilot=self.pilot, control=controller, savings=self.savings
+        )
+        self._history_store = PartStore(
+            hass, entry, StoreName.HISTORY, prices=self.prices, home=self.home, journal=self.journal
+        )
+        self._repairs = Repairs(hass, entry)
         self._home_watcher = Watcher(hass, entry, self._home_changed)
-        self._fetched = self._force_fetch = False
-        self._running = False
+        self._force_fetch = self._running = False
+
+    @property
+    def settings(self) -> EntrySettings:
+        """The settings in use."""
+        return self._sources.settings
 
     @property
     def control_enabled(self) -> bool:
@@ -102,19 +96,13 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         """Whether a plan is being made, to which other computations should give way."""
         return self._planning.running or self._expecting.running
 
-    def engine_settings(self, now: datetime) -> Settings:
-        """Return the settings that a plan made now would have."""
-        slot_seconds = self.prices.prices(now).slot_seconds
-        zone = self.hass.config.time_zone
-        return engine_settings(self.settings, zone, slot_seconds, now.timestamp())
-
     async def async_restore(self, renames: Renames) -> None:
         """Take back what was stored."""
         if not await self._state_store.async_load(renames):
             self.pilot.controller.assume_unknown()
         await self._history_store.async_load(renames)
         self.pilot.enabled &= not self.settings.control.advice_only
-        self.data = self._decided = self._read(dt_util.utcnow())
+        self.data = self.steering.begin(dt_util.utcnow())
 
     @callback
     def async_start(self) -> None:
@@ -133,10 +121,16 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if not self._running:
             return
         self._running = False
-        self._publish(replace(self.data, status=Status.STOPPED, decision=None))
-        await asyncio.gather(self.pilot.async_let_go(), self._history_store.async_save())
-        self._repairs.async_stop(released=self.pilot.controller.problem is None)
-        await self._async_save_state()
+        self._publish(replace(self.data, status=Status.STOPPED, decision=None, outlook=None))
+        # All at once, and with `finally`: Home Assistant's shutdown does not wait for long.
+        try:
+            await asyncio.gather(
+                self.pilot.async_let_go(),
+                self._state_store.async_save(),
+                self._history_store.async_save(),
+            )
+        finally:
+            self._repairs.async_stop(released=self.pilot.has_let_go)
 
     async def async_set_control(self, *, enabled: bool) -> None:
         """Take charge of the battery, or hand it back and end any override."""
@@ -151,18 +145,14 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         """Use this mode for a while, whatever the plan says. None ends an override."""
         override = None
         if mode is not None:
-            if not (self.control_enabled or self.settings.control.advice_only):
-                raise refusal("override_control_off")
-            if self.data.reading.level_kwh is None:
-                raise refusal("override_no_level", entity_id=self.settings.home.level_entity)
             override = Override(mode, int((dt_util.utcnow() + duration).timestamp()), target_kwh)
-            override.check(self.settings.battery)
+            override.check(self.settings, self.data.reading, control=self.control_enabled)
         self.pilot.override = override
         await self._async_obey_user()
 
     async def async_change_settings(self, settings: EntrySettings) -> None:
         """Use and keep another reserve or strategy. A reload would blip to normal mode."""
-        self.settings = settings
+        self._sources.settings = settings
         self.pilot.controller.battery = settings.battery
         options = settings.as_options()
         self.hass.config_entries.async_update_entry(self.config_entry, options=options)
@@ -212,8 +202,13 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     @callback
     def _caught_up(self) -> None:
-        self.decider.asked_at = dt_util.utcnow().timestamp()
+        self.steering.decider.asked_at = dt_util.utcnow().timestamp()
         self._steering.request()
+
+    @callback
+    def _home_changed(self) -> None:
+        if self.steering.home_matters(dt_util.utcnow()):
+            self._steering.request()
 
     async def _async_update_data(self) -> State:
         force, self._force_fetch = self._force_fetch, False
@@ -221,7 +216,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             await self.prices.async_update(dt_util.utcnow(), force=force)
             if self.prices.health(dt_util.utcnow()).needs_reauth:
                 self.config_entry.async_start_reauth(self.hass)
-        self._fetched = True
+        self.steering.has_fetched = True
         self._planning.request()
         return self.data
 
@@ -232,64 +227,32 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._planning.request()
 
     async def _async_plan(self) -> None:
-        now = dt_util.utcnow()
-        with self.faults.watch("planning"):
-            if self._running and self.prices.health(now).fresh:
-                prices, settings = self.prices.prices(now), self.engine_settings(now)
-                await self.planner.async_plan(now.timestamp(), prices, self.home, settings)
-        self._steering.request()
+        if self._running:
+            with self.faults.watch("planning"):
+                await self._planner.async_plan(dt_util.utcnow())
+            self._steering.request()
 
     async def _async_expect(self) -> None:
         with self.faults.watch("looking ahead"):
-            await self.planner.async_expect(self._decided)
-        self._steering.request()
-
-    @callback
-    def _home_changed(self) -> None:
-        """Steer, unless only the power changed and no grid limit depends on it."""
-        with self.faults.watch("reading the home"):
-            reading, last = self.home.reading(dt_util.utcnow()), self.data.reading
-            if self.settings.grid == Grid():
-                reading = replace(reading, net_load_kw=last.net_load_kw)
-            if reading == last:
-                return
+            await self._planner.async_expect(self.steering.decided)
         self._steering.request()
 
     async def _async_steer(self) -> None:
-        """Decide on what is known now, and pass that on."""
         if not self._running:
             return
-        now = dt_util.utcnow()
-        self.pilot.expire_override(now.timestamp())
-        with self.faults.watch("deciding"):
-            self._decided = self.decider.decide(self._read(now), self.engine_settings(now))
-        state = self._decided
-        if self.faults:
-            state = replace(state, now=now.timestamp(), status=Status.ERROR, decision=None)
-        elif state.status is Status.NO_PRICE and not self._fetched:
-            state = replace(state, status=Status.STARTING)
-        self.pilot.follow(state)
+        state = self.steering.steer(dt_util.utcnow())
         self._publish(state)
-        settings = self.engine_settings(now)
-        slot_start = settings.clock.floor(state.now, settings.slot_seconds)
-        self.journal.record(int(state.now), slot_start, state.decision, state.reading.level_kwh)
-        self._repairs.async_update(find_problems(self, self.prices.health(now)), state.now)
-        if self.planner.outlook_due(state):
+        problems = find_problems(state, self._sources, self.pilot, self.faults)
+        self._repairs.async_update(problems, state.now)
+        if self._planner.outlook_due(state):
             self._expecting.request()
-
-    def _read(self, now: datetime) -> State:
-        prices, instant = self.prices.prices(now), now.timestamp()
-        price = prices.price.at(instant) if self.prices.health(now).fresh else None
-        return State(instant, Status.STARTING, prices, price, self.home.reading(now))
 
     @callback
     def _publish(self, state: State) -> None:
-        previous, self.data = self.data.mode, state
+        previous, self.data = self.data.decision, state
         self.async_update_listeners()
-        if state.mode is not previous:
-            capacity_kwh, control = self.settings.battery.capacity_kwh, self.control_enabled
-            entry = self.config_entry
-            async_fire_decision(self.hass, entry, state, previous, capacity_kwh, control=control)
+        capacity_kwh, control = self.settings.battery.capacity_kwh, self.control_enabled
+        async_announce(self.hass, self.config_entry, state, previous, capacity_kwh, control=control)
 
     async def _async_save_state(self) -> None:
         await self._state_store.async_save()

@@ -6,7 +6,6 @@ from typing import Any
 
 from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.core import HomeAssistant
-from homeassistant.util import dt as dt_util
 
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .engine.inputs import Snapshot
@@ -27,7 +26,7 @@ async def async_get_config_entry_diagnostics(
     report = {"data": async_redact_data(dict(entry.data), SECRETS), "options": dict(entry.options)}
     if not hasattr(entry, "runtime_data"):
         return report
-    last = entry.runtime_data.decider.last
+    last = entry.runtime_data.steering.decider.last
     return report | {
         "state": _plain(_state(entry.runtime_data)),
         "last_decision": last and _plain(_replayable(last)),
@@ -36,14 +35,13 @@ async def async_get_config_entry_diagnostics(
 
 def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
     state, pilot = coordinator.data, coordinator.pilot
-    health = coordinator.prices.health(dt_util.utcnow())
     return {
         "status": state.status,
         "decision": state.decision,
         "reading": state.reading,
         "learning": state.learning and str(state.learning),
-        "price_problem": health.problem,
-        "price_problem_since": health.since,
+        "price_problem": state.price_health.problem,
+        "price_problem_since": state.price_health.since,
         "errors": coordinator.faults,
         "control": pilot.as_stored(),
         "active_mode": pilot.controller.active_mode,

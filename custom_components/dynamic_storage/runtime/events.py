@@ -7,7 +7,8 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
 from ..const import EVENT_DECISION
-from ..engine.battery import NORMAL_MODE, Mode
+from ..control.command import FORCED_MODES
+from ..engine.battery import NORMAL_MODE
 from ..engine.decision import Decision, Reason
 from .state import State
 
@@ -27,17 +28,28 @@ def describe(decision: Decision | None, capacity_kwh: float) -> dict[str, Any]:
     }
 
 
+def _order(decision: Decision | None) -> tuple[object, ...]:
+    """Return what a follower has to pass on to its battery."""
+    if decision is None:
+        return ()
+    if decision.mode in FORCED_MODES:
+        return decision.mode, round(decision.target_kwh, 2), decision.power_kw
+    return (decision.mode,)
+
+
 @callback
-def async_fire_decision(
+def async_announce(
     hass: HomeAssistant,
     entry: ConfigEntry,
     state: State,
-    previous: Mode | None,
+    previous: Decision | None,
     capacity_kwh: float,
     *,
     control: bool,
 ) -> None:
-    """Announce a change. Having no decision reads as normal mode, so that followers let go."""
+    """Fire on a change. Having no decision reads as normal mode, so that followers let go."""
+    if _order(state.decision) == _order(previous):
+        return
     devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
     hass.bus.async_fire(
         EVENT_DECISION,
@@ -45,7 +57,7 @@ def async_fire_decision(
             "config_entry_id": entry.entry_id,
             "device_id": devices[0].id if devices else None,
             "decision": (state.mode or NORMAL_MODE).value,
-            "previous_decision": previous.value if previous else None,
+            "previous_decision": previous.mode.value if previous else None,
             **describe(state.decision, capacity_kwh),
             "price": state.price,
             "status": state.status.value,

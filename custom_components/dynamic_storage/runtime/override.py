@@ -7,14 +7,15 @@ from typing import Any, Self
 from homeassistant.exceptions import ServiceValidationError
 
 from ..const import DOMAIN
-from ..engine.battery import Battery, Mode
+from ..engine.battery import Mode
+from ..home.home import HomeReading
+from ..settings import EntrySettings
 
 # Percentages that name the reserve or the ceiling come out a hair beyond them in kWh.
 ROUNDING_KWH = 1e-6
 
 
-def refusal(key: str, **details: str) -> ServiceValidationError:
-    """Return a translated error that says why there can be no override."""
+def _refusal(key: str, **details: str) -> ServiceValidationError:
     return ServiceValidationError(
         translation_domain=DOMAIN, translation_key=key, translation_placeholders=details
     )
@@ -34,14 +35,19 @@ class Override:
         target = None if stored["target_kwh"] is None else float(stored["target_kwh"])
         return cls(Mode(stored["mode"]), int(stored["until"]), target)
 
-    def check(self, battery: Battery) -> None:
-        """Raise if the battery was not set up for this."""
+    def check(self, settings: EntrySettings, reading: HomeReading, *, control: bool) -> None:
+        """Raise a translated error if this could not be carried out."""
+        battery = settings.battery
+        if not (control or settings.control.advice_only):
+            raise _refusal("override_control_off")
+        if reading.level_kwh is None:
+            raise _refusal("override_no_level", entity_id=settings.home.level_entity)
         if self.mode not in battery.modes:
             offered = ", ".join(sorted(battery.modes))
-            raise refusal("override_mode_not_set_up", mode=self.mode.value, modes=offered)
+            raise _refusal("override_mode_not_set_up", mode=self.mode.value, modes=offered)
         lowest, highest = battery.reserve_kwh - ROUNDING_KWH, battery.top_kwh + ROUNDING_KWH
         if self.target_kwh is not None and not lowest <= self.target_kwh <= highest:
-            raise refusal(
+            raise _refusal(
                 "override_target_out_of_range",
                 reserve=f"{100 * battery.reserve_kwh / battery.capacity_kwh:g}",
                 ceiling=f"{100 * battery.top_kwh / battery.capacity_kwh:g}",

@@ -28,6 +28,7 @@ class Pilot:
         self.controller = controller
         self.enabled = False
         self.override: Override | None = None
+        self.has_let_go = False
         self._on_problem_change = on_problem_change
         self._state: State | None = None
         self._sent_override: Override | None = None
@@ -65,6 +66,7 @@ class Pilot:
         """Send the normal mode for the last time."""
         self._state = None
         await self.controller.async_release(dt_util.utcnow(), final=True)
+        self.has_let_go = self.controller.problem is None
 
     def as_stored(self) -> dict[str, Any]:
         """Return the user's wishes as JSON types."""

@@ -1,42 +1,16 @@
 """Keep a model, a plan and an outlook up to date, in executor jobs."""
 
 from dataclasses import dataclass
-from functools import lru_cache
-from zoneinfo import ZoneInfo
+from datetime import datetime
 
 from homeassistant.core import HomeAssistant
 
-from ..engine.clock import Clock
 from ..engine.inputs import Settings, Snapshot
 from ..engine.model import Model, NotEnoughHistoryError, fit, refit_due
 from ..engine.outlook import Outlook, expect
 from ..engine.plan import Plan, make_plan
-from ..engine.series import DAY
-from ..home.home import Home
-from ..prices import Prices
-from ..settings import EntrySettings
+from .sources import Sources
 from .state import State
-
-# The clock covers all stored history and the plan's horizon, and is renewed once a year.
-CLOCK_SPAN = 420 * DAY
-
-
-@lru_cache(maxsize=1)
-def _clock(zone: str, span: int) -> Clock:
-    return Clock.from_zone(ZoneInfo(zone), (span - 1) * CLOCK_SPAN, (span + 2) * CLOCK_SPAN)
-
-
-def engine_settings(settings: EntrySettings, zone: str, slot_seconds: int, now: float) -> Settings:
-    """Return the entry's settings as the engine takes them."""
-    return Settings(
-        battery=settings.battery,
-        grid=settings.grid,
-        clock=_clock(zone, int(now // CLOCK_SPAN)),
-        slot_seconds=slot_seconds,
-        strategy=settings.strategy,
-        training_days=settings.training_days,
-        peak_percentile=settings.peak_percentile,
-    )
 
 
 @dataclass(frozen=True)
@@ -52,22 +26,27 @@ class Planned:
 class Planner:
     """Fits and plans only when something that they depend on has changed."""
 
-    def __init__(self, hass: HomeAssistant) -> None:
+    def __init__(self, hass: HomeAssistant, sources: Sources) -> None:
         self._hass = hass
+        self._sources = sources
         self._planned_for: object = None
         self._expected_for: object = None
         self.latest: Planned | None = None
         self.outlook: Outlook | None = None
         self.learning: NotEnoughHistoryError | None = None
 
-    async def async_plan(self, now: float, prices: Prices, home: Home, settings: Settings) -> None:
+    async def async_plan(self, now: datetime) -> None:
         """Plan for the current slot, or find that the history is too short."""
-        slot_start = settings.clock.floor(now, settings.slot_seconds)
+        sources, home = self._sources, self._sources.home
+        if not sources.prices.health(now).fresh:
+            return
+        prices, settings = sources.prices.prices(now), sources.engine_settings(now)
+        slot_start = settings.clock.floor(now.timestamp(), settings.slot_seconds)
         inputs = (slot_start, settings, prices.revision, len(home.load.between(0, slot_start)))
         if inputs == self._planned_for:
             return
         snapshot = Snapshot(
-            now,
+            now.timestamp(),
             prices.price,
             prices.export_price,
             prices.hint,

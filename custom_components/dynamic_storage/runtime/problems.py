@@ -1,20 +1,18 @@
 """Find what is wrong with a running entry."""
 
-from typing import TYPE_CHECKING
-
 from ..engine.series import HOUR
-from ..prices import PriceHealth
+from .faults import Faults
+from .pilot import Pilot
 from .repairs import Problem
-
-if TYPE_CHECKING:
-    from ..coordinator import DynamicStorageCoordinator
+from .sources import Sources
+from .state import State
 
 
 def find_problems(
-    coordinator: DynamicStorageCoordinator, health: PriceHealth
+    state: State, sources: Sources, pilot: Pilot, faults: Faults
 ) -> dict[Problem, dict[str, str]]:
     """Return the problems that there are now, each with the details for its notice."""
-    state, pilot = coordinator.data, coordinator.pilot
+    health = state.price_health
     problems: dict[Problem, dict[str, str]] = {}
     # A rejected token has Home Assistant's own notice, which asks for a new one.
     if not health.fresh and not health.needs_reauth:
@@ -22,11 +20,11 @@ def find_problems(
         problems[Problem.NO_PRICE] = {"cause": cause}
     if (level_problem := state.reading.level_problem) is not None:
         problem = Problem.IMPOSSIBLE_LEVEL if level_problem == "impossible" else Problem.NO_LEVEL
-        problems[problem] = {"entity_id": coordinator.settings.home.level_entity}
-    if not len(coordinator.home.load.between(state.now - HOUR, state.now)):
+        problems[problem] = {"entity_id": sources.settings.home.level_entity}
+    if not len(sources.home.load.between(state.now - HOUR, state.now)):
         problems[Problem.NO_LOAD] = {}
     if pilot.problem is not None:
         problems[Problem(pilot.problem)] = {"cause": pilot.cause}
-    if coordinator.faults:
-        problems[Problem.ERROR] = {"cause": ", ".join(coordinator.faults.values())}
+    if faults:
+        problems[Problem.ERROR] = {"cause": ", ".join(faults.values())}
     return problems

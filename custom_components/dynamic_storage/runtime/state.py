@@ -10,7 +10,7 @@ from ..engine.model import NotEnoughHistoryError
 from ..engine.outlook import Outlook
 from ..engine.plan import Plan
 from ..home.home import HomeReading
-from ..prices import Prices
+from ..prices import PriceHealth, Prices
 from .override import Override
 
 
@@ -36,6 +36,7 @@ class State:
     now: float
     status: Status
     prices: Prices
+    price_health: PriceHealth
     price: float | None
     """The price now, if it can be trusted."""
     reading: HomeReading

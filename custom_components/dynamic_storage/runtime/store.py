@@ -1,7 +1,6 @@
 """An entry's files in `.storage`. One that cannot be read is kept, and never stops set-up."""
 
 import shutil
-from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, Protocol
@@ -56,7 +55,7 @@ class PartStore:
         hass: HomeAssistant,
         entry: ConfigEntry,
         name: StoreName,
-        parts: Mapping[str, Storable],
+        **parts: Storable,
     ) -> None:
         self._hass = hass
         self._entry = entry

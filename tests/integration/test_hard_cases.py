@@ -1,0 +1,219 @@
+"""Inputs that have tripped up other battery optimisers, end to end."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import pytest
+from homeassistant.helpers.json import json_bytes
+
+from .simulation import (
+    CHEAP,
+    DEAR,
+    EVENING,
+    NOON,
+    USUAL,
+    SimulatedHome,
+    World,
+    local,
+    sunshine,
+    usual_price,
+)
+
+RECORDER_LIMIT_BYTES = 16384
+
+
+def instant(text):
+    return int(datetime.fromisoformat(text).timestamp())
+
+
+async def plan(home):
+    return await home.async_act("get_plan", response=True)
+
+
+async def test_when_clocks_go_forward_the_plan_has_no_two_oclock(home):
+    home.world.slot_seconds, home.world.published_at = 900, 13
+    await home.async_start("2027-03-27T14:00:00+01:00")
+
+    starts = [slot["start"] for slot in (await plan(home))["slots"]]
+    sunday = [start[11:16] for start in starts if start.startswith("2027-03-28")]
+    assert len(sunday) == 92
+    assert sunday[7:9] == ["01:45", "03:00"]
+
+
+async def test_when_clocks_go_back_both_prices_survive_a_restart(home):
+    twice = {"2026-10-25T02:15:00+02:00": 0.10, "2026-10-25T02:15:00+01:00": 0.40}
+    home.world.slot_seconds, home.world.published_at = 900, 13
+    home.world.price = lambda t: twice.get(local(t - t % 900).isoformat(), 0.25)
+    await home.async_start("2026-10-25T01:00:00+02:00")
+    await home.async_unload()
+    await home.async_show(price="unavailable")
+    await home.async_set_up()
+
+    prices = {slot["start"]: slot["price"] for slot in (await plan(home))["slots"]}
+    assert {start: prices[start] for start in twice} == twice
+
+
+async def test_a_change_to_quarter_hours_is_followed(home):
+    home.world.published_at = 13
+    await home.async_start("2026-06-09T23:30:00+02:00")
+    home.world.slot_seconds = 900
+    home.world.price = lambda t: usual_price(t) + t % 3600 // 900 / 1000
+    await home.async_run(minutes=46)
+
+    assert home.state("sensor.decision").attributes["until"] == "2026-06-09T22:30:00+00:00"
+    assert float(home.state("sensor.current_price").state) == pytest.approx(USUAL + 0.001)
+
+
+@pytest.mark.parametrize(
+    "units",
+    [
+        {},
+        {"price_unit": ("c/kWh", 100)},
+        {"price_unit": ("EUR/MWh", 1000)},
+        {"power_unit": ("W", 1000)},
+    ],
+    ids=["the same input twice", "cents", "per MWh", "watts"],
+)
+async def test_other_units_give_the_same_plan_and_savings(hass, home, freezer, units):
+    answers = []
+    for each in (home, SimulatedHome(hass, freezer, replace(World(), **units), name="other")):
+        each.longest_step = 900
+        await each.async_start(control=True)
+        await each.async_run(hours=2)
+        answers.append(await plan(each))
+        await each.async_unload()
+
+    assert answers[0]["savings"]["no_battery_total"] != 0
+    assert answers[0] == answers[1]
+
+
+async def test_a_price_with_no_unit_is_not_guessed(home):
+    home.world.price_unit = (None, 1)
+    await home.async_start(control=True)
+    assert (home.status, home.battery.calls) == ("no_price", [])
+
+
+async def test_below_the_reserve_it_neither_discharges_nor_buys_at_the_peak(home):
+    home.battery.level_kwh = 1.4
+    await home.async_start(EVENING, control=True, battery={"reserve_percent": 15})
+    await home.async_run(minutes=30)
+    assert (home.decision, home.battery.level_kwh) == ("hold", 1.4)
+
+
+async def test_above_the_ceiling_it_does_not_charge(home):
+    home.battery.level_kwh = 10.0
+    await home.async_start(control=True, battery={"ceiling_percent": 90})
+    assert home.decision in ("hold", "discharge")
+
+
+async def test_the_battery_does_not_charge_the_car(home, hass):
+    hass.states.async_set("binary_sensor.car", "off")
+    await home.async_start(EVENING, control=True, home={"car_entity": "binary_sensor.car"})
+    for car, mode in (("on", "hold"), ("off", "normal")):
+        hass.states.async_set("binary_sensor.car", car)
+        await home.async_settle()
+        assert home.battery.mode == mode
+
+
+async def test_one_night_of_car_charging_does_not_move_the_forecast(home):
+    plugged_in = instant("2026-06-09T01:00:00+02:00")
+    home.world.load_kw = lambda t: 11.5 if 0 <= t - plugged_in < 3 * 3600 else 0.5
+    await home.async_start("2026-06-10T00:00:00+02:00", history_days=28)
+
+    night = (await plan(home))["slots"][:5]
+    assert max(slot["load_kwh"] for slot in night) < 0.75
+
+
+async def test_a_price_at_the_threshold_does_not_flap(home):
+    await home.async_start(NOON, control=True)
+    for threshold in ("charge_below_price", "discharge_above_price"):
+        price = float(home.state(f"sensor.{threshold}").state)
+        await home.async_show(price=price)
+        calls = home.battery.calls[:]
+        for offset in (0.001, -0.001) * 3:
+            await home.async_show(price=price + offset)
+            await home.async_run(minutes=1)
+        assert home.battery.calls == calls
+
+
+async def test_a_level_between_99_and_100_does_not_flap(home):
+    await home.async_start(control=True)
+    await home.async_show(level=100)
+    calls = home.battery.calls[:]
+    for level in (99, 100) * 5:
+        await home.async_show(level=level)
+        await home.async_run(minutes=1)
+    assert home.battery.calls == calls
+
+
+async def test_the_same_decision_for_two_hours_is_one_command(home):
+    home.battery.level_kwh = 1.0
+    await home.async_start(EVENING, control=True)
+    await home.async_run(hours=2)
+    assert home.battery.calls == [("charge", False), ("discharge", False)]
+
+
+async def test_the_main_fuse_stops_a_charge_whose_power_cannot_be_set(home):
+    await home.async_start(control=True, planning={"import_limit_kw": 13.8})
+    assert home.battery.mode == "charge"
+
+    await home.async_show(load=11)
+    assert home.battery.mode != "charge"
+    assert home.state("sensor.decision").attributes["reason"] == "grid_limit"
+
+
+async def test_the_main_fuse_lowers_a_power_that_can_be_set(home):
+    await home.async_start(commands={"method": "advice"}, planning={"import_limit_kw": 13.8})
+    await home.async_show(load=11)
+    assert home.decision == "charge"
+    assert 2 < home.state("sensor.decision").attributes["power_kw"] <= 2.8
+
+
+@pytest.mark.parametrize("price", [-0.05, 0])
+async def test_negative_and_zero_prices_fill_the_battery(home, price):
+    noon = instant(NOON)
+    home.world.price = lambda t: price if 0 <= t - noon < 3600 else usual_price(t)
+    home.world.export_price = lambda t: -0.15 if 0 <= t - noon < 3600 else 0.08
+    home.world.solar_kw = sunshine
+    await home.async_start(NOON, control=True)
+    assert float(home.state("sensor.current_price").state) == price
+
+    await home.async_run(minutes=30)
+    assert home.battery.level_kwh > 6.4
+
+
+async def test_the_battery_is_not_emptied_where_the_published_prices_end(home):
+    home.world.published_at = 13
+    home.world.load_kw = lambda t: 2.0
+    home.world.price = lambda t: (
+        2 * DEAR if local(t).hour < 4 else DEAR if local(t).hour > 16 else CHEAP
+    )
+    await home.async_start("2026-06-10T11:00:00+02:00")
+
+    slots = (await plan(home))["slots"]
+    last_known = [slot for slot in slots if slot["price_known"]][-1]
+    assert last_known["end"] == "2026-06-11T00:00:00+02:00"
+    assert last_known["level_kwh"] > 7
+
+
+async def test_a_plan_of_576_slots_leaves_attributes_small(home, hass):
+    home.world.slot_seconds, home.world.published_at = 300, 0
+    home.world.price = lambda t: usual_price(t) + t % 3600 // 300 / 1000
+    await home.async_start("2026-06-10T00:00:00+02:00", history_days=3)
+    assert len(home.entry.runtime_data.data.prices.price.between(home.now, 2e9)) == 576
+    assert home.status == "advising"
+
+    ours = [state for state in hass.states.async_all() if state.entity_id != home.sensors["price"]]
+    assert max(len(json_bytes(state.attributes)) for state in ours) < RECORDER_LIMIT_BYTES / 16
+
+
+async def test_with_no_history_it_says_that_it_is_learning_and_then_decides(home):
+    home.longest_step = 900
+    await home.async_start(control=True, history_days=0)
+    await home.async_run(hours=6)
+    assert (home.status, home.decision, home.battery.calls) == ("learning", "unknown", [])
+    assert 5 <= home.state("sensor.status").attributes["have_hours"] <= 7
+    assert home.state("binary_sensor.peak_period").state == "unknown"
+
+    await home.async_run(hours=20)
+    assert home.status == "controlling"

@@ -1,0 +1,194 @@
+"""Whenever anything is in doubt, the battery goes back to its normal mode."""
+
+import asyncio
+import threading
+from unittest.mock import patch
+
+import pytest
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP
+from homeassistant.core import callback
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
+
+from .simulation import EVENING
+
+PACKAGE = "custom_components.dynamic_storage"
+
+
+@pytest.fixture
+async def charging(home):
+    await home.async_start(control=True)
+    assert home.battery.mode == "charge"
+    return home
+
+
+async def spin(home, seconds=0):
+    """Move the clock and let the loop work, without waiting for jobs that hang."""
+    home.freezer.tick(seconds)
+    async_fire_time_changed(home.hass)
+    for _ in range(30):
+        await asyncio.sleep(0)
+
+
+async def test_switching_control_off_releases_and_then_leaves_the_battery_alone(charging):
+    await charging.async_call("switch.control", "turn_off")
+    assert charging.battery.mode == "normal"
+
+    calls = charging.battery.calls[:]
+    await charging.async_run(minutes=10)
+    assert charging.battery.calls == calls
+
+
+async def test_unloading_releases(charging):
+    await charging.async_unload()
+    assert (charging.battery.mode, charging.notices) == ("normal", {})
+
+
+async def test_removal_releases(charging, hass):
+    await hass.config_entries.async_remove(charging.entry.entry_id)
+    assert charging.battery.mode == "normal"
+
+
+async def test_shutdown_releases_before_other_integrations_stop(charging, hass):
+    @callback
+    def stop_the_inverters_integration(_):
+        charging.battery.refusing = True
+
+    hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, stop_the_inverters_integration)
+    await hass.async_stop()
+
+    assert charging.battery.refusing
+    assert charging.battery.mode == "normal"
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        "runtime.planner.make_plan",
+        "runtime.planner.expect",
+        "runtime.decider.decide",
+        "prices.PriceProvider.async_update",
+        "prices.PriceProvider.prices",
+        "home.home.Home.async_update",
+        "home.home.Home.reading",
+        "savings.SavingsTracker.record",
+    ],
+)
+async def test_an_exception_releases_is_logged_once_and_passes(charging, caplog, step):
+    with patch(f"{PACKAGE}.{step}", side_effect=RuntimeError("a bug")):
+        await charging.async_show(price=0.09)
+        await charging.async_run(minutes=2)
+        assert (charging.status, charging.battery.mode) == ("error", "normal")
+        calls, logged = charging.battery.calls[:], caplog.text.count("Traceback")
+        await charging.async_run(minutes=6)
+        assert (charging.battery.calls, caplog.text.count("Traceback")) == (calls, logged)
+        assert "error" in charging.notices
+        assert charging.state("switch.control").state == "on"
+
+    await charging.async_run(minutes=2)
+    assert (charging.status, charging.battery.mode) == ("controlling", "charge")
+    assert charging.notices == {}
+
+
+async def test_an_exception_in_the_controller_releases(charging):
+    with patch(f"{PACKAGE}.control.controller.Controller.async_apply", side_effect=RuntimeError):
+        await charging.async_run(minutes=1)
+        assert (charging.status, charging.battery.mode) == ("command_failed", "normal")
+
+
+async def test_a_slot_without_a_price_releases_until_prices_are_back(charging):
+    await charging.async_run(minutes=30)
+    await charging.async_show(price="unavailable")
+    await charging.async_run(minutes=31)
+    assert (charging.status, charging.decision) == ("no_price", "unknown")
+    assert charging.state("sensor.current_price").state == "unknown"
+    assert charging.battery.mode == "normal"
+
+    await charging.async_show(price=None)
+    assert charging.status == "controlling"
+
+
+async def test_a_missing_level_releases_at_once(charging):
+    await charging.async_show(level="unavailable")
+    assert (charging.status, charging.battery.mode) == ("no_level", "normal")
+
+
+async def test_late_sensors_cause_no_command_and_are_picked_up(home):
+    home.world.readings = dict.fromkeys(("level", "price", "load"), "unavailable")
+    home.battery.level_kwh = 8.0
+    await home.async_start(control=True)
+    await home.async_run(minutes=3)
+    assert (home.entry.state, home.status) == (ConfigEntryState.LOADED, "no_level")
+    assert (home.battery.calls, home.notices) == ([], {})
+
+    await home.async_show(level=None, price=None, load=None)
+    assert home.battery.mode == "charge"
+
+
+async def test_a_restart_after_a_crash_cleans_up_before_there_is_any_data(charging, hass_storage):
+    await charging.async_crash(hass_storage)
+    assert charging.battery.mode == "charge"
+
+    await charging.async_show(level="unavailable", price="unavailable")
+    await charging.async_set_up()
+    assert charging.battery.mode == "normal"
+
+
+async def test_cleaning_up_waits_for_the_batterys_own_integration(charging, hass_storage):
+    await charging.async_crash(hass_storage)
+    charging.battery.refusing = True
+    charging.freezer.move_to(EVENING)
+    await charging.async_set_up()
+    await charging.async_call("switch.control", "turn_off")
+    assert (charging.status, charging.battery.mode) == ("command_failed", "charge")
+
+    charging.battery.refusing = False
+    await charging.async_run(minutes=5)
+    assert (charging.status, charging.battery.mode) == ("advising", "normal")
+
+
+async def test_set_up_does_not_wait_for_prices(home, hass):
+    await home.async_prepare()
+    with patch(f"{PACKAGE}.prices.PriceProvider.async_update", lambda *_, **__: asyncio.Future()):
+        assert await hass.config_entries.async_setup(home.entry.entry_id)
+        await spin(home)
+        assert home.status == "starting"
+        assert await hass.config_entries.async_unload(home.entry.entry_id)
+
+
+async def test_a_fetch_that_hangs_delays_neither_the_end_of_a_mode_nor_a_release(charging, hass):
+    with patch(f"{PACKAGE}.prices.PriceProvider.async_update", lambda *_, **__: asyncio.Future()):
+        await spin(charging, 65)
+        hass.states.async_set(charging.sensors["level"], 100, {"unit_of_measurement": "%"})
+        await spin(charging)
+        assert charging.battery.mode == "hold"
+
+        await spin(charging, 3600)
+        assert (charging.status, charging.battery.mode) == ("no_price", "normal")
+
+
+async def test_a_planner_that_hangs_cannot_keep_the_last_slots_mode(charging, hass):
+    done = threading.Event()
+    await charging.async_run(minutes=10)
+    with patch(f"{PACKAGE}.runtime.planner.make_plan", lambda *_: done.wait()):
+        try:
+            await spin(charging, 50 * 60 + 5)
+            assert charging.battery.mode == "charge"
+            await spin(charging, 60)
+            assert charging.battery.mode == "normal"
+        finally:
+            await hass.config_entries.async_unload(charging.entry.entry_id)
+            done.set()
+
+
+async def test_control_off_during_a_slow_command_still_ends_in_normal_mode(home, hass):
+    await home.async_start()
+    home.battery.answering.clear()
+    control = {"entity_id": home.entity_id("switch.control")}
+    for service in ("turn_on", "turn_off"):
+        await hass.services.async_call("switch", service, control)
+        await spin(home)
+    home.battery.answering.set()
+    await home.async_settle()
+
+    assert (home.battery.mode, home.battery.were_both_on) == ("normal", False)
