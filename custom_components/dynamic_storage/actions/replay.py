@@ -2,7 +2,6 @@
 
 import asyncio
 import threading
-import time
 from collections.abc import Callable
 
 from homeassistant.core import ServiceCall
@@ -13,9 +12,7 @@ from ..const import DOMAIN
 from ..coordinator import DynamicStorageConfigEntry
 from ..engine.period import Progress
 
-# Python runs one thread at a time. The replay rests for this share of the time that it works.
-REST_SHARE = 0.25
-WORK_SECONDS = 0.02
+PAUSE_SECONDS = 0.02
 
 
 class ReplayStoppedError(Exception):
@@ -30,12 +27,14 @@ class Replay:
         self.progress = 0.0
         self.stopped = threading.Event()
         self._coordinators = [entry.runtime_data for entry in entries]
-        self._rested_at = time.thread_time()
 
     def report(self, progress: float) -> None:
-        """Take the progress in the replay's thread, and make way for other work."""
+        """Take the progress, in the replay's thread.
+
+        Python runs one thread at a time, so this one waits while any entry makes a plan.
+        """
         self.progress = progress
-        while self._is_planning() and not self.stopped.wait(WORK_SECONDS):
+        while self._is_planning() and not self.stopped.wait(PAUSE_SECONDS):
             pass
         if self.stopped.is_set():
             raise ReplayStoppedError

@@ -3,6 +3,7 @@
 import asyncio
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any, Literal
 
@@ -112,7 +113,7 @@ class Controller:
             self._decided = decision.mode
             if link.in_doubt:
                 await self._async_normal(instant)
-            self._check_obedience(level_kwh, instant)
+            self._check_obedience(decision, level_kwh, instant)
             wanted = self._command(decision, instant)
             if link.in_doubt:
                 return
@@ -176,10 +177,12 @@ class Controller:
             return True
         return decision.reason in _LIMITS
 
-    def _check_obedience(self, level_kwh: float, now: float) -> None:
+    def _check_obedience(self, decision: Decision, level_kwh: float, now: float) -> None:
         """Have a command that the battery ignores sent again, while attempts are left."""
         link, watch = self._link, self._watch
         sent = link.sent
+        if sent and sent.mode is decision.mode:
+            sent = replace(sent, target_kwh=decision.target_kwh)  # It moves without being sent.
         if (
             sent
             and sent.mode is not NORMAL_MODE

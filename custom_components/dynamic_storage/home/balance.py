@@ -100,7 +100,11 @@ def _spread_late_reports(edges: Ints, kw: Floats, longest: int, *, idles: bool) 
     seconds = np.diff(edges)
     still = np.diff(np.concatenate([[0], kw <= NOTHING_KW, [0]]))
     for first, report in zip(np.flatnonzero(still > 0), np.flatnonzero(still < 0), strict=True):
-        run = slice(first, report + 1)
+        last = report
+        # An hourly statistic fills its hour's periods alike.
+        while last + 1 < len(kw) and edges[last + 1] % HOUR and kw[last + 1] == kw[report]:
+            last += 1
+        run = slice(first, last + 1)
         reported = report < len(kw) and edges[report] - edges[first] <= longest
         if idles:
             reported = reported and first > 0 and kw[first - 1] > 0

@@ -22,8 +22,7 @@ class Gauge:
         self._reading: float | None = None
         self._before_drop = math.inf
         self._last_reset: object = None
-        self._step_kwh = 0.0
-        self._step_seconds = math.inf
+        self._step_seconds: float = METER_GRACE_SECONDS
         self._silent_seconds = 0.0
         self._missing_seconds = 0.0
 
@@ -58,14 +57,12 @@ class Gauge:
             self._silent_seconds = 0.0
             return math.nan
         if last_reset and last_reset != self._last_reset:
-            kwh = self._step(reading)
-        elif reading != previous:
-            kwh = self._step(self._difference(state, previous, reading))
-        else:
-            kwh = 0.0
-        if kwh or self._silent_seconds > 2 * min(self._step_seconds, METER_GRACE_SECONDS):
-            self.kw = HOUR * self._step_kwh / max(self._step_seconds, self._silent_seconds)
-        return kwh
+            return self._step(reading)
+        if reading != previous:
+            return self._step(self._difference(state, previous, reading))
+        if self._silent_seconds > 2 * self._step_seconds:
+            self.kw = 0.0
+        return 0.0
 
     def _difference(self, state: State, previous: float, reading: float) -> float:
         before_drop, self._before_drop = self._before_drop, math.inf
@@ -81,7 +78,7 @@ class Gauge:
         seconds, self._silent_seconds = self._silent_seconds, 0.0
         if not abs(kwh) <= MAX_KW * max(seconds, 60) / HOUR:
             return math.nan
-        self._step_kwh, self._step_seconds = kwh, max(seconds, 1.0)
+        self.kw, self._step_seconds = HOUR * kwh / seconds, min(seconds, HOUR)
         return kwh
 
 

@@ -139,8 +139,9 @@ class Home:
         if (wiring := Wiring.of(self._config, sources)) != self._meter.wiring:
             self._meter = LiveMeter(self._hass, wiring, self._is_dark)
             self.observe(now)
-        with self._tolerating("the recorder"):
-            await self._async_fill_gaps(edge)
+        if self._recorder_is_due(edge):
+            with self._tolerating("the recorder"):
+                await self._async_fill_gaps(edge)
         if wiring.solar:
             with self._tolerating("the solar forecast"):
                 # The past stays as it was forecast: it is the provider's record.
@@ -170,14 +171,15 @@ class Home:
         elif self._complete_until >= self._missed_until or edge - self._missed_until > DAY:
             self._complete_until = edge
 
+    def _recorder_is_due(self, edge: int) -> bool:
+        """It is asked each hour while periods are missing, since statistics come late."""
+        return (
+            self._complete_until < self._missed_until
+            and not 0 <= edge - self._recorder_read_at < HOUR
+            and "recorder" in self._hass.config.components
+        )
+
     async def _async_fill_gaps(self, edge: int) -> None:
-        """Ask the recorder each hour while periods are missing; its statistics come late."""
-        if (
-            self._complete_until >= self._missed_until
-            or 0 <= edge - self._recorder_read_at < HOUR
-            or "recorder" not in self._hass.config.components
-        ):
-            return
         self._recorder_read_at = edge
         since = max(self._complete_until, edge - self._history_days * DAY)
         recorded = await get_instance(self._hass).async_add_executor_job(self._read, since, edge)

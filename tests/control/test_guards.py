@@ -1,0 +1,359 @@
+import asyncio
+import random
+
+import pytest
+
+from custom_components.dynamic_storage.control import driver, link
+from custom_components.dynamic_storage.control.controller import Controller
+
+from .conftest import (
+    ACTIONS,
+    BATTERY,
+    CHARGE,
+    DISCHARGE,
+    MODE_SELECT,
+    POWER,
+    SELECT,
+    SET_UPS,
+    SWITCHES,
+    TARGET,
+)
+
+each_driver = pytest.mark.parametrize(
+    "config", [SWITCHES, MODE_SELECT, ACTIONS], ids=lambda config: config["method"]
+)
+
+
+def charges(rig):
+    return rig.calls.count((CHARGE, "on")) + rig.calls.count((SELECT, "Charge"))
+
+
+@pytest.mark.parametrize("config", [{"method": "advice"}, {"method": "switches"}])
+async def test_advice_sends_nothing(rig, config):
+    rig.start(config)
+    await rig.apply("charge")
+    await rig.release()
+    assert (rig.calls, rig.controller.active_mode, rig.controller.entity_ids) == ([], None, set())
+
+
+@each_driver
+async def test_a_battery_never_taken_over_gets_no_command(rig, config):
+    rig.set(CHARGE, "on")
+    rig.start(config)
+    await rig.release()
+    await rig.release(final=True)
+    assert rig.calls == []
+
+
+@each_driver
+async def test_a_released_battery_is_the_users_even_after_a_restart(rig, config):
+    rig.start(config)
+    await rig.apply("charge")
+    await rig.release()
+    rig.calls.clear()
+    rig.set(CHARGE, "on")
+    rig.set(SELECT, "Charge")
+    await rig.release(minutes=10)
+    rig.start(config)
+    await rig.release(minutes=10)
+    assert rig.calls == []
+
+
+@each_driver
+@pytest.mark.parametrize(("repeat", "commands"), [(0, 1), (30, 4)])
+async def test_two_hours_of_one_decision_are_one_command(rig, config, repeat, commands):
+    rig.start(config, repeat_minutes=repeat)
+    for minute in range(120):
+        await rig.apply("charge", 2 + minute / 20, target=9 + minute % 3 / 10)
+    assert charges(rig) == commands
+
+
+@each_driver
+async def test_going_live_again_sends_the_unchanged_decision(rig, config):
+    rig.start(config, dwell_minutes=30)
+    await rig.apply("charge")
+    await rig.release()
+    await rig.apply("charge")
+    assert charges(rig) == 2
+
+
+async def test_a_higher_target_is_sent_only_as_the_old_one_comes_near(rig):
+    rig.start(MODE_SELECT)
+    for level, target in [(5, 7), (5.5, 6.5), (6, 8), (6.5, 9), (6.9, 9.5), (7, 9.6)]:
+        await rig.apply("charge", level, target=target)
+    assert [value for entity, value in rig.calls if entity == TARGET] == [70, 95]
+
+
+async def test_power_never_exceeds_what_the_fuse_allows_and_is_seldom_sent(rig):
+    rig.start(MODE_SELECT, dwell_minutes=30)
+    noise = random.Random(1)
+    for minute in range(60):
+        allowed = 2.8 + noise.uniform(-0.15, 0.15) if 5 < minute < 40 else 5
+        await rig.apply("charge", 2 + minute / 20, power=allowed)
+        assert float(rig[POWER]) <= 1000 * allowed
+    assert rig[POWER] == "5000.0"
+    assert sum(entity == POWER for entity, _ in rig.calls) <= 4
+
+
+async def test_no_power_means_no_charge(rig):
+    rig.start(SWITCHES)
+    await rig.apply("charge", power=0)
+    assert rig[CHARGE] == "off"
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [("hold", "charge"), ("hold", "discharge"), ("discharge", "hold")]
+)
+async def test_dwell_delays_a_change_of_mind(rig, first, second):
+    rig.start(SWITCHES, dwell_minutes=5)
+    modes = []
+    for mode in [first] + [second] * 5:
+        await rig.apply(mode)
+        modes.append(rig.controller.active_mode)
+    assert modes == [first] * 5 + [second]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "how"),
+    [
+        ("charge", "hold", {}),
+        ("export", "discharge", {}),
+        ("discharge", "hold", {"level": 3.0}),
+        ("discharge", "charge", {"level": 0.9}),
+        ("discharge", "hold", {"why": "car_charging"}),
+        ("discharge", "charge", {"car_charging": True}),
+        ("hold", "discharge", {"why": "grid_limit"}),
+        ("hold", "idle", {"why": "full"}),
+        ("hold", "charge", {"urgent": True}),
+    ],
+)
+async def test_dwell_never_delays_an_end_a_limit_or_an_override(rig, first, second, how):
+    rig.start(MODE_SELECT, dwell_minutes=60)
+    await rig.apply(first, target=9 if first == "charge" else 3)
+    await rig.apply(second, **how)
+    assert rig[SELECT] == second.title()
+
+
+@each_driver
+@pytest.mark.parametrize("next_mode", [None, "hold"])
+async def test_a_restart_after_a_crash_cleans_up(rig, config, next_mode):
+    untouched = rig.states()
+    rig.start(config)
+    await rig.apply("charge", power=2)
+    rig.start(config)
+    if next_mode:
+        await rig.apply(next_mode)
+        assert (rig[CHARGE], rig[POWER], rig.controller.active_mode) == ("off", "4000.0", "hold")
+    await rig.release()
+    assert rig.states() == untouched
+    assert rig.disk == {"version": 1, "owes_normal": False, "originals": {}}
+
+
+async def test_the_debt_is_on_disk_before_the_battery_is_told(rig):
+    rig.start(SWITCHES)
+    task = await rig.begin_stalled_charge()
+    assert rig.disk["owes_normal"]
+    task.cancel()
+    await asyncio.wait([task])
+    await rig.release()
+    assert rig.calls[-2:] == [(CHARGE, "off"), (DISCHARGE, "on")]
+
+
+async def test_a_full_disk_does_not_stop_commands(rig, hass):
+    async def save():
+        raise OSError("No space left on device")
+
+    rig.start(SWITCHES)
+    rig.controller = Controller(hass, rig.config, BATTERY, save)
+    await rig.apply("charge")
+    await rig.release()
+    assert (charges(rig), rig[CHARGE]) == (1, "off")
+
+
+async def test_a_lost_record_is_answered_with_normal_mode(rig):
+    rig.set(SELECT, "Charge")
+    rig.start(MODE_SELECT)
+    rig.controller.assume_unknown()
+    await rig.release()
+    assert rig.calls == [(SELECT, "Discharge")]
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [{}, {"version": 2}, {"version": 1, "owes_normal": True, "originals": {"number.in": "x"}}],
+)
+async def test_a_damaged_record_is_refused(rig, stored):
+    rig.start(SWITCHES)
+    with pytest.raises((KeyError, TypeError, ValueError)):
+        rig.controller.restore(stored)
+
+
+@each_driver
+async def test_a_half_done_command_falls_back_and_is_retried(rig, config, caplog):
+    untouched = rig.states()
+    rig.start(config)
+    await rig.apply("discharge")
+    rig.failing = {CHARGE, TARGET}
+    await rig.apply("charge", power=2)
+    assert rig.controller.problem == "command_failed"
+    assert "Modbus error" in rig.controller.last_error
+    rig.failing = set()
+    await rig.release(minutes=0)
+    assert rig.states() == untouched
+    await rig.apply("charge")
+    assert (rig.controller.active_mode, rig.controller.problem) == ("charge", None)
+    assert caplog.text.count("in mode charge") == 1
+
+
+async def test_a_mode_that_keeps_failing_is_tried_ever_less_often(rig):
+    rig.start(MODE_SELECT)
+    rig.set(POWER, "unavailable")
+    for _ in range(6 * 60):
+        await rig.apply("charge")
+    assert rig[SELECT] == "Discharge"
+    assert 5 < len(rig.calls) < 15
+    assert rig.controller.problem == "command_failed"
+
+
+@each_driver
+@pytest.mark.parametrize("fault", ["failing", "unavailable"])
+async def test_a_failed_release_is_retried_until_it_works(rig, config, fault):
+    untouched = rig.states()
+    rig.start(config)
+    await rig.apply("charge")
+    charging = rig.states()
+    for entity_id in (CHARGE, SELECT):
+        rig.failing.add(entity_id) if fault == "failing" else rig.set(entity_id, "unavailable")
+    for _ in range(30):
+        await rig.release()
+    assert rig.controller.problem == "command_failed"
+    rig.failing = set()
+    for entity_id in (CHARGE, SELECT):
+        rig.set(entity_id, charging[entity_id])
+    await rig.release(minutes=5)
+    assert (rig.states(), rig.controller.problem) == (untouched, None)
+
+
+@pytest.mark.parametrize("config", [SWITCHES, {**SWITCHES, "discharge_switch": None}, MODE_SELECT])
+async def test_a_release_that_is_silently_dropped_is_sent_again(rig, config):
+    untouched = rig.states()
+    rig.start(config)
+    await rig.apply("charge")
+    rig.deaf = {CHARGE, SELECT}
+    for _ in range(4):
+        await rig.release()
+    assert rig.controller.problem == "command_failed"
+    rig.deaf = set()
+    await rig.release()
+    assert (rig.states(), rig.controller.problem) == (untouched, None)
+
+
+@pytest.mark.parametrize(
+    ("config", "module", "limit"),
+    [(SWITCHES, driver, "CALL_TIMEOUT_SECONDS"), (ACTIONS, link, "COMMAND_TIMEOUT_SECONDS")],
+)
+async def test_a_call_that_hangs_times_out(rig, monkeypatch, config, module, limit):
+    rig.start(config)
+    with monkeypatch.context() as patch:
+        patch.setattr(module, limit, 0.01)
+        task = await rig.begin_stalled_charge()
+    await task
+    assert (rig[CHARGE], rig[DISCHARGE], rig.controller.problem) == ("off", "on", "command_failed")
+    assert "no answer in time" in rig.controller.last_error
+
+
+@pytest.mark.parametrize("config", [SWITCHES, ACTIONS])
+@pytest.mark.parametrize("hangs", [False, True])
+async def test_a_release_wins_over_commands_under_way_and_waiting(rig, monkeypatch, config, hangs):
+    monkeypatch.setattr(link, "HURRY_SECONDS", 0 if hangs else 60)
+    rig.start(config)
+    under_way = await rig.begin_stalled_charge()
+    waiting = asyncio.create_task(rig.apply("hold"))
+    release = asyncio.create_task(rig.release())
+    await asyncio.sleep(0)
+    if not hangs:
+        rig.gate.set()
+    await asyncio.gather(under_way, waiting, release)
+    assert (rig[CHARGE], rig[DISCHARGE], rig.controller.active_mode) == ("off", "on", None)
+
+
+@each_driver
+async def test_an_ignored_charge_is_retried_and_then_reported(rig, config):
+    rig.start(config)
+    for _ in range(5 * 60):
+        await rig.apply("charge")
+    assert charges(rig) == 3
+    assert (rig.controller.problem, rig.controller.active_mode) == ("command_ignored", "discharge")
+    await rig.apply("charge", minutes=3 * 60)
+    for minute in range(25):
+        await rig.apply("charge", 5 + minute / 20)
+    assert (rig.controller.problem, rig.controller.active_mode) == (None, "charge")
+
+
+@pytest.mark.parametrize(
+    ("mode", "first", "kwh_an_hour", "how", "problem"),
+    [
+        ("hold", 9, -1, {}, "command_ignored"),
+        ("export", 5, 0, {}, "command_ignored"),
+        ("hold", 5, -0.1, {}, None),
+        ("hold", 5, 1, {}, None),
+        ("export", 9, -2, {}, None),
+        ("discharge", 5, 0, {}, None),
+        ("charge", 9.6, 0, {"target": 10}, None),
+        ("charge", 8.9, 0, {}, None),
+        ("charge", 5, 0.2, {"power": 0.2}, None),
+    ],
+)
+async def test_each_mode_is_judged_by_a_level_in_whole_percent(
+    rig, mode, first, kwh_an_hour, how, problem
+):
+    rig.start(MODE_SELECT, repeat_minutes=10)
+    for minute in range(180):
+        await rig.apply(mode, round(first + kwh_an_hour * minute / 60, 1), **how)
+    assert rig.controller.problem == problem
+
+
+async def test_a_charge_that_stalls_beyond_its_first_target_is_noticed(rig):
+    rig.start(SWITCHES)
+    await rig.apply("charge", 5, target=6)
+    for _ in range(25):
+        await rig.apply("charge", 7, target=9)
+    assert charges(rig) == 2
+
+
+@pytest.mark.parametrize(("mode", "flipped"), [("hold", DISCHARGE), ("discharge", CHARGE)])
+async def test_a_switch_flipped_behind_our_back_is_put_right(rig, mode, flipped):
+    rig.start(SWITCHES)
+    await rig.apply(mode)
+    rig.set(flipped, "on")
+    for _ in range(5):
+        await rig.apply(mode)
+    assert (rig[flipped], rig.controller.problem) == ("off", None)
+
+
+@pytest.mark.parametrize("name", SET_UPS)
+async def test_random_faults_never_leave_the_battery_forced(rig, name):
+    chance = random.Random(7)
+    rig.reset(discharge="off" if name == "forcing" else "on")
+    untouched = rig.states()
+    rig.start(SET_UPS[name])
+    modes = sorted(rig.config.modes)
+    for _ in range(25):
+        for _ in range(12):
+            rig.failing = {entity for entity in untouched if chance.random() < 0.1}
+            rig.deaf = {CHARGE, DISCHARGE, SELECT} if chance.random() < 0.1 else set()
+            if name == "actions":
+                rig.deaf = set()  # Actions have no state to read back.
+            event = chance.random()
+            if event < 0.1:
+                rig.start(SET_UPS[name])
+            elif event < 0.25:
+                await rig.release()
+            else:
+                await rig.apply(chance.choice(modes), power=chance.uniform(1, 5))
+            if name in ("switches", "forcing"):
+                assert (rig[CHARGE], rig[DISCHARGE]) != ("on", "on")
+        rig.failing = rig.deaf = set()
+        for _ in range(3):
+            await rig.release(minutes=5)
+        assert (rig.states(), rig.controller.problem) == (untouched, None)
