@@ -78,6 +78,9 @@ class PriceProvider:
     ) -> None:
         self._hass, self._tariff = hass, tariff
         self._history_seconds = min(history_days * DAY, KEPT_SECONDS - 2 * DAY)
+        if tariff.export is not ExportKind.SOURCE:
+            # Trouble with export rates that nobody uses must not cost the import rates.
+            source = replace(source, export_product=None)
         self._configs = {"import": source}
         if tariff.export is ExportKind.ENTITY:
             self._configs["export"] = SourceConfig(
@@ -85,7 +88,7 @@ class PriceProvider:
             )
         probed = hass.data.pop(_LAST_PROBE, {})
         self._trackers = {
-            role: probed.pop(config, None) or _tracker(hass, config)
+            role: probed.pop(config) if config in probed else _tracker(hass, config)
             for role, config in self._configs.items()
         }
         self._import = self._trackers["import"]
@@ -200,7 +203,7 @@ class PriceProvider:
         return (now.timestamp() - self._history_seconds) // DAY * DAY
 
     def _identity(self, role: str) -> dict[str, str]:
-        return replace(self._configs[role], token=None).as_dict()
+        return replace(self._configs[role], token=None, export_product=None).as_dict()
 
     def _apply_tariff(self, market: Quotes, now: float) -> None:
         tariff, zone, old = self._tariff, dt_util.get_default_time_zone(), self._prices

@@ -51,7 +51,7 @@ def from_spans(rows: Iterable[tuple[float, float, float]], scale: float = 1) -> 
     table = table[dated & (np.abs(table[:, 2]) < _LARGEST_PRICE / scale)]
     table[:, :2] = np.rint(table[:, :2] / MINUTE) * MINUTE
     table[:, 2] = (table[:, 2] * scale).round(10)
-    return Series.from_rows(table.tolist())
+    return Series.from_rows(zip(*table.T, strict=True))
 
 
 def from_starts(rows: Iterable[tuple[float, float]], scale: float = 1) -> Series:

@@ -31,6 +31,8 @@ class Update:
     estimate: Quotes = field(default_factory=Quotes)
     """Prices that are not final. Each counts once its slot has begun, and none is kept."""
     estimate_expires: float = math.inf
+    withdrawn_from: float = math.inf
+    """Prices held for this instant and later no longer count."""
 
 
 class Source(ABC):

@@ -13,7 +13,6 @@ from .source import KEPT_SECONDS, Quotes, Source, Update
 _LOGGER = logging.getLogger(__name__)
 
 _FURTHEST_AHEAD = 8 * DAY
-# A forecast made minutes before its slot would flatter the record by which hints are trusted.
 _HINT_RECORD_LEAD = 4 * HOUR
 _BACKFILL_RETRY = 10 * MINUTE
 # An ordinary poll reaches back further than this.
@@ -39,9 +38,12 @@ class Tracker:
         """Take back what `as_stored` gave. Anything fetched since counts for more."""
         price, export, hint = (Series.from_dict(stored[key]) for key in ("price", "export", "hint"))
         held, source = self.held, self.source
+        currency, attribution = stored["currency"], stored["attribution"]
+        if not all(isinstance(text, str | None) for text in (currency, attribution)):
+            raise TypeError("the stored currency and attribution must be text")
         if not self._polls:
             # Kept so that units and credit are right before the source has answered.
-            source.currency, source.attribution = stored["currency"], stored["attribution"]
+            source.currency, source.attribution = currency, attribution
         self._hold(
             Quotes(price.merged(held.price), export.merged(held.export), held.hint.merged(hint))
         )
@@ -107,9 +109,9 @@ class Tracker:
         self._latest, self._next_poll = latest, latest.next_poll
         self._polls += 1
         held, new = self.held, latest.quotes
-        early = new.hint.between(now + _HINT_RECORD_LEAD, math.inf)
-        hint = new.hint.merged(held.hint).merged(early)
-        self._keep(Quotes(held.price.merged(new.price), held.export.merged(new.export), hint), now)
+        hint = _hint_record(held.hint, new.hint, now)
+        price = clipped(held.price, 0, min(latest.withdrawn_from, now + _FURTHEST_AHEAD))
+        self._keep(Quotes(price.merged(new.price), held.export.merged(new.export), hint), now)
 
     async def async_backfill(self, oldest: float, now: float) -> None:
         """Ask for a little of what is missing: at the start, after an outage, and once a day."""
@@ -159,3 +161,16 @@ class Tracker:
         if not all(equal(*pair) for pair in pairs):
             self.held = new
             self.held_revision += 1
+
+
+def _hint_record(record: Series, forecast: Series, now: float) -> Series:
+    """Keep each slot's forecast as it stood at a fixed lead, or as first seen if that was later.
+
+    Hints are trusted by this record, which one made shortly before or in its slot would flatter.
+    """
+
+    def beginning_after(instant: float) -> Series:
+        later = forecast.start > instant
+        return Series(forecast.start[later], forecast.end[later], forecast.value[later])
+
+    return beginning_after(now).merged(record).merged(beginning_after(now + _HINT_RECORD_LEAD))

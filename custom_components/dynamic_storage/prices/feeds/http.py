@@ -92,18 +92,19 @@ class Client:
         status = response.status
         if status == HTTPStatus.OK:
             return
-        detail, wait = f"{host}: HTTP {status}", _retry_after(response.headers)
+        detail, wait = f"{host}: HTTP {status}", _wait(response.headers.get("Retry-After", "0"))
         if status == HTTPStatus.TOO_MANY_REQUESTS:
-            raise PriceError(Problem.RATE_LIMITED, detail, wait or MINUTE)
+            # Amber sends this header with every reply, so only here does it mean "wait".
+            wait = wait or _wait(response.headers.get("RateLimit-Reset", "0")) or MINUTE
+            raise PriceError(Problem.RATE_LIMITED, detail, wait)
         if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN) and self._secret:
             raise PriceError(Problem.INVALID_AUTH, detail)
         kind = NotFoundError if status == HTTPStatus.NOT_FOUND else PriceError
         raise kind(Problem.HTTP_ERROR, detail, wait)
 
 
-def _retry_after(headers: Mapping[str, str]) -> float:
-    """Return the seconds that a reply asks us to wait, a day at most."""
-    asked = headers.get("Retry-After") or headers.get("RateLimit-Reset") or "0"
+def _wait(asked: str) -> float:
+    """Return the seconds that a header's number or date asks us to wait, a day at most."""
     if math.isnan(seconds := number(asked)):
         try:
             seconds = parsedate_to_datetime(asked).timestamp() - dt_util.utcnow().timestamp()

@@ -61,7 +61,7 @@ class EntitySource(Source):
         self.history_span, self.shortest_wait = sensor.history_span, sensor.shortest_wait
         self.notice = sensor.notice or self.notice
         self.currency = sensor.currency or entity.currency or self.currency
-        self.attribution = entity.attributes.get("attribution", self.attribution)
+        self.attribution = str(entity.attributes.get("attribution", "")) or self.attribution
         return await sensor.async_latest(held, oldest, now)
 
     async def async_period(self, since: float, until: float) -> Quotes:

@@ -1,14 +1,15 @@
 """Any sensor whose state is the price now. The other formats build on it."""
 
 import math
+from contextlib import suppress
 
 from homeassistant.const import STATE_UNKNOWN
 from homeassistant.util import dt as dt_util
 
 from ...engine.clock import Clock
-from ...engine.series import DAY
+from ...engine.series import DAY, HOUR
 from ..errors import PriceError, Problem
-from ..rows import from_spans, number, slot_length
+from ..rows import from_spans, known_until, number, slot_length
 from ..source import Quotes, Source, Update
 from .entity import PriceEntity
 from .recorded import async_recorded
@@ -49,19 +50,25 @@ class Sensor(Source):
             raise PriceError(Problem.NOT_A_PRICE, entity.entity_id)
         scale = entity.scale()
         changed = min(state.last_changed.timestamp(), now) // STEP * STEP
-        if now - changed >= longest_credible_run(
-            held.price.between(changed - _HABIT_SECONDS, changed)
-        ):
+        past = held.price
+        if not len(past.between(now - DAY, now)):
+            # The sensor's habits are needed at once, before the back-fill has had its turn.
+            with suppress(PriceError):
+                recorded = await async_recorded(entity, changed - _HABIT_SECONDS, changed)
+                past = recorded.merged(past)
+        if now - changed >= longest_credible_run(past.between(changed - _HABIT_SECONDS, changed)):
             raise PriceError(Problem.STALE_PRICE, entity.entity_id)
-        slot = slot_length(held.price, now)
+        slot = slot_length(past, now)
         start = Clock.from_zone(dt_util.get_default_time_zone(), now, now).floor(now, slot)
         end = start + slot
         return Update(
-            end,
-            Quotes(from_spans([(changed, end, value)], scale)),
+            next_poll=end,
+            quotes=Quotes(from_spans([(changed, end, value)], scale)),
             # History keeps a change in mid-slot where it fell; the plan needs the price now.
-            Quotes(from_spans([(start, end, value)], scale)),
-            end,
+            estimate=Quotes(from_spans([(start, end, value)], scale)),
+            estimate_expires=end,
+            # What an earlier, longer slot assumed must not pass for a published price.
+            withdrawn_from=end if known_until(held.price, now) <= now + HOUR else math.inf,
         )
 
     async def async_period(self, since: float, until: float) -> Quotes:
