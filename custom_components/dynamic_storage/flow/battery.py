@@ -10,6 +10,7 @@ from ..home.checks import async_check_home
 from ..home.config import HomeConfig
 from ..settings import BatteryOptions, PlanningOptions
 from .form import Answers, Form, choice, number
+from .home import ANY_CAPACITY_KWH
 from .prices import TariffSteps
 from .steps import RefusedError
 
@@ -74,4 +75,4 @@ class BatterySteps(TariffSteps):
         """Return whether the capacity is to blame, and not a sensor that is at fault anyway."""
         home = HomeConfig.from_dict(self.part("home"))
         errors = await async_check_home(self.hass, home, capacity_kwh)
-        return errors != await async_check_home(self.hass, home)
+        return errors != await async_check_home(self.hass, home, ANY_CAPACITY_KWH)

@@ -10,6 +10,9 @@ from .form import Answers, Form, entity
 from .rivals import refuse_second_driver
 from .steps import RefusedError, Steps
 
+ANY_CAPACITY_KWH = 1e6
+"""So large that only a level which no battery can have is refused."""
+
 _FORM = Form(
     {
         "level_entity": entity("sensor", "number", "input_number"),
@@ -41,7 +44,7 @@ class HomeSteps(Steps):
     async def _async_accept_home(self, answers: Answers) -> ConfigFlowResult:
         home = HomeConfig.from_dict(answers)
         # During set-up the capacity is still to come, and the battery step compares the two.
-        capacity_kwh = self.part("battery")["capacity_kwh"] if self.entry else None
+        capacity_kwh = self.part("battery")["capacity_kwh"] if self.entry else ANY_CAPACITY_KWH
         if errors := await async_check_home(self.hass, home, capacity_kwh):
             raise RefusedError(errors)
         refuse_second_driver(self, home, ControlConfig.from_dict(self.part("control")))

@@ -121,21 +121,21 @@ class SourceSteps(TariffSteps):
         )
 
     async def _async_accept_kind(self, answers: Answers) -> ConfigFlowResult:
-        if answers["kind"] != self.kind:
+        if (kind := SourceKind(answers["kind"])) is not self.kind:
             # One source's token, region and export prices mean nothing to another.
             tariff = self.part("tariff")
             if tariff.get("export") == ExportKind.SOURCE:
                 del tariff["export"]
-            if answers["kind"] == SourceKind.AMBER:
+            if kind is SourceKind.AMBER:
                 tariff["export"] = ExportKind.SOURCE.value
-            self.accepted |= {"source": answers, "tariff": tariff}
+            self.accepted |= {"source": feed_defaults(kind) | answers, "tariff": tariff}
         return await self.async_step_prices()
 
     @override
     async def async_step_prices(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask what the source needs to know, and for the tariff."""
         held = self.part("source")
-        known = feed_defaults(self.kind) | held | Tariff().as_dict() | self.part("tariff")
+        known = held | Tariff().as_dict() | self.part("tariff")
         # A stored token is never sent back to the browser.
         has_token = known.pop("token", None) is not None
 

@@ -1,0 +1,208 @@
+import math
+
+import pytest
+from homeassistant.data_entry_flow import InvalidData
+
+from custom_components.dynamic_storage.const import DOMAIN
+from custom_components.dynamic_storage.engine.battery import Grid, Mode
+from custom_components.dynamic_storage.engine.inputs import Strategy
+from custom_components.dynamic_storage.home.config import HomeConfig
+
+from .dialog import USUAL, settings
+
+ADVICE = {"next_step_id": "advice"}
+
+
+async def test_the_required_answers_alone_give_sound_settings(dialog, set_up_entry):
+    entry = await dialog.add()
+
+    assert (entry.title, entry.version) == ("Dynamic Storage", 1)
+    assert entry.data.keys() == {"source", "home", "control"}
+    assert entry.options.keys() == {"tariff", "battery", "planning"}
+    read = settings(entry)
+    assert (read.strategy, read.training_days, read.peak_percentile) == ("adaptive", 28, None)
+    assert (read.battery.reserve_kwh, read.battery.top_kwh, read.battery.efficiency) == (1, 10, 0.9)
+    assert read.grid == Grid()
+    set_up_entry.assert_awaited_once()
+
+
+async def test_every_answer_reaches_the_settings(dialog):
+    home = {
+        "level_entity": "sensor.stored",
+        "load_entity": "sensor.load",
+        "solar_entity": "sensor.solar",
+        "load_includes_battery": True,
+        "load_net_of_solar": True,
+        "battery_power_entity": "sensor.battery_power",
+        "charging_is_positive": True,
+        "car_entity": "binary_sensor.car",
+    }
+    await dialog.add("home")
+    await dialog.submit(**home)
+    await dialog.submit(
+        capacity_kwh=20,
+        charge_kw=3,
+        discharge_kw=4,
+        reserve_percent=0,
+        efficiency_percent=81,
+        ceiling_percent=90,
+        wear_cost=0,
+        export_limit_kw=0,
+        strategy="deta_i",
+        training_days=14,
+        peak_percentile=40,
+    )
+    read = settings(await dialog.go_on())
+
+    assert read.home == HomeConfig(**home)
+    battery = read.battery
+    assert (battery.reserve_kwh, battery.top_kwh, battery.capacity_kwh) == (0, 18, 20)
+    assert (battery.charge_kw, battery.discharge_kw) == (3, 4)
+    assert (battery.efficiency, battery.wear_cost) == (0.81, 0)
+    assert read.grid == Grid(math.inf, 0)
+    assert (read.strategy, read.peak_percentile) == (Strategy.DETA_I, 40)
+    assert repr(read.training_days) == "14"
+
+
+async def test_the_energy_dashboard_fills_in_every_screen(dialog, energy_dashboard):
+    await energy_dashboard(
+        {
+            "type": "grid",
+            "stat_energy_from": "sensor.import",
+            "stat_energy_to": "sensor.export",
+            "entity_energy_price": "sensor.price",
+            "entity_energy_price_export": "sensor.feed_in",
+        },
+        {"type": "solar", "stat_energy_from": "sensor.yield", "stat_rate": "sensor.solar"},
+        {
+            "type": "battery",
+            "stat_energy_from": "sensor.discharged",
+            "stat_energy_to": "sensor.charged",
+            "stat_rate": "sensor.battery_power",
+            "stat_soc": "sensor.level",
+            "capacity": 13.5,
+        },
+    )
+    await dialog.add("user")
+    await dialog.submit()
+    await dialog.submit()
+    assert (dialog.shown["price"], dialog.shown["export_price"]) == ("0.2000", "0.0700")
+    await dialog.choose("price_accepted")
+    await dialog.submit()
+    await dialog.submit()
+    read = settings(await dialog.go_on())
+
+    assert read.battery.capacity_kwh == 13.5
+    assert read.home == HomeConfig(
+        "sensor.level", solar_entity="sensor.solar", battery_power_entity="sensor.battery_power"
+    )
+
+
+@pytest.mark.parametrize(
+    ("answers", "errors"),
+    [
+        ({"level_entity": "sensor.temperature"}, {"level_entity": "level_unit"}),
+        ({"level_entity": "sensor.bare"}, {"level_entity": "level_unit"}),
+        ({"load_entity": "sensor.gone"}, {"load_entity": "entity_not_found"}),
+        ({"load_entity": None}, {"load_entity": "load_required"}),
+        ({"solar_entity": "sensor.price"}, {"solar_entity": "power_or_energy_unit"}),
+        ({"solar_entity": "sensor.load"}, {"solar_entity": "same_entity"}),
+        ({"load_includes_battery": True}, {"meter": "battery_power_required"}),
+        ({"car_entity": "sensor.temperature"}, {"car": "car_state"}),
+    ],
+)
+async def test_a_wrong_sensor_is_pointed_at(dialog, answers, errors):
+    await dialog.add("home")
+    await dialog.submit(**USUAL["home"] | answers)
+
+    assert dialog.errors == errors
+    assert {name: dialog.filled_in.get(name) for name in answers} == answers
+    assert await dialog.go_on(home=USUAL["home"] | {"meter": {}, "car": {}})
+
+
+async def test_an_impossible_percentage_is_blamed_on_the_sensor(dialog, hass):
+    hass.states.async_set("sensor.level", 655, {"unit_of_measurement": "%"})
+    await dialog.add("home")
+    await dialog.submit(**USUAL["home"])
+
+    assert dialog.errors == {"level_entity": "level_impossible"}
+
+
+@pytest.mark.parametrize(
+    ("answers", "errors"),
+    [
+        (
+            {"capacity_kwh": 10, "reserve_percent": 95, "ceiling_percent": 90},
+            {"reserve_percent": "reserve_above_ceiling"},
+        ),
+        ({"capacity_kwh": 5}, {"capacity_kwh": "capacity_below_level"}),
+    ],
+)
+async def test_an_impossible_battery_is_refused(dialog, answers, errors):
+    await dialog.add("battery", home=USUAL["home"] | {"level_entity": "sensor.stored"})
+    await dialog.submit(**answers)
+
+    assert dialog.errors == errors
+    assert answers.items() <= dialog.filled_in.items()
+    assert await dialog.go_on()
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [{"capacity_kwh": 0}, {"capacity_kwh": 5000}, {"charge_kw": 800}, {"efficiency_percent": 0.9}],
+)
+async def test_a_figure_in_the_wrong_unit_is_out_of_range(dialog, slip):
+    await dialog.add("battery")
+
+    with pytest.raises(InvalidData):
+        await dialog.submit(**{"capacity_kwh": 10} | slip)
+
+
+@pytest.mark.parametrize("allowed", [False, True])
+async def test_export_is_planned_only_if_allowed(dialog, allowed):
+    entry = await dialog.add(battery={"capacity_kwh": 10, "allow_export": allowed}, control=ADVICE)
+
+    assert (Mode.EXPORT in settings(entry).battery.modes) is allowed
+
+
+async def test_the_integrations_own_entities_are_refused(dialog, entity_registry):
+    own = entity_registry.async_get_or_create("switch", DOMAIN, "control").entity_id
+    await dialog.add("switches")
+    await dialog.submit(charge_switch=own)
+
+    assert dialog.errors == {"charge_switch": "own_entity"}
+
+
+async def test_two_batteries_get_an_entry_each(dialog):
+    first = await dialog.add()
+    second = await dialog.add(
+        home=USUAL["home"] | {"level_entity": "sensor.stored"},
+        switches={"charge_switch": "switch.other"},
+    )
+
+    assert (first.title, second.title) == ("Dynamic Storage", "Dynamic Storage 2")
+
+
+@pytest.mark.parametrize(
+    ("level", "switch", "shared"),
+    [
+        ("sensor.stored", "switch.discharge", "switch.discharge"),
+        ("sensor.level", "switch.other", "sensor.level"),
+    ],
+)
+async def test_a_battery_has_one_driver(dialog, level, switch, shared):
+    await dialog.add()
+    await dialog.add("switches", home=USUAL["home"] | {"level_entity": level})
+    await dialog.submit(charge_switch=switch)
+
+    assert dialog.errors == {"base": "already_driven"}
+    assert dialog.shown["detail"] == f"Dynamic Storage: {shared}"
+
+
+async def test_a_driven_battery_may_be_watched_but_not_twice_alike(dialog):
+    await dialog.add()
+    assert await dialog.add(control=ADVICE)
+    assert await dialog.add(control=ADVICE, battery={"capacity_kwh": 20})
+
+    await dialog.add(control=ADVICE)
+    assert dialog.result["reason"] == "already_configured"
