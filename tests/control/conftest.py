@@ -3,6 +3,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 from homeassistant.exceptions import HomeAssistantError
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.dynamic_storage.control.config import ControlConfig
 from custom_components.dynamic_storage.control.controller import Controller
@@ -48,6 +49,13 @@ ACTIONS = {
     },
 }
 SET_UPS = {"switches": SWITCHES, "forcing": FORCING, "select": MODE_SELECT, "actions": ACTIONS}
+each_driver = pytest.mark.parametrize(
+    "config", [SWITCHES, MODE_SELECT, ACTIONS], ids=lambda config: config["method"]
+)
+
+
+def charges(rig):
+    return rig.calls.count((CHARGE, "on")) + rig.calls.count((SELECT, "Charge"))
 
 
 class Rig:
@@ -58,7 +66,8 @@ class Rig:
         self.now = datetime(2026, 6, 1, tzinfo=UTC)
         self.calls = []
         self.failing, self.deaf, self.slow = set(), set(), set()
-        self.gate = None
+        self.errors_to_come = 0
+        self.gate = self._gated_call = None
         self._at_gate = asyncio.Event()
         self.disk = None
         self._unreported = {}
@@ -109,7 +118,7 @@ class Rig:
         if target is None:
             target = {"charge": 9.0, "hold": level, "idle": level}.get(mode, 1.0)
         reason = Reason(why or "dear")
-        decision = Decision(Mode(mode), target, power, reason, 0, 3600, 0.2, 0.2, 0.1, 0.3)
+        decision = Decision(Mode(mode), target, power, reason, 0, 3600, 0.2, 0.1, 0.3)
         await self.controller.async_apply(decision, level, self.now, **how)
 
     async def release(self, minutes=1, **how):
@@ -126,22 +135,32 @@ class Rig:
         if "value" in call.data:
             value = float(call.data["value"])
         self.calls.append((entity_id, value))
-        if self.gate and value == "on" and entity_id == CHARGE:
+        if (entity_id, value) == self._gated_call:
             self._at_gate.set()
             await self.gate.wait()
-        if entity_id in self.failing:
+        self.errors_to_come -= 1
+        if entity_id in self.failing or self.errors_to_come >= 0:
             raise HomeAssistantError("Modbus error")
         if entity_id in self.slow:
             self._unreported[entity_id] = value
         elif entity_id not in self.deaf and self[entity_id] != "unavailable":
             self.set(entity_id, value)
 
-    async def begin_stalled_charge(self):
-        """Return the task of a charge command whose last call waits at the gate."""
-        self.gate = asyncio.Event()
-        task = asyncio.create_task(self.apply("charge"))
+    async def begin_stalled(self, mode="charge", call=(CHARGE, "on")):
+        """Return the task of a command of which one call waits at the gate."""
+        self.gate, self._gated_call = asyncio.Event(), call
+        task = asyncio.create_task(self.apply(mode))
         await self._at_gate.wait()
         return task
+
+    async def time_out_a_charge(self, seconds):
+        task = await self.begin_stalled()
+        async_fire_time_changed(self.hass, datetime.now(UTC) + timedelta(seconds=seconds))
+        await task
+
+    async def spin(self):
+        for _ in range(30):
+            await asyncio.sleep(0)
 
 
 @pytest.fixture

@@ -77,14 +77,6 @@ async def test_a_switch_that_has_not_yet_reported_on_is_still_turned_off(rig):
     assert (rig[CHARGE], rig[DISCHARGE]) == ("off", "on")
 
 
-async def test_the_last_release_does_not_wait_for_a_slow_switch(rig):
-    rig.start(SWITCHES)
-    await rig.apply("charge")
-    rig.slow = {CHARGE}
-    await rig.release(final=True)
-    assert rig.calls[-2:] == [(CHARGE, "off"), (DISCHARGE, "on")]
-
-
 async def test_a_broken_switch_does_not_leave_the_other_on(rig):
     rig.start(FORCING)
     await rig.apply("export")

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from custom_components.dynamic_storage.control import driver, link
+from custom_components.dynamic_storage.control import link
 from custom_components.dynamic_storage.control.controller import Controller
 
 from .conftest import (
@@ -17,15 +17,9 @@ from .conftest import (
     SET_UPS,
     SWITCHES,
     TARGET,
+    charges,
+    each_driver,
 )
-
-each_driver = pytest.mark.parametrize(
-    "config", [SWITCHES, MODE_SELECT, ACTIONS], ids=lambda config: config["method"]
-)
-
-
-def charges(rig):
-    return rig.calls.count((CHARGE, "on")) + rig.calls.count((SELECT, "Charge"))
 
 
 @pytest.mark.parametrize("config", [{"method": "advice"}, {"method": "switches"}])
@@ -151,7 +145,7 @@ async def test_a_restart_after_a_crash_cleans_up(rig, config, next_mode):
 
 async def test_the_debt_is_on_disk_before_the_battery_is_told(rig):
     rig.start(SWITCHES)
-    task = await rig.begin_stalled_charge()
+    task = await rig.begin_stalled()
     assert rig.disk["owes_normal"]
     task.cancel()
     await asyncio.wait([task])
@@ -244,20 +238,15 @@ async def test_a_release_that_is_silently_dropped_is_sent_again(rig, config):
         await rig.release()
     assert rig.controller.problem == "command_failed"
     rig.deaf = set()
-    await rig.release()
+    for _ in range(4):
+        await rig.release()
     assert (rig.states(), rig.controller.problem) == (untouched, None)
 
 
-@pytest.mark.parametrize(
-    ("config", "module", "limit"),
-    [(SWITCHES, driver, "CALL_TIMEOUT_SECONDS"), (ACTIONS, link, "COMMAND_TIMEOUT_SECONDS")],
-)
-async def test_a_call_that_hangs_times_out(rig, monkeypatch, config, module, limit):
+@pytest.mark.parametrize(("config", "seconds"), [(SWITCHES, 21), (ACTIONS, 91)])
+async def test_a_call_that_hangs_times_out(rig, config, seconds):
     rig.start(config)
-    with monkeypatch.context() as patch:
-        patch.setattr(module, limit, 0.01)
-        task = await rig.begin_stalled_charge()
-    await task
+    await rig.time_out_a_charge(seconds)
     assert (rig[CHARGE], rig[DISCHARGE], rig.controller.problem) == ("off", "on", "command_failed")
     assert "no answer in time" in rig.controller.last_error
 
@@ -267,7 +256,7 @@ async def test_a_call_that_hangs_times_out(rig, monkeypatch, config, module, lim
 async def test_a_release_wins_over_commands_under_way_and_waiting(rig, monkeypatch, config, hangs):
     monkeypatch.setattr(link, "HURRY_SECONDS", 0 if hangs else 60)
     rig.start(config)
-    under_way = await rig.begin_stalled_charge()
+    under_way = await rig.begin_stalled()
     waiting = asyncio.create_task(rig.apply("hold"))
     release = asyncio.create_task(rig.release())
     await asyncio.sleep(0)
@@ -342,18 +331,20 @@ async def test_random_faults_never_leave_the_battery_forced(rig, name):
         for _ in range(12):
             rig.failing = {entity for entity in untouched if chance.random() < 0.1}
             rig.deaf = {CHARGE, DISCHARGE, SELECT} if chance.random() < 0.1 else set()
+            rig.slow = {CHARGE, DISCHARGE, SELECT} if chance.random() < 0.2 else set()
             if name == "actions":
-                rig.deaf = set()  # Actions have no state to read back.
+                rig.deaf = rig.slow = set()  # Actions have no state to read back.
             event = chance.random()
             if event < 0.1:
                 rig.start(SET_UPS[name])
             elif event < 0.25:
-                await rig.release()
+                await rig.release(for_now=event < 0.2)
             else:
                 await rig.apply(chance.choice(modes), power=chance.uniform(1, 5))
+            rig.poll()
             if name in ("switches", "forcing"):
                 assert (rig[CHARGE], rig[DISCHARGE]) != ("on", "on")
-        rig.failing = rig.deaf = set()
+        rig.failing = rig.deaf = rig.slow = set()
         for _ in range(3):
             await rig.release(minutes=5)
         assert (rig.states(), rig.controller.problem) == (untouched, None)

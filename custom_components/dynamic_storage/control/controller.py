@@ -17,12 +17,16 @@ from .config import ControlConfig, ControlMethod
 from .driver import Driver
 from .link import SLACK_SECONDS, Link, Save
 from .mode_select import SelectDriver
+from .reckoning import Reckoning
 from .sequences import SequenceDriver, repeat_minutes
 from .switches import SwitchDriver
 from .watch import Watch
 
 STORED_VERSION = 1
 POWER_RAISE_SECONDS = 15 * 60
+LAST_ATTEMPTS = 3
+# Home Assistant waits 20 seconds for us when it stops.
+LAST_ATTEMPTS_SECONDS = 10
 
 _LIMITS = frozenset({Reason.CAR_CHARGING, Reason.GRID_LIMIT, Reason.EMPTY, Reason.FULL})
 
@@ -50,7 +54,9 @@ class Controller:
         self._config = config
         self._link = Link(_driver(hass, config), async_save)
         self._watch = Watch()
+        self._reckoning = Reckoning()
         self._lock = asyncio.Lock()
+        self._clock_read = self._clock_set_back = 0.0
         self._releases = 0
         self._decided: Mode | None = None
         self._floor_kwh = 0.0
@@ -91,7 +97,7 @@ class Controller:
 
     def assume_unknown(self) -> None:
         """Have the normal mode sent next, because the record of the last command is lost."""
-        self._link.sent, self._link.owes_normal, self._link.in_doubt = None, True, True
+        self._link.doubt()
 
     async def async_apply(
         self,
@@ -102,15 +108,20 @@ class Controller:
         urgent: bool = False,
         car_charging: bool = False,
     ) -> None:
-        """Bring the battery into line with a decision. `urgent` skips the dwell time."""
+        """Bring the battery into line with a decision. `urgent` skips every waiting time."""
         if self._config.advice_only:
             return
-        releases, instant = self._releases, now.timestamp()
+        releases, instant = self._releases, self._steady(now)
         async with self._lock:
             if releases != self._releases:
                 return
             link = self._link
             self._decided = decision.mode
+            self._reckoning.note(self.battery, link.sent, level_kwh, instant)
+            if urgent:
+                link.end_pause(decision.mode)
+                self._watch.forgive(decision.mode)
+            await link.async_confirm_normal(instant)
             if link.in_doubt:
                 await self._async_normal(instant)
             self._check_obedience(decision, level_kwh, instant)
@@ -132,24 +143,41 @@ class Controller:
                 await self._async_normal(instant)
             await link.async_confirm_normal(instant)
 
-    async def async_release(self, now: datetime, *, final: bool = False) -> None:
-        """Leave the battery in normal mode. `final` says that no later call can finish the job."""
+    async def async_release(
+        self, now: datetime, *, for_now: bool = False, final: bool = False
+    ) -> None:
+        """Leave the battery in normal mode.
+
+        `for_now` says that control stays on, and only a decision is lacking. `final` says that no
+        later call can finish the job.
+        """
         if self._config.advice_only:
             return
+        link, instant = self._link, self._steady(now)
         self._releases += 1
-        if self._decided or final:
-            self._link.hurry()
+        link.hurry()
         async with self._lock:
-            link = self._link
-            was_in_control, self._decided = self._decided is not None, None
-            self._dwell_until = -math.inf
+            if self._decided:
+                link.end_pause(NORMAL_MODE)
+            self._decided = None
             self._watch.restart()
-            if link.owes_normal:
-                await self._async_normal(now.timestamp(), at_once=was_in_control, final=final)
+            if final:
+                await self._async_last_normal(instant)
+            elif link.owes_normal:
+                await link.async_confirm_normal(instant)
+                await self._async_normal(instant)
+            if for_now:
+                return  # The dwell time runs on, so that data that comes and goes cannot flap.
+            self._dwell_until = -math.inf
             if not link.owes_normal:
-                # Whoever has the battery now may change anything.
-                link.sent = None
-                link.driver.forget()
+                link.forget()  # Whoever has the battery now may change anything.
+
+    def _steady(self, now: datetime) -> float:
+        """Return seconds that never run backwards, so that setting the clock delays nothing."""
+        instant = now.timestamp()
+        self._clock_set_back += max(self._clock_read - instant, 0.0)
+        self._clock_read = instant
+        return instant + self._clock_set_back
 
     @property
     def _normal(self) -> Command:
@@ -161,6 +189,7 @@ class Controller:
         if (
             mode not in self._config.modes
             or (mode in FORCED_MODES and decision.power_kw is not None and decision.power_kw <= 0)
+            or (mode is Mode.EXPORT and not self._reckoning.may_export(self.battery))
             or not self._link.may_try(mode, now)
             or self._watch.rests(mode, now)
         ):
@@ -173,7 +202,9 @@ class Controller:
         if sent is None or sent.mode in FORCED_MODES:
             return True
         floor_kwh = max(self._floor_kwh, self.battery.reserve_kwh)
-        if sent.mode is NORMAL_MODE and (car_charging or level_kwh <= floor_kwh):
+        # A battery that cannot rest would be back in normal mode after each charge, and flap.
+        can_rest = not self._config.modes.isdisjoint({Mode.HOLD, Mode.IDLE})
+        if sent.mode is NORMAL_MODE and can_rest and (car_charging or level_kwh <= floor_kwh):
             return True
         return decision.reason in _LIMITS
 
@@ -191,9 +222,8 @@ class Controller:
             watch.count(sent.mode, now)
             if watch.rests(sent.mode, now):
                 LOGGER.warning("The battery ignores mode %s, so it goes back to normal", sent.mode)
-            link.driver.forget()
-            link.sent = None
-        self._ignored = watch.alarmed(now)
+            link.forget()
+        self._ignored = watch.alarmed(now) or self._reckoning.alarmed(self.battery)
 
     async def _async_renew(
         self, sent: Command, wanted: Command, level_kwh: float, now: float
@@ -219,18 +249,25 @@ class Controller:
             await link.async_send(self._normal, now)
         if not link.in_doubt and releases == self._releases:
             await link.async_send(wanted, now)
-        if wanted.mode is self._decided:
+        if wanted.mode is self._decided and not link.in_doubt:
             self._dwell_until = now + 60 * self._config.dwell_minutes - SLACK_SECONDS
 
-    async def _async_normal(
-        self, now: float, *, at_once: bool = False, final: bool = False
-    ) -> None:
+    async def _async_normal(self, now: float) -> None:
         """Send the normal mode unless that is done, or failed a moment ago."""
         link = self._link
-        self._dwell_until = -math.inf
-        is_sent = link.sent is not None and link.sent.mode is NORMAL_MODE
-        if final and link.driver.contradicts(NORMAL_MODE):
-            is_sent = False
-        if not is_sent and (at_once or final or link.may_try(NORMAL_MODE, now)):
-            await link.async_send(self._normal, now, last_chance=final)
+        if not link.normal_is_sent and link.may_try(NORMAL_MODE, now):
+            await link.async_send(self._normal, now)
+        await link.async_confirm_normal(now)
+
+    async def _async_last_normal(self, now: float) -> None:
+        """Send the normal mode if it is owed, and again while it fails quickly."""
+        link, loop = self._link, asyncio.get_running_loop()
+        if not link.owes_normal:
+            return
+        if link.driver.contradicts(NORMAL_MODE):
+            link.forget()
+        give_up_at = loop.time() + LAST_ATTEMPTS_SECONDS
+        for _ in range(LAST_ATTEMPTS):
+            if not link.normal_is_sent and loop.time() < give_up_at:
+                await link.async_send(self._normal, now, last_chance=True)
         await link.async_confirm_normal(now)

@@ -32,6 +32,16 @@ class Driver(ABC):
         """The entities that show which mode the battery is in."""
         return set()
 
+    @property
+    def available(self) -> bool:
+        """Whether those entities can all be commanded."""
+        return not self._unavailable(self.entity_ids)
+
+    @property
+    def in_conflict(self) -> bool:
+        """Whether they show two modes at once."""
+        return False
+
     def prepare(self, command: Command) -> None:  # noqa: B027
         """Note in `originals` what the command will replace."""
 
@@ -46,6 +56,13 @@ class Driver(ABC):
     def forget(self) -> None:
         """Have the next command sent in full."""
         self._written.clear()
+
+    def _unavailable(self, entity_ids: set[str]) -> set[str]:
+        return {
+            entity_id
+            for entity_id in entity_ids
+            if not (state := self._hass.states.get(entity_id)) or state.state == STATE_UNAVAILABLE
+        }
 
     def _state(self, entity_id: str) -> State:
         state = self._hass.states.get(entity_id)
@@ -73,6 +90,11 @@ class Driver(ABC):
         except Exception as error:
             raise CommandError(f"{entity_id}: {describe(error)}") from error
         self._written[entity_id] = value
+
+
+def timed_out(error: Exception) -> bool:
+    """Return whether a command failed for want of an answer, and so may have got through."""
+    return isinstance(error, TimeoutError) or isinstance(error.__cause__, TimeoutError)
 
 
 def describe(error: Exception) -> str:

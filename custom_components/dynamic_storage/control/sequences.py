@@ -3,7 +3,6 @@
 import asyncio
 from typing import Any
 
-from homeassistant.const import STATE_UNAVAILABLE
 from homeassistant.core import Context, HomeAssistant, valid_entity_id
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.script import Script, async_validate_actions_config
@@ -59,7 +58,7 @@ class SequenceDriver(Driver):
         try:
             # Home Assistant skips an unavailable entity without raising. One that is available
             # only before or only after is fine: some come and go with remote control.
-            missing = self._unavailable(script.referenced_entities)
+            missing = self._unavailable(set(filter(valid_entity_id, script.referenced_entities)))
             # A task of its own keeps the trace apart from that of an automation calling us.
             finished = await asyncio.create_task(_async_finish(script, self._config, command))
         finally:
@@ -69,16 +68,6 @@ class SequenceDriver(Driver):
         if not finished:
             raise CommandError(f"{name} stopped halfway")
         return True
-
-    def _unavailable(self, entity_ids: set[str]) -> set[str]:
-        return {
-            entity_id
-            for entity_id in entity_ids
-            if valid_entity_id(entity_id)
-            and (
-                not (state := self._hass.states.get(entity_id)) or state.state == STATE_UNAVAILABLE
-            )
-        }
 
 
 async def _async_finish(script: Script, config: ControlConfig, command: Command) -> bool:

@@ -1,10 +1,18 @@
 """A charge switch and a discharge switch, either of which may be missing."""
 
+import asyncio
+from contextlib import suppress
+
 from homeassistant.const import SERVICE_TURN_OFF, SERVICE_TURN_ON, STATE_OFF, STATE_ON
+from homeassistant.core import Event, EventStateChangedData, callback
+from homeassistant.helpers.entity_component import async_update_entity
+from homeassistant.helpers.event import async_track_state_change_event
 
 from ..engine.battery import NORMAL_MODE, Mode
 from .command import Command, CommandError
 from .driver import Driver
+
+LAST_WAIT_SECONDS = 10
 
 
 class SwitchDriver(Driver):
@@ -16,6 +24,11 @@ class SwitchDriver(Driver):
         return set(self._switches)
 
     @property
+    def in_conflict(self) -> bool:
+        """Whether both are on."""
+        return sum(map(self._is_on, self._switches)) > 1
+
+    @property
     def _switches(self) -> list[str]:
         return [s for s in (self._config.charge_switch, self._config.discharge_switch) if s]
 
@@ -24,7 +37,8 @@ class SwitchDriver(Driver):
         wanted = self._switch_for(command.mode)
         others = [switch for switch in self._switches if switch != wanted]
         failure = None
-        for switch in others:
+        # One that is on goes first, in case the other's call hangs.
+        for switch in sorted(others, key=self._is_on, reverse=True):
             try:
                 await self._async_write(switch, STATE_OFF, SERVICE_TURN_OFF)
             except CommandError as error:
@@ -32,8 +46,9 @@ class SwitchDriver(Driver):
         if failure:
             raise failure
         if wanted:
-            # With no later call to wait for, a call that succeeded has to be proof enough.
-            if not last_chance and any(self._hass.states.is_state(s, STATE_ON) for s in others):
+            if last_chance and others:
+                await self._async_wait_until_off(*others)
+            if any(map(self._is_on, others)):
                 return False
             await self._async_write(wanted, STATE_ON, SERVICE_TURN_ON)
         return True
@@ -45,6 +60,29 @@ class SwitchDriver(Driver):
             self._hass.states.is_state(switch, STATE_OFF if switch == wanted else STATE_ON)
             for switch in self._switches
         )
+
+    def _is_on(self, switch: str) -> bool:
+        return self._hass.states.is_state(switch, STATE_ON)
+
+    async def _async_wait_until_off(self, switch: str) -> None:
+        """Have a slow switch polled now, and give it a moment to report."""
+        if not self._is_on(switch):
+            return
+        off = asyncio.Event()
+
+        @callback
+        def changed(_: Event[EventStateChangedData]) -> None:
+            if not self._is_on(switch):
+                off.set()
+
+        stop_listening = async_track_state_change_event(self._hass, switch, changed)
+        try:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(LAST_WAIT_SECONDS):
+                    await async_update_entity(self._hass, switch)
+                    await off.wait()
+        finally:
+            stop_listening()
 
     def _switch_for(self, mode: Mode) -> str | None:
         """Return the switch that is on in this mode."""

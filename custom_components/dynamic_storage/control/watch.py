@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..engine.battery import NORMAL_MODE, Mode
+from ..engine.battery import Mode
 from ..engine.series import DAY, HOUR
 from .command import FORCED_MODES, NEAR_TARGET, Command
 
@@ -44,8 +44,6 @@ class Watch:
 
     def ignored(self, command: Command, level_kwh: float, now: float) -> bool:
         """Return True once for each window in which the level defied the command."""
-        if command.mode is NORMAL_MODE:
-            return False
         self._window = self._window or (now, level_kwh)
         since, first_level = self._window
         if now - since < _window_seconds(command):
@@ -65,6 +63,10 @@ class Watch:
         record = self._records[mode]
         record.ignored, record.last = record.ignored + 1, now
         self.restart()
+
+    def forgive(self, mode: Mode) -> None:
+        """Give a mode all its attempts back."""
+        self._records[mode] = _Record()
 
     def _used_up(self, mode: Mode, now: float, within: float) -> bool:
         record = self._records[mode]

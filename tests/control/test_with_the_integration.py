@@ -1,0 +1,50 @@
+"""Action sequences under the whole integration, where scripts and shutdown meet."""
+
+import asyncio
+
+import pytest
+
+from custom_components.dynamic_storage.control import link
+
+from ..integration.conftest import home
+from .conftest import step
+
+__all__ = ["home"]
+
+CHARGE, DISCHARGE = "switch.home_charge", "switch.home_discharge"
+SEQUENCES = {
+    "method": "actions",
+    "actions": {
+        "discharge": [step("switch.turn_off", CHARGE), step("switch.turn_on", DISCHARGE)],
+        "charge": [
+            step("switch.turn_off", DISCHARGE),
+            step("switch.turn_on", CHARGE),
+            {"wait_template": "{{ not is_state('binary_sensor.inverter_busy', 'on') }}"},
+        ],
+    },
+}
+
+
+@pytest.mark.parametrize("end", ["unload", "shutdown"])
+async def test_a_sequence_that_is_still_running_is_stopped_and_undone(hass, home, monkeypatch, end):
+    monkeypatch.setattr(link, "HURRY_SECONDS", 0)
+    await home.async_start(commands=SEQUENCES)
+    hass.states.async_set("binary_sensor.inverter_busy", "on")
+    control = {"entity_id": home.entity_id("switch.control")}
+    await hass.services.async_call("switch", "turn_on", control)
+    for _ in range(100):
+        await asyncio.sleep(0)
+    assert home.battery.mode == "charge"
+
+    await (home.async_unload() if end == "unload" else hass.async_stop())
+    assert (home.battery.mode, home.battery.were_both_on, home.notices) == ("normal", False, {})
+
+
+async def test_a_restart_after_a_crash_runs_the_normal_sequence(home, hass_storage):
+    await home.async_start(control=True, commands=SEQUENCES)
+    await home.async_crash(hass_storage)
+    assert home.battery.mode == "charge"
+
+    await home.async_show(level="unavailable")
+    await home.async_set_up()
+    assert home.battery.mode == "normal"
