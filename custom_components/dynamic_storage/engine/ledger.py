@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
+from .backtest import Trace
 from .inputs import Settings
 
 
@@ -101,3 +104,17 @@ class Ledger:
         self._settled = self.account
         self._ours = self._reference = Use()
         self._hours = 0.0
+
+
+def refund_energy_left(trace: Trace, settings: Settings) -> Trace:
+    """Return a replay with the energy that is still in store refunded at what it cost.
+
+    Over a few weeks, one battery's worth can outweigh the difference between two strategies.
+    """
+    slots = trace.records
+    no_battery = settings.grid.cost(slots.net_kwh, slots.hours, slots.price, slots.export_price)
+    stored = np.diff(trace.level_kwh, prepend=settings.battery.reserve_kwh)
+    account = Account()
+    for cost, stored_kwh in zip((trace.cost - no_battery).tolist(), stored.tolist(), strict=True):
+        account = account.booked(cost, stored_kwh)
+    return replace(trace, cost=np.append(trace.cost[:-1], trace.cost[-1] - account.extra_cost))

@@ -30,6 +30,11 @@ class Step:
     car_charging: bool
 
     @property
+    def middle(self) -> float:
+        """The instant whose price it is billed at."""
+        return (self.start + self.end) / 2
+
+    @property
     def hours(self) -> float:
         """The step's length."""
         return (self.end - self.start) / HOUR

@@ -1,6 +1,7 @@
 """Keep the three savings up to date, across days, outages and restarts."""
 
 import math
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import date, datetime
@@ -22,6 +23,8 @@ STORED_VERSION = 1
 LONGEST_STEP = HOUR
 # After a longer outage the shadow's level would be a guess.
 LONGEST_BRIDGED_OUTAGE = HOUR / 2
+# A real-time price is often published some minutes into its slot.
+LONGEST_WAIT_FOR_PRICE = HOUR / 4
 DECIMALS = 4
 
 
@@ -46,6 +49,7 @@ class SavingsTracker:
         self._open_ledgers(Account(), Account(), Account())
         self._measured: Measured | None = None
         self._imagined: Imagined | None = None
+        self._unpriced: deque[Step] = deque()
         self._until = 0.0
         self._slot: int | None = None
         self._mode = NORMAL_MODE
@@ -77,41 +81,16 @@ class SavingsTracker:
             self._day, self._at_midnight = today, self._saved()
         modes = frozenset({self._mode, active_mode or NORMAL_MODE})
         self._mode = active_mode or NORMAL_MODE
-        if flows is None or flows.level_kwh is None or flows.end <= flows.start:
-            return
-        step = Step(
-            flows.start,
-            flows.end,
-            flows.net_kwh,
-            flows.grid_kwh,
-            flows.level_kwh,
-            modes,
-            car_charging,
-        )
-        middle = (step.start + step.end) / 2
-        if prices.price.at(middle) is None:
-            return
-        if (slot := settings.clock.floor(middle, settings.slot_seconds)) != self._slot:
-            self._reprice(prices, settings)
-            for ledger in self._ledgers:
-                ledger.settle()
-            self._slot = slot
-
-        battery = settings.battery
-        if control_enabled:
-            self._stop_imagining()
-        if self._measured and self._follows_on(step) and self._measured.is_plausible(step, battery):
-            if not control_enabled:
-                level = self._measured.level_kwh
-                self._imagined = self._imagined or Imagined(level, level)
-                self._potential.add(*self._imagined.advance(step, battery, advice), step.hours)
-            real, shadow = self._measured.advance(step, battery)
-            self._added.add(real, shadow, step.hours)
-            self._no_battery.add(real, Use(step.net_kwh), step.hours)
-            self._reprice(prices, settings)
-        else:
-            self._resume(step, battery)
-        self._until = step.end
+        if flows and flows.level_kwh is not None and flows.end > flows.start:
+            measured = (flows.start, flows.end, flows.net_kwh, flows.grid_kwh, flows.level_kwh)
+            self._unpriced.append(Step(*measured, modes, car_charging))
+        while self._unpriced:
+            step = self._unpriced.popleft()
+            if prices.price.at(step.middle) is not None:
+                self._count(step, prices, settings, advice, control_enabled)
+            elif abs(now.timestamp() - step.end) < LONGEST_WAIT_FOR_PRICE:
+                self._unpriced.appendleft(step)
+                return
 
     def as_stored(self) -> dict[str, Any]:
         """Return the state as JSON types."""
@@ -144,6 +123,36 @@ class SavingsTracker:
         self._measured = Measured(measured[0], measured[1]) if measured else None
         self._imagined = Imagined(imagined[0], imagined[1]) if imagined else None
         self._until, self._day, self._at_midnight = until, day, at_midnight
+
+    def _count(
+        self,
+        step: Step,
+        prices: Prices,
+        settings: Settings,
+        advice: Plan | None,
+        control_enabled: bool,
+    ) -> None:
+        if (slot := settings.clock.floor(step.middle, settings.slot_seconds)) != self._slot:
+            self._reprice(prices, settings)
+            for ledger in self._ledgers:
+                ledger.settle()
+            self._slot = slot
+
+        battery = settings.battery
+        if control_enabled:
+            self._stop_imagining()
+        if self._measured and self._follows_on(step) and self._measured.is_plausible(step, battery):
+            if not control_enabled:
+                level = self._measured.level_kwh
+                self._imagined = self._imagined or Imagined(level, level)
+                self._potential.add(*self._imagined.advance(step, battery, advice), step.hours)
+            real, shadow = self._measured.advance(step, battery)
+            self._added.add(real, shadow, step.hours)
+            self._no_battery.add(real, Use(step.net_kwh), step.hours)
+            self._reprice(prices, settings)
+        else:
+            self._resume(step, battery)
+        self._until = step.end
 
     def _open_ledgers(self, added: Account, no_battery: Account, potential: Account) -> None:
         self._added = Ledger(added)

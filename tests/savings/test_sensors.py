@@ -1,0 +1,33 @@
+"""Savings through Home Assistant, against the simulated home's true bill."""
+
+import pytest
+
+from ..integration.simulation import CHEAP, DEAR, SimulatedHome
+
+
+def morning_peak(instant):
+    """Cheap from 04:00 to 05:00 in Berlin's summer, then dear for three hours."""
+    return {2: CHEAP, 3: DEAR, 4: DEAR, 5: DEAR}.get(instant // 3600 % 24, CHEAP + 0.01)
+
+
+@pytest.mark.parametrize("control", [True, False])
+async def test_a_round_trip_across_a_reload(hass, enable_custom_integrations, freezer, control):
+    home = SimulatedHome(hass, freezer, level_kwh=1.0)
+    home.world.price, home.world.load_kw, home.longest_step = morning_peak, lambda _: 2.0, 120
+    await home.async_start("2026-06-10T03:50:00+02:00", control=control)
+    await home.async_run(minutes=90)
+    await home.async_unload()
+    await home.async_set_up()
+    await home.async_run(minutes=160)
+
+    saved, no_battery, potential = (
+        float(home.state(f"sensor.{key}").state)
+        for key in ("savings", "savings_no_battery", "potential_savings")
+    )
+    bill_without_battery = 2.0 * (3 * DEAR + CHEAP + (CHEAP + 0.01) / 6)
+    if control:
+        assert saved == pytest.approx(bill_without_battery - home.bill, rel=0.03)
+        assert (no_battery, potential) == (pytest.approx(saved, rel=0.03), 0)
+    else:
+        assert (saved, no_battery) == (0, 0)
+        assert potential > 5 * (0.9 * DEAR - CHEAP) * 0.95
