@@ -33,7 +33,7 @@ async def test_the_dashboard_answers_what_it_knows(hass):
     store = {**STORE, "stat_soc": LEVEL, "capacity": 13.5, "stat_rate": BATTERY}
     roof = {**ROOF, "stat_energy_from": SOLAR, "stat_rate": "sensor.gone"}
     await set_dashboard(hass, [{**GRID, **prices}, GRID, roof, store])
-    expected = Suggestions(LEVEL, 13.5, BATTERY, SOLAR, "sensor.price", None, 0.0, True)
+    expected = Suggestions(LEVEL, 13.5, BATTERY, SOLAR, "sensor.price", None, 0.0)
     assert await async_energy_suggestions(hass) == expected
 
 

@@ -36,7 +36,7 @@ def _finite(value: float) -> float:
     return value
 
 
-def _number(lowest: float, highest: float | None = None) -> probatio.All:
+def _number(lowest: float, highest: float | None = None) -> Callable[[Any], float]:
     return probatio.All(probatio.Coerce(float), _finite, probatio.Range(lowest, highest))
 
 

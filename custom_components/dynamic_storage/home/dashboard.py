@@ -7,9 +7,6 @@ from typing import Any
 from homeassistant.components.energy.data import SourceType, async_get_manager
 from homeassistant.core import HomeAssistant
 
-from .config import HomeConfig
-from .wiring import Wiring
-
 
 @dataclass(frozen=True)
 class Suggestions:
@@ -23,7 +20,6 @@ class Suggestions:
     price_entity: str | None
     export_price_entity: str | None
     export_price: float | None
-    can_derive_load: bool
 
 
 async def async_energy_sources(hass: HomeAssistant) -> Sequence[SourceType]:
@@ -56,5 +52,4 @@ async def async_energy_suggestions(hass: HomeAssistant) -> Suggestions:
         price_entity=entity("grid", "entity_energy_price"),
         export_price_entity=entity("grid", "entity_energy_price_export"),
         export_price=agreed("grid", "number_energy_price_export"),
-        can_derive_load=bool(Wiring.of(HomeConfig(""), sources).load),
     )

@@ -1,0 +1,78 @@
+"""The `get_plan` action."""
+
+import json
+from itertools import pairwise
+
+import pytest
+
+from ..integration.simulation import CHEAP, DEAR, NOON, USUAL
+
+
+async def get_plan(home, **data):
+    plan = await home.async_act("get_plan", response=True, **data)
+    assert json.loads(json.dumps(plan, allow_nan=False)) == plan
+    return plan
+
+
+async def test_the_plan_says_what_is_decided_and_what_to_expect(home):
+    await home.async_start(control=True)
+    plan = await get_plan(home)
+
+    assert (plan["status"], plan["currency"], plan["level_kwh"]) == ("controlling", "EUR", 5)
+    expected = {"mode": "charge", "price": CHEAP, "until": "2026-06-10T05:00:00+02:00"}
+    assert plan["decision"].items() >= expected.items()
+    now, evening = plan["slots"][0], plan["slots"][14]
+    assert (now["decision"], now["price_known"]) == ("charge", True)
+    assert now["level_kwh"] > 9
+    assert evening["start"] == "2026-06-10T18:00:00+02:00"
+    assert (evening["decision"], evening["price_known"]) == ("discharge", False)
+    assert evening["price_low"] <= evening["price"] <= evening["price_high"]
+    assert evening["price"] == pytest.approx(DEAR, abs=0.03)
+    loads = plan["one_shot_loads"]
+    assert loads
+    assert all(load["energy_kwh"] > 0 and load["earliest"] <= load["deadline"] for load in loads)
+
+
+async def test_the_past_has_prices_from_before_set_up_and_decisions_since(home):
+    await home.async_start(control=True)
+    home.longest_step = 300
+    await home.async_run(minutes=90)
+    past = (await get_plan(home, past_hours=5))["past"]
+
+    assert past[0]["start"] == "2026-06-10T00:00:00+02:00"
+    assert past[-1]["end"] == "2026-06-10T05:30:00+02:00"
+    assert all(earlier["end"] == later["start"] for earlier, later in pairwise(past))
+    assert [(row["price"], row["decision"]) for row in past[:2]] == [(USUAL, None), (CHEAP, None)]
+    assert any(row["decision"] == "charge" and row["level_kwh"] > 9 for row in past)
+    assert (await get_plan(home, past_hours=0))["past"] == []
+
+
+async def test_while_learning_there_are_only_the_published_prices(home):
+    home.world.published_at = 13
+    await home.async_start(NOON, history_days=0)
+    plan = await get_plan(home)
+
+    assert (plan["status"], plan["decision"], plan["one_shot_loads"]) == ("learning", None, [])
+    assert plan["learning"]["have_hours"] < plan["learning"]["need_hours"]
+    assert [slot["price"] for slot in plan["slots"]] == [USUAL] * 5 + [DEAR] * 4 + [USUAL] * 3
+    assert {slot["decision"] for slot in plan["slots"]} == {None}
+
+
+async def test_slots_have_the_same_fields_with_and_without_a_plan(home):
+    home.world.published_at = 13
+    await home.async_start()
+    planned = (await get_plan(home))["slots"][0]
+    await home.async_show(level="unavailable")
+    unplanned = (await get_plan(home))["slots"][0]
+    assert unplanned["level_kwh"] is None
+    assert unplanned.keys() == planned.keys()
+
+
+async def test_an_override_is_shown(home):
+    await home.async_start(control=True)
+    await home.async_act("override", mode="charge", duration={"hours": 2}, target_level=70)
+    assert (await get_plan(home))["override"] == {
+        "mode": "charge",
+        "until": "2026-06-10T06:00:00+02:00",
+        "target_kwh": 7,
+    }
