@@ -1,7 +1,6 @@
 """A user in front of the flow's dialog. Whatever is shown must have its text."""
 
 import json
-from pathlib import Path
 
 import probatio
 from homeassistant.config_entries import SOURCE_USER
@@ -12,12 +11,9 @@ from custom_components import dynamic_storage
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.settings import EntrySettings
 
-from .text import placeholders, texts
+from ..translations.files import ENGLISH, ICONS, below, placeholders, selector_texts
 
 INTEGRATION = dynamic_storage.__name__
-FOLDER = Path(dynamic_storage.__file__).parent
-ENGLISH = json.loads((FOLDER / "translations" / "en.json").read_text(encoding="utf-8"))
-ICONS = json.loads((FOLDER / "icons.json").read_text(encoding="utf-8"))
 
 SWITCHES = {
     "charge_switch": "switch.charge",
@@ -39,6 +35,7 @@ USUAL = {
 class Dialog:
     def __init__(self, hass):
         self.hass = hass
+        self.texts_seen, self.icons_seen = set(), set()
 
     async def add(self, until=None, **answers):
         """Start set-up, and give the usual answers, or these, up to a step."""
@@ -59,9 +56,10 @@ class Dialog:
         await self.choose(topic)
 
     async def reauthenticate(self, entry):
+        self._kind, self._manager = "config", self.hass.config_entries.flow
         entry.async_start_reauth(self.hass)
         await self.hass.async_block_till_done()
-        (flow,) = self._manager.async_progress()
+        (flow,) = entry.async_get_active_flows(self.hass, {"reauth"})
         self._show(await self._manager.async_configure(flow["flow_id"]))
 
     async def options(self, entry, topic):
@@ -96,7 +94,7 @@ class Dialog:
 
     @property
     def shown(self):
-        return self.result["description_placeholders"]
+        return self.result.get("description_placeholders")
 
     @property
     def sections(self):
@@ -112,49 +110,51 @@ class Dialog:
         values = {
             name: field["description"]["suggested_value"] for name, field in self.fields.items()
         }
-        return {name: value for name, value in values.items() if value is not None}
+        return {name: value for name, value in values.items() if value not in (None, "")}
 
     def _show(self, result):
         self.result, self._items = result, {}
-        flow_text = ENGLISH[self._kind]
+        if result["type"] is FlowResultType.FORM:
+            schema = result["data_schema"]
+            sent = probatio.to_field_list(schema, custom_serializer=cv.custom_serializer)
+            self._items = _by_name(json.loads(json.dumps(sent, allow_nan=False)))
+        for path in self._texts():
+            assert placeholders(ENGLISH[path]) <= set(self.shown or ())
+            self.texts_seen.add(path)
+        self.icons_seen |= {(self._kind, "step", self.step, "sections", s) for s in self.sections}
+        assert self.icons_seen <= ICONS.keys()
+
+    def _texts(self):
+        """The path of each text that the browser looks up for this screen."""
+        kind, result = self._kind, self.result
         if result["type"] is FlowResultType.ABORT:
-            assert result["reason"] in flow_text["abort"]
+            yield kind, "abort", result["reason"]
         if self.step is None:
             return
-        text = flow_text["step"][self.step]
-        errors = {key: flow_text["error"][key] for key in (self.errors or {}).values()}
-        for shown in texts(text | errors).values():
-            assert placeholders(shown) <= set(self.shown or ())
-        if result["type"] is FlowResultType.MENU:
-            assert list(text["menu_options"]) == result["menu_options"]
-            return
-        sent = probatio.to_field_list(result["data_schema"], custom_serializer=cv.custom_serializer)
-        self._items = _by_name(json.loads(json.dumps(sent, allow_nan=False)))
-        _check_fields([item for item in sent if "schema" not in item], text)
-        for name, each in self.sections.items():
-            assert text["sections"][name]["name"]
-            assert ICONS[self._kind]["step"][self.step]["sections"][name]
-            _check_fields(each["schema"], text["sections"][name])
+        step = kind, "step", self.step
+        yield from ((*step, part) for part in ("title", "description"))
+        yield from ((kind, "error", key) for key in (self.errors or {}).values())
+        for option in result.get("menu_options", ()):
+            yield *step, "menu_options", option
+            yield *step, "menu_option_descriptions", option
+        for name, item in self._items.items():
+            if name not in self.sections:
+                yield from _field_texts(step, item)
+                continue
+            section = *step, "sections", name
+            yield *section, "name"
+            yield from below(ENGLISH, *section, "description")
+            for field in item["schema"]:
+                yield from _field_texts(section, field)
 
 
 def _by_name(items):
     return {item["name"]: item for item in items}
 
 
-def _check_fields(fields, text):
-    for field in fields:
-        assert text["data"][field["name"]]
-        assert text["data_description"][field["name"]]
-        _check_selector(field["selector"])
-
-
-def _check_selector(selector):
-    ((kind, config),) = selector.items()
-    if key := config.get("translation_key"):
-        wanted = "options" if kind == "select" else "fields"
-        assert set(config[wanted]) <= set(ENGLISH["selector"][key][wanted])
-    for field in config.get("fields", {}).values():
-        _check_selector(field["selector"])
+def _field_texts(place, field):
+    yield from ((*place, part, field["name"]) for part in ("data", "data_description"))
+    yield from selector_texts(field["selector"])
 
 
 def settings(entry):

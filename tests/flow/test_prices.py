@@ -163,3 +163,21 @@ async def test_a_number_that_is_none_is_refused(dialog):
     await dialog.submit(entity_id="sensor.price", fee="nan")
 
     assert dialog.errors == {"fee": "invalid_number"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "country", "region"),
+    [
+        ("energy_charts", "DE", "DE-LU"),
+        ("energy_charts", "SE", ""),
+        ("energy_charts", None, ""),
+        ("awattar", "AT", "AT"),
+        ("octopus", "GB", ""),
+    ],
+)
+async def test_a_region_is_filled_in_only_if_the_country_has_one(
+    dialog, hass, kind, country, region
+):
+    hass.config.country = country
+    await dialog.add(until="prices", user={"kind": kind})
+    assert dialog.fields["region"]["description"]["suggested_value"] == region

@@ -206,3 +206,23 @@ async def test_a_driven_battery_may_be_watched_but_not_twice_alike(dialog):
 
     await dialog.add(control=ADVICE)
     assert dialog.result["reason"] == "already_configured"
+
+
+async def test_the_browser_is_kept_from_making_up_a_capacity(dialog):
+    await dialog.add(until="battery")
+    assert dialog.fields["capacity_kwh"]["description"]["suggested_value"] == ""
+
+
+async def test_only_the_last_screen_says_submit(dialog):
+    await dialog.add(until="battery")
+    assert dialog.result["last_step"] is False
+    await dialog.go_on(until="switches")
+    assert dialog.result["last_step"] is True
+    await dialog.options(await dialog.go_on(), "battery")
+    assert dialog.result["last_step"] is True
+
+
+async def test_wear_is_asked_for_in_the_currency_of_the_prices(dialog, hass):
+    hass.config.currency = "SEK"
+    await dialog.add(until="battery")
+    assert dialog.fields["wear_cost"]["selector"]["number"]["unit_of_measurement"] == "EUR/kWh"

@@ -11,6 +11,7 @@ from homeassistant.helpers.selector import (
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
+    SelectOptionDict,
     Selector,
     SelectSelector,
     SelectSelectorMode,
@@ -54,13 +55,14 @@ class Form:
         return next((title for title, fields in self.sections.items() if name in fields), "base")
 
     def _filled(self, fields: Fields, answers: Answers) -> dict[probatio.Marker, Any]:
+        return {self._marker(name, answers.get(name)): fields[name] for name in fields}
+
+    def _marker(self, name: str, answer: Any) -> probatio.Marker:
         # A suggestion, unlike a default, does not come back when the user clears the field.
-        return {
-            (probatio.Required if name in self.required else probatio.Optional)(
-                name, description={"suggested_value": answers.get(name)}
-            ): selector
-            for name, selector in fields.items()
-        }
+        if name not in self.required:
+            return probatio.Optional(name, description={"suggested_value": answer})
+        # With no suggestion at all, the browser fills in the lowest number or the first option.
+        return probatio.Required(name, description={"suggested_value": answer or ""})
 
 
 def number(unit: str = "", within: tuple[float, float] | None = None) -> NumberSelector:
@@ -91,9 +93,5 @@ def choice(translation_key: str, values: Iterable[str], *, listed: bool = False)
 
 def named_choice(labels: Mapping[str, str]) -> SelectSelector:
     """Return a drop-down of names that need no translation."""
-    return SelectSelector(
-        {
-            "options": [{"value": value, "label": label} for value, label in labels.items()],
-            "mode": SelectSelectorMode.DROPDOWN,
-        }
-    )
+    options = [SelectOptionDict(value=value, label=label) for value, label in labels.items()]
+    return SelectSelector({"options": options, "mode": SelectSelectorMode.DROPDOWN})

@@ -75,9 +75,13 @@ def source_form(
     )
 
 
-def feed_defaults(kind: SourceKind) -> Answers:
-    """Return the answers that a feed proposes."""
-    return {field.name: field.default for field in FEEDS[kind].fields} if kind in FEEDS else {}
+def feed_defaults(kind: SourceKind, country: str | None) -> Answers:
+    """Return the answers that a feed proposes, and the region if the country has just one."""
+    answers: Answers = {}
+    for field in FEEDS[kind].fields if kind in FEEDS else ():
+        local = [code for code in field.choices or () if country and code.startswith(country)]
+        answers[field.name] = local[0] if len(local) == 1 else field.default
+    return answers
 
 
 def _selector(field: Field) -> Selector[Any]:

@@ -10,7 +10,6 @@ from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.util import dt as dt_util
 
 from ..prices import (
-    FEEDS,
     ExportKind,
     InvalidTariffError,
     Preview,
@@ -21,6 +20,7 @@ from ..prices import (
     Tariff,
     async_amber_sites,
     async_probe,
+    source_currency,
 )
 from .form import Answers
 from .price_forms import KIND_FORM, feed_defaults, source_form, tariff_form
@@ -65,7 +65,8 @@ class TariffSteps(Steps):
     @property
     def currency(self) -> str:
         """The currency in which to ask for amounts."""
-        return FEEDS[self.kind].currency if self.kind in FEEDS else self.hass.config.currency
+        source = SourceConfig.from_dict(self.part("source"))
+        return source_currency(self.hass, source) or self.hass.config.currency
 
     async def async_step_prices(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for fees, tax and the export price."""
@@ -128,7 +129,8 @@ class SourceSteps(TariffSteps):
                 del tariff["export"]
             if kind is SourceKind.AMBER:
                 tariff["export"] = ExportKind.SOURCE.value
-            self.accepted |= {"source": feed_defaults(kind) | answers, "tariff": tariff}
+            source = feed_defaults(kind, self.hass.config.country) | answers
+            self.accepted |= {"source": source, "tariff": tariff}
         return await self.async_step_prices()
 
     @override

@@ -10,6 +10,10 @@ from homeassistant.helpers import entity_registry as er
 from ..const import DOMAIN
 from .form import Answers, Form
 
+# Where the button reads "Submit" and not "Next": always, and when one topic is being changed.
+_LAST_STEPS = ("switches", "modes", "actions", "reauth_confirm")
+_WHOLE_TOPICS = ("home", "battery")
+
 
 class RefusedError(Exception):
     """Answers that cannot be right: a translation key for each field at fault."""
@@ -68,6 +72,7 @@ class Steps(ConfigEntryBaseFlow, ABC):
             data_schema=form.schema(answers, opened=errors),
             errors=errors,
             description_placeholders={"detail": detail},
+            last_step=step_id in _LAST_STEPS or (step_id in _WHOLE_TOPICS and bool(self.entry)),
         )
 
     def _refuse_nonsense(self, answers: Answers) -> None:

@@ -5,7 +5,7 @@ from .errors import InvalidTariffError, PriceError, Problem
 from .feeds import FEEDS
 from .feeds.amber import async_amber_sites
 from .feeds.base import Feed, Field
-from .provider import Preview, PriceHealth, PriceProvider, Prices, async_probe
+from .provider import Preview, PriceHealth, PriceProvider, Prices, async_probe, source_currency
 from .tariff import Days, ExportKind, NetworkFee, Tariff
 from .units import PriceUnit
 
@@ -29,4 +29,5 @@ __all__ = [
     "Tariff",
     "async_amber_sites",
     "async_probe",
+    "source_currency",
 ]

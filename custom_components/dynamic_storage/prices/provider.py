@@ -18,6 +18,7 @@ from .errors import PriceError, Problem
 from .feeds import FEEDS
 from .rows import MINUTE, equal, known_until, slot_length
 from .sensors import EntitySource
+from .sensors.entity import PriceEntity
 from .source import KEPT_SECONDS, Quotes
 from .tariff import ExportKind, Tariff
 from .tracker import Tracker
@@ -248,6 +249,13 @@ class PriceProvider:
 async def async_probe(hass: HomeAssistant, source: SourceConfig, tariff: Tariff) -> Preview:
     """Check a source and a tariff by getting the price now. Raises PriceError."""
     return await PriceProvider(hass, source, tariff, _PROBE_DAYS).async_preview(dt_util.utcnow())
+
+
+def source_currency(hass: HomeAssistant, source: SourceConfig) -> str | None:
+    """Return the ISO code of a source's currency, if that is known without asking it."""
+    if source.kind is SourceKind.ENTITY:
+        return PriceEntity(hass, source.entity_id or "").currency
+    return FEEDS[source.kind].currency
 
 
 def _tracker(hass: HomeAssistant, config: SourceConfig) -> Tracker:

@@ -1,0 +1,28 @@
+"""The dialog checks that what it shows has a text. Here it shows everything."""
+
+from ..translations.files import ENGLISH, ICONS, action_fields, below, selector_texts
+from .feeds import serve
+
+
+async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, aioclient_mock):
+    serve(aioclient_mock, sites=("home", "shed"))
+    await dialog.add("prices", user={"kind": "octopus"})
+    await dialog.add(
+        "modes", control={"next_step_id": "select"}, select={"mode_select": "select.mode"}
+    )
+    await dialog.add("actions", control={"next_step_id": "actions"})
+    await dialog.add("prices", user={"kind": "amber"})
+    await dialog.submit(token="psk_1")
+    await dialog.submit(site_id="shed")
+    entry = await dialog.go_on()
+    await dialog.reauthenticate(entry)
+    await dialog.reconfigure(entry, "home")
+    await dialog.options(entry, "battery")
+    await dialog.options(entry, "prices")
+    await dialog.submit()
+
+    fields = [field for action in action_fields().values() for field in action.values()]
+    in_actions = {path for field in fields for path in selector_texts(field["selector"])}
+    screens = below(ENGLISH, "config", "step") | below(ENGLISH, "options", "step")
+    assert (screens | below(ENGLISH, "selector")).keys() - dialog.texts_seen == in_actions
+    assert dialog.icons_seen == (below(ICONS, "config") | below(ICONS, "options")).keys()
