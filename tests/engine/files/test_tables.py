@@ -63,6 +63,14 @@ SAVED = {
     "ragged edges": CLEAN.replace("T01:00:00", "T00:59:59").replace("T02:00:00", "T02:00:01"),
     "no name for the times": CLEAN.replace("start", ""),
     "units row": with_values("Time,Price,Load\n,ct/kWh,Wh", "25,1500", "-5,500", "0,2000"),
+    "units row with a digit": with_values(
+        'Date (GMT+1),Day Ahead Auction,Load\n,"Price (EUR/MWh, EUR/tCO2)",Wh',
+        *("250,1500", "-50,500", "0,2000"),
+    ),
+    "rivals without numbers": with_values(
+        "start,PriceArea,Spot price (EUR/MWhe),Intraday price,load_kwh",
+        *("DK1,250,,1.5", "DK1,-50,,0.5", "DK1,0,,2"),
+    ),
     "per MWh": with_values("timestamp,priceEurMWh,Usage (W)", "250,1500", "-50,500", "0,2e3"),
     "pence": with_values("From,Unit rate (p),Consumption (kwh)", "25,1.5", "-5,.5", "0,2"),
     "currency": with_values(HEADER, "€0.25,1.5", "\N{MINUS SIGN}$0.05,0.5", "0 £,2"),
@@ -146,6 +154,7 @@ def test_load_may_end_before_the_prices_do(read, notes):
         (b"PK\x03\x04\x00", "save it as CSV"),
         (bytes(range(256)) * 4, "a.csv"),
         ("price,load_kwh\n1,2", "no start column"),
+        ("entity_id,state\nsensor.price,1", "no start column among 'entity_id'"),
         ("start,price,load_kwh\nsoon,1,2", "row 2, column 'start': 'soon' is not a date"),
         (CLEAN.replace("price,load_kwh", "a,b"), "no price or load among 'a', 'b'"),
         (CLEAN.replace("-0.05", "-0,05"), "row 3: 4 cells under 3 headers"),

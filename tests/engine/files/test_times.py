@@ -47,6 +47,7 @@ TWO_DAYS = times("2026-03-12T00:00+01:00", range(0, 48 * 60, 60))
                 "%a, %d %b %Y %H:%M:%S %z",
                 "%d. März %Y %H:%M",
                 "%d.%m.%Y %H:%M - %d.%m.%Y %H:59 (CET/CEST)",
+                "%d/%m/%Y %H:%M:%S (CET) - %d/%m/%Y %H:59:59 (CET)",
             )
         ),
         lambda time: f"{time.astimezone(UTC):%Y-%m-%d %H:%M} UTC",
@@ -77,6 +78,32 @@ def test_each_layout_of_time_columns_gives_the_same_slots(read, header, pattern)
     records = read(table(stamps, header), timezone=BERLIN)
     assert records.start.tolist() == instants(TWO_DAYS)
     assert set(records.hours) == {1}
+
+
+@pytest.mark.parametrize("first", ["2026-10-24T00:00+02:00", "2027-03-27T00:00+01:00"])
+@pytest.mark.parametrize(
+    ("header", "pattern"),
+    [
+        ("Date;Hour", "{day:%F};{hour}"),
+        ("Datum;Stunde", "{day:%d.%m.%Y};{number}"),
+        ("Date;Hour Ending", "{day:%m/%d/%Y};{number:02}:00"),
+        ("Date (HE)", "{day:%m/%d/%Y} {number:02}{star}"),
+        ("Date;Hour", "{day:%F %H:%M};7"),
+    ],
+)
+def test_hours_may_be_numbered_from_0_or_from_1(read, first, header, pattern):
+    days = times(first, range(0, 72 * 60, 60))
+    stamps = (
+        pattern.format(day=t, hour=t.hour, number=t.hour + 1, star="*" * t.fold) for t in days
+    )
+    assert read(table(stamps, header), timezone=BERLIN).start.tolist() == instants(days)
+
+
+def test_a_day_that_runs_to_24_00_is_stamped_with_the_ends_of_its_slots(read, notes):
+    stamps = (f"2026-03-12;{minute // 60:02}:{minute % 60:02}" for minute in range(30, 1441, 30))
+    records = read(table(stamps, "Date;Time"), timezone=BERLIN)
+    assert records.start[::2].tolist() == instants(TWO_DAYS[:24])
+    assert "reading 'Time' as the end of each slot" in notes[0]
 
 
 def test_times_can_be_declared_to_end_their_slots(read):

@@ -24,10 +24,10 @@ _FORECAST = re.compile(r"forecast|predict|prognose|\bhint\b")
 _LOAD = re.compile(r"consum|consomm|verbrauch|verbruik|\b(load|usage|demand)\b")
 _SOLAR = re.compile(r"solar|erzeugung|opwek|\b(pv|production|generation)\b")
 _MONEY = re.compile(r"cost|kosten|amount")
-_END = re.compile(r"\b(end|ending|ende|eind\w*|to|until|bis|tot|fin|settlementdate)\b")
+_END = re.compile(r"\b(end|ending|he|ende|eind\w*|to|until|bis|tot|fin|settlementdate)\b")
 _START = re.compile(
     r"\b(start\w*|begin\w*|from|von|van|anfang|debut|time|timestamp|datetime|hour|mtu|period"
-    r"|interval|zeit|uhrzeit|zeitstempel|zeitpunkt|tijd|heure|last changed)\b"
+    r"|interval|zeit|uhrzeit|zeitstempel|zeitpunkt|tijd|stunde|uur|heure|last changed)\b"
 )
 _NOT_A_TIME = re.compile(r"\b(zone|length|duration|type)\b")
 _DATE = re.compile(r"\b(date|datum|day|dato|fecha)\b")
@@ -68,7 +68,7 @@ def unit_of(name: str, role: Role) -> str | None:
     """Return the unit that a name states."""
     text = words(name)
     if role in PRICE_ROLES:
-        if re.search(r"\bmwh\b", text):
+        if re.search(r"\bmwhe?\b", text):
             return "mwh"
         if _CENTS.search(text):
             return "cent"
@@ -78,9 +78,13 @@ def unit_of(name: str, role: Role) -> str | None:
 
 
 def assign(
-    file: str, names: Sequence[str], roles: Collection[Role], options: ReadOptions
+    file: str,
+    names: Sequence[str],
+    roles: Collection[Role],
+    options: ReadOptions,
+    unlikely: Collection[int] = (),
 ) -> dict[Role, int]:
-    """Return the position among the names of each of these roles that is there."""
+    """Return the position of each of these roles that is there. `unlikely` ones lose a tie."""
     plain = [words(name) for name in names]
     chosen = {words(name) for name in options.columns.values() if name}
     found = {}
@@ -92,6 +96,7 @@ def assign(
             free = [at for at, text in enumerate(plain) if text not in chosen]
             matches = [at for at in free if STANDARD_NAMES.get(plain[at]) is role]
             matches = matches or [at for at in free if role_of(names[at]) is role]
+        matches = [at for at in matches if at not in unlikely] or matches
         if role in TIME_ROLES:
             # Markets often give each time twice, and only the one in UTC is beyond doubt.
             matches = [at for at in matches if says_utc(names[at])] or matches

@@ -14,7 +14,8 @@ from ..series import DAY, HOUR, Floats, Ints, Series
 from .history import History, is_history
 from .names import assign, listed, words
 from .options import PRICE_ROLES, VALUE_ROLES, FileError, ReadOptions, Role, Source
-from .slots import read_slots, time_positions
+from .slots import read_slots
+from .stamps import time_positions
 from .table import Table
 
 # One mistyped year must not fill the memory with slots.
@@ -31,12 +32,14 @@ def read_records(*files: Path | Source, options: ReadOptions | None = None) -> R
         table = Table(source.path)
         if is_history(table):
             history = History(table)
-            found, clock = history.read(_positions(source, history.names, (), options), options)
+            found, clock = history.read(_positions(source, history.names, options), options)
             has_slots &= Role.PRICE not in found
             names += history.names
         else:
             times = time_positions(table, options).values()
-            positions = _positions(source, table.names, times, options)
+            others = ["" if at in times else name for at, name in enumerate(table.names)]
+            unlikely = set(filter(table.lacks_numbers, range(len(others))))
+            positions = _positions(source, others, options, unlikely)
             found, clock = read_slots(table, positions, options)
             names += table.names
         clocks.append(clock)
@@ -58,12 +61,11 @@ def read_records(*files: Path | Source, options: ReadOptions | None = None) -> R
 
 
 def _positions(
-    source: Source, names: Sequence[str], times: Collection[int], options: ReadOptions
+    source: Source, names: Sequence[str], options: ReadOptions, unlikely: Collection[int] = ()
 ) -> dict[Role, int]:
     """Return which of a file's columns or entities to read, and as what."""
     roles = {None: VALUE_ROLES, Role.PRICE: PRICE_ROLES}.get(source.role) or (source.role,)
-    names = ["" if at in times else name for at, name in enumerate(names)]
-    found = assign(str(source.path), names, [role for role in roles if role], options)
+    found = assign(str(source.path), names, [role for role in roles if role], options, unlikely)
     unused = [name for at, name in enumerate(names) if name and at not in found.values()]
     if source.role and not found and len(unused) == 1:
         return {source.role: names.index(unused[0])}

@@ -3,38 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from ..clock import Clock
 from ..series import HOUR, Floats, Ints, Series
-from .names import assign, listed
 from .numbers import parse_numbers
-from .options import PRICE_ROLES, TIME_ROLES, FileError, ReadOptions, Role
-from .table import DATED, Column, Table
+from .options import PRICE_ROLES, FileError, ReadOptions, Role
+from .stamps import full_stamps, time_positions
+from .table import Column, Table
 from .timeline import Timeline, read_timeline, slot_lengths
 from .units import ENERGY_UNITS, POWER_UNITS, PRICE_UNITS, find_units, meter_power, refuse_negative
 
 # Stamps such as 10:59:59 and 11:00:01 mean 11:00.
 NEAREST_SECONDS = 60
-
-
-def time_positions(table: Table, options: ReadOptions) -> dict[Role, int]:
-    """Return the columns that hold times."""
-    # Names such as "time of use" are no rival to a column that does hold times.
-    cells = table.first_cells + [""] * len(table.names)
-    dated = [at for at in range(len(table.names)) if DATED.search(cells[at])]
-    names = [name if at in dated else "" for at, name in enumerate(table.names)]
-    found = assign(table.file, names, TIME_ROLES, options)
-    if not found and len(dated) == 1 and Role.START not in options.columns:
-        return {Role.START: dated[0]}
-    if found := found or assign(table.file, table.names, TIME_ROLES, options):
-        return found
-    raise FileError(
-        f"{table.file}: found no start column among {listed(table.names)}; "
-        "name it with --column start=NAME"
-    )
 
 
 def read_slots(
@@ -50,7 +32,7 @@ def read_slots(
         del values[role]
     units = find_units(columns, options)
 
-    stamps = _stamps({role: cells[at] for role, at in when.items()})
+    stamps = full_stamps({role: cells[at] for role, at in when.items()}, options)
     leading = stamps[Role.START] if Role.START in stamps else stamps[Role.END]
     timeline = read_timeline(leading, options, NEAREST_SECONDS)
     order = _sorted_rows(leading, timeline, values)
@@ -71,19 +53,6 @@ def read_slots(
             power = refuse_negative(column, value / ENERGY_UNITS[unit] / hours, options)
             series[role] = _known(start, end, power)
     return series, Timeline(start, timeline.offsets[order], order).clock()
-
-
-def _stamps(columns: dict[Role, Column]) -> dict[Role, Column]:
-    """Return the start and the end, where given, each with its date."""
-    if (dates := columns.pop(Role.DATE, None)) is None:
-        return columns
-    for role, column in columns.items():
-        if len(column.cells[0].split(":")[0]) <= 2:
-            joined = [f"{day} {time}" for day, time in zip(dates.cells, column.cells, strict=True)]
-            columns[role] = replace(column, cells=joined)
-        elif role is Role.END:
-            return {Role.START: dates} | columns
-    return columns or {Role.START: dates}
 
 
 def _sorted_rows(times: Column, timeline: Timeline, values: Mapping[Role, Floats]) -> Ints:

@@ -38,7 +38,7 @@ _STAMP = re.compile(
     r"(?:[T, ]+(?P<hour>\d\d?)[:.](?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
     r" ?(?P<half>[ap]m)?)?"
     r" ?(?P<utc>Z|\(?(?:UTC|GMT)\)?)?(?P<offset>[-+]\d\d?(?::?\d\d)?)?"
-    r"(?: \(?[A-Z/]{2,9}\)?)?",  # a zone's abbreviation, which several zones may share
+    r"(?: \(?[A-Z/]{2,9}\)?){0,2}",  # a range's zone abbreviations, which several zones may share
     re.IGNORECASE,
 )
 _END_OF_RANGE = re.compile(r" [-\N{EN DASH}] .*\d:\d\d( ?[ap]m)?", re.IGNORECASE)

@@ -20,6 +20,7 @@ TITLE_ROWS = 100
 DELIMITERS = ",;\t|"
 
 DATED = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d{8}T\d|^\d{10}(\d{3})?$")
+_NUMBER = re.compile(r"\W*\d")
 _REMARK = re.compile(r"#|```|(totals?|totaal|sum|summe|gesamt\w*|average|mean)\b", re.IGNORECASE)
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -73,13 +74,18 @@ class Table:
         _, self.delimiter, at = max(headers, key=lambda header: header[0])
         (self._last_header_row, self._header), *below = tops[self.delimiter][at:]
         self.names = self._header
-        if len(below) > 1 and not re.search(r"\d", "".join(below[0][1])):
+        if len(below) > 1 and not any(map(_is_data, below[0][1])):
             self._last_header_row, units = below.pop(0)
             units += [""] * len(self.names)
             self.names = [f"{name} {units[at]}".strip() for at, name in enumerate(self.names)]
         if not below:
             raise FileError(f"{path}: there are no rows below the header")
-        self.first_cells = below[0][1]
+        width = len(self.names)
+        self.samples = [(cells + [""] * width)[:width] for _, cells in below]
+
+    def lacks_numbers(self, position: int) -> bool:
+        """Return whether a column's first cells are all empty or text."""
+        return not any(_NUMBER.match(cells[position]) for cells in self.samples)
 
     def columns(self, positions: Iterable[int]) -> dict[int, Column]:
         """Return these columns, without empty rows, totals and repeats of the header."""
@@ -150,12 +156,18 @@ def _encoding(content: bytes) -> str:
     return "utf-8"
 
 
-def _header_rank(top: list[tuple[int, list[str]]], at: int) -> tuple[bool, int, int, bool]:
+def _header_rank(top: list[tuple[int, list[str]]], at: int) -> tuple[int, ...]:
     """Rank a row as the header: above dated rows, with known names, wide, right above them."""
     cells = top[at][1]
     dated = [any(map(DATED.search, row)) for _, row in top[at + 1 : at + 4]]
     known = {role_of(cell[:200]) for cell in cells[:200]} - {None}
-    return any(dated), len(known), sum(map(bool, cells)), any(dated[:1])
+    # Where no row has a date, a row of values must not pass for the header.
+    plausible = any(dated) or not any(map(_is_data, cells))
+    return any(dated), plausible, len(known), sum(map(bool, cells)), any(dated[:1])
+
+
+def _is_data(cell: str) -> bool:
+    return bool(_NUMBER.match(cell) or DATED.search(cell))
 
 
 def _is_remark(cells: list[str]) -> bool:
