@@ -22,9 +22,11 @@ from custom_components.dynamic_storage.engine.mixture import Mixture, fit_mixtur
 from custom_components.dynamic_storage.engine.paper.decomposition import decompose
 from custom_components.dynamic_storage.engine.paper.eta import offline_cost
 from custom_components.dynamic_storage.engine.paper.regret import (
+    Uniform,
     competitive_ratio,
     expected_lowest,
     regret,
+    regret_bound,
 )
 from custom_components.dynamic_storage.engine.records import Records
 from custom_components.dynamic_storage.engine.series import DAY, HOUR, Floats, Ints
@@ -163,6 +165,8 @@ def main() -> None:
     show("Slots to buy in", list(SHOT_LENGTHS), 0)
     show("Regret of a one-shot load, per MWh", 1000 * regrets, 2)
     show("Regret ratio", regret_ratios)
+    show("Regret on U(0, 1)", [regret(Uniform(0, 1), slots) for slots in SHOT_LENGTHS])
+    show("Theorem 2's bound on it", [regret_bound(Uniform(0, 1), slots) for slots in SHOT_LENGTHS])
     show("Synthetic ratio, B = 10 % of peak", [synthetic_ratio(mixture, august.load)])
 
     names = ("no battery", *STRATEGIES, Strategy.ADAPTIVE)

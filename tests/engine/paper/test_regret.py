@@ -1,10 +1,9 @@
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 
 from custom_components.dynamic_storage.engine.mixture import Mixture
 from custom_components.dynamic_storage.engine.paper.regret import (
+    Uniform,
     competitive_ratio,
     expected_cost,
     expected_lowest,
@@ -13,26 +12,6 @@ from custom_components.dynamic_storage.engine.paper.regret import (
 )
 
 NORMAL = Mixture(np.array([1.0]), np.array([0.01]), np.array([0.05]))
-
-
-@dataclass
-class Uniform:
-    low: float
-    high: float
-
-    @property
-    def mean(self):
-        return (self.low + self.high) / 2
-
-    def pdf(self, values):
-        return ((values >= self.low) & (values <= self.high)) / (self.high - self.low)
-
-    def cdf(self, values):
-        return np.clip((values - self.low) / (self.high - self.low), 0, 1)
-
-    def expected_min(self, threshold):
-        theta = min(threshold, self.high)
-        return theta - self.cdf(theta) * (theta - self.low) / 2
 
 
 @pytest.mark.parametrize("high", [0.2, 30])

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..series import Floats
 from .decomposition import decompose
@@ -13,6 +15,33 @@ from .eta import Distribution, offline_cost, purchases, thresholds
 
 _GRID_POINTS = 20_001
 _NEGLIGIBLE_CHANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Uniform:
+    """U(low, high), the paper's example for Theorem 2, which no mixture satisfies."""
+
+    low: float
+    high: float
+
+    @property
+    def mean(self) -> float:
+        """E[P]."""
+        return (self.low + self.high) / 2
+
+    def pdf(self, values: ArrayLike) -> Floats:
+        """Return the density."""
+        inside = np.greater_equal(values, self.low) & np.less_equal(values, self.high)
+        return np.where(inside, 1 / (self.high - self.low), 0)
+
+    def cdf(self, values: ArrayLike) -> Floats:
+        """Return the chance of at most each value."""
+        return np.asarray(np.interp(np.asarray(values, float), [self.low, self.high], [0, 1]))
+
+    def expected_min(self, threshold: ArrayLike) -> Floats:
+        """Return E[min(P, θ)]."""
+        theta: Floats = np.minimum(threshold, self.high)
+        return theta - self.cdf(theta) * (theta - self.low) / 2
 
 
 def expected_cost(price: Distribution, slots: int) -> float:
