@@ -5,7 +5,7 @@ import math
 from .client import SandboxError, wait_for
 from .entry import Entry
 from .household import BATTERY, ENTITIES
-from .instance import Instance
+from .instance import Instance, complaints
 
 # Far enough out to be cheap, and dear, at any hour of any market's day.
 CHEAP_PRICE = -0.5
@@ -21,7 +21,7 @@ async def check_control(entry: Entry) -> None:
 
 def check_log(instance: Instance) -> None:
     """Raise SandboxError if Home Assistant complained of the integration."""
-    if found := instance.complaints():
+    if found := complaints(instance.log):
         raise SandboxError("\n\n".join(["Home Assistant's log complains:", *found]))
     print("The log has no warning or error from the integration.", flush=True)
 

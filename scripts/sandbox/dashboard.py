@@ -14,12 +14,11 @@ async def add_dashboard(entry: Entry) -> None:
     client = entry.stage.client
     card = {"type": "custom:dynamic-storage-card", "entity": entry.entities["decision"]}
     settings = (entry.entities[key] for key in ("control", "status", "strategy", "reserve"))
+    note = {"type": "markdown", "content": entry.stage.comed.market.description, "text_only": True}
+    beside = [*_tiles("Planner", settings), *_tiles("Simulated home", ENTITIES.values()), note]
     sections = [
-        {"type": "grid", "column_span": 2, "cards": [card | {"grid_options": {"columns": "full"}}]},
-        {
-            "type": "grid",
-            "cards": [*_tiles("Planner", settings), *_tiles("Simulated home", ENTITIES.values())],
-        },
+        {"type": "grid", "column_span": 2, "cards": [card]},
+        {"type": "grid", "cards": beside},
     ]
     view = {"title": "Battery", "type": "sections", "max_columns": 3, "sections": sections}
     await client.command(
@@ -30,5 +29,6 @@ async def add_dashboard(entry: Entry) -> None:
 
 
 def _tiles(heading: str, entity_ids: Iterable[str]) -> list[dict[str, Any]]:
-    tiles = ({"type": "tile", "entity": each, "name": {"type": "entity"}} for each in entity_ids)
+    tile = {"type": "tile", "name": {"type": "entity"}, "grid_options": {"columns": 12}}
+    tiles = (tile | {"entity": each} for each in entity_ids)
     return [{"type": "heading", "heading": heading}, *tiles]

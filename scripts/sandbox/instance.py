@@ -44,6 +44,22 @@ def free_port(wanted: int = 0) -> int:
         raise SandboxError(f"Cannot listen on port {wanted}: {error}") from error
 
 
+def complaints(log: Path) -> list[str]:
+    """Return the warnings and errors about the integration, each with its traceback.
+
+    Home Assistant names the integration in warnings of blocking calls and deprecations too.
+    """
+    records = re.split(r"^(?=\d{4}-\d\d-\d\d \d\d:)", log.read_text(), flags=re.MULTILINE)
+    return [
+        record.strip()
+        for record in records
+        if re.match(r"\S+ \S+ (WARNING|ERROR|CRITICAL) ", record)
+        # The checkout's folder may have the integration's name.
+        and DOMAIN in record.replace(str(HERE), "")
+        and "has not been tested by Home Assistant" not in record
+    ]
+
+
 @dataclass
 class Instance:
     """A Home Assistant that loads whatever is in the folder's `custom_components`."""
@@ -58,21 +74,6 @@ class Instance:
     def log(self) -> Path:
         """The file that takes all that the process prints."""
         return self.folder / "output.log"
-
-    def complaints(self) -> list[str]:
-        """Return the warnings and errors about the integration, each with its traceback.
-
-        Home Assistant names the integration in warnings of blocking calls and deprecations too.
-        """
-        records = re.split(r"^(?=\d{4}-\d\d-\d\d \d\d:)", self.log.read_text(), flags=re.MULTILINE)
-        return [
-            record.strip()
-            for record in records
-            if re.match(r"\S+ \S+ (WARNING|ERROR|CRITICAL) ", record)
-            # The checkout's folder may have the integration's name.
-            and DOMAIN in record.replace(str(HERE), "")
-            and "has not been tested by Home Assistant" not in record
-        ]
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[Client]:
@@ -98,7 +99,7 @@ class Instance:
                 yield client
             except SandboxError as error:
                 # The log goes with the folder, and most likely holds the cause.
-                raise SandboxError("\n\n".join([str(error), *self.complaints()])) from error
+                raise SandboxError("\n\n".join([str(error), *complaints(self.log)])) from error
             process.cancel()
 
     def _configure(self) -> None:

@@ -6,7 +6,14 @@ from contextlib import asynccontextmanager
 import pytest
 from playwright.async_api import async_playwright
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+LOOPBACK_ONLY = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    # Home Assistant's card picker would fetch its sample pictures.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
+]
 
 
 @asynccontextmanager
@@ -16,7 +23,7 @@ async def open_page(**options):
     if not executable:
         pytest.skip("needs Chromium")
     async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=executable, args=QUIET)
+        browser = await playwright.chromium.launch(executable_path=executable, args=LOOPBACK_ONLY)
         page = await browser.new_page(locale="en-US", service_workers="block", **options)
         errors = []
         page.on("pageerror", lambda error: errors.append(error.stack or ""))

@@ -41,6 +41,7 @@ def decision(**changes):
 
 def plan(**changes):
     return {
+        "currency": "EUR",
         "status": "controlling",
         "control": True,
         "capacity_kwh": 10.0,
@@ -48,6 +49,7 @@ def plan(**changes):
         "level_kwh": 9.0,
         "attribution": "Prices from a test",
         "decision": decision(),
+        "active_mode": None,
         "override": None,
         "learning": None,
         "replay": None,

@@ -12,7 +12,15 @@ OVERRIDE = {"mode": "charge", "until": "2027-01-13T05:30:00+00:00"}
 LEARNING = {"missing": "load", "have_hours": 5.6, "need_hours": 24}
 HEADLINES = [
     (plan(), "Holding", "The stored energy is worth €0.31 later, power costs €0.30 now."),
-    (plan(decision=decision(price=0.312)), "Holding", "close to the threshold"),
+    (plan(decision=decision(price=0.312)), "Holding", "would gain too little"),
+    (
+        plan(decision=decision(mode="idle", reason="selling_solar", export_price=0.01)),
+        "Idle",
+        "would gain too little",
+    ),
+    (plan(decision=decision(reason="full")), "Holding", "full. Its energy is worth €0.31 later"),
+    (plan(active_mode="charge"), "Would hold", "Its mode is still “Charge”."),
+    (plan(active_mode="hold"), "Holding", "Likely nextDischarge, 15:00"),
     (
         plan(decision=decision(mode="charge", reason="cheap", price=-0.052)),
         "Charging to 90%",
@@ -25,7 +33,7 @@ HEADLINES = [
         "Charging to 90%",
         "An override is in force until Wed 06:30.",
     ),
-    (plan(status="command_failed"), "Holding", "did not follow the last command"),
+    (plan(status="command_failed"), "Would hold", "did not follow the last command"),
     (plan(decision=None, status="learning", learning=LEARNING), "Learning", "5 of the 24 hours"),
     (plan(decision=None, status="no_price", slots=[]), "No current price", "normal mode"),
     (plan(decision=None, status="starting", slots=[], past=[]), "Starting", "first plan"),
@@ -74,9 +82,13 @@ async def test_it_follows_the_profile_and_keeps_text_as_text(page, mount):
 
     # French has no texts, and the browser is in New York.
     locale = {"language": "fr", "number_format": "none", "time_format": "12", "time_zone": "local"}
-    await page.evaluate("update", {"locale": locale, "config": {"currency": "GBP"}})
-    await expect(page.locator(".real td")).to_have_text(["-£0.12", "£1234.50"])
+    await page.evaluate("update", {"locale": locale})
+    await expect(page.locator(".real td")).to_have_text(["-€0.12", "€1234.50"])
     await expect(chart).to_have_attribute("aria-valuetext", re.compile(r"^8:00\sAM.*Decision"))
+
+    # Amounts are in the prices' currency, also where Home Assistant's is another.
+    await mount(plan(currency="GBP"))
+    await expect(page.locator(".real td")).to_have_text(["-£0.12", "£1234.50"])
 
 
 async def test_what_it_would_have_saved_is_kept_apart(page, mount):
@@ -117,7 +129,11 @@ async def test_values_show_by_keyboard_mouse_and_touch(page, mount):
 async def test_spikes_are_named_and_do_not_flatten_the_chart(page, mount):
     async def height_of_usual_prices(reply):
         await mount(reply)
-        return (await page.locator("polyline.price.estimated").bounding_box())["height"]
+        await page.locator("polyline.price.estimated").wait_for()
+        # In one step, since each drawing replaces the line.
+        return await page.evaluate(
+            "card.shadowRoot.querySelector('polyline.price.estimated').getBBox().height"
+        )
 
     spiky = plan()
     for index, price in {2: -3.0, 6: 9.0, 7: 15.0, 8: 4.0}.items():
@@ -126,6 +142,16 @@ async def test_spikes_are_named_and_do_not_flatten_the_chart(page, mount):
     assert await height_of_usual_prices(spiky) > await height_of_usual_prices(plan()) / 2
     await mount(spiky)
     await expect(page.locator(".spike")).to_have_text(["▲ €15.00", "▼ -€3.00"])
+
+
+async def test_a_level_that_rises_in_the_normal_mode_is_put_down_to_the_sun(page, mount):
+    sunny = plan()
+    await mount(sunny)
+    await expect(page.locator(".legend").last).to_have_text("ChargeDischargeHoldReserve")
+
+    sunny["slots"][1]["level_kwh"] = 10
+    await mount(sunny)
+    await expect(page.locator(".legend").last).to_contain_text("Discharge or store solar")
 
 
 async def test_it_refreshes_on_a_change_but_does_not_hammer(page, mount):
@@ -167,7 +193,7 @@ async def test_backtest_shows_progress_then_a_refusal_or_its_result(page, mount)
     await run.click()
     await expect(page.locator(".notice")).to_contain_text("too short to judge")
     await expect(page.locator("details tbody tr")).to_have_text(
-        ["Perfect hindsight€10.00", "Adaptive (in use)€8.0080%", "Yesterday's prices-€1.00-10%"]
+        ["Perfect hindsight€10.00100%", "Adaptive (in use)€8.0080%", "Yesterday's prices-€1.00-10%"]
     )
     await expect(page.get_by_text("Jan 1, 2027 \u2013 Jan 10, 2027")).to_be_visible()
 

@@ -2,14 +2,15 @@
 
 import ast
 import sys
+from importlib.metadata import requires
 
 import pytest
+from packaging.requirements import Requirement
 
 from .paths import ENGINE, INTEGRATION
 
 NETWORK = {"asyncio", "ftplib", "http", "socket", "ssl", "urllib"}
 ENGINE_MAY_IMPORT = (sys.stdlib_module_names - NETWORK) | {"matplotlib", "numpy", "scipy"}
-SHIPPED_WITH_CORE = {"aiohttp", "awesomeversion", "homeassistant", "probatio", "propcache", "yarl"}
 CLOCK_CALLS = {"date.today", "datetime.now", "datetime.today", "datetime.utcnow", "time.time"}
 
 
@@ -66,4 +67,6 @@ def test_integration_needs_only_numpy_scipy_and_what_core_ships():
         if not path.is_relative_to(ENGINE / "cli")
         for name in absolute_imports(ast.parse(path.read_text()))
     }
-    assert imported - sys.stdlib_module_names - SHIPPED_WITH_CORE == {"numpy", "scipy"}
+    core_needs = {Requirement(line).name.lower() for line in requires("homeassistant")}
+    shipped = {*sys.stdlib_module_names, "homeassistant", *core_needs}
+    assert imported - shipped == {"numpy", "scipy"}

@@ -11,7 +11,7 @@ from custom_components.dynamic_storage.engine.files.reader import read_records
 from scripts.sandbox.comed import ComEdServer
 from scripts.sandbox.confined import refuse_other_hosts
 from scripts.sandbox.household import Household
-from scripts.sandbox.instance import Instance
+from scripts.sandbox.instance import complaints
 from scripts.sandbox.prices import ZONE, GeneratedMarket, RecordedMarket
 
 
@@ -83,10 +83,10 @@ def test_battery_obeys_its_switches(charge, discharge, grid_kw, level_kwh):
     ],
 )
 def test_log_check_finds_what_is_ours(tmp_path, record, counts):
-    instance = Instance(tmp_path, port=0)
+    log = tmp_path / "output.log"
     line = f"2026-07-10 10:00:00.000 {record}"
-    instance.log.write_text(f"{line}\n2026-07-10 10:00:01.000 INFO (Main) [core] Started\n")
-    assert instance.complaints() == [line] * counts
+    log.write_text(f"{line}\n2026-07-10 10:00:01.000 INFO (Main) [core] Started\n")
+    assert complaints(log) == [line] * counts
 
 
 def test_home_assistant_may_listen_on_loopback_only(socket_enabled):

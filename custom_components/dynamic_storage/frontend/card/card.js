@@ -10,10 +10,11 @@ import { drawSavings } from "./savings.js";
 import analysisStyle from "./styles/analysis.js";
 import cardStyle from "./styles/card.js";
 import chartStyle from "./styles/chart.js";
-import { drawFigures, drawHeadline, drawWarning } from "./summary.js";
+import { drawFigures, drawHeadline, drawWarning, isLagging } from "./summary.js";
 
 // The entities whose change means a new plan. Savings and level wait for the minute's refresh.
 const WATCHED = ["decision", "status", "current_price", "control", "reserve", "strategy"];
+const LAGGING_GAP_MS = 8_000;
 
 export class DynamicStorageCard extends HTMLElement {
   static getStubConfig = stubConfig;
@@ -73,7 +74,7 @@ export class DynamicStorageCard extends HTMLElement {
     const changed = (...keys) => keys.some((key) => hass[key] !== this.#hass?.[key]);
     const [newLocale, newRegistry] = [changed("locale", "config"), changed("entities", "devices")];
     this.#hass = hass;
-    if (newLocale) this.#locale = new Locale(hass);
+    if (newLocale) this.#locale = new Locale(hass, this.#plan?.currency);
     if (newRegistry) this.#findBattery();
     if (newLocale || newRegistry) this.#draw();
 
@@ -123,6 +124,11 @@ export class DynamicStorageCard extends HTMLElement {
       failure = await explainFailure(this.#hass, error);
     }
     if (battery.entryId !== this.#battery?.entryId) return;
+    if (plan && plan.currency !== this.#plan?.currency) {
+      this.#locale = new Locale(this.#hass, plan.currency);
+    }
+    // No entity changes when the battery catches up with the decision.
+    if (plan && isLagging(plan)) this.#refresher.request(LAGGING_GAP_MS);
     // An old plan is dropped with the failure: it could show a decision that no longer holds.
     [this.#plan, this.#failure] = [plan, failure];
     this.#draw();
@@ -168,7 +174,7 @@ export class DynamicStorageCard extends HTMLElement {
   }
 
   #openMoreInfo() {
-    const detail = { entityId: this.#config.entity };
+    const detail = { entityId: this.#battery.entities.decision ?? this.#config.entity };
     this.dispatchEvent(
       new CustomEvent("hass-more-info", { detail, bubbles: true, composed: true }),
     );

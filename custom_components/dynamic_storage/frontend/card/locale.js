@@ -29,16 +29,12 @@ export class Locale {
   #timeZone;
   #dateFormats = new Map();
 
-  constructor(hass) {
+  constructor(hass, currency = hass.config.currency) {
     const { language, number_format: numbers, time_format: clock, time_zone: zone } = hass.locale;
     this.#language = language;
     this.#numbers = numbers === "system" ? undefined : (NUMBER_LOCALES[numbers] ?? language);
     this.#grouping = numbers !== "none";
-    this.#currency = {
-      style: "currency",
-      currency: hass.config.currency,
-      currencyDisplay: "narrowSymbol",
-    };
+    this.#currency = { style: "currency", currency, currencyDisplay: "narrowSymbol" };
     this.#timeZone = zone === "server" ? hass.config.time_zone : undefined;
     const usual = new Intl.DateTimeFormat(clock === "system" ? undefined : language, {
       hour: "numeric",

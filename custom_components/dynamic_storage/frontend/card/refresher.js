@@ -7,7 +7,7 @@ export class Refresher {
   #timer;
   #started = false;
   #running = false;
-  #requested = true;
+  #gap = LEAST_GAP_MS;
   #endedAt = -Infinity;
 
   constructor(refresh) {
@@ -26,21 +26,21 @@ export class Refresher {
     this.#schedule();
   }
 
-  request() {
-    this.#requested = true;
+  /** Refresh no later than `gap` milliseconds after the last refresh. */
+  request(gap = LEAST_GAP_MS) {
+    this.#gap = Math.min(this.#gap, gap);
     this.#schedule();
   }
 
   #schedule = () => {
     clearTimeout(this.#timer);
     if (!this.#started || this.#running || document.hidden) return;
-    const gap = this.#requested ? LEAST_GAP_MS : MOST_GAP_MS;
-    this.#timer = setTimeout(this.#run, Math.max(0, this.#endedAt + gap - Date.now()));
+    this.#timer = setTimeout(this.#run, Math.max(0, this.#endedAt + this.#gap - Date.now()));
   };
 
   #run = async () => {
     this.#running = true;
-    this.#requested = false;
+    this.#gap = MOST_GAP_MS;
     try {
       await this.#refresh();
     } finally {

@@ -11,7 +11,7 @@ export const MODE_ICONS = {
 };
 
 // The statuses in which there is no decision, and none is due.
-const WAITING_ICONS = { starting: "timer-sand", learning: "school" };
+const WAITING_ICONS = { starting: "timer-sand", learning: "school", stopped: "stop" };
 
 export function drawHeadline(plan, locale, now) {
   const { look, symbol, heading, sentences } = plan.decision
@@ -44,10 +44,11 @@ function describeDecision(plan, locale, now) {
     override && locale.text("reason.override", values),
     decision.reason !== "override" && locale.text(`reason.${reasonKey(decision)}`, values),
   ];
+  const isObeyed = plan.control && plan.status !== "command_failed" && !isLagging(plan);
   return {
     look: decision.mode,
     symbol: MODE_ICONS[decision.mode],
-    heading: locale.text(`${plan.control ? "doing" : "would"}.${headingKey(decision)}`, values),
+    heading: locale.text(`${isObeyed ? "doing" : "would"}.${headingKey(decision)}`, values),
     sentences,
   };
 }
@@ -55,23 +56,31 @@ function describeDecision(plan, locale, now) {
 /** The normal mode is called "discharge", but does not always discharge. */
 function headingKey({ mode, reason }) {
   if (reason === "storing_solar") return reason;
-  return mode === "discharge" && !["dear", "override"].includes(reason) ? "normal" : mode;
+  return mode === "discharge" && reason !== "dear" ? "normal" : mode;
 }
 
-/** A decision stands through small changes of price. Its sentence must still be true. */
+/** A decision stands while switching would gain little. Its sentence must still be true. */
 function reasonKey(decision) {
-  const { mode, reason, price } = decision;
+  const { mode, reason, price, export_price: exportPrice } = decision;
   const { charge_below_price: chargeBelow, discharge_above_price: worth } = decision;
-  const isOverturned = {
-    cheap: price > chargeBelow,
-    saving_for_later: price > worth,
-    export_pays: decision.export_price < worth,
+  const atMost = (low, high) => low != null && high != null && low <= high;
+  const stillHolds = {
+    cheap: atMost(price, chargeBelow),
+    dear: atMost(worth, price),
+    saving_for_later: atMost(price, worth),
+    export_pays: atMost(worth, exportPrice),
+    selling_solar: atMost(chargeBelow, exportPrice),
   };
-  if (isOverturned[reason]) return "close_call";
-  if (reason === "empty" && chargeBelow != null && price > chargeBelow) return "empty.waiting";
+  if (stillHolds[reason] === false) return "close_call";
+  if (reason === "empty" && atMost(chargeBelow, price)) return "empty.waiting";
   if (reason === "full" && mode === "discharge") return "full.sunny";
+  if (reason === "full" && atMost(price, worth)) return "full.waiting";
   return reason;
 }
+
+/** Whether the battery is still in another mode than the decided one. */
+export const isLagging = ({ control, decision, active_mode: active }) =>
+  Boolean(control && decision && active && active !== decision.mode);
 
 function describeStatus({ status, learning }, locale) {
   const progress =
@@ -94,6 +103,10 @@ export function drawWarning(plan, hasControl, locale) {
   if (plan.status === "command_failed") {
     return notice("error", locale.text("status.command_failed.why"));
   }
+  if (isLagging(plan)) {
+    const mode = locale.text(`mode.${plan.active_mode}`);
+    return notice("info", locale.text("card.not_switched", { mode }));
+  }
   return (
     !plan.control &&
     notice("info", locale.text(hasControl ? "card.control_off" : "card.advice_only"))
@@ -107,14 +120,13 @@ export function drawFigures(plan, locale, now) {
       Date.parse(slot.start) > now && slot.decision && slot.decision !== plan.decision?.mode,
   );
   const level = plan.level_kwh;
+  const next =
+    change &&
+    plan.decision &&
+    `${locale.text(`mode.${change.decision}`)}, ${locale.moment(Date.parse(change.start), now)}`;
   return figures([
     [locale.text("figure.price"), price != null && locale.price(price)],
     [locale.text("figure.level"), level != null && locale.percent(level / plan.capacity_kwh)],
-    change && plan.decision
-      ? [
-          locale.text("figure.next", { time: locale.moment(Date.parse(change.start), now) }),
-          locale.text(`mode.${change.decision}`),
-        ]
-      : [],
+    [locale.text("figure.next"), next],
   ]);
 }

@@ -4,7 +4,11 @@ import { figures, html, table } from "../dom.js";
 /** Each strategy's saving as a bar, the best first, under what hindsight would have saved. */
 export function drawBacktest(result, locale) {
   const rows = [
-    { strategy: "hindsight", saving: result.possible_saving },
+    {
+      strategy: "hindsight",
+      saving: result.possible_saving,
+      share_of_possible_saving: result.possible_saving > 0 ? 100 : null,
+    },
     // Self-consumption is what the others are measured against.
     ...result.strategies
       .filter(({ strategy }) => strategy !== "self_consumption")

@@ -5,7 +5,7 @@ export const HOUR_MS = 3_600_000;
 // A price is a spike when it lies this many times the usual range beyond that range.
 const SPIKE_DISTANCE = 2.5;
 // How far bands and thresholds may widen the axis, as a share of the prices' own range.
-const EXTRA_ROOM = 0.5;
+const EXTRA_ROOM = 1;
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
@@ -44,15 +44,13 @@ export function priceRange(slots) {
   const room = EXTRA_ROOM * Math.max(high - low, leastRange);
   const shown = slots
     .flatMap((slot) => [
-      slot.price,
-      slot.price_low,
-      slot.price_high,
+      ...(slot.price_known ? [] : [slot.price_low, slot.price_high]),
       slot.charge_below_price,
       slot.discharge_above_price,
     ])
     .filter((value) => value != null)
     .map((value) => clamp(value, low - room, high + room));
-  return [Math.min(...shown) - room / 8, Math.max(...shown) + room / 8];
+  return [Math.min(low, ...shown) - room / 12, Math.max(high, ...shown) + room / 12];
 }
 
 /** Return whole local hours in a period, no more than `count` of them, midnight among them. */

@@ -12,6 +12,8 @@ const CAPTION_HEIGHT = 30;
 const LEVEL_HEIGHT = 56;
 const TIME_AXIS_HEIGHT = 20;
 const TIME_TICK_WIDTH = 41;
+// As a share of the capacity: a level sensor may waver by a step.
+const LEVEL_NOISE = 0.015;
 
 export class Timeline {
   #picture = svg("svg", { "aria-hidden": "true" });
@@ -42,7 +44,7 @@ export class Timeline {
     const sides = { left: marginFor([...priceLabels, locale.percent(1)]), right: width - 1 };
     const x = linear(period, [sides.left, sides.right]);
     const prices = { top: CAPTION_HEIGHT, bottom: CAPTION_HEIGHT + clamp(width * 0.3, 130, 200) };
-    const levelTop = prices.bottom + CAPTION_HEIGHT + 10;
+    const levelTop = prices.bottom + CAPTION_HEIGHT + 12;
     const levels = { top: levelTop, bottom: levelTop + LEVEL_HEIGHT };
     const axis = levels.bottom + STRIP_HEIGHT;
     const y = linear(range, [prices.bottom, prices.top]);
@@ -71,7 +73,7 @@ export class Timeline {
     fill(
       this.#picture,
       label(0, 12, locale.text("chart.prices", { currency: locale.currencySymbol }), "caption"),
-      label(0, levels.top - 12, locale.text("chart.level"), "caption"),
+      label(0, levels.top - 15, locale.text("chart.level"), "caption"),
       values.map((value, index) => gridLine(sides, y(value), priceLabels[index])),
       gridLine(sides, levels.top, locale.percent(1)),
       gridLine(sides, levels.bottom, locale.percent(0)),
@@ -107,6 +109,15 @@ function nowLabel(x, y, width, locale) {
   return isClear && label(Math.min(x, width - half), y, text, "middle strong");
 }
 
+/** In its normal mode, "discharge", the battery also fills from the sun. */
+const storesSolar = (slot, plan) =>
+  slot.decision === "discharge" &&
+  slot.level_before_kwh != null &&
+  slot.level_kwh - slot.level_before_kwh > LEVEL_NOISE * plan.capacity_kwh;
+
+const modeName = (mode, isSunny, locale) =>
+  locale.text(mode === "discharge" && isSunny ? "mode.discharge.sunny" : `mode.${mode}`);
+
 /** Explain only what is drawn. */
 function drawLegend(slots, plan, locale) {
   const has = (test) => slots.some(test);
@@ -117,9 +128,10 @@ function drawLegend(slots, plan, locale) {
       .filter(([field]) => has((slot) => slot[field] != null))
       .map(([field, mode]) => [`threshold ${mode}`, locale.text(`chart.${field}`)]),
   ];
+  const isSunny = has((slot) => storesSolar(slot, plan));
   const spans = Object.keys(MODE_ICONS)
     .filter((mode) => has((slot) => slot.decision === mode))
-    .map((mode) => [`span ${mode}`, locale.text(`mode.${mode}`)]);
+    .map((mode) => [`span ${mode}`, modeName(mode, isSunny, locale)]);
   if (plan.reserve_kwh > 0) spans.push(["reserve", locale.text("chart.reserve")]);
   return [legend(lines.filter(Boolean)), legend(spans)];
 }
@@ -136,7 +148,7 @@ function describeSlot(slot, plan, locale, now) {
       row(
         slot.start > now ? "chart.likely_decision" : "chart.decision",
         slot.decision,
-        (mode) => locale.text(`mode.${mode}`),
+        (mode) => modeName(mode, storesSolar(slot, plan), locale),
         `span ${slot.decision}`,
       ),
       row(slot.price_known ? "chart.price" : "chart.expected_price", slot.price, price, "price"),
