@@ -8,7 +8,7 @@ from custom_components.dynamic_storage.engine.comparison import compare
 from custom_components.dynamic_storage.engine.inputs import Settings, Strategy
 from custom_components.dynamic_storage.engine.period import Period
 
-from .made_up import NEW_YEAR, records_of, two_rate_days
+from .made_up import NEW_YEAR, ending_at_noon, records_of, two_rate_days
 
 DAY = 86400
 SETTINGS = Settings(Battery(4))
@@ -45,6 +45,13 @@ def test_a_bill_of_zero_or_less_has_no_ratio(price):
 def test_there_is_no_share_where_nothing_can_be_saved():
     result = compare(records_of(np.full(24, 0.2), 1), SETTINGS, PLAIN).as_dict()
     assert result["strategies"][0]["share_of_possible_saving"] is None
+
+
+@pytest.mark.parametrize(("refund_left", "saving"), [(False, -0.4), (True, 0)])
+def test_energy_left_in_store_is_refunded_on_request(refund_left, saving):
+    start, strategies = NEW_YEAR + 4 * DAY, [Strategy.YESTERDAY]
+    result = compare(ending_at_noon(), SETTINGS, strategies, start=start, refund_left=refund_left)
+    assert result.as_dict()["strategies"][0]["saving"] == pytest.approx(saving, abs=0.01)
 
 
 def test_progress_can_cancel():

@@ -5,7 +5,7 @@ from custom_components.dynamic_storage.engine.battery import Battery
 from custom_components.dynamic_storage.engine.inputs import Settings, Strategy
 from custom_components.dynamic_storage.engine.sizing import size_battery
 
-from .made_up import NEW_YEAR, records_of, two_rate_days
+from .made_up import NEW_YEAR, ending_at_noon, records_of, two_rate_days
 
 YEARLY_PER_KWH = 0.2 * 365.25
 
@@ -67,6 +67,19 @@ def test_a_strategy_is_sized_over_the_same_days_as_hindsight():
     expected = {"hindsight": 0.6, "yesterday": 0.6, "self_consumption": 0}
     assert savings == pytest.approx(expected, abs=0.02)
     assert result["coverage"] == "too_short"
+
+
+@pytest.mark.parametrize(("refund_left", "saving"), [(False, -0.3), (True, 0)])
+def test_energy_left_in_store_is_refunded_on_request(refund_left, saving):
+    result = size(
+        ending_at_noon(),
+        Battery(10, reserve_kwh=2.5),
+        strategies=[Strategy.YESTERDAY],
+        capacities=[4],
+        start=NEW_YEAR + 4 * 86400,
+        refund_left=refund_left,
+    )
+    assert result["curves"][1]["points"][0]["saving"] == pytest.approx(saving, abs=0.01)
 
 
 @pytest.mark.parametrize("wrong", [{"cost_per_kwh": -1}, {"years": 0}, {"years": np.nan}])

@@ -9,6 +9,7 @@ from typing import Any
 from .backtest import Trace, backtest
 from .hindsight.optimum import HINDSIGHT_EFFORT, Hindsight, optimise
 from .inputs import Settings, Strategy
+from .ledger import refund_energy_left
 from .period import Period, Progress, Stages, rounded
 from .records import Records
 
@@ -74,15 +75,20 @@ def compare(
     start: float | None = None,
     known_load: bool = False,
     published_at: int | None = None,
+    refund_left: bool = False,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Replay the records with each strategy. `progress` may raise to cancel."""
+    """Replay the records with each strategy.
+
+    `refund_left` takes what the energy still in store has cost off each replay's bill.
+    `progress` may raise to cancel.
+    """
     period = Period.of(records, settings, start)
     efforts = {name: float(name is not Strategy.SELF_CONSUMPTION) for name in strategies}
     stages = Stages(progress, HINDSIGHT_EFFORT + sum(efforts.values()))
 
     def replay(strategy: Strategy, effort: float) -> Trace:
-        return backtest(
+        trace = backtest(
             records,
             replace(settings, strategy=strategy),
             start=period.start,
@@ -90,6 +96,7 @@ def compare(
             published_at=published_at,
             progress=stages.next(effort),
         )
+        return refund_energy_left(trace, settings) if refund_left else trace
 
     return Comparison(
         period,

@@ -16,6 +16,7 @@ from .backtest import backtest
 from .battery import Battery
 from .hindsight.optimum import HINDSIGHT_EFFORT, optimise
 from .inputs import Settings, Strategy
+from .ledger import refund_energy_left
 from .period import Period, Progress, Stages, rounded
 from .records import Records
 
@@ -97,12 +98,13 @@ def size_battery(
     start: float | None = None,
     known_load: bool = False,
     published_at: int | None = None,
+    refund_left: bool = False,
     progress: Progress | None = None,
 ) -> Sizing:
     """Try batteries of these capacities, or of sizes that suit the home.
 
     The power stays that of `settings.battery`; its reserve and ceiling scale with the capacity.
-    `progress` may raise to cancel.
+    `refund_left` and `progress` are as in `compare`.
     """
     if not (0 <= cost_per_kwh < math.inf and 0 < years < math.inf):
         raise ValueError("the cost must be 0 or more, and the years above 0")
@@ -119,14 +121,16 @@ def size_battery(
         if strategy is None:
             bill = optimise(period.records, battery, settings.grid, stage).bill
         else:
-            bill = backtest(
+            sized = replace(settings, battery=battery, strategy=strategy)
+            trace = backtest(
                 records,
-                replace(settings, battery=battery, strategy=strategy),
+                sized,
                 start=period.start,
                 known_load=known_load,
                 published_at=published_at,
                 progress=stage,
-            ).bill
+            )
+            bill = (refund_energy_left(trace, sized) if refund_left else trace).bill
         yearly, price = (no_battery - bill) * DAYS_A_YEAR / period.days, capacity * cost_per_kwh
         payback = price / yearly if round(yearly, 6) > 0 else None
         return Point(capacity, no_battery - bill, yearly, yearly - price / years, payback)

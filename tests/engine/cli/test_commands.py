@@ -119,6 +119,12 @@ def test_it_says_when_it_was_still_learning(run):
     assert "stayed in normal mode" in run("backtest home.csv --capacity 4").out
 
 
+def test_it_says_how_much_energy_was_paid_for_and_not_used(run):
+    home = Path("home.csv")
+    home.write_text("\n".join(home.read_text().splitlines()[:-12]))
+    assert "energy left in store: up to 4.0 kWh" in run(BACKTEST).out
+
+
 def test_it_explains_missing_figures_and_doubtful_input(run):
     write_home(2, scale=0)
     printed = run(f"{PLAIN} --allow-export")

@@ -52,10 +52,9 @@ def backtest_report(comparison: Comparison, battery: Battery) -> str:
         lines.append(
             f"For {learning} slots the battery stayed in normal mode, for lack of history."
         )
-    if len(planners) == 1:
-        (trace,) = planners.values()
-        if (left := trace.level_kwh[-1] - battery.reserve_kwh) >= 0.1:
-            lines.append(f"The bill gives no credit for the {left:.1f} kWh left in the battery.")
+    fullest = max(trace.level_kwh[-1] for trace in comparison.traces.values())
+    if (left := fullest - battery.reserve_kwh) >= 0.1:
+        lines.append(f"The bills give no credit for energy left in store: up to {left:.1f} kWh.")
     if comparison.period.coverage == "too_short":
         lines.append(_TOO_SHORT)
     return "\n".join(lines)
