@@ -32,6 +32,8 @@ async def test_the_backtest_replays_the_homes_history_with_every_strategy(home):
     assert rows.keys() >= {"adaptive", "deta_i", "deta_p", "deta", "yesterday", "mean_profile"}
     assert "forecast" not in rows
     assert 0 < rows["adaptive"]["saving"] <= result["possible_saving"] + 1e-6
+    # The period ends in the cheap hours, with energy just bought that must not count as lost.
+    assert rows["adaptive"]["share_of_possible_saving"] > 95
 
 
 async def test_sizing_gives_a_curve_for_hindsight_and_for_the_strategy_in_use(home):

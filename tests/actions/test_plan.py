@@ -76,3 +76,13 @@ async def test_an_override_is_shown(home):
         "until": "2026-06-10T06:00:00+02:00",
         "target_kwh": 7,
     }
+
+
+async def test_the_active_mode_lags_the_decision_during_the_dwell_time(home):
+    await home.async_start(NOON, commands={"dwell_minutes": 5})
+    assert (await get_plan(home))["active_mode"] is None
+    await home.async_show(price=2 * DEAR)
+    await home.async_call("switch.control", "turn_on")
+    await home.async_show(price=-DEAR)
+    plan = await get_plan(home)
+    assert (plan["decision"]["mode"], plan["active_mode"]) == ("charge", "discharge")

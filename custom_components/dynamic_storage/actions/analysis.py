@@ -28,6 +28,7 @@ async def async_backtest(entry: DynamicStorageConfigEntry, call: ServiceCall) ->
             [strategy for strategy in Strategy if has_hint or strategy is not Strategy.FORECAST],
             start=start,
             published_at=history.published_at,
+            refund_left=True,
             progress=progress,
         ).as_dict()
 
@@ -50,6 +51,7 @@ async def async_size_battery(
             strategies=[history.settings.strategy],
             start=start,
             published_at=history.published_at,
+            refund_left=True,
             progress=progress,
         ).as_dict()
 

@@ -28,6 +28,7 @@ async def async_get_plan(entry: DynamicStorageConfigEntry, call: ServiceCall) ->
     since = state.now - call.data["past_hours"] * HOUR
     replay = call.hass.data.get(RUNNING_REPLAY)
     override, learning = state.override, state.learning
+    active_mode = coordinator.pilot.controller.active_mode
     response: Row = {
         "currency": coordinator.currency,
         "status": state.status.value,
@@ -38,6 +39,7 @@ async def async_get_plan(entry: DynamicStorageConfigEntry, call: ServiceCall) ->
         "level_kwh": state.reading.level_kwh,
         "attribution": coordinator.prices.attribution,
         "decision": state.decision and _decision(state.decision, state),
+        "active_mode": active_mode and active_mode.value,
         "override": override
         and {
             "mode": override.mode.value,
