@@ -2,11 +2,10 @@
 
 import asyncio
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.helpers.event import async_track_utc_time_change
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
@@ -26,14 +25,12 @@ from .runtime.sources import Sources
 from .runtime.state import State, Status
 from .runtime.steering import Steering
 from .runtime.store import PartStore, StoreName
+from .runtime.ticker import async_tick_each_minute
 from .runtime.watcher import Watcher
 from .savings import SavingsTracker
 from .settings import EntrySettings
 
 type DynamicStorageConfigEntry = ConfigEntry[DynamicStorageCoordinator]
-
-# Price sensors turn over on the minute; by this second they have.
-TICK_SECOND = 5
 
 
 class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
@@ -109,8 +106,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         """Clean up after a crash, if there was one, and begin to work."""
         self._running = True
         entry = self.config_entry
-        stop_ticking = async_track_utc_time_change(self.hass, self._tick, second=TICK_SECOND)
-        entry.async_on_unload(stop_ticking)
+        entry.async_on_unload(async_tick_each_minute(self.hass, self._tick))
         Watcher(self.hass, entry, self._catch_up).watch(self.prices.entity_ids)
         Watcher(self.hass, entry, self._steering.request).watch(self.pilot.controller.entity_ids)
         self._home_watcher.watch(self.home.entity_ids)
@@ -172,7 +168,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         await self.pilot.async_wait()
 
     @callback
-    def _tick(self, _: datetime) -> None:
+    def _tick(self) -> None:
         if not self._running:
             return
         now = dt_util.utcnow()

@@ -1,7 +1,7 @@
 """The decision, the prices around it, what comes next, and the savings."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -38,6 +38,7 @@ class SensorDescription(SensorEntityDescription):
 
     value: Callable[[DynamicStorageCoordinator], StateType | datetime]
     attributes: Callable[[DynamicStorageCoordinator], dict[str, Any] | None] = lambda _: None
+    available: Callable[[DynamicStorageCoordinator], bool] = lambda _: True
     currency_unit: str | None = None
     """A unit, with braces where the currency goes."""
 
@@ -128,7 +129,10 @@ SENSORS = (
         device_class=SensorDeviceClass.TIMESTAMP,
         value=lambda it: _next_start(it.data, {Mode.DISCHARGE, Mode.EXPORT}, -1),
     ),
-    _price("current_price", lambda state: state.price, PRICE_DECIMALS),
+    replace(
+        _price("current_price", lambda state: state.price, PRICE_DECIMALS),
+        available=lambda it: it.data.price is not None,
+    ),
     _price(
         "charge_below_price",
         lambda state: state.decision.charge_below_price if state.decision else None,
@@ -159,6 +163,11 @@ class DynamicStorageSensor(DynamicStorageEntity, SensorEntity):
 
     entity_description: SensorDescription
     _unrecorded_attributes = frozenset({"stored_value", "today", "until"})
+
+    @property
+    def available(self) -> bool:
+        """False where the sensor shows a source that has failed."""
+        return self.entity_description.available(self.coordinator)
 
     @property
     def native_value(self) -> StateType | datetime:

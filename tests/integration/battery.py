@@ -84,6 +84,11 @@ class SimulatedBattery:
         left_kwh = self.sensor_step - math.copysign(self.level_kwh, rate) % self.sensor_step
         return 3600 * left_kwh / abs(rate)
 
+    def charging_kw(self, net_kw):
+        """What a meter at the battery's terminals shows."""
+        rate = self.stored_kw(net_kw)
+        return round(rate / ONE_WAY if rate > 0 else rate * ONE_WAY, 3)
+
     def run(self, net_kw, hours):
         """Return the kWh that the home drew from the grid."""
         before = self.level_kwh

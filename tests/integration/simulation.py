@@ -20,12 +20,12 @@ from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.dynamic_storage.const import DOMAIN
-from custom_components.dynamic_storage.coordinator import TICK_SECOND
 from custom_components.dynamic_storage.engine.series import DAY, HOUR, Series
 from custom_components.dynamic_storage.home.home import Home
 from custom_components.dynamic_storage.prices import PriceProvider
 from custom_components.dynamic_storage.runtime.journal import Journal
 from custom_components.dynamic_storage.runtime.store import StoreName, open_store
+from custom_components.dynamic_storage.runtime.ticker import TICK_SECOND
 from custom_components.dynamic_storage.settings import EntrySettings
 
 from .battery import CAPACITY_KWH, SimulatedBattery
@@ -35,6 +35,10 @@ CHEAP, USUAL, DEAR = 0.10, 0.30, 0.50
 LAST_CHEAP_HOUR = "2026-06-10T04:00:00+02:00"
 NOON = "2026-06-10T12:00:00+02:00"
 EVENING = "2026-06-10T18:00:00+02:00"
+
+
+def instant(text):
+    return int(datetime.fromisoformat(text).timestamp())
 
 
 def local(instant):
@@ -65,6 +69,8 @@ class World:
     """The local hour from which tomorrow's prices are known. None: only the current one is."""
     price_unit: tuple[str, float] = ("EUR/kWh", 1)
     power_unit: tuple[str, float] = ("kW", 1)
+    listing: object = lambda rows: rows
+    """Turns true rows of start, end and price into those that the price sensor lists."""
     readings: dict = field(default_factory=dict)
     """States that sensors show whatever the truth, by the last word of their entity id."""
 
@@ -80,6 +86,8 @@ class SimulatedHome:
         self.entry = None
         self.bill = 0.0
         self.longest_step = 60
+        self.load_meter = None
+        """Gives the load sensor's value and unit, where that is not simply the house's power."""
         hass.loop.set_debug(False)  # Its stack traces take most of a simulation's time.
         self._listed = {}
 
@@ -186,7 +194,12 @@ class SimulatedHome:
             DOMAIN, action, data, blocking=True, return_response=response
         )
         await self.async_settle()
+        if self.load_meter:
+            self._report()
         return answer
+
+    async def async_plan(self):
+        return await self.async_act("get_plan", response=True)
 
     async def async_show(self, **readings):
         """Have sensors show these states from now on; None gives one back its true value."""
@@ -218,6 +231,8 @@ class SimulatedHome:
             self._report()
             await asyncio.sleep(0)  # The loop's clock has moved too, so due timers fire.
             await self.async_settle()
+            if self.load_meter:  # It shows at once what a command has changed.
+                self._report()
             if check:
                 check()
 
@@ -225,7 +240,9 @@ class SimulatedHome:
         world, now = self.world, self.now
         self._set("level", round(100 * self.battery.level_kwh / CAPACITY_KWH, 1), "%")
         for role, kw in (("load", world.load_kw), ("solar", world.solar_kw)):
-            if kw:
+            if role == "load" and self.load_meter:
+                self._set(role, *self.load_meter())
+            elif kw:
                 self._set(role, kw(now) * world.power_unit[1], world.power_unit[0])
         for role, price in (("export", world.export_price), ("price", world.price)):
             if price:
@@ -253,13 +270,15 @@ class SimulatedHome:
             return {}
         key = (role, price, since, until)
         if key not in self._listed:
+            slot, scale = world.slot_seconds, world.price_unit[1]
+            rows = [(start, start + slot, price(start)) for start in range(since, until, slot)]
             self._listed[key] = [
                 {
                     "start": local(start).isoformat(),
-                    "end": local(start + world.slot_seconds).isoformat(),
-                    "value": price(start) * world.price_unit[1],
+                    "end": local(end).isoformat(),
+                    "value": it * scale,
                 }
-                for start in range(since, until, world.slot_seconds)
+                for start, end, it in world.listing(rows)
             ]
         return {"raw_today": self._listed[key]}
 

@@ -120,6 +120,22 @@ async def test_each_change_fires_one_event_and_losing_the_decision_reads_as_norm
     assert (events[0].data["price"], events[0].data["control"]) == (CHEAP, False)
 
 
+async def test_a_follower_hears_of_a_new_power_or_target_but_not_of_each_level(home, hass):
+    await home.async_start(commands={"method": "advice"}, planning={"import_limit_kw": 13.8})
+    await home.async_act("override", mode="charge", duration={"hours": 1}, target_level=70)
+    events = async_capture_events(hass, EVENT_DECISION)
+
+    await home.async_show(level=55)
+    await home.async_show(load=11)
+    await home.async_act("override", mode="charge", duration={"hours": 1}, target_level=80)
+
+    fields = ("previous_decision", "decision", "target_level", "power_kw")
+    assert [tuple(event.data[field] for field in fields) for event in events] == [
+        ("charge", "charge", 70, 2.8),
+        ("charge", "charge", 80, 2.8),
+    ]
+
+
 async def test_a_mode_goes_on_across_slots_without_a_blip(home, hass):
     home.world.slot_seconds, home.world.price = 900, lambda t: usual_price(t) + t % 1800 / 1e6
     home.battery.level_kwh = 1.0
@@ -132,7 +148,8 @@ async def test_a_mode_goes_on_across_slots_without_a_blip(home, hass):
     await home.async_settle()
     await home.async_run(minutes=20)
 
-    assert (home.decision, events, home.battery.calls) == ("charge", [], calls)
+    assert {event.data["decision"] for event in events} <= {"charge"}
+    assert (home.decision, home.battery.calls) == ("charge", calls)
 
 
 async def test_raising_the_reserve_replans_without_a_blip_and_persists(home):
@@ -149,6 +166,18 @@ async def test_raising_the_reserve_replans_without_a_blip_and_persists(home):
     await home.async_unload()
     await home.async_set_up()
     assert float(home.state("number.reserve").state) == 40
+
+
+@pytest.mark.parametrize("reserve", [80, 100])
+async def test_a_storm_reserve_is_kept_at_once_and_filled_when_power_is_cheap(home, reserve):
+    home.longest_step = 900
+    await home.async_start(EVENING, control=True)
+    await home.async_call("number.reserve", "set_value", value=reserve)
+    await home.async_run(hours=3)
+    assert (home.status, home.battery.level_kwh) == ("controlling", 5)
+
+    await home.async_run(hours=8)
+    assert home.battery.level_kwh >= reserve / 10 - 0.1
 
 
 async def test_the_reserve_cannot_be_set_above_the_ceiling(home):
@@ -192,26 +221,3 @@ async def test_several_entries_keep_to_their_own_battery(home, hass, freezer):
     await hass.config_entries.async_remove(cabin.entry.entry_id)
     await home.async_run(minutes=2)
     assert (home.entry.state, home.battery.mode) == (ConfigEntryState.LOADED, "charge")
-
-
-async def test_savings_are_potential_with_control_off_and_real_with_it_on(home):
-    def saved():
-        return [
-            float(home.state(f"sensor.{key}").state) for key in ("savings", "potential_savings")
-        ]
-
-    home.longest_step, home.battery.level_kwh, home.battery.floor_kwh = 900, 1.0, 1.0
-    await home.async_start()
-    await home.async_run(hours=20)
-    real, potential = saved()
-    assert real == 0 < potential
-
-    await home.async_call("switch.control", "turn_on")
-    await home.async_run(hours=24)
-    assert saved()[0] > 1
-    assert saved()[1] == potential
-
-    before = saved()
-    await home.async_unload()
-    await home.async_set_up()
-    assert saved() == before

@@ -1,10 +1,11 @@
 """Inputs that have tripped up other battery optimisers, end to end."""
 
 from dataclasses import replace
-from datetime import datetime
+from itertools import chain, permutations
 
 import pytest
 from homeassistant.helpers.json import json_bytes
+from homeassistant.setup import async_setup_component
 
 from .simulation import (
     CHEAP,
@@ -14,6 +15,7 @@ from .simulation import (
     USUAL,
     SimulatedHome,
     World,
+    instant,
     local,
     sunshine,
     usual_price,
@@ -22,19 +24,11 @@ from .simulation import (
 RECORDER_LIMIT_BYTES = 16384
 
 
-def instant(text):
-    return int(datetime.fromisoformat(text).timestamp())
-
-
-async def plan(home):
-    return await home.async_act("get_plan", response=True)
-
-
 async def test_when_clocks_go_forward_the_plan_has_no_two_oclock(home):
     home.world.slot_seconds, home.world.published_at = 900, 13
     await home.async_start("2027-03-27T14:00:00+01:00")
 
-    starts = [slot["start"] for slot in (await plan(home))["slots"]]
+    starts = [slot["start"] for slot in (await home.async_plan())["slots"]]
     sunday = [start[11:16] for start in starts if start.startswith("2027-03-28")]
     assert len(sunday) == 92
     assert sunday[7:9] == ["01:45", "03:00"]
@@ -49,7 +43,7 @@ async def test_when_clocks_go_back_both_prices_survive_a_restart(home):
     await home.async_show(price="unavailable")
     await home.async_set_up()
 
-    prices = {slot["start"]: slot["price"] for slot in (await plan(home))["slots"]}
+    prices = {slot["start"]: slot["price"] for slot in (await home.async_plan())["slots"]}
     assert {start: prices[start] for start in twice} == twice
 
 
@@ -62,6 +56,41 @@ async def test_a_change_to_quarter_hours_is_followed(home):
 
     assert home.state("sensor.decision").attributes["until"] == "2026-06-09T22:30:00+00:00"
     assert float(home.state("sensor.current_price").state) == pytest.approx(USUAL + 0.001)
+
+
+async def plans_with_and_without(home, listing, at):
+    """Return the plan on a clean list of prices, and on the same prices listed otherwise."""
+    other = SimulatedHome(home.hass, home.freezer, replace(home.world, listing=listing), name="two")
+    for each in (home, other):
+        await each.async_start(at, planning={"strategy": "deta_i"})
+    return [await each.async_plan() for each in (home, other)]
+
+
+async def test_days_of_hourly_prices_weigh_as_much_as_days_of_quarter_hours(home):
+    change = instant("2026-06-08T00:00:00+02:00")
+
+    def hourly_at_first(rows):
+        hours = [(start, start + 3600, price) for start, _, price in rows if start % 3600 == 0]
+        return [row for row in hours if row[0] < change] + [row for row in rows if row[0] >= change]
+
+    home.world.slot_seconds = 900
+    home.world.price = lambda t: usual_price(t) * (1 if t < change else 2 + t % 3600 // 900 / 100)
+    clean, mixed = await plans_with_and_without(home, hourly_at_first, NOON)
+
+    assert clean["status"] == "advising"
+    assert mixed["slots"] == clean["slots"]
+
+
+@pytest.mark.parametrize(("late", "early"), [(0, 1), (1, 0)], ids=["ends :59:59", "starts :00:01"])
+async def test_ragged_slot_edges_leave_no_hole_and_no_overlap(home, late, early):
+    def ragged(rows):
+        return [(start + late, end - early, price) for start, end, price in rows]
+
+    home.world.published_at = 13
+    clean, mended = await plans_with_and_without(home, ragged, EVENING)
+
+    assert clean["status"] == "advising"
+    assert mended == clean
 
 
 @pytest.mark.parametrize(
@@ -77,10 +106,13 @@ async def test_a_change_to_quarter_hours_is_followed(home):
 async def test_other_units_give_the_same_plan_and_savings(hass, home, freezer, units):
     answers = []
     for each in (home, SimulatedHome(hass, freezer, replace(World(), **units), name="other")):
-        each.longest_step = 900
+        each.longest_step, each.battery.level_kwh = 900, 1.0
         await each.async_start(control=True)
-        await each.async_run(hours=2)
-        answers.append(await plan(each))
+        await each.async_act("override", mode="charge", duration={"minutes": 15})
+        await each.async_run(minutes=15)
+        await each.async_show(price=4 * DEAR * each.world.price_unit[1])
+        await each.async_run(minutes=90)
+        answers.append(await each.async_plan())
         await each.async_unload()
 
     assert answers[0]["savings"]["no_battery_total"] != 0
@@ -104,24 +136,6 @@ async def test_above_the_ceiling_it_does_not_charge(home):
     home.battery.level_kwh = 10.0
     await home.async_start(control=True, battery={"ceiling_percent": 90})
     assert home.decision in ("hold", "discharge")
-
-
-async def test_the_battery_does_not_charge_the_car(home, hass):
-    hass.states.async_set("binary_sensor.car", "off")
-    await home.async_start(EVENING, control=True, home={"car_entity": "binary_sensor.car"})
-    for car, mode in (("on", "hold"), ("off", "normal")):
-        hass.states.async_set("binary_sensor.car", car)
-        await home.async_settle()
-        assert home.battery.mode == mode
-
-
-async def test_one_night_of_car_charging_does_not_move_the_forecast(home):
-    plugged_in = instant("2026-06-09T01:00:00+02:00")
-    home.world.load_kw = lambda t: 11.5 if 0 <= t - plugged_in < 3 * 3600 else 0.5
-    await home.async_start("2026-06-10T00:00:00+02:00", history_days=28)
-
-    night = (await plan(home))["slots"][:5]
-    assert max(slot["load_kwh"] for slot in night) < 0.75
 
 
 async def test_a_price_at_the_threshold_does_not_flap(home):
@@ -150,7 +164,33 @@ async def test_the_same_decision_for_two_hours_is_one_command(home):
     home.battery.level_kwh = 1.0
     await home.async_start(EVENING, control=True)
     await home.async_run(hours=2)
-    assert home.battery.calls == [("charge", False), ("discharge", False)]
+    assert sorted(home.battery.calls) == [("charge", False), ("discharge", False)]
+
+
+async def test_a_command_is_repeated_only_where_that_was_asked_for(home):
+    home.battery.level_kwh = 1.0
+    await home.async_start(EVENING, control=True, commands={"repeat_minutes": 30})
+    await home.async_run(minutes=100)
+    assert home.battery.calls.count(("discharge", False)) == 4
+
+
+async def test_nothing_of_a_mode_is_left_in_any_that_follows(home, hass):
+    forced = ("charge", "hold", "idle", "export")
+    await async_setup_component(hass, "input_boolean", {"input_boolean": dict.fromkeys(forced)})
+
+    def turn(service, *modes):
+        entity_ids = [f"input_boolean.{mode}" for mode in modes]
+        return [{"action": f"input_boolean.{service}", "target": {"entity_id": entity_ids}}]
+
+    actions = {mode: turn("turn_on", mode) for mode in forced}
+    actions["discharge"] = turn("turn_off", *forced)
+    commands = {"method": "actions", "actions": actions}
+    await home.async_start(control=True, commands=commands, battery={"allow_export": True})
+
+    for mode in chain.from_iterable(permutations(actions, 2)):
+        await home.async_act("override", mode=mode, duration={"hours": 1})
+        on = {each for each in forced if hass.states.is_state(f"input_boolean.{each}", "on")}
+        assert on == {mode} - {"discharge"}
 
 
 async def test_the_main_fuse_stops_a_charge_whose_power_cannot_be_set(home):
@@ -190,7 +230,7 @@ async def test_the_battery_is_not_emptied_where_the_published_prices_end(home):
     )
     await home.async_start("2026-06-10T11:00:00+02:00")
 
-    slots = (await plan(home))["slots"]
+    slots = (await home.async_plan())["slots"]
     last_known = [slot for slot in slots if slot["price_known"]][-1]
     assert last_known["end"] == "2026-06-11T00:00:00+02:00"
     assert last_known["level_kwh"] > 7

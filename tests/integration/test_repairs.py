@@ -59,6 +59,13 @@ async def test_a_reserve_above_the_ceiling_means_no_command_and_a_notice(home, h
     assert home.notices == {}
 
 
+async def test_an_entry_from_a_newer_version_is_not_run(home, hass):
+    await home.async_prepare()
+    hass.config_entries.async_update_entry(home.entry, version=2)
+    await hass.config_entries.async_setup(home.entry.entry_id)
+    assert (home.entry.state, home.battery.calls) == (ConfigEntryState.MIGRATION_ERROR, [])
+
+
 async def test_failing_commands_raise_a_notice_with_the_cause(home):
     home.battery.refusing = True
     await home.async_start(control=True)
@@ -74,7 +81,8 @@ async def test_failing_commands_raise_a_notice_with_the_cause(home):
 async def test_an_ignored_command_is_retried_a_few_times_and_then_reported(home):
     home.battery.ignoring = True
     await home.async_start(control=True)
-    await home.async_run(minutes=55)
+    await home.async_act("override", mode="charge", duration={"hours": 3})
+    await home.async_run(minutes=100)
 
     assert 2 <= home.battery.calls.count(("charge", True)) <= 4
     assert (home.battery.mode, home.notices.keys()) == ("normal", {"command_ignored"})
@@ -99,7 +107,7 @@ async def test_a_rejected_token_starts_reauthentication(home, hass, aioclient_mo
     assert (flow["context"]["source"], home.status) == ("reauth", "no_price")
 
 
-async def test_renamed_entities_are_followed_and_keep_their_history(home, hass):
+async def test_renamed_entities_are_followed_and_keep_their_history(home, hass, hass_storage):
     registry = er.async_get(hass)
     for role in ("price", "level", "load"):
         registry.async_get_or_create("sensor", "test", role, suggested_object_id=f"home_{role}")
@@ -116,6 +124,10 @@ async def test_renamed_entities_are_followed_and_keep_their_history(home, hass):
     assert "home_" not in str([home.entry.data["source"], home.entry.data["home"]])
     assert home.entry.data["control"]["charge_switch"] == "switch.new_charge"
     assert (home.status, home.battery.mode, home.notices) == ("controlling", "charge", {})
+
+    await home.async_crash(hass_storage)
+    await home.async_set_up()
+    assert home.status == "controlling"
 
 
 async def test_other_entities_changes_cause_no_reload(home, hass):

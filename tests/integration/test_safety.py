@@ -2,12 +2,15 @@
 
 import asyncio
 import threading
+from datetime import timedelta
 from unittest.mock import patch
 
 import pytest
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import callback
+from homeassistant.helpers import event
+from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from .simulation import EVENING
@@ -61,6 +64,44 @@ async def test_shutdown_releases_before_other_integrations_stop(charging, hass):
     assert charging.battery.mode == "normal"
 
 
+async def test_a_shutdown_that_cannot_wait_for_the_battery_saves_and_warns(
+    charging, hass, hass_storage
+):
+    await charging.async_run(minutes=10)
+    charging.battery.answering.clear()
+    stopping = asyncio.ensure_future(hass.async_stop())
+    while not stopping.done():
+        await spin(charging, 1)
+
+    stored = hass_storage[f"dynamic_storage.{charging.entry.entry_id}.state"]["data"]
+    assert stored["control"]["owes_normal"]
+    assert stored["savings"]["until"] > 0
+    assert "not_released" in charging.notices
+
+
+async def test_a_failed_release_is_retried_though_the_clock_was_set_back(charging):
+    charging.battery.refusing = True
+    await charging.async_call("switch.control", "turn_off")
+    charging.battery.refusing = False
+    assert charging.battery.mode == "charge"
+
+    true_time = dt_util.utcnow
+    with (
+        patch.object(dt_util, "utcnow", lambda: true_time() - timedelta(hours=3)),
+        patch.object(event, "time_tracker_timestamp", lambda: dt_util.utcnow().timestamp()),
+    ):
+        await charging.async_run(minutes=5)
+    assert charging.battery.mode == "normal"
+
+
+async def test_a_level_that_comes_and_goes_does_not_restart_the_charge_each_time(home):
+    await home.async_start(control=True, commands={"dwell_minutes": 5})
+    for level in ("unavailable", None) * 6:
+        await home.async_show(level=level)
+        await home.async_run(seconds=20)
+    assert home.battery.calls.count(("charge", True)) == 1
+
+
 @pytest.mark.parametrize(
     "step",
     [
@@ -101,7 +142,7 @@ async def test_a_slot_without_a_price_releases_until_prices_are_back(charging):
     await charging.async_show(price="unavailable")
     await charging.async_run(minutes=31)
     assert (charging.status, charging.decision) == ("no_price", "unknown")
-    assert charging.state("sensor.current_price").state == "unknown"
+    assert charging.state("sensor.current_price").state == "unavailable"
     assert charging.battery.mode == "normal"
 
     await charging.async_show(price=None)

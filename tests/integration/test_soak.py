@@ -101,7 +101,7 @@ class Soak:
         }
 
 
-async def test_sixty_days_of_trouble(home, hass_storage):
+async def test_sixty_days_of_trouble(home, hass_storage, no_outlook):
     rng, soak = random.Random(4), Soak(home, hass_storage)
     home.world.price = drifting(usual_price, 0.2, seed=1)
     home.world.load_kw = drifting(usual_load, 0.2, seed=2)

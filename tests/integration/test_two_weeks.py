@@ -46,7 +46,7 @@ def before(records, instant):
     ],
 )
 async def test_the_bill_matches_the_backtests(
-    home, real_data, case, zone, first_day, published_at, strategy
+    home, real_data, no_outlook, case, zone, first_day, published_at, strategy
 ):
     at = datetime.fromisoformat(first_day).replace(tzinfo=ZoneInfo(zone))
     start = at.timestamp()
@@ -59,17 +59,26 @@ async def test_the_bill_matches_the_backtests(
     settings = home.entry.runtime_data.engine_settings(at)
     await home.async_run(days=DAYS)
 
-    planned, plain = (
+    # A day more, as the last evening's decisions look at the next day's prices.
+    records, slots = before(records, start + (DAYS + 1) * DAY), DAYS * DAY // settings.slot_seconds
+    traces = [
         backtest(
-            before(records, start + DAYS * DAY),
+            records,
             replace(settings, strategy=Strategy(each)),
             start=start,
             published_at=published_at and published_at * HOUR,
-        ).bill
+        )
         for each in (strategy, "self_consumption")
-    )
+    ]
+    planned, plain = (trace.cost[:slots].sum() for trace in traces)
     counted = float(home.state("sensor.savings").state)
     print(f"{plain=:.2f} {planned=:.2f} live={home.bill:.2f} {counted=:.2f}")
-    assert planned < plain
-    assert home.bill == pytest.approx(planned, abs=0.05 * (plain - planned))
+    tolerance = 0.05 * (plain - planned)
+    assert tolerance > 0
+    assert home.bill == pytest.approx(planned, abs=tolerance)
     assert not home.battery.were_both_on
+
+    # The sensor also counts what is left in store, which no bill shows.
+    left_kwh = abs(home.battery.level_kwh - traces[1].level_kwh[slots - 1])
+    left_worth = left_kwh * records.since(start + (DAYS - 1) * DAY).price.max()
+    assert counted == pytest.approx(plain - home.bill, abs=tolerance + left_worth)

@@ -98,4 +98,4 @@ class Pilot:
                 return
         else:
             self._faults.clear()
-        await self.controller.async_release(now)
+        await self.controller.async_release(now, for_now=self.enabled)

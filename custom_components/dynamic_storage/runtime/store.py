@@ -85,6 +85,8 @@ class PartStore:
                 return True
             damaged = [name for name in self._parts if not self._restore(name, stored, renames)]
             if not damaged:
+                if renames:  # After a crash, the old ids would pass for other sensors'.
+                    await self.async_save()
                 return True
         await self._async_set_aside()
         return False
