@@ -71,7 +71,7 @@ async def test_another_sources_history_is_not_mixed_in(hass, follow, other):
         lambda stored: stored.update({"import": 5}),
         lambda stored: stored["import"].pop("hint"),
         lambda stored: stored["import"].update(currency=["EUR"]),
-        lambda stored: stored["import"]["price"]["value"].pop(),
+        lambda stored: stored["import"]["price"][0].update(values="0.1 0.x"),
     ],
 )
 async def test_damaged_history_is_refused_whole(hass, follow, damage):

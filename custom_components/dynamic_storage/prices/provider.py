@@ -1,6 +1,5 @@
 """An entry's prices: its source, its tariff, and whether they can be trusted now."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -11,7 +10,7 @@ from homeassistant.core import CoreState, HomeAssistant
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
-from ..const import DOMAIN
+from ..const import DOMAIN, LOGGER
 from ..engine.series import DAY, HOUR, Series
 from .config import SourceConfig, SourceKind
 from .errors import PriceError, Problem
@@ -22,8 +21,6 @@ from .sensors.entity import PriceEntity
 from .source import KEPT_SECONDS, Quotes
 from .tariff import ExportKind, Tariff
 from .tracker import Tracker
-
-_LOGGER = logging.getLogger(__name__)
 
 _STORED_VERSION = 1
 _PROBE_DAYS = 35
@@ -240,10 +237,10 @@ class PriceProvider:
         # While Home Assistant starts, the price entity is often just not there yet.
         if health.problem and not self._outage_logged and self._hass.state is CoreState.running:
             self._outage_logged = True
-            _LOGGER.warning("No new prices from %s: %s %s", title, health.problem, health.detail)
+            LOGGER.warning("No new prices from %s: %s %s", title, health.problem, health.detail)
         elif not health.problem and self._outage_logged:
             self._outage_logged = False
-            _LOGGER.info("Prices from %s are back", title)
+            LOGGER.info("Prices from %s are back", title)
 
 
 async def async_probe(hass: HomeAssistant, source: SourceConfig, tariff: Tariff) -> Preview:

@@ -1,16 +1,15 @@
 """Keeps one source's prices: polls when due, backs off after failures, and fills gaps."""
 
-import logging
 import math
 from collections.abc import Mapping
 from typing import Any
 
+from ..const import LOGGER
 from ..engine.series import DAY, HOUR, Series
+from ..packing import packed, unpacked
 from .errors import PriceError, Problem
 from .rows import MINUTE, clipped, equal, gaps
 from .source import KEPT_SECONDS, Quotes, Source, Update
-
-_LOGGER = logging.getLogger(__name__)
 
 _FURTHEST_AHEAD = 8 * DAY
 _HINT_RECORD_LEAD = 4 * HOUR
@@ -36,7 +35,7 @@ class Tracker:
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Take back what `as_stored` gave. Anything fetched since counts for more."""
-        price, export, hint = (Series.from_dict(stored[key]) for key in ("price", "export", "hint"))
+        price, export, hint = (unpacked(stored[key]) for key in ("price", "export", "hint"))
         held, source = self.held, self.source
         currency, attribution = stored["currency"], stored["attribution"]
         if not all(isinstance(text, str | None) for text in (currency, attribution)):
@@ -54,9 +53,9 @@ class Tracker:
         return {
             "currency": self.source.currency,
             "attribution": self.source.attribution,
-            "price": held.price.as_dict(),
-            "export": held.export.as_dict(),
-            "hint": held.hint.as_dict(),
+            "price": packed(held.price),
+            "export": packed(held.export),
+            "hint": packed(held.hint),
         }
 
     def version(self, now: float) -> tuple[int, int, int]:
@@ -129,7 +128,7 @@ class Tracker:
                 held = self.held
                 self._keep(Quotes(held.price, held.export, hint.merged(held.hint)), now)
         except PriceError as error:
-            _LOGGER.debug("No past prices or forecast from %s: %s", self.source.title, error)
+            LOGGER.debug("No past prices or forecast from %s: %s", self.source.title, error)
             self._backfill_paused_until = now + _BACKFILL_RETRY
             self._told_to_wait_until = now + error.retry_after
 

@@ -41,7 +41,7 @@ async def test_more_than_a_year_is_asked_for_in_pieces_and_no_more_is_kept(conne
     assert len(service.requests) == 3
     assert entry.wrong_hours(NOW - 398 * DAY, NOW) == []
     await entry.update(NOW + 30 * DAY)
-    assert entry.now - 400 * DAY <= entry.stored()["import"]["price"]["start"][0]
+    assert entry.now - 400 * DAY <= entry.stored()["import"]["price"][0]["start"]
 
 
 async def test_a_forecast_counts_as_first_seen_and_not_if_its_hour_had_begun(connect):

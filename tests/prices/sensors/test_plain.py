@@ -96,7 +96,7 @@ async def test_a_fixed_price_never_goes_stale(hass, follow):
     entry = await follow("input_number.price").update()
     await entry.run(30 * DAY, step=DAY)
     assert entry.health.fresh
-    assert len(entry.stored()["import"]["price"]["start"]) == 1
+    assert [run["values"] for run in entry.stored()["import"]["price"]] == ["0.08"]
 
 
 async def test_comeds_own_sensor_is_read_in_cents_and_credited(hass, follow):

@@ -1,16 +1,14 @@
 """Fraunhofer ISE's Energy-Charts: day-ahead prices for Europe, in euros and without tax."""
 
-import logging
 from typing import Any
 
+from ...const import LOGGER
 from ...engine.series import DAY
 from ..rows import from_starts, number
 from ..source import DayAheadSource, Quotes
 from ..units import PriceUnit
 from .base import Feed, Field, date_at
 from .http import NotFoundError
-
-_LOGGER = logging.getLogger(__name__)
 
 _ZONES = (
     "AT BE BG CH CZ DE-LU DK1 DK2 EE ES FI FR GR HR HU IT-Calabria IT-Centre-North IT-Centre-South"
@@ -51,5 +49,5 @@ class EnergyCharts(Feed, DayAheadSource):
             self.attribution = f"{_CREDIT}, {str(licence)[:_LONGEST_LICENCE]}"
         if reply.get("deprecated") and not self._deprecation_logged:
             self._deprecation_logged = True
-            _LOGGER.warning("Energy-Charts is retiring the interface in use; look for an update")
+            LOGGER.warning("Energy-Charts is retiring the interface in use; look for an update")
         return quotes
