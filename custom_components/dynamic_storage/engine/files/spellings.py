@@ -49,14 +49,14 @@ def parse_times(column: Column, date_order: str | None) -> tuple[Floats, Floats]
     readings: list[Floats] = []
     failures: list[int] = []
     for order in (date_order,) if date_order else _possible_orders(column.cells[0]):
-        parsed = []
+        parsed = np.empty((len(column.cells), 2))
         try:
-            for cell in column.cells:
-                parsed.append(_parse(cell, order))
+            for index, cell in enumerate(column.cells):
+                parsed[index] = _parse(cell, order)
         except ValueError:
-            failures.append(len(parsed))
+            failures.append(index)
         else:
-            readings.append(np.array(parsed))
+            readings.append(parsed)
     if not readings:
         raise column.error(max(failures), "is not a date and time, such as 2026-01-31T18:00+01:00")
     for other in readings[1:]:

@@ -92,6 +92,8 @@ class Table:
         rows: list[int] = []
         columns = {at: Column(self.file, self.names[at], [], rows) for at in positions}
         width = len(self.names)
+        # Most values recur, and keeping one copy of each saves a third of a long file's memory.
+        texts: dict[str, str] = {}
         for row, cells in self._rows(self.delimiter):
             if row <= self._last_header_row or cells == self._header or _is_remark(cells):
                 continue
@@ -103,7 +105,7 @@ class Table:
             cells += [""] * (width - len(cells))
             rows.append(row)
             for at, column in columns.items():
-                column.cells.append(cells[at])
+                column.cells.append(texts.setdefault(cells[at], cells[at]))
         if not rows:
             raise FileError(f"{self.file}: there are no rows below the header")
         return columns
