@@ -1,3 +1,4 @@
+import logging
 from pathlib import Path
 
 import pytest
@@ -17,3 +18,9 @@ def real_data():
     if not REAL_DATA.is_dir():
         pytest.skip("needs the real prices and homes in ../shared/data")
     return REAL_DATA
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _no_sql_in_the_log():
+    """Home Assistant's plugin logs every query, which is slow."""
+    logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)

@@ -61,7 +61,7 @@ def backtest(
     """
     run = records.since(start)
     battery, settings = settings.battery, replace(settings, clock=records.clock)
-    window = _Window(records, known_load, published_at)
+    window = Window(records, known_load, published_at)
     model: Model | None = None
     decision: Decision | None = None
     decisions: list[Decision | None] = []
@@ -100,7 +100,7 @@ def backtest(
     return Trace(run, modes, after, drawn, cost, learning, changes, tuple(decisions))
 
 
-class _Window:
+class Window:
     """Shows the engine only what could have been known at the time."""
 
     def __init__(self, records: Records, known_load: bool, published_at: int | None) -> None:

@@ -17,6 +17,9 @@ from .series import HOUR
 ROUNDING = 1e-5
 """Of the typical price: differences below this are the curve's rounding, not a reason to act."""
 
+RESTING = (Mode.HOLD, Mode.IDLE)
+FORCED = (Mode.CHARGE, Mode.EXPORT)
+
 _LEAST_POWER_KW = 0.2
 
 
@@ -31,23 +34,20 @@ class Choice:
 
 def resting_mode(modes: Collection[Mode]) -> Mode:
     """Return the mode that best keeps the level once a target is reached."""
-    return next((mode for mode in (Mode.HOLD, Mode.IDLE) if mode in modes), NORMAL_MODE)
+    return next((mode for mode in RESTING if mode in modes), NORMAL_MODE)
 
 
-def allowed_power(plan: Plan, moment: Moment, mode: Mode) -> float:
-    """Return `power_within_limit` for the measured load, or else for the worst likely one."""
-    worst = float(plan.net_kw[-1 if mode is Mode.CHARGE else 0])
-    net_kw = worst if moment.net_load_kw is None else moment.net_load_kw
-    return power_within_limit(plan.settings, net_kw, mode)
-
-
-def power_within_limit(settings: Settings, net_kw: float, mode: Mode) -> float:
+def allowed_power(settings: Settings, moment: Moment, mode: Mode) -> float:
     """Return the power at which charging or exporting keeps to the grid's limit, or 0."""
     battery, grid = settings.battery, settings.grid
     if mode is Mode.CHARGE:
-        full, room = battery.charge_kw, grid.import_limit_kw - net_kw
+        full, limit, way = battery.charge_kw, grid.import_limit_kw, 1
     else:
-        full, room = battery.discharge_kw, grid.export_limit_kw + net_kw
+        full, limit, way = battery.discharge_kw, grid.export_limit_kw, -1
+    if moment.net_load_kw is None:
+        # A forecast is no guard for a fuse.
+        return full if math.isinf(limit) else 0.0
+    room = limit - way * moment.net_load_kw
     if room >= full:
         return full
     if not battery.power_settable or room < _LEAST_POWER_KW:
@@ -59,17 +59,24 @@ def choices(plan: Plan, moment: Moment) -> dict[Mode, Choice]:
     """Return the battery's modes that can do something now, each with its target."""
     battery, level = plan.settings.battery, moment.level_kwh
     eta, hours = battery.one_way, _hours_left(plan, moment)
-    found = {mode: Choice(mode, level) for mode in (Mode.HOLD, Mode.IDLE) if mode in battery.modes}
+    found: dict[Mode, Choice] = {
+        mode: Choice(mode, level) for mode in RESTING if mode in battery.modes
+    }
     floor = battery.reserve_kwh
     if found:
-        covering = plan.price * eta - battery.wear_cost
+        # If it is all the same whether energy is used now or later, it is used now.
+        covering = plan.price * eta - battery.wear_cost + 2 * ROUNDING * plan.typical_price
         floor = _crossing(plan, level, -battery.discharge_kw * hours / eta, covering)
     found[Mode.DISCHARGE] = Choice(Mode.DISCHARGE, max(floor, battery.reserve_kwh))
-    if Mode.CHARGE in battery.modes and (power := allowed_power(plan, moment, Mode.CHARGE)):
+    if Mode.CHARGE in battery.modes and (
+        power := allowed_power(plan.settings, moment, Mode.CHARGE)
+    ):
         target = _crossing(plan, level, power * hours * eta, plan.price / eta)
         if target > level:
             found[Mode.CHARGE] = Choice(Mode.CHARGE, target, _finite(power))
-    if Mode.EXPORT in battery.modes and (power := allowed_power(plan, moment, Mode.EXPORT)):
+    if Mode.EXPORT in battery.modes and (
+        power := allowed_power(plan.settings, moment, Mode.EXPORT)
+    ):
         selling = plan.export_price * eta - battery.wear_cost
         target = _crossing(plan, level, -power * hours / eta, selling)
         if target < level:

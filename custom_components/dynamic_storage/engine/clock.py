@@ -46,7 +46,8 @@ class Clock:
     def local(self, instants: Ints) -> Ints:
         """Return wall-clock time, in seconds since a local midnight of 1970-01-01."""
         row = np.searchsorted(self.since[1:], instants, "right")
-        return instants + np.array(self.offsets)[row]
+        local: Ints = instants + np.array(self.offsets)[row]
+        return local
 
     def offset_at(self, instant: float) -> int:
         """Return the UTC offset in seconds."""

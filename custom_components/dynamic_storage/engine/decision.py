@@ -13,7 +13,8 @@ from .choices import (
     allowed_power,
     choices,
     expected_worth,
-    power_within_limit,
+    FORCED,
+    RESTING,
     resting_mode,
 )
 from .inputs import Moment, Settings
@@ -28,7 +29,6 @@ _PRICE_BAND = 0.05
 _LEAST_PRICE_BAND = 0.003
 _LEVEL_BAND = 0.05
 
-_FORCED = (Mode.CHARGE, Mode.EXPORT)
 _DRAINING = (Mode.DISCHARGE, Mode.EXPORT)
 _SAFEST_FIRST = (Mode.DISCHARGE, Mode.HOLD, Mode.IDLE, Mode.CHARGE, Mode.EXPORT)
 
@@ -90,7 +90,7 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
         choice = _continued(plan, moment, previous)
         if choice is None:
             # After a charge, nothing may undo it within the slot, and likewise the reverse.
-            ended += _FORCED if previous.mode is Mode.EXPORT else (*_FORCED, Mode.DISCHARGE)
+            ended += FORCED if previous.mode is Mode.EXPORT else (*FORCED, Mode.DISCHARGE)
     if choice is None:
         choice = _best(plan, moment, previous, ended)
 
@@ -128,11 +128,11 @@ def impose(
     target = min(max(target_kwh, battery.reserve_kwh), battery.top_kwh)
     # Once reached, the target is not chased again for each percent that the level drifts.
     slack = _LEVEL_BAND * battery.capacity_kwh if previous and previous.ended else 0
-    reached = way * (target - level) <= slack and (mode in _FORCED or target > 0)
+    reached = way * (target - level) <= slack and (mode in FORCED or target > 0)
     power = None
-    if mode in _FORCED:
-        power = power_within_limit(settings, moment.net_load_kw or 0, mode)
-    if mode in (Mode.HOLD, Mode.IDLE):
+    if mode in FORCED:
+        power = allowed_power(settings, moment, mode)
+    if mode in RESTING:
         choice = Choice(mode, level)
     elif reached or power == 0:
         rest = resting_mode(battery.modes)
@@ -171,15 +171,15 @@ def threshold_prices(
 def _stands(plan: Plan, moment: Moment, previous: Decision) -> bool:
     band = max(_PRICE_BAND * plan.typical_price, _LEAST_PRICE_BAND)
     sunk = previous.target_kwh - moment.level_kwh > _LEVEL_BAND * plan.settings.battery.capacity_kwh
-    resting = previous.mode in (Mode.HOLD, Mode.IDLE)
+    resting = previous.mode in RESTING
     return abs(plan.price - previous.basis_price) <= band and not (resting and sunk)
 
 
 def _continued(plan: Plan, moment: Moment, previous: Decision) -> Choice | None:
     """Return the previous choice as it goes on, or None if it is over."""
     mode, target, level = previous.mode, previous.target_kwh, moment.level_kwh
-    if mode in _FORCED:
-        power = allowed_power(plan, moment, mode)
+    if mode in FORCED:
+        power = allowed_power(plan.settings, moment, mode)
         if not power or (level >= target if mode is Mode.CHARGE else level <= target):
             return None
         return Choice(mode, target, power if math.isfinite(power) else None)
@@ -208,7 +208,7 @@ def _best(plan: Plan, moment: Moment, previous: Decision | None, ended: tuple[Mo
         barred.update((Mode.DISCHARGE, Mode.HOLD))
     # The paper's lossless battery has no sensor or relay to spare.
     least_step = _LEAST_STEP * battery.capacity_kwh if battery.efficiency < 1 else 0
-    for mode in _FORCED:
+    for mode in FORCED:
         if (
             mode in options
             and mode != before
@@ -222,9 +222,15 @@ def _best(plan: Plan, moment: Moment, previous: Decision | None, ended: tuple[Mo
     worth = expected_worth(plan, moment, options)
     loss = (1 - battery.efficiency) * _SWITCH_COST + ROUNDING * 1e-3
     enough = max(worth.values()) - loss * battery.capacity_kwh * plan.typical_price
+    best = max(worth.values()) - 1e-12
+    # Holding costs little slot by slot, but is not kept up while the price is clearly above it.
+    pointless = (
+        before is Mode.HOLD and level - normal.target_kwh > _LEVEL_BAND * battery.capacity_kwh
+    )
+    if pointless and worth.get(NORMAL_MODE, -math.inf) >= enough:
+        return normal
     if worth.get(before, -math.inf) >= enough:
         return options[before]
-    best = max(worth.values()) - 1e-12
     return next(choice for mode, choice in options.items() if worth[mode] >= best)
 
 
@@ -241,12 +247,12 @@ def _reason(
     discharge_above: float | None,
 ) -> Reason:
     mode = choice.mode
-    if mode in _FORCED:
+    if mode in FORCED:
         return Reason.CHEAP if mode is Mode.CHARGE else Reason.EXPORT_PAYS
     if moment.car_charging and mode is not Mode.DISCHARGE:
         return Reason.CAR_CHARGING
     cheap = charge_below is not None and plan.price < charge_below
-    if cheap and not allowed_power(plan, moment, Mode.CHARGE):
+    if cheap and not allowed_power(plan.settings, moment, Mode.CHARGE):
         return Reason.GRID_LIMIT
     full = moment.level_kwh >= plan.settings.battery.top_kwh
     if _surplus_likely(plan):

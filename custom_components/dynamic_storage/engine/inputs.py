@@ -79,5 +79,5 @@ class Moment:
     now: float
     level_kwh: float
     net_load_kw: float | None = None
-    """The house's draw now, car included, less solar. Only grid limits look at it."""
+    """The house's draw now, car included, less solar. Grid limits need it."""
     car_charging: bool = False

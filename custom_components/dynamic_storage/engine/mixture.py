@@ -58,7 +58,8 @@ class Mixture:
         below = chances.cumsum()[:-1]
         cuts = self.quantiles(below)
         partial = self.expected_min(cuts) - cuts * (1 - below)
-        return np.diff(partial, prepend=0, append=self.mean) / chances
+        means: Floats = np.diff(partial, prepend=0, append=self.mean) / chances
+        return means
 
     def log_likelihood(self, values: ArrayLike) -> float:
         """Return the paper's L."""
@@ -76,7 +77,8 @@ class Mixture:
         return rng.normal(self.means[component], self.deviations[component])
 
     def _standardise(self, values: ArrayLike) -> Floats:
-        return (np.asarray(values, float)[..., None] - self.means) / self.deviations
+        scores: Floats = (np.asarray(values, float)[..., None] - self.means) / self.deviations
+        return scores
 
 
 def select_mixture(values: ArrayLike, max_components: int = 5) -> Mixture:
@@ -141,7 +143,7 @@ def _starting_shares(x: Floats, components: int) -> Floats:
         centres = np.diff(running[bounds]) / sizes
         by_means = (centres[1:] + centres[:-1]) / 2
     labels = [cuts.searchsorted(x) for cuts in (np.quantile(x, fractions), by_width, by_means)]
-    return (np.array(labels)[:, None] == np.arange(components)[:, None]).astype(float)
+    return np.where(np.array(labels)[:, None] == np.arange(components)[:, None], 1.0, 0.0)
 
 
 def _checked(values: ArrayLike) -> Floats:
@@ -152,4 +154,5 @@ def _checked(values: ArrayLike) -> Floats:
 
 
 def _normal_pdf(z: Floats) -> Floats:
-    return np.exp(-z * z / 2) / _ROOT_TWO_PI
+    density: Floats = np.exp(-z * z / 2) / _ROOT_TWO_PI
+    return density

@@ -95,7 +95,8 @@ class Moves:
 
             def chord(first: int, last: int) -> Floats:
                 length = lengths[first : last + 1].sum(axis=0)
-                return costs[first : last + 1].sum(axis=0) / np.where(length > 1e-9, length, np.nan)
+                cost: Floats = costs[first : last + 1].sum(axis=0)
+                return cost / np.where(length > 1e-9, length, np.nan)
 
             whole, lower, upper = chord(0, 2), chord(0, 1), chord(1, 2)
             first = np.fmin(np.fmin(slopes[0], lower), whole)

@@ -12,7 +12,6 @@ from .decision import Decision, decide
 from .inputs import Moment
 from .paper.decomposition import THINNEST_KWH, decompose
 from .plan import Plan
-from .series import HOUR
 from .simulation import run_slot
 
 BAND = (0.1, 0.9)
@@ -108,7 +107,7 @@ def _one_shot_loads(plans: list[Plan], level_kwh: float) -> tuple[PlannedLoad, .
     """Decompose the expected demand on storage; what is in store has bought the lowest layers."""
     battery = plans[0].settings.battery
     eta = battery.one_way
-    demand = np.array([max(p.net_kw @ p.net_chances, 0) * (p.end - p.start) / HOUR for p in plans])
+    demand = plans[0].scenarios.home.net_kwh.mean.clip(0)
     used = (demand / eta).cumsum()
     loads, top = [], 0.0
     for load in decompose(demand / eta, battery.top_kwh - battery.reserve_kwh):

@@ -73,7 +73,8 @@ class Plan:
     @cached_property
     def totals(self) -> Floats:
         """What all the energy up to each of `levels` is worth then."""
-        return np.append(0, self.curve.cumsum()) * cell_kwh(self.settings)
+        totals: Floats = np.append(0, self.curve.cumsum()) * cell_kwh(self.settings)
+        return totals
 
     def stored_value(self, level_kwh: float) -> float:
         """Return what the energy above the reserve is worth."""

@@ -96,4 +96,4 @@ def _coarsen(slots: Ints, published: int, settings: Settings) -> Ints:
     phase = slots + settings.clock.offset_at(int(slots[0]))
     keep = (index <= _FINE_SLOTS) | (phase % length < settings.slot_seconds)
     keep[[published, -1]] = True
-    return slots[keep]
+    return slots.compress(keep)

@@ -91,4 +91,6 @@ class Levels:
 
     def _points(self, count: int) -> Floats:
         below = self.chances.cumsum() - self.chances
-        return ndtri(below[:, None] + self.chances[:, None] * (np.arange(count) + 0.5) / count)
+        within = (np.arange(count) + 0.5) / count
+        points: Floats = ndtri(below[:, None] + self.chances[:, None] * within)
+        return points

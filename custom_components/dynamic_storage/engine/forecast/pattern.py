@@ -50,7 +50,8 @@ class Pattern:
         column = place.astype(np.int64)
         cell = column + (rows * len(SCORES))[:, None, None]
         low = self.quantiles.take(cell)
-        return low + (self.quantiles.take(cell + 1) - low) * (place - column)
+        values: Floats = low + (self.quantiles.take(cell + 1) - low) * (place - column)
+        return values
 
 
 def _scores(quantiles: Floats, values: Floats) -> Floats:

@@ -57,7 +57,8 @@ class Timeline:
 
     def recency(self, half_life_days: float) -> Floats:
         """Return weights that halve with age."""
-        return np.exp2((self.middle - self.edges[-1]) / (half_life_days * DAY))
+        weights: Floats = np.exp2((self.middle - self.edges[-1]) / (half_life_days * DAY))
+        return weights
 
     def after(self, count: int) -> Timeline:
         """Return all but the first slots."""
