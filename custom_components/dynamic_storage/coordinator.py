@@ -25,7 +25,7 @@ from .runtime.sources import Sources
 from .runtime.state import State, Status
 from .runtime.steering import Steering
 from .runtime.store import PartStore, StoreName
-from .runtime.ticker import async_tick_each_minute
+from .runtime.ticker import Ticker
 from .runtime.watcher import Watcher
 from .savings import SavingsTracker
 from .settings import EntrySettings
@@ -106,7 +106,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         """Clean up after a crash, if there was one, and begin to work."""
         self._running = True
         entry = self.config_entry
-        entry.async_on_unload(async_tick_each_minute(self.hass, self._tick))
+        entry.async_on_unload(Ticker(self.hass, self._tick).stop)
         Watcher(self.hass, entry, self._catch_up).watch(self.prices.entity_ids)
         Watcher(self.hass, entry, self._steering.request).watch(self.pilot.controller.entity_ids)
         self._home_watcher.watch(self.home.entity_ids)

@@ -11,20 +11,25 @@ from homeassistant.util import dt as dt_util
 TICK_SECOND = 5
 
 
-@callback
-def async_tick_each_minute(hass: HomeAssistant, action: Callable[[], None]) -> Callable[[], None]:
-    """Return a function that stops it. A time pattern would wait for the clock to catch up."""
+class Ticker:
+    """Calls an action until stopped. A time pattern would wait for the clock to catch up."""
 
-    def arm() -> Callable[[], None]:
-        # A timer that fires a moment early must not fire again for the same minute.
-        seconds = 61 - (dt_util.utcnow().timestamp() + 1 - TICK_SECOND) % 60
-        return async_call_later(hass, seconds, HassJob(tick, cancel_on_shutdown=True))
+    def __init__(self, hass: HomeAssistant, action: Callable[[], None]) -> None:
+        self._hass = hass
+        self._action = action
+        self._cancel = self._arm()
 
     @callback
-    def tick(_: datetime) -> None:
-        nonlocal cancel
-        cancel = arm()
-        action()
+    def stop(self) -> None:
+        """Call the action no more."""
+        self._cancel()
 
-    cancel = arm()
-    return lambda: cancel()
+    def _arm(self) -> Callable[[], None]:
+        # A timer that fires a moment early must not fire again for the same minute.
+        seconds = 61 - (dt_util.utcnow().timestamp() + 1 - TICK_SECOND) % 60
+        return async_call_later(self._hass, seconds, HassJob(self._tick, cancel_on_shutdown=True))
+
+    @callback
+    def _tick(self, _: datetime) -> None:
+        self._cancel = self._arm()
+        self._action()
