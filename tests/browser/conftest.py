@@ -12,7 +12,6 @@ DEMO = Path(__file__).parents[2] / "scripts" / "demo"
 @pytest.fixture
 async def page():
     async with open_page(viewport={"width": 1280, "height": 1000}) as page:
-        page.set_default_timeout(60_000)
         yield page
 
 

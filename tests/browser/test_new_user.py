@@ -8,7 +8,6 @@ from playwright.async_api import expect
 from scripts.sandbox.client import wait_for
 from scripts.sandbox.instance import complaints
 
-PATIENT = {"timeout": 60_000}
 HASS = "document.querySelector('home-assistant').hass"
 
 
@@ -80,14 +79,14 @@ async def add_the_card_from_the_picker(page, demo):
     await page.get_by_role("tab", name="By card").click()
     picker = page.locator("hui-card-picker")
     await picker.locator("input").first.fill("Dynamic Storage")
-    await expect(picker.locator("dynamic-storage-card .headline")).to_be_visible(**PATIENT)
+    await expect(picker.locator("dynamic-storage-card .headline")).to_be_visible()
     await picker.locator(".card", has=page.locator("dynamic-storage-card")).click()
 
     editor = page.locator("hui-dialog-edit-card")
     await editor.locator("ha-selector-text input").fill("Shed <b>battery</b>")
     await expect(editor.locator("dynamic-storage-card h2")).to_have_text("Shed <b>battery</b>")
     await editor.get_by_role("button", name="Save").click()
-    await expect(page.locator("hui-view dynamic-storage-card")).to_be_visible(**PATIENT)
+    await expect(page.locator("hui-view dynamic-storage-card")).to_be_visible()
 
 
 async def test_from_the_config_flow_to_a_card_that_explains_the_plan(page, demo):
@@ -103,10 +102,10 @@ async def test_from_the_config_flow_to_a_card_that_explains_the_plan(page, demo)
     card = page.locator("hui-view dynamic-storage-card")
 
     # Control starts off.
-    await expect(card.locator(".headline")).to_contain_text("Would", **PATIENT)
+    await expect(card.locator(".headline")).to_contain_text("Would")
     await expect(card.get_by_text("Would have saved")).to_be_visible()
     for shape in ("polyline.price", "polygon.band", "polyline.threshold", "polyline.level"):
-        await expect(card.locator(shape).first).to_be_attached(**PATIENT)
+        await expect(card.locator(shape).first).to_be_attached()
 
     # A new price may arrive at any time, which the card takes a few seconds to follow.
     async def agrees_with_the_sensors():
@@ -120,12 +119,12 @@ async def test_from_the_config_flow_to_a_card_that_explains_the_plan(page, demo)
     await page.evaluate(
         f"{HASS}.callService('switch', 'turn_on', {{entity_id: 'switch.dynamic_storage_control'}})"
     )
-    await expect(card.locator(".headline")).not_to_contain_text("Would", **PATIENT)
+    await expect(card.locator(".headline")).not_to_contain_text("Would")
     await expect(card.get_by_text("Would have saved")).to_have_count(0)
 
     await card.get_by_text("Compare strategies").click()
     await card.get_by_role("button", name="Run backtest").click()
-    await expect(card.get_by_role("row", name="Adaptive (in use)")).to_contain_text("$", **PATIENT)
+    await expect(card.get_by_role("row", name="Adaptive (in use)")).to_contain_text("$")
 
     assert any(url.endswith("/card.js") for url in requested)
     assert [url for url in requested if not url.startswith((demo["url"], "data:", "blob:"))] == []

@@ -4,8 +4,9 @@ import shutil
 from contextlib import asynccontextmanager
 
 import pytest
-from playwright.async_api import async_playwright
+from playwright.async_api import async_playwright, expect
 
+PATIENCE_MS = 60_000  # For a busy machine.
 LOOPBACK_ONLY = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -25,6 +26,8 @@ async def open_page(**options):
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=executable, args=LOOPBACK_ONLY)
         page = await browser.new_page(locale="en-US", service_workers="block", **options)
+        page.set_default_timeout(PATIENCE_MS)
+        expect.set_options(timeout=PATIENCE_MS)
         errors = []
         page.on("pageerror", lambda error: errors.append(error.stack or ""))
         try:

@@ -11,27 +11,32 @@ from .replies import BACKTEST, SIZING, decision, plan
 OVERRIDE = {"mode": "charge", "until": "2027-01-13T05:30:00+00:00"}
 LEARNING = {"missing": "load", "have_hours": 5.6, "need_hours": 24}
 HEADLINES = [
-    (plan(), "Holding", "The stored energy is worth €0.31 later, power costs €0.30 now."),
+    (plan(), "Holding", "The stored energy is worth €0.310 later, power costs €0.300 now."),
     (plan(decision=decision(price=0.312)), "Holding", "would gain too little"),
     (
         plan(decision=decision(mode="idle", reason="selling_solar", export_price=0.01)),
         "Idle",
         "would gain too little",
     ),
-    (plan(decision=decision(reason="full")), "Holding", "full. Its energy is worth €0.31 later"),
+    (plan(decision=decision(reason="full")), "Holding", "full. Its energy is worth €0.310 later"),
     (plan(active_mode="charge"), "Would hold", "Its mode is still “Charge”."),
     (plan(active_mode="hold"), "Holding", "Likely nextDischarge, 15:00"),
     (
         plan(decision=decision(mode="charge", reason="cheap", price=-0.052)),
         "Charging to 90%",
-        "Power costs -€0.052 now, and is worth storing below €0.17.",
+        "Power costs -€0.052 now, and is worth storing below €0.170.",
     ),
-    (plan(decision=decision(mode="discharge", reason="empty")), "Running normally", "below €0.17"),
+    (plan(decision=decision(mode="discharge", reason="empty")), "Running normally", "below €0.170"),
     (plan(control=False, status="advising"), "Would hold", "Control is off"),
     (
         plan(override=OVERRIDE, decision=decision(mode="charge", reason="override", price=None)),
         "Charging to 90%",
         "An override is in force until Wed 06:30.",
+    ),
+    (
+        plan(override=OVERRIDE, decision=decision(mode="charge", reason="override")),
+        "Charging to 90%",
+        "Likely nextHold, Wed 09:00",
     ),
     (plan(status="command_failed"), "Would hold", "did not follow the last command"),
     (plan(decision=None, status="learning", learning=LEARNING), "Learning", "5 of the 24 hours"),
@@ -111,7 +116,7 @@ async def test_values_show_by_keyboard_mouse_and_touch(page, mount):
         await page.keyboard.press(key)
     await expect(tooltip.locator("strong")).to_have_text("15:00 \u2013 16:00")
     await expect(tooltip.locator("b")).to_have_text(
-        ["Discharge", "€0.321", "€0.17", "€0.31", "78% · 7.8 kWh"]
+        ["Discharge", "€0.321", "€0.170", "€0.310", "78% · 7.8 kWh"]
     )
     await page.keyboard.press("Escape")
     await expect(tooltip).to_be_hidden()
@@ -122,7 +127,7 @@ async def test_values_show_by_keyboard_mouse_and_touch(page, mount):
     await expect(tooltip).to_be_hidden()
 
     await chart.tap(position={"x": (await chart.bounding_box())["width"] - 2, "y": 80})
-    await expect(tooltip).to_contain_text("Likely range€0.26 \u2013 €0.34")
+    await expect(tooltip).to_contain_text("Likely range€0.260 \u2013 €0.340")
     assert await page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 

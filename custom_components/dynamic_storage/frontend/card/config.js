@@ -42,7 +42,8 @@ export const configForm = () => ({
     },
     field("title", { text: {} }),
     row(hours("past_hours"), hours("future_hours")),
-    row(field("show_savings", { boolean: {} }), field("show_analysis", { boolean: {} })),
+    field("show_savings", { boolean: {} }),
+    field("show_analysis", { boolean: {} }),
   ],
   computeLabel: ({ name }) => name && text(`editor.${name}`),
 });

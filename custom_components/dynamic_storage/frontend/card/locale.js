@@ -65,8 +65,7 @@ export class Locale {
 
   /** A price per kWh. Decisions turn on tenths of a cent, so those are shown. */
   price(value) {
-    const digits = Math.abs(value) < 1 ? 3 : 2;
-    return this.number(value, digits, { ...this.#currency, minimumFractionDigits: 2 });
+    return this.money(value, Math.abs(value) < 1 ? 3 : 2);
   }
 
   get currencySymbol() {

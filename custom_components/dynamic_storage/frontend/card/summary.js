@@ -115,9 +115,10 @@ export function drawWarning(plan, hasControl, locale) {
 
 export function drawFigures(plan, locale, now) {
   const price = plan.decision?.price;
+  const earliest = plan.override ? Date.parse(plan.override.until) : now;
   const change = plan.slots.find(
     (slot) =>
-      Date.parse(slot.start) > now && slot.decision && slot.decision !== plan.decision?.mode,
+      Date.parse(slot.start) >= earliest && slot.decision && slot.decision !== plan.decision?.mode,
   );
   const level = plan.level_kwh;
   const next =

@@ -81,7 +81,7 @@ export class Timeline {
       drawPrices(priced, { x, ...sides, ...prices, range }, locale),
       upright(now, "now"),
       drawLevels(slots, { x, ...sides, ...levels }, plan, now),
-      nowLabel(x(now), levels.top - 4, width, locale),
+      nowLabel(x(now), levels.top - 7, width, locale),
     );
     fill(this.#legend, drawLegend(slots, plan, locale));
     this.#cursor.show({
