@@ -36,7 +36,6 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 async def async_setup_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> bool:
     """Start without waiting for prices or sensors: a crash may have left the battery charging."""
     coordinator = DynamicStorageCoordinator(hass, entry, _read_settings(hass, entry))
-    async_clear_notices(hass, entry)
     await coordinator.async_restore(async_take_renames(hass, entry))
     entry.runtime_data = coordinator
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)

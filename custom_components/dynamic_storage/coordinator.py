@@ -95,6 +95,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     async def async_restore(self, renames: Renames) -> None:
         """Take back what was stored."""
+        self._repairs.async_start(self.settings.control, after_rename=bool(renames))
         if not await self._state_store.async_load(renames):
             self.pilot.controller.assume_unknown()
         await self._history_store.async_load(renames)
@@ -120,13 +121,16 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._publish(replace(self.data, status=Status.STOPPED, decision=None, outlook=None))
         # All at once, and with `finally`: Home Assistant's shutdown does not wait for long.
         try:
-            await asyncio.gather(
+            results = await asyncio.gather(
                 self.pilot.async_let_go(),
                 self._state_store.async_save(),
                 self._history_store.async_save(),
+                return_exceptions=True,
             )
         finally:
-            self._repairs.async_stop(released=self.pilot.has_let_go)
+            self._repairs.async_stop(self.settings.control, released=self.pilot.has_let_go)
+        for error in filter(None, results):
+            LOGGER.error("Unexpected error while stopping", exc_info=error)
 
     async def async_set_control(self, *, enabled: bool) -> None:
         """Take charge of the battery, or hand it back and end any override."""
@@ -141,7 +145,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         """Use this mode for a while, whatever the plan says. None ends an override."""
         override = None
         if mode is not None:
-            override = Override(mode, int((dt_util.utcnow() + duration).timestamp()), target_kwh)
+            now = int(dt_util.utcnow().timestamp())
+            override = Override(mode, now, now + int(duration.total_seconds()), target_kwh)
             override.check(self.settings, self.data.reading, control=self.control_enabled)
         self.pilot.override = override
         await self._async_obey_user()

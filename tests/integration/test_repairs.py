@@ -97,6 +97,25 @@ async def test_a_battery_left_charging_is_reported_even_after_removal(home, hass
     assert home.notices["not_released"].is_persistent
 
 
+@pytest.mark.parametrize(
+    ("change", "mode", "notices"),
+    [({"dwell_minutes": 9}, "normal", set()), ({"method": "advice"}, "charge", {"not_released"})],
+)
+async def test_that_report_stays_unless_the_next_start_can_release(
+    home, hass, change, mode, notices
+):
+    await home.async_start(control=True)
+    home.battery.refusing = True
+    await home.async_call("switch.control", "turn_off")
+    await home.async_unload()
+    home.battery.refusing = False
+    control = home.entry.data["control"] | change
+    hass.config_entries.async_update_entry(home.entry, data=home.entry.data | {"control": control})
+    await home.async_set_up()
+
+    assert (home.battery.mode, home.notices.keys()) == (mode, notices)
+
+
 async def test_a_rejected_token_starts_reauthentication(home, hass, aioclient_mock):
     aioclient_mock.get(re.compile("http://127.0.0.1"), status=401)
     source = {"kind": "aeso", "entity_id": None, "token": "old", "base_url": "http://127.0.0.1"}

@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from contextlib import contextmanager
 from datetime import timedelta
 from unittest.mock import patch
 
@@ -31,6 +32,16 @@ async def spin(home, seconds=0):
     async_fire_time_changed(home.hass)
     for _ in range(30):
         await asyncio.sleep(0)
+
+
+@contextmanager
+def clock_set_back():
+    true_time = dt_util.utcnow
+    with (
+        patch.object(dt_util, "utcnow", lambda: true_time() - timedelta(hours=3)),
+        patch.object(event, "time_tracker_timestamp", lambda: dt_util.utcnow().timestamp()),
+    ):
+        yield
 
 
 async def test_switching_control_off_releases_and_then_leaves_the_battery_alone(charging):
@@ -85,13 +96,24 @@ async def test_a_failed_release_is_retried_though_the_clock_was_set_back(chargin
     charging.battery.refusing = False
     assert charging.battery.mode == "charge"
 
-    true_time = dt_util.utcnow
-    with (
-        patch.object(dt_util, "utcnow", lambda: true_time() - timedelta(hours=3)),
-        patch.object(event, "time_tracker_timestamp", lambda: dt_util.utcnow().timestamp()),
-    ):
+    with clock_set_back():
         await charging.async_run(minutes=5)
     assert charging.battery.mode == "normal"
+
+
+async def test_a_clock_that_is_set_back_does_not_stretch_an_override(home):
+    await home.async_start(EVENING, control=True)
+    await home.async_act("override", mode="charge", duration={"minutes": 10})
+    with clock_set_back():
+        await home.async_run(minutes=11)
+        assert (home.status, home.battery.mode != "charge") == ("controlling", True)
+
+
+async def test_a_failure_to_save_keeps_neither_the_release_nor_the_unload_back(charging, caplog):
+    with patch(f"{PACKAGE}.home.home.Home.as_stored", side_effect=RuntimeError("a bug")):
+        await charging.async_unload()
+    assert (charging.battery.mode, charging.notices) == ("normal", {})
+    assert "a bug" in caplog.text
 
 
 async def test_a_level_that_comes_and_goes_does_not_restart_the_charge_each_time(home):

@@ -13,6 +13,7 @@ from ..settings import EntrySettings
 
 # Percentages that name the reserve or the ceiling come out a hair beyond them in kWh.
 ROUNDING_KWH = 1e-6
+CLOCK_SLACK_SECONDS = 60
 
 
 def _refusal(key: str, **details: str) -> ServiceValidationError:
@@ -26,6 +27,7 @@ class Override:
     """Without a target, charging stops at the ceiling and discharging at the reserve."""
 
     mode: Mode
+    since: int
     until: int
     target_kwh: float | None
 
@@ -33,7 +35,11 @@ class Override:
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         """Read what `dataclasses.asdict` wrote."""
         target = None if stored["target_kwh"] is None else float(stored["target_kwh"])
-        return cls(Mode(stored["mode"]), int(stored["until"]), target)
+        return cls(Mode(stored["mode"]), int(stored["since"]), int(stored["until"]), target)
+
+    def is_over(self, now: float) -> bool:
+        """Tell whether its time is up. A clock set back to before it began must not stretch it."""
+        return not self.since - CLOCK_SLACK_SECONDS <= now < self.until
 
     def check(self, settings: EntrySettings, reading: HomeReading, *, control: bool) -> None:
         """Raise a translated error if this could not be carried out."""

@@ -55,7 +55,7 @@ class Pilot:
 
     def expire_override(self, now: float) -> None:
         """Forget an override whose time is up."""
-        if self.override and now >= self.override.until:
+        if self.override and self.override.is_over(now):
             self.override = None
 
     async def async_wait(self) -> None:

@@ -1,5 +1,7 @@
 """Repair notices: raised when a problem lasts, cleared when it ends."""
 
+import json
+import zlib
 from collections.abc import Mapping
 from enum import StrEnum
 
@@ -8,6 +10,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
 from ..const import DOMAIN
+from ..control.config import ControlConfig
 from ..engine.series import HOUR
 
 HELP_URL = "https://github.com/OWNER/dynamic_storage/blob/main/docs/troubleshooting.md"
@@ -43,6 +46,12 @@ PATIENCE = {
 
 def _issue_id(entry: ConfigEntry, problem: Problem, subject: str = "") -> str:
     return "_".join(filter(None, (entry.entry_id, problem, subject)))
+
+
+def _wiring(control: ControlConfig) -> str:
+    """Return a short name for what the commands go to."""
+    targets = control.as_dict() | {"dwell_minutes": 0, "repeat_minutes": 0}
+    return f"{zlib.crc32(json.dumps(targets, sort_keys=True).encode()):08x}"
 
 
 @callback
@@ -84,6 +93,14 @@ class Repairs:
         self._since: dict[Problem, float] = {}
 
     @callback
+    def async_start(self, control: ControlConfig, *, after_rename: bool) -> None:
+        """Clear old notices. A stuck battery's stays if its commands now go somewhere else."""
+        hass, entry = self._hass, self._entry
+        async_clear_notices(hass, entry, keep=None if after_rename else Problem.NOT_RELEASED)
+        taken_over = _issue_id(entry, Problem.NOT_RELEASED, _wiring(control))
+        ir.async_delete_issue(hass, DOMAIN, taken_over)
+
+    @callback
     def async_update(self, problems: Mapping[Problem, Mapping[str, str]], now: float) -> None:
         """Take the problems that there are now, each with the details for its notice."""
         for ended in self._since.keys() - problems.keys():
@@ -94,8 +111,8 @@ class Repairs:
                 async_raise_notice(self._hass, self._entry, problem, **problems[problem])
 
     @callback
-    def async_stop(self, *, released: bool) -> None:
+    def async_stop(self, control: ControlConfig, *, released: bool) -> None:
         """Clear the notices that nothing would keep up to date, and warn of a stuck battery."""
         self.async_update({}, 0)
         if not released:
-            async_raise_notice(self._hass, self._entry, Problem.NOT_RELEASED)
+            async_raise_notice(self._hass, self._entry, Problem.NOT_RELEASED, _wiring(control))
