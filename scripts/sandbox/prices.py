@@ -100,4 +100,4 @@ class RecordedMarket(Market):
         return self._hint.at(self._in_file(start))
 
     def _in_file(self, instant: int) -> float:
-        return self._first + (wall_clock(instant) - self._first) % self._period
+        return float(self._first + (wall_clock(instant) - self._first) % self._period)
