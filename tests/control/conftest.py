@@ -8,7 +8,8 @@ from pytest_homeassistant_custom_component.common import async_fire_time_changed
 from custom_components.dynamic_storage.control.config import ControlConfig
 from custom_components.dynamic_storage.control.controller import Controller
 from custom_components.dynamic_storage.engine.battery import Battery, Mode
-from custom_components.dynamic_storage.engine.decision import Decision, Reason
+from custom_components.dynamic_storage.engine.decision import Decision
+from custom_components.dynamic_storage.engine.reasons import Reason
 
 BATTERY = Battery(10, reserve_kwh=1, charge_kw=5, discharge_kw=5, efficiency=0.9)
 CHARGE, DISCHARGE = "switch.charge", "switch.discharge"

@@ -4,7 +4,7 @@ import re
 
 from playwright.async_api import expect
 
-from custom_components.dynamic_storage.engine.decision import Reason
+from custom_components.dynamic_storage.engine.reasons import Reason
 
 from .replies import BACKTEST, SIZING, decision, plan
 

@@ -6,10 +6,11 @@ from pathlib import Path
 
 from custom_components.dynamic_storage.engine.battery import Battery, Grid, Mode
 from custom_components.dynamic_storage.engine.clock import Clock
-from custom_components.dynamic_storage.engine.decision import Decision, Reason, decide
+from custom_components.dynamic_storage.engine.decision import Decision, decide
 from custom_components.dynamic_storage.engine.inputs import Moment, Settings, Snapshot, Strategy
 from custom_components.dynamic_storage.engine.model import fit
 from custom_components.dynamic_storage.engine.plan import make_plan
+from custom_components.dynamic_storage.engine.reasons import Reason
 from custom_components.dynamic_storage.engine.series import Series
 
 

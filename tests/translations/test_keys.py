@@ -13,7 +13,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from custom_components.dynamic_storage import prices
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.control.config import ControlConfig
-from custom_components.dynamic_storage.engine.decision import Reason
+from custom_components.dynamic_storage.engine.reasons import Reason
 from custom_components.dynamic_storage.home.config import HomeConfig
 from custom_components.dynamic_storage.runtime import repairs
 

@@ -11,7 +11,8 @@ from homeassistant.core import HomeAssistant
 
 from ..const import LOGGER
 from ..engine.battery import NORMAL_MODE, Battery, Mode
-from ..engine.decision import Decision, Reason
+from ..engine.decision import Decision
+from ..engine.reasons import Reason
 from .command import FORCED_MODES, Command, revision
 from .config import ControlConfig, ControlMethod
 from .driver import Driver

@@ -106,7 +106,7 @@ def expected_worth(plan: Plan, moment: Moment, options: dict[Mode, Choice]) -> d
     cost += battery.wear_cost * np.maximum(level - ends, 0)
     # Outside its limits the curve goes on as it ends, so that moving back in counts.
     inside = np.minimum(np.maximum(ends, plan.levels[0]), plan.levels[-1])
-    beyond = (ends - inside) * np.where(ends < inside, plan.curve[0], plan.curve[-1])
+    beyond = (ends - inside) * np.where(ends < inside, plan.worth_below_reserve, plan.curve[-1])
     worth = (np.interp(ends, plan.levels, plan.totals) + beyond - cost) @ plan.net_chances
     return dict(zip(options, worth.tolist(), strict=True))
 
@@ -128,7 +128,7 @@ def _crossing(plan: Plan, level: float, reach_kwh: float, unit_price: float) -> 
     while last <= best < len(gains) - 1 and gains[best + 1] > gains[best]:
         best += 1
     inside = min(max(level, plan.levels[0]), plan.levels[-1])
-    edge_slope = plan.curve[0] if level < inside else plan.curve[-1]
+    edge_slope = plan.worth_below_reserve if level < inside else plan.curve[-1]
     here = plan.stored_value(level) + (level - inside) * edge_slope - price * level
     if gains[best] <= here:
         return level

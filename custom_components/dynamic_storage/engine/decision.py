@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from enum import StrEnum
 
 from .battery import NORMAL_MODE, Mode
 from .choices import (
+    FORCED,
+    RESTING,
     ROUNDING,
     Choice,
     allowed_power,
     choices,
     expected_worth,
-    FORCED,
-    RESTING,
     resting_mode,
 )
-from .inputs import Moment, Settings
+from .inputs import Moment
 from .plan import Plan
+from .reasons import Reason, explain
 
 # A change of mode must gain more than is lost by cycling this share of the capacity.
 _SWITCH_COST = 0.005
@@ -27,28 +27,10 @@ _LEAST_STEP = 0.015
 # Within a slot, a revised price or a sunken level reopens the choice only beyond these.
 _PRICE_BAND = 0.05
 _LEAST_PRICE_BAND = 0.003
-_LEVEL_BAND = 0.05
+LEVEL_BAND = 0.05
 
 _DRAINING = (Mode.DISCHARGE, Mode.EXPORT)
 _SAFEST_FIRST = (Mode.DISCHARGE, Mode.HOLD, Mode.IDLE, Mode.CHARGE, Mode.EXPORT)
-
-
-class Reason(StrEnum):
-    """Why a mode was chosen."""
-
-    CHEAP = "cheap"
-    DEAR = "dear"
-    SAVING_FOR_LATER = "saving_for_later"
-    TARGET_REACHED = "target_reached"
-    EMPTY = "empty"
-    FULL = "full"
-    STORING_SOLAR = "storing_solar"
-    SELLING_SOLAR = "selling_solar"
-    EXPORT_PAYS = "export_pays"
-    CAR_CHARGING = "car_charging"
-    GRID_LIMIT = "grid_limit"
-    NORMAL_MODE = "normal_mode"
-    OVERRIDE = "override"
 
 
 @dataclass(frozen=True)
@@ -94,13 +76,13 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
     if choice is None:
         choice = _best(plan, moment, previous, ended)
 
-    above, below = curve_around(plan, moment.level_kwh)
-    charge_below, discharge_above = threshold_prices(plan, moment.level_kwh, above, below)
+    above, below = _curve_around(plan, moment.level_kwh)
+    charge_below, discharge_above = _threshold_prices(plan, moment.level_kwh, above, below)
     return Decision(
         mode=choice.mode,
         target_kwh=choice.target_kwh,
         power_kw=choice.power_kw,
-        reason=_reason(plan, moment, choice, ended, charge_below, discharge_above),
+        reason=explain(plan, moment, choice, ended, charge_below, discharge_above),
         slot_start=plan.start,
         slot_end=plan.end,
         stored_value=above if choice.mode is Mode.CHARGE else below,
@@ -112,51 +94,15 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
     )
 
 
-def impose(
-    mode: Mode,
-    target_kwh: float | None,
-    until: int,
-    settings: Settings,
-    moment: Moment,
-    previous: Decision | None,
-) -> Decision:
-    """Turn a user's own choice of mode into a decision that keeps to the limits, with no plan."""
-    battery, level = settings.battery, moment.level_kwh
-    way = 1 if mode is Mode.CHARGE else -1
-    if target_kwh is None:
-        target_kwh = battery.top_kwh if mode is Mode.CHARGE else battery.reserve_kwh
-    target = min(max(target_kwh, battery.reserve_kwh), battery.top_kwh)
-    # Once reached, the target is not chased again for each percent that the level drifts.
-    slack = _LEVEL_BAND * battery.capacity_kwh if previous and previous.ended else 0
-    reached = way * (target - level) <= slack and (mode in FORCED or target > 0)
-    power = None
-    if mode in FORCED:
-        power = allowed_power(settings, moment, mode)
-    if mode in RESTING:
-        choice = Choice(mode, level)
-    elif reached or power == 0:
-        rest = resting_mode(battery.modes)
-        choice = Choice(rest, battery.reserve_kwh if rest is NORMAL_MODE else level)
-    else:
-        choice = Choice(mode, target, None if power == math.inf else power)
-    return Decision(
-        mode=choice.mode,
-        target_kwh=choice.target_kwh,
-        power_kw=choice.power_kw,
-        reason=Reason.GRID_LIMIT if power == 0 and not reached else Reason.OVERRIDE,
-        slot_start=previous.slot_start if previous else int(moment.now),
-        slot_end=until,
-        ended=(mode,) if reached else (),
-    )
-
-
-def curve_around(plan: Plan, level_kwh: float) -> tuple[float, float]:
+def _curve_around(plan: Plan, level_kwh: float) -> tuple[float, float]:
     """Return the worth of the next kWh stored, and of the next one taken out."""
+    if level_kwh < plan.levels[0] - 1e-9:
+        return plan.worth_below_reserve, plan.worth_below_reserve
     above, below = plan.levels[1:-1].searchsorted([level_kwh + 1e-9, level_kwh - 1e-9])
     return float(plan.curve[above]), float(plan.curve[below])
 
 
-def threshold_prices(
+def _threshold_prices(
     plan: Plan, level_kwh: float, above: float, below: float
 ) -> tuple[float | None, float | None]:
     """Turn those two worths into the prices to charge below and to discharge above."""
@@ -170,7 +116,7 @@ def threshold_prices(
 
 def _stands(plan: Plan, moment: Moment, previous: Decision) -> bool:
     band = max(_PRICE_BAND * plan.typical_price, _LEAST_PRICE_BAND)
-    sunk = previous.target_kwh - moment.level_kwh > _LEVEL_BAND * plan.settings.battery.capacity_kwh
+    sunk = previous.target_kwh - moment.level_kwh > LEVEL_BAND * plan.settings.battery.capacity_kwh
     resting = previous.mode in RESTING
     return abs(plan.price - previous.basis_price) <= band and not (resting and sunk)
 
@@ -204,7 +150,7 @@ def _best(plan: Plan, moment: Moment, previous: Decision | None, ended: tuple[Mo
     if normal.target_kwh >= level and _must_stop_at(plan, normal.target_kwh):
         barred.add(Mode.DISCHARGE)
     over_ceiling = battery.top_kwh <= level and battery.top_kwh < battery.capacity_kwh
-    if over_ceiling and Mode.IDLE in options and _surplus_likely(plan):
+    if over_ceiling and Mode.IDLE in options and plan.surplus_likely:
         barred.update((Mode.DISCHARGE, Mode.HOLD))
     # The paper's lossless battery has no sensor or relay to spare.
     least_step = _LEAST_STEP * battery.capacity_kwh if battery.efficiency < 1 else 0
@@ -225,44 +171,10 @@ def _best(plan: Plan, moment: Moment, previous: Decision | None, ended: tuple[Mo
     best = max(worth.values()) - 1e-12
     # Holding costs little slot by slot, but is not kept up while the price is clearly above it.
     pointless = (
-        before is Mode.HOLD and level - normal.target_kwh > _LEVEL_BAND * battery.capacity_kwh
+        before is Mode.HOLD and level - normal.target_kwh > LEVEL_BAND * battery.capacity_kwh
     )
     if pointless and worth.get(NORMAL_MODE, -math.inf) >= enough:
         return normal
     if worth.get(before, -math.inf) >= enough:
         return options[before]
     return next(choice for mode, choice in options.items() if worth[mode] >= best)
-
-
-def _surplus_likely(plan: Plan) -> bool:
-    return bool(plan.net_kw @ plan.net_chances < 0)
-
-
-def _reason(
-    plan: Plan,
-    moment: Moment,
-    choice: Choice,
-    ended: tuple[Mode, ...],
-    charge_below: float | None,
-    discharge_above: float | None,
-) -> Reason:
-    mode = choice.mode
-    if mode in FORCED:
-        return Reason.CHEAP if mode is Mode.CHARGE else Reason.EXPORT_PAYS
-    if moment.car_charging and mode is not Mode.DISCHARGE:
-        return Reason.CAR_CHARGING
-    cheap = charge_below is not None and plan.price < charge_below
-    if cheap and not allowed_power(plan.settings, moment, Mode.CHARGE):
-        return Reason.GRID_LIMIT
-    full = moment.level_kwh >= plan.settings.battery.top_kwh
-    if _surplus_likely(plan):
-        if full:
-            return Reason.FULL
-        return Reason.SELLING_SOLAR if mode is Mode.IDLE else Reason.STORING_SOLAR
-    if discharge_above is None:
-        return Reason.EMPTY
-    if mode is Mode.DISCHARGE:
-        return Reason.DEAR if plan.price >= discharge_above else Reason.NORMAL_MODE
-    if full:
-        return Reason.FULL
-    return Reason.TARGET_REACHED if ended else Reason.SAVING_FOR_LATER

@@ -95,8 +95,9 @@ class Moves:
 
             def chord(first: int, last: int) -> Floats:
                 length = lengths[first : last + 1].sum(axis=0)
-                cost: Floats = costs[first : last + 1].sum(axis=0)
-                return cost / np.where(length > 1e-9, length, np.nan)
+                cost = costs[first : last + 1].sum(axis=0)
+                slope: Floats = cost / np.where(length > 1e-9, length, np.nan)
+                return slope
 
             whole, lower, upper = chord(0, 2), chord(0, 1), chord(1, 2)
             first = np.fmin(np.fmin(slopes[0], lower), whole)

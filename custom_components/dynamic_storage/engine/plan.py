@@ -15,6 +15,9 @@ from .moves import Moves
 from .scenarios import HORIZON_HOURS, Scenarios, look_ahead
 from .series import HOUR, Floats
 
+# Of the typical price. It makes a raised reserve fill in the first cheap slot, not in the last.
+_RESERVE_PREMIUM = 0.02
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -57,6 +60,11 @@ class Plan:
         """The chance of each of `net_kw`."""
         return self.scenarios.home.net_kwh.chances
 
+    @property
+    def surplus_likely(self) -> bool:
+        """Whether solar is expected to exceed the load in the step."""
+        return bool(self.net_kw @ self.net_chances < 0)
+
     @cached_property
     def levels(self) -> Floats:
         """The edges of the curve's cells, from reserve to ceiling."""
@@ -69,6 +77,11 @@ class Plan:
         by_load = by_price[:, min(self.scenarios.later_price.median_level, by_price.shape[1] - 1)]
         curve: Floats = (self.net_chances[:, None] * by_load).sum(axis=0)
         return curve
+
+    @property
+    def worth_below_reserve(self) -> float:
+        """What a kWh that is missing from the reserve is worth."""
+        return float(self.curve[0]) + _RESERVE_PREMIUM * self.typical_price
 
     @cached_property
     def totals(self) -> Floats:

@@ -8,10 +8,8 @@ from dataclasses import dataclass
 from .battery import Battery, Grid
 from .decision import Decision
 from .inputs import Moment
-from .physics import advance, drawn_kwh, self_consume
+from .physics import advance
 from .series import HOUR
-
-__all__ = ["SlotResult", "drawn_kwh", "run_slot", "self_consume"]
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass, replace
 
-from ..engine.decision import Decision, decide, impose
+from ..engine.decision import Decision, decide
 from ..engine.inputs import Moment, Settings
+from ..engine.override import impose
 from ..engine.plan import Plan
 from .override import Override
 from .pilot import Pilot

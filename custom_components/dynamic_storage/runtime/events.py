@@ -9,7 +9,8 @@ from homeassistant.helpers import device_registry as dr
 from ..const import EVENT_DECISION
 from ..control.command import FORCED_MODES
 from ..engine.battery import NORMAL_MODE
-from ..engine.decision import Decision, Reason
+from ..engine.decision import Decision
+from ..engine.reasons import Reason
 from .state import State
 
 

@@ -6,9 +6,10 @@ from ..engine.battery import NORMAL_MODE, Battery, Mode
 from ..engine.decision import Decision, decide
 from ..engine.inputs import Moment
 from ..engine.ledger import Use
+from ..engine.physics import drawn_kwh, self_consume
 from ..engine.plan import Plan
 from ..engine.series import HOUR
-from ..engine.simulation import drawn_kwh, run_slot, self_consume
+from ..engine.simulation import run_slot
 
 # Shares of the capacity. Level sensors move in whole percent, and minutes late.
 READING_LAG = 0.05

@@ -8,21 +8,26 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..inputs import Settings, Snapshot
-from ..mixture import select_mixture, typical_spread
+from ..mixture import Mixture, select_mixture, typical_spread
 from ..series import Floats
 from .chain import Chain, Levels
-from .pattern import RECENT, SCORES, Pattern, daily_profile
+from .pattern import RECENT, SCORES, Pattern, daily_profile, sharp_profile
 from .timeline import Timeline
 
 # Finer towards the top, where spikes are.
 _LEVELS = Levels((-1.8, -1.1, -0.55, -0.05, 0.4, 0.85, 1.3, 1.75, 2.2, 2.7))
 _HALF_LIFE_DAYS = 14.0
-_PROFILE_BLUR_HOURS = 0.5
+_PROFILE_BLUR_HOURS = 0.75
+# What a hint misses has little shape of its own.
+_BEYOND_HINT_BLUR_HOURS = 2.0
 _SPREAD_BLUR_HOURS = 1.5
 _OTHER_KIND_OF_DAY = 0.3
 _MOST_COMPONENTS = 3
 _HINT_RECORD_HOURS = 48
 _SCALE = 1.0
+# A quiet month does not rule out a spike, so every mixture gets this rare, high component.
+_SPIKE_CHANCE, _SPIKE_MEAN, _SPIKE_DEVIATION = 0.01, 5.0, 2.5
+_HIGHEST_SPIKE = 6.0
 
 
 @dataclass(frozen=True)
@@ -36,7 +41,8 @@ class _Squash:
         return np.arcsinh((prices - self.centre) / self.scale)
 
     def undo(self, squashed: Floats) -> Floats:
-        return self.centre + self.scale * np.sinh(squashed)
+        prices: Floats = self.centre + self.scale * np.sinh(squashed)
+        return prices
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +64,13 @@ class AdaptivePrices:
         known = prices[np.isfinite(prices)]
         squash = _Squash(float(np.median(known)), _SCALE * typical_spread(known))
         squashed, hint = squash(prices), squash(snapshot.hint.means(past.edges))
-        trust, beyond_hint = 0.0, None
+        seconds, trust, beyond_hint = settings.slot_seconds, 0.0, None
         if past.hours[np.isfinite(squashed + hint)].sum() >= _HINT_RECORD_HOURS:
-            trust = _trust(past, squashed, hint, settings.slot_seconds)
-            beyond_hint = _fit(past, squashed - trust * hint, settings.slot_seconds)
-        alone = _fit(past, squashed, settings.slot_seconds)
-        lowest, highest = squash(known.min()) - 0.5, squash(known.max()) + 0.5
-        return cls(squash, alone, beyond_hint, trust, float(lowest), float(highest))
+            trust = _trust(past, squashed, hint, seconds)
+            beyond_hint = _fit(past, squashed - trust * hint, seconds, _BEYOND_HINT_BLUR_HOURS, 1)
+        alone = _fit(past, squashed, seconds, _PROFILE_BLUR_HOURS, _OTHER_KIND_OF_DAY)
+        lowest, highest = float(squash(known.min())) - 0.5, float(squash(known.max())) + 0.5
+        return cls(squash, alone, beyond_hint, trust, lowest, max(highest, _HIGHEST_SPIKE))
 
     def forecast(self, snapshot: Snapshot, settings: Settings, steps: Timeline) -> Chain:
         """Forecast the steps from the prices before them."""
@@ -84,15 +90,23 @@ class AdaptivePrices:
         return _LEVELS.chain(prices.mean(axis=2), link)
 
 
-def _fit(past: Timeline, values: Floats, seconds: int) -> Pattern:
+def _fit(past: Timeline, values: Floats, seconds: int, blur_hours: float, pool: float) -> Pattern:
     """Take out the time of day's mean and spread, and fit one mixture to what is left."""
     rows, weights = past.row(seconds), past.recency(_HALF_LIFE_DAYS)
-    mean = daily_profile(past, values, weights, seconds, _PROFILE_BLUR_HOURS, _OTHER_KIND_OF_DAY)
+    mean = sharp_profile(past, values, weights, seconds, blur_hours, pool)
     surprise = values - mean[rows]
     spread = daily_profile(past, np.abs(surprise), weights, seconds, _SPREAD_BLUR_HOURS, 1) + 1e-6
     remainder = (surprise / spread[rows])[np.isfinite(values)]
-    shape = select_mixture(remainder, _MOST_COMPONENTS).quantiles(ndtr(SCORES))
+    shape = _with_spikes(select_mixture(remainder, _MOST_COMPONENTS)).quantiles(ndtr(SCORES))
     return Pattern.fit(mean[:, None] + spread[:, None] * shape, past, values)
+
+
+def _with_spikes(seen: Mixture) -> Mixture:
+    return Mixture(
+        np.append(seen.weights * (1 - _SPIKE_CHANCE), _SPIKE_CHANCE),
+        np.append(seen.means, _SPIKE_MEAN),
+        np.append(seen.deviations, _SPIKE_DEVIATION),
+    )
 
 
 def _trust(past: Timeline, prices: Floats, hint: Floats, seconds: int) -> float:
@@ -103,7 +117,8 @@ def _trust(past: Timeline, prices: Floats, hint: Floats, seconds: int) -> float:
     def departures(values: Floats) -> Floats:
         values = np.where(both, values, np.nan)
         usual = daily_profile(past, values, weights, seconds, _PROFILE_BLUR_HOURS, 1)
-        return (values - usual[past.row(seconds)])[both]
+        departed: Floats = (values - usual[past.row(seconds)])[both]
+        return departed
 
     told, came = departures(hint), departures(prices)
     return float(np.clip(told @ came / (told @ told + 1e-9), 0, 1.2))

@@ -21,9 +21,11 @@ _LOAD_HALF_LIFE_DAYS = 14.0
 _SOLAR_HALF_LIFE_DAYS = 10.0
 _LOAD_BLUR_HOURS = 0.75
 _SOLAR_BLUR_HOURS = 0.1
-_OTHER_KIND_OF_DAY = 0.5
+_OTHER_KIND_OF_DAY = 0.3
 # Load above this multiple of a usual day's peak is a car or a one-off, and is cut off.
 _PEAK_MULTIPLE = 1.5
+# A day whose use differs from the last one's by this log ratio counts about a third as much.
+_UNLIKE = 0.7
 _HINT_RECORD_HOURS = 24
 
 
@@ -52,18 +54,20 @@ class HomeModel:
         """Learn from the equal slots of `past`."""
         load = snapshot.load.means(past.edges)
         load = load.clip(0, _PEAK_MULTIPLE * _usual_peak(past, load))
-        load_pattern = _fit(past, load, _LOAD_HALF_LIFE_DAYS, _LOAD_BLUR_HOURS, _OTHER_KIND_OF_DAY)
+        relevance = past.recency(_LOAD_HALF_LIFE_DAYS) * _likeness(past, load)
+        load_pattern = _fit(past, load, relevance, _LOAD_BLUR_HOURS, _OTHER_KIND_OF_DAY)
         solar = snapshot.solar.means(past.edges)
         if not (solar > 0).any():
             return cls(load_pattern, None, None, 1.0)
-        solar_pattern = _fit(past, solar, _SOLAR_HALF_LIFE_DAYS, _SOLAR_BLUR_HOURS, 1)
+        recency = past.recency(_SOLAR_HALF_LIFE_DAYS)
+        solar_pattern = _fit(past, solar, recency, _SOLAR_BLUR_HOURS, 1)
         hint = snapshot.solar_forecast.means(past.edges)
         both = np.isfinite(solar + hint) & (hint > 0)
         if past.hours[both].sum() < _HINT_RECORD_HOURS:
             return cls(load_pattern, solar_pattern, None, 1.0)
         trust = _trust(past, np.where(both, solar, np.nan), np.where(both, hint, np.nan))
         rest = solar - trust * np.where(solar > 0, hint, np.nan_to_num(hint))
-        beyond = _fit(past, rest, _SOLAR_HALF_LIFE_DAYS, _SOLAR_BLUR_HOURS, 1)
+        beyond = _fit(past, rest, recency, _SOLAR_BLUR_HOURS, 1)
         return cls(load_pattern, solar_pattern, beyond, trust)
 
     def forecast(self, snapshot: Snapshot, steps: Timeline, clock: Clock) -> HomeForecast:
@@ -126,6 +130,17 @@ def _usual_peak(past: Timeline, load: Floats) -> float:
     return float(np.nanquantile(peaks, 0.7, method="lower"))
 
 
+def _likeness(past: Timeline, load: Floats) -> Floats:
+    """Favour days that used about as much as the last, to follow a holiday and the return."""
+    known = np.isfinite(load)
+    age = (past.middle[known][-1] - past.middle).clip(0) // DAY
+    days = age.max() + 1
+    use = np.bincount(age[known], load[known], days) / np.bincount(age[known], None, days).clip(1)
+    ratio = np.log((use + 1e-3) / (use[0] + 1e-3))
+    likeness: Floats = 0.05 + np.exp(-((ratio[age] / _UNLIKE) ** 2))
+    return likeness
+
+
 def _trust(past: Timeline, solar: Floats, hint: Floats) -> float:
     """Return how much more sun there was for each kW more than usual in the forecast."""
     known = np.isfinite(hint)
@@ -136,13 +151,13 @@ def _trust(past: Timeline, solar: Floats, hint: Floats) -> float:
 
 
 def _fit(
-    past: Timeline, values: Floats, half_life_days: float, blur_hours: float, pool: float
+    past: Timeline, values: Floats, relevance: Floats, blur_hours: float, pool: float
 ) -> Pattern:
     """Tabulate weighted quantiles of the values near each time of day."""
     seconds = int(past.edges[1] - past.edges[0])
     parts = DAY // seconds
     order = np.argsort(values)[: np.isfinite(values).sum()]
-    ranked, recency = values[order], past.recency(half_life_days)[order]
+    ranked, relevance = values[order], relevance[order]
     part, weekend = past.part_of_day(seconds)[order], past.weekend[order]
     chances = ndtr(SCORES)
     quantiles = np.empty((2, parts, len(SCORES)))
@@ -150,7 +165,7 @@ def _fit(
         hours = np.abs((part - now + parts // 2) % parts - parts // 2) * seconds / HOUR
         hours -= hours.min()
         near = np.flatnonzero(hours <= 2 * blur_hours)
-        closeness = recency[near] * np.exp(-((hours[near] / blur_hours) ** 2) / 2)
+        closeness = relevance[near] * np.exp(-((hours[near] / blur_hours) ** 2) / 2)
         for kind in (0, 1):
             weights = closeness * np.where(weekend[near] == kind, 1, pool)
             middles = (weights.cumsum() - weights / 2) / weights.sum()

@@ -83,3 +83,19 @@ def daily_profile(
     kinds = np.array([[1, pool], [pool, 1]])
     profile: Floats = (kinds @ totals @ blur / (kinds @ counts @ blur)).ravel()
     return profile
+
+
+def sharp_profile(
+    past: Timeline, values: Floats, weights: Floats, seconds: int, blur_hours: float, pool: float
+) -> Floats:
+    """Return a daily profile that is smooth, but keeps steps which stand clear of the noise.
+
+    Smoothing alone would blur the edges of a time-of-use fee. This is James-Stein shrinkage.
+    """
+    smooth = daily_profile(past, values, weights, seconds, blur_hours, pool)
+    raw = daily_profile(past, values, weights, seconds, 0.01, pool)
+    variance = daily_profile(past, (values - raw[past.row(seconds)]) ** 2, weights, seconds, 1.5, 1)
+    days = past.hours[np.isfinite(values)].sum() / 24
+    detail = raw - smooth
+    profile: Floats = smooth + detail * (1 - 3 * variance / days / (detail**2 + 1e-18)).clip(0)
+    return profile

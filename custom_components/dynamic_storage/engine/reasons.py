@@ -1,0 +1,59 @@
+"""Why a mode was chosen, in terms that a sensor and the card can show."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+
+from .battery import Mode
+from .choices import FORCED, Choice, allowed_power
+from .inputs import Moment
+from .plan import Plan
+
+
+class Reason(StrEnum):
+    """Why a mode was chosen."""
+
+    CHEAP = "cheap"
+    DEAR = "dear"
+    SAVING_FOR_LATER = "saving_for_later"
+    TARGET_REACHED = "target_reached"
+    EMPTY = "empty"
+    FULL = "full"
+    STORING_SOLAR = "storing_solar"
+    SELLING_SOLAR = "selling_solar"
+    EXPORT_PAYS = "export_pays"
+    CAR_CHARGING = "car_charging"
+    GRID_LIMIT = "grid_limit"
+    NORMAL_MODE = "normal_mode"
+    OVERRIDE = "override"
+
+
+def explain(
+    plan: Plan,
+    moment: Moment,
+    choice: Choice,
+    ended: tuple[Mode, ...],
+    charge_below: float | None,
+    discharge_above: float | None,
+) -> Reason:
+    """Name what a user would take for the cause of a choice."""
+    mode = choice.mode
+    if mode in FORCED:
+        return Reason.CHEAP if mode is Mode.CHARGE else Reason.EXPORT_PAYS
+    if moment.car_charging and mode is not Mode.DISCHARGE:
+        return Reason.CAR_CHARGING
+    cheap = charge_below is not None and plan.price < charge_below
+    if cheap and not allowed_power(plan.settings, moment, Mode.CHARGE):
+        return Reason.GRID_LIMIT
+    full = moment.level_kwh >= plan.settings.battery.top_kwh
+    if plan.surplus_likely:
+        if full:
+            return Reason.FULL
+        return Reason.SELLING_SOLAR if mode is Mode.IDLE else Reason.STORING_SOLAR
+    if discharge_above is None:
+        return Reason.EMPTY
+    if mode is Mode.DISCHARGE:
+        return Reason.DEAR if plan.price >= discharge_above else Reason.NORMAL_MODE
+    if full:
+        return Reason.FULL
+    return Reason.TARGET_REACHED if ended else Reason.SAVING_FOR_LATER
