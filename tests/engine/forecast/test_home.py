@@ -44,8 +44,8 @@ def test_it_follows_a_household_on_holiday_and_home_again():
     away, back = LOAD.copy(), LOAD.copy()
     away[PAST - 3 * 24 :] = 0.1
     back[PAST - 15 * 24 : PAST - 24] = 0.1
-    assert day_kwh(away) < 0.6 * day_kwh(LOAD)
-    assert day_kwh(back) > 0.75 * day_kwh(LOAD)
+    assert day_kwh(away) < 0.3 * day_kwh(LOAD)
+    assert day_kwh(back) > 0.7 * day_kwh(LOAD)
 
 
 def test_a_dull_morning_means_a_dull_afternoon():

@@ -24,7 +24,6 @@ _SPREAD_BLUR_HOURS = 1.5
 _OTHER_KIND_OF_DAY = 0.3
 _MOST_COMPONENTS = 3
 _HINT_RECORD_HOURS = 48
-_SCALE = 1.0
 # A quiet month does not rule out a spike, so every mixture gets this rare, high component.
 _SPIKE_CHANCE, _SPIKE_MEAN, _SPIKE_DEVIATION = 0.01, 5.0, 2.5
 _HIGHEST_SPIKE = 6.0
@@ -62,7 +61,7 @@ class AdaptivePrices:
         """Learn from the equal slots of `past`."""
         prices = snapshot.price.means(past.edges)
         known = prices[np.isfinite(prices)]
-        squash = _Squash(float(np.median(known)), _SCALE * typical_spread(known))
+        squash = _Squash(float(np.median(known)), typical_spread(known))
         squashed, hint = squash(prices), squash(snapshot.hint.means(past.edges))
         seconds, trust, beyond_hint = settings.slot_seconds, 0.0, None
         if past.hours[np.isfinite(squashed + hint)].sum() >= _HINT_RECORD_HOURS:

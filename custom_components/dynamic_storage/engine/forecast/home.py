@@ -22,10 +22,11 @@ _SOLAR_HALF_LIFE_DAYS = 10.0
 _LOAD_BLUR_HOURS = 0.75
 _SOLAR_BLUR_HOURS = 0.1
 _OTHER_KIND_OF_DAY = 0.3
-# Load above this multiple of a usual day's peak is a car or a one-off, and is cut off.
-_PEAK_MULTIPLE = 1.5
+# Load is a car or a one-off if it is this far above both a usual day's peak and the median.
+_PEAK_MULTIPLE = 2.0
+_SLOWEST_WALLBOX_KW = 3.3
 # A day whose use differs from the last one's by this log ratio counts about a third as much.
-_UNLIKE = 0.7
+_UNLIKE = 1.5
 _HINT_RECORD_HOURS = 24
 
 
@@ -52,8 +53,7 @@ class HomeModel:
     @classmethod
     def fit(cls, snapshot: Snapshot, past: Timeline) -> HomeModel:
         """Learn from the equal slots of `past`."""
-        load = snapshot.load.means(past.edges)
-        load = load.clip(0, _PEAK_MULTIPLE * _usual_peak(past, load))
+        load = _without_cars(past, snapshot.load.means(past.edges).clip(0))
         relevance = past.recency(_LOAD_HALF_LIFE_DAYS) * _likeness(past, load)
         load_pattern = _fit(past, load, relevance, _LOAD_BLUR_HOURS, _OTHER_KIND_OF_DAY)
         solar = snapshot.solar.means(past.edges)
@@ -122,12 +122,14 @@ def known_home(snapshot: Snapshot, steps: Timeline) -> HomeForecast:
     return HomeForecast(Chain.certain(load - solar), solar)
 
 
-def _usual_peak(past: Timeline, load: Floats) -> float:
+def _without_cars(past: Timeline, load: Floats) -> Floats:
     day = past.local // DAY - past.local[0] // DAY
     peaks = np.full(day.max() + 1, np.nan)
     np.fmax.at(peaks, day, load)
     # Above the median, so that a holiday of half the window does not pass for the usual.
-    return float(np.nanquantile(peaks, 0.7, method="lower"))
+    peak = np.nanquantile(peaks, 0.7, method="lower")
+    most = max(_PEAK_MULTIPLE * peak, np.nanmedian(load) + _SLOWEST_WALLBOX_KW)
+    return np.where(load > most, peak, load)
 
 
 def _likeness(past: Timeline, load: Floats) -> Floats:
