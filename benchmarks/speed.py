@@ -1,4 +1,4 @@
-"""Time the engine beside EMHASS, turn by turn on the same data; see docs/results.md."""
+"""Time the engine beside EMHASS, on the same data; see docs/results.md."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from custom_components.dynamic_storage.engine.files.reader import read_records
 from custom_components.dynamic_storage.engine.inputs import Moment, Settings, Snapshot
 from custom_components.dynamic_storage.engine.model import Model, fit
 from custom_components.dynamic_storage.engine.outlook import expect
-from custom_components.dynamic_storage.engine.plan import make_plan
+from custom_components.dynamic_storage.engine.plan import Plan, make_plan
 from custom_components.dynamic_storage.engine.records import Records
 from custom_components.dynamic_storage.engine.series import DAY, HOUR
 
@@ -32,6 +32,7 @@ BATTERY = Battery(10, charge_kw=5, discharge_kw=5, efficiency=0.9)
 HORIZON_HOURS = 48
 TRAINING_DAYS = 28
 SAMPLES = 30
+TURNS = 3
 YEAR_OF_HOURS = 8760
 
 
@@ -100,23 +101,31 @@ def plan_and_decide(
     decide(make_plan(model, snapshot, settings, hours), Moment(snapshot.now, 5.0))
 
 
+def play_through(plan: Plan) -> None:
+    """Work out the likely decisions and levels, which are shown but not acted on."""
+    moment = Moment(plan.start, 5.0)
+    expect(plan, moment, decide(plan, moment))
+
+
 def race(case: Case, emhass: Emhass, *, published: bool) -> float:
     """Print the median times of a plan, and return EMHASS's."""
     settings = case.settings()
     slots = HORIZON_HOURS * HOUR // settings.slot_seconds
-    rounds = []
-    for snapshot in case.snapshots(published=published):
-        model, moment = fit(snapshot, settings), Moment(snapshot.now, 5.0)
-        plan = make_plan(model, snapshot, settings)
-        rounds.append(
-            (
-                emhass.solve(case.records.since(snapshot.now), slots),
-                timed(partial(plan_and_decide, model, snapshot, settings)),
-                timed(partial(expect, plan, moment, decide(plan, moment))),
-            )
-        )
-    # The first round warms both up.
-    theirs, ours, outlook = (1000 * median(times) for times in zip(*rounds[1:], strict=True))
+    snapshots = case.snapshots(published=published)
+    models = [fit(snapshot, settings) for snapshot in snapshots]
+    plans = [make_plan(m, s, settings) for m, s in zip(models, snapshots, strict=True)]
+    solving: list[float] = []
+    planning: list[float] = []
+    expecting: list[float] = []
+    # In turns, so that a drifting machine affects both. The first of each turn only warms up.
+    for _ in range(TURNS):
+        solving += [emhass.solve(case.records.since(s.now), slots) for s in snapshots][1:]
+        planning += [
+            timed(partial(plan_and_decide, model, snapshot, settings))
+            for model, snapshot in zip(models, snapshots, strict=True)
+        ][1:]
+        expecting += [timed(partial(play_through, plan)) for plan in plans][1:]
+    theirs, ours, outlook = (1000 * median(times) for times in (solving, planning, expecting))
     print(
         f"Plan of {slots} slots, prices {'published' if published else 'modelled'}: "
         f"{ours:.1f} ms, EMHASS {theirs:.1f} ms, {theirs / ours:.1f} times faster; "

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -61,12 +62,12 @@ class Battery:
         if NORMAL_MODE not in self.modes:
             raise ValueError("the modes must include the normal one, discharge")
 
-    @property
+    @cached_property
     def top_kwh(self) -> float:
         """The highest level to charge to."""
         return min(self.capacity_kwh, self.ceiling_kwh)
 
-    @property
+    @cached_property
     def one_way(self) -> float:
         """The efficiency of charging alone, or of discharging alone."""
         return math.sqrt(self.efficiency)

@@ -85,7 +85,10 @@ def choices(plan: Plan, moment: Moment) -> dict[Mode, Choice]:
 
 
 def expected_worth(plan: Plan, moment: Moment, options: dict[Mode, Choice]) -> dict[Mode, float]:
-    """Return the stored energy's worth at the slot's end less the slot's cost, on average."""
+    """Return the stored energy's worth at the slot's end less the slot's cost, on average.
+
+    Only the differences between the modes mean anything.
+    """
     battery, level = plan.settings.battery, moment.level_kwh
     hours, loads_kw = _hours_left(plan, moment), plan.net_kw
     rest = Choice(resting_mode(battery.modes), battery.reserve_kwh)
@@ -94,20 +97,26 @@ def expected_worth(plan: Plan, moment: Moment, options: dict[Mode, Choice]) -> d
         then = options.get(Mode.DISCHARGE, rest) if choice.mode is Mode.EXPORT else rest
         end, left = level, hours
         for part in (choice, then):
-            if left:
-                end, left = advance(
-                    battery, part.mode, part.target_kwh, part.power_kw, end, net_kw, left
-                )
+            end, left = advance(
+                battery, part.mode, part.target_kwh, part.power_kw, end, net_kw, left
+            )
+            if not left:
+                break
         return end
 
-    ends = np.array([[end_level(one, kw) for kw in loads_kw.tolist()] for one in options.values()])
+    outcomes = [[end_level(one, kw) for kw in loads_kw.tolist()] for one in options.values()]
+    if outcomes.count(outcomes[0]) == len(outcomes):
+        return dict.fromkeys(options, 0.0)
+    ends = np.array(outcomes)
     drawn = drawn_kwh(battery, loads_kw * hours, level, ends)
     cost = plan.settings.grid.cost(drawn, hours, plan.price, plan.export_price)
     cost += battery.wear_cost * np.maximum(level - ends, 0)
-    # Outside its limits the curve goes on as it ends, so that moving back in counts.
-    inside = np.minimum(np.maximum(ends, plan.levels[0]), plan.levels[-1])
-    beyond = (ends - inside) * np.where(ends < inside, plan.worth_below_reserve, plan.curve[-1])
-    worth = (np.interp(ends, plan.levels, plan.totals) + beyond - cost) @ plan.net_chances
+    stored = np.interp(ends, plan.levels, plan.totals)
+    if not battery.reserve_kwh <= level <= battery.top_kwh:
+        # Outside its limits the curve goes on, so that moving back in counts.
+        beyond = ends - ends.clip(battery.reserve_kwh, battery.top_kwh)
+        stored += beyond * np.where(beyond < 0, plan.worth_below_reserve, plan.curve[-1])
+    worth = (stored - cost) @ plan.net_chances
     return dict(zip(options, worth.tolist(), strict=True))
 
 
@@ -119,14 +128,21 @@ def _crossing(plan: Plan, level: float, reach_kwh: float, unit_price: float) -> 
     way = 1 if reach_kwh > 0 else -1
     price = unit_price + way * ROUNDING * plan.typical_price
     levels = plan.levels[::way]
-    gains = (plan.totals - price * plan.levels)[::way]
-    first = int((way * levels).searchsorted(way * level + 1e-9))
+    rising = levels if way > 0 else -levels
+    first = int(rising.searchsorted(way * level + 1e-9))
     if first == len(levels):
         return level
-    last = max(int((way * levels).searchsorted(way * (level + reach_kwh))), first)
+    if first:
+        # Most often no cell pays at all, and that is quick to see.
+        ahead = plan.curve[::way][first - 1 :]
+        if way * (ahead[ahead.argmax() if way > 0 else ahead.argmin()] - price) <= 0:
+            return level
+    gains = (plan.totals - price * plan.levels)[::way]
+    last = max(int(rising.searchsorted(way * (level + reach_kwh))), first)
     best = first + int(gains[first : last + 1].argmax())
-    while last <= best < len(gains) - 1 and gains[best + 1] > gains[best]:
-        best += 1
+    if best == last:
+        # Out of reach, the target goes on for as long as it pays.
+        best += int(np.append(gains[best + 1 :] > gains[best:-1], False).argmin())
     inside = min(max(level, plan.levels[0]), plan.levels[-1])
     edge_slope = plan.worth_below_reserve if level < inside else plan.curve[-1]
     here = plan.stored_value(level) + (level - inside) * edge_slope - price * level

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -27,6 +27,8 @@ class Plan:
     typical_price: float
     scenarios: Scenarios
     curves: list[Matrix]
+    levels: Floats
+    """The edges of the curve's cells, from reserve to ceiling."""
     step: int = 0
 
     @cached_property
@@ -66,16 +68,11 @@ class Plan:
         return bool(self.net_kw @ self.net_chances < 0)
 
     @cached_property
-    def levels(self) -> Floats:
-        """The edges of the curve's cells, from reserve to ceiling."""
-        return self.settings.battery.reserve_kwh + cell_kwh(self.settings) * np.arange(CELLS + 1.0)
-
-    @cached_property
     def curve(self) -> Floats:
         """What one more kWh is worth at the step's end, in each cell."""
         by_price = self.curves[self.step]
         by_load = by_price[:, min(self.scenarios.later_price.median_level, by_price.shape[1] - 1)]
-        curve: Floats = (self.net_chances[:, None] * by_load).sum(axis=0)
+        curve: Floats = self.net_chances @ by_load if len(by_load) > 1 else by_load[0].astype(float)
         return curve
 
     @property
@@ -86,7 +83,8 @@ class Plan:
     @cached_property
     def totals(self) -> Floats:
         """What all the energy up to each of `levels` is worth then."""
-        totals: Floats = np.append(0, self.curve.cumsum()) * cell_kwh(self.settings)
+        totals = np.zeros(CELLS + 1)
+        (self.curve * cell_kwh(self.settings)).cumsum(out=totals[1:])
         return totals
 
     def stored_value(self, level_kwh: float) -> float:
@@ -95,7 +93,9 @@ class Plan:
 
     def at_step(self, step: int) -> Plan:
         """Return the plan as it would stand in a later step, should prices come as expected."""
-        return replace(self, step=step)
+        return Plan(
+            self.settings, self.typical_price, self.scenarios, self.curves, self.levels, step
+        )
 
 
 def make_plan(
@@ -105,9 +105,9 @@ def make_plan(
     scenarios = look_ahead(model, snapshot, settings, horizon_hours)
     net_kwh, hours = scenarios.home.net_kwh.values, scenarios.steps.hours
     moves = Moves.possible(settings, net_kwh, hours, cell_kwh(settings))
-    plan = Plan(
-        settings, model.typical_price, scenarios, threshold_curves(scenarios, moves, settings)
-    )
+    levels = settings.battery.reserve_kwh + cell_kwh(settings) * np.arange(CELLS + 1.0)
+    curves = threshold_curves(scenarios, moves, settings)
+    plan = Plan(settings, model.typical_price, scenarios, curves, levels)
     if not np.isfinite(plan.curve).all():
         raise ValueError("the prices or loads are too large to plan with")
     return plan
