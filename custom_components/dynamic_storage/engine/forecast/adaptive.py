@@ -20,13 +20,13 @@ _HALF_LIFE_DAYS = 14.0
 _PROFILE_BLUR_HOURS = 0.75
 # What a hint misses has little shape of its own.
 _BEYOND_HINT_BLUR_HOURS = 2.0
-_SPREAD_BLUR_HOURS = 1.5
 _OTHER_KIND_OF_DAY = 0.3
 _MOST_COMPONENTS = 3
 _HINT_RECORD_HOURS = 48
 # A quiet month does not rule out a spike, so every mixture gets this rare, high component.
 _SPIKE_CHANCE, _SPIKE_MEAN, _SPIKE_DEVIATION = 0.01, 5.0, 2.5
-_HIGHEST_SPIKE = 6.0
+# Squashed prices are expected up to this, or a little above the record: many markets have a cap.
+_HIGHEST_SPIKE, _ABOVE_RECORD = 4.5, 0.5
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class AdaptivePrices:
             trust = _trust(past, squashed, hint, seconds)
             beyond_hint = _fit(past, squashed - trust * hint, seconds, _BEYOND_HINT_BLUR_HOURS, 1)
         alone = _fit(past, squashed, seconds, _PROFILE_BLUR_HOURS, _OTHER_KIND_OF_DAY)
-        lowest, highest = float(squash(known.min())) - 0.5, float(squash(known.max())) + 0.5
+        lowest, highest = float(squash(known.min())), float(squash(known.max())) + _ABOVE_RECORD
         return cls(squash, alone, beyond_hint, trust, lowest, max(highest, _HIGHEST_SPIKE))
 
     def forecast(self, snapshot: Snapshot, settings: Settings, steps: Timeline) -> Chain:
@@ -94,7 +94,7 @@ def _fit(past: Timeline, values: Floats, seconds: int, blur_hours: float, pool: 
     rows, weights = past.row(seconds), past.recency(_HALF_LIFE_DAYS)
     mean = sharp_profile(past, values, weights, seconds, blur_hours, pool)
     surprise = values - mean[rows]
-    spread = daily_profile(past, np.abs(surprise), weights, seconds, _SPREAD_BLUR_HOURS, 1) + 1e-6
+    spread = daily_profile(past, np.abs(surprise), weights, seconds, _PROFILE_BLUR_HOURS, 1) + 1e-6
     remainder = (surprise / spread[rows])[np.isfinite(values)]
     shape = _with_spikes(select_mixture(remainder, _MOST_COMPONENTS)).quantiles(ndtr(SCORES))
     return Pattern.fit(mean[:, None] + spread[:, None] * shape, past, values)

@@ -9,7 +9,7 @@ import numpy as np
 from ..series import DAY, HOUR, Floats, Ints
 
 _LONGEST_LAG = 7 * DAY
-_FITTED_LAG = 50 * HOUR
+_FITTED_LAG = 26 * HOUR
 _FADE_HOURS = (0.5, 2.0, 8.0, 48.0, 200.0)
 _LEAST_NOISE = 0.02
 _CHAIN_LAG = 12 * HOUR
