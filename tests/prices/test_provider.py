@@ -9,15 +9,13 @@ from .common import DAY, HOUR, MIDNIGHT, MINUTE, NOW, at, market, publish, show
 async def test_the_revision_moves_only_when_a_price_does(hass, follow):
     publish(hass, MIDNIGHT, MIDNIGHT + DAY)
     entry = await follow().update()
-    first, stored = entry.prices, entry.provider.stored_revision
+    first = entry.prices
     publish(hass, MIDNIGHT, MIDNIGHT + DAY, friendly_name="Renamed")
     await entry.run(3 * HOUR)
     assert entry.prices is first
-    assert entry.provider.stored_revision == stored
     publish(hass, MIDNIGHT, MIDNIGHT + 2 * DAY)
     await entry.update()
     assert entry.prices.revision > first.revision
-    assert entry.provider.stored_revision > stored
 
 
 async def test_both_prices_of_the_repeated_hour_survive_a_restart(hass, follow):

@@ -117,11 +117,6 @@ class PriceProvider:
         local = dt_util.as_local(due)
         return local.hour * HOUR + local.minute * MINUTE
 
-    @property
-    def stored_revision(self) -> int:
-        """A number that changes when `as_stored` does."""
-        return sum(tracker.held_revision for tracker in self._trackers.values())
-
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Take back stored history, unless it is another source's.
 

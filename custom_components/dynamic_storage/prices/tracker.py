@@ -24,7 +24,7 @@ class Tracker:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.held = Quotes()
-        self.held_revision = 0
+        self._held_revision = 0
         self.error: PriceError | None = None
         self._latest = Update(next_poll=0)
         self._polls = 0
@@ -62,7 +62,11 @@ class Tracker:
         """Return something cheap that changes whenever `quotes` may."""
         latest = self._latest
         begun = latest.estimate.price.start.searchsorted(int(now), "right")
-        return self.held_revision, self._polls, int(begun) if now <= latest.estimate_expires else -1
+        return (
+            self._held_revision,
+            self._polls,
+            int(begun) if now <= latest.estimate_expires else -1,
+        )
 
     def quotes(self, now: float) -> Quotes:
         """Return the prices held, with the estimates that are in force and the newest hint."""
@@ -159,7 +163,7 @@ class Tracker:
         pairs = (old.price, new.price), (old.export, new.export), (old.hint, new.hint)
         if not all(equal(*pair) for pair in pairs):
             self.held = new
-            self.held_revision += 1
+            self._held_revision += 1
 
 
 def _hint_record(record: Series, forecast: Series, now: float) -> Series:
