@@ -30,6 +30,8 @@ from custom_components.dynamic_storage.settings import EntrySettings
 
 from .battery import CAPACITY_KWH, SimulatedBattery
 
+# On a frozen clock a timer fires only once its time has passed, not when it is reached.
+PAST_THE_TICK = TICK_SECOND + 1
 ZONE = "Europe/Berlin"
 CHEAP, USUAL, DEAR = 0.10, 0.30, 0.50
 LAST_CHEAP_HOUR = "2026-06-10T04:00:00+02:00"
@@ -220,7 +222,7 @@ class SimulatedHome:
                     end - now,
                     self.longest_step,
                     world.slot_seconds - now % world.slot_seconds,
-                    (TICK_SECOND - now) % world.slot_seconds or math.inf,
+                    (PAST_THE_TICK - now) % world.slot_seconds or math.inf,
                     self.battery.seconds_to_next_report(net_kw) + 0.01,
                 )
             )

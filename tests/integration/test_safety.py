@@ -14,7 +14,7 @@ from homeassistant.helpers import event
 from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
-from .simulation import EVENING
+from .simulation import EVENING, PAST_THE_TICK
 
 PACKAGE = "custom_components.dynamic_storage"
 
@@ -162,7 +162,9 @@ async def test_an_exception_in_the_controller_releases(charging):
 async def test_a_slot_without_a_price_releases_until_prices_are_back(charging):
     await charging.async_run(minutes=30)
     await charging.async_show(price="unavailable")
-    await charging.async_run(minutes=31)
+    await charging.async_run(seconds=3600 - charging.now % 3600 - 20)
+    assert charging.battery.mode == "charge"
+    await charging.async_run(seconds=20 + PAST_THE_TICK)
     assert (charging.status, charging.decision) == ("no_price", "unknown")
     assert charging.state("sensor.current_price").state == "unavailable"
     assert charging.battery.mode == "normal"

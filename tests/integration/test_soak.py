@@ -2,6 +2,7 @@
 
 import random
 import statistics
+from collections import Counter
 from itertools import groupby
 
 import numpy as np
@@ -10,12 +11,13 @@ from homeassistant.helpers.event import _TRACK_STATE_CHANGE_DATA
 from custom_components.dynamic_storage.engine.series import DAY, HOUR
 from custom_components.dynamic_storage.runtime.store import SAVE_EVERY, StoreName
 
-from .simulation import local, usual_price
+from .simulation import PAST_THE_TICK, local, usual_price
 
 DAYS = 60
 RESERVE_KWH = 1.0
 TROUBLES = ("price", "level", "load", "refusal", "restart", "crash")
 TROUBLE_MINUTES = (2, 10, 45, 200)
+LACKS = {"no_price", "no_level"}
 # After the battery answers again: the pause before a retry, and one step of the simulation.
 RETRY_SECONDS = 20 * 60
 
@@ -35,7 +37,8 @@ class Soak:
     def __init__(self, home, hass_storage):
         self.home, self.hass_storage = home, hass_storage
         self.unreachable_until = 0
-        self.priced_hour = None
+        self.priced_until = 0
+        self.releases = Counter()
         self.controlled_level = None
         self.modes = []
 
@@ -43,10 +46,13 @@ class Soak:
         home, battery, readings = self.home, self.home.battery, self.home.world.readings
         assert not battery.were_both_on
         if readings.get("price") is None:
-            self.priced_hour = home.now // HOUR
-        fresh = self.priced_hour == home.now // HOUR and readings.get("level") is None
-        if home.now > self.unreachable_until:
-            assert fresh or battery.mode == "normal", f"{battery.mode} at {local(home.now)}"
+            # A new slot's price is missed at the first tick in that slot.
+            self.priced_until = (home.now // HOUR + 1) * HOUR + PAST_THE_TICK
+        fresh = home.now < self.priced_until and readings.get("level") is None
+        if home.now > self.unreachable_until and not fresh:
+            assert battery.mode == "normal", f"{battery.mode} at {local(home.now)}"
+        if home.status in LACKS and self.modes[-1][1] != "normal" == battery.mode:
+            self.releases[home.status] += 1
         # Left to itself this battery runs flat, so only our commands keep the reserve.
         if self.controlled_level is not None:
             assert battery.level_kwh > min(self.controlled_level, RESERVE_KWH) - 0.01
@@ -128,5 +134,7 @@ async def test_sixty_days_of_trouble(home, hass_storage, no_outlook):
     changes = [len(list(groupby(day))) - 1 for _, day in groupby(soak.modes, lambda it: it[0])]
     print(f"Mode changes a day: median {statistics.median(changes)}, most {max(changes)}")
     print(f"Service calls a day: median {statistics.median(calls)}, most {max(calls)}")
+    print(f"Modes ended for lack of data: {dict(soak.releases)}")
+    assert soak.releases.keys() == LACKS, "the seed must meet both"
     assert 2 <= statistics.median(calls) < 24
     assert home.notices == {}
