@@ -44,9 +44,9 @@ class House:
         if self.home:
             self.home.observe(self.now)
 
-    async def start(self, stored=None, days=28, **config):
+    async def start(self, stored=None, days=28, limits=(), **config):
         config = HomeConfig.from_dict({"level_entity": LEVEL, "load_entity": LOAD, **config})
-        self.home = Home(self.hass, config, 10, days)
+        self.home = Home(self.hass, config, 10, days, *limits)
         if stored:
             self.home.restore(stored)
         await self.home.async_update(self.now)

@@ -89,3 +89,17 @@ class OnGauge(Gauge):
         """Return the hours for which it was on."""
         held, self.kw = self.kw, float(says_charging(state))
         return held * seconds / HOUR
+
+
+class LevelGauge(Gauge):
+    """Follows a battery's level as 1 kW for each kWh, so that its mean is the mean level."""
+
+    def __init__(self, kwh_per_unit: dict[str, float]) -> None:
+        super().__init__()
+        self._kwh_per_unit = kwh_per_unit
+
+    def advance(self, state: State | None, seconds: float) -> float:
+        """Return the level times the hours for which it stood."""
+        level = converted(state, self._kwh_per_unit)
+        held, self.kw = self.kw, math.nan if level is None else level
+        return held * seconds / HOUR

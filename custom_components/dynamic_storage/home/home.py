@@ -9,16 +9,19 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant, callback, valid_entity_id
 from homeassistant.helpers.recorder import get_instance
+from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
+from ..engine.battery import Battery
 from ..engine.series import DAY, HOUR, Series
 from .archive import KEPT_DAYS, packed, thinned, unpacked
 from .balance import PERIOD, Balance, balance, darkness
 from .config import HomeConfig
+from .curtailment import Curtailment
 from .dashboard import async_energy_sources
 from .level import LevelProblem, read_level
 from .live import LiveMeter
-from .recorded import read_recorder
+from .recorded import read_levels, read_recorder
 from .solar_forecast import async_solar_forecast
 from .wiring import Wiring, total
 
@@ -43,7 +46,7 @@ class Flows:
     start: float
     end: float
     net_kwh: float
-    """The house's use, car included, less solar."""
+    """The house's use, car included, less the solar that a battery with room would have had."""
     grid_kwh: float | None
     """Import less export, where `net_kwh` comes from the same meters."""
     level_kwh: float | None
@@ -53,12 +56,29 @@ class Home:
     """Keeps the history of load and solar: measured live, with gaps filled from the recorder."""
 
     def __init__(
-        self, hass: HomeAssistant, config: HomeConfig, capacity_kwh: float, history_days: int
+        self,
+        hass: HomeAssistant,
+        config: HomeConfig,
+        capacity_kwh: float,
+        history_days: int,
+        battery: Battery | None = None,
+        export_limit_kw: float = math.inf,
     ) -> None:
         """`history_days` is how far back the recorder is read."""
         self.load = Series()
         self.solar = Series()
+        """What the panels could give: as measured, but estimated where they were held back."""
         self.solar_forecast = Series()
+        self._measured_solar = Series()
+        self._estimated_solar = Series()
+        self._levels = Series()
+        """The highest kWh of recent periods. Kept only under an export limit."""
+        self._curtailment = None
+        if export_limit_kw < math.inf:
+            place = hass.config.latitude, hass.config.longitude
+            self._curtailment = Curtailment(
+                export_limit_kw, battery or Battery(capacity_kwh), *place
+            )
         self._hass = hass
         self._config = config
         self._capacity_kwh = capacity_kwh
@@ -88,22 +108,34 @@ class Home:
         series = [unpacked(stored[name]) for name in ("load", "solar", "solar_forecast")]
         complete_until = int(stored["complete_until"]) // PERIOD * PERIOD
         other_sensors = stored["sensors"] != self._config.as_dict()
-        if not other_sensors and stored["history_days"] >= self._history_days:
+        lacks_levels = self._curtailment and "curtailment" not in stored
+        if self._curtailment and not lacks_levels:
+            self._levels, self._estimated_solar = (
+                unpacked(stored["curtailment"][name]) for name in ("levels", "solar")
+            )
+        if not (other_sensors or lacks_levels) and stored["history_days"] >= self._history_days:
             self._complete_until = complete_until
         self._other_sensors = other_sensors
-        self.load, self.solar, self.solar_forecast = series
+        self.load, self._measured_solar, self.solar_forecast = series
+        self.solar = self._measured_solar.merged(self._estimated_solar)
 
     def as_stored(self) -> dict[str, Any]:
         """Return the history as JSON types."""
-        return {
+        stored: dict[str, Any] = {
             "version": STORED_VERSION,
             "sensors": None if self._other_sensors else self._config.as_dict(),
             "history_days": self._history_days,
             "complete_until": self._complete_until,
             "load": packed(self.load),
-            "solar": packed(self.solar),
+            "solar": packed(self._measured_solar),
             "solar_forecast": packed(self.solar_forecast),
         }
+        if self._curtailment:
+            stored["curtailment"] = {
+                "levels": packed(self._levels),
+                "solar": packed(self._estimated_solar),
+            }
+        return stored
 
     @callback
     def observe(self, now: datetime) -> None:
@@ -125,7 +157,11 @@ class Home:
             return None
         battery = self._meter.wiring.battery
         grid = net - total(battery, kwh) if battery else None
-        return Flows(start, end, net, grid, self._level()[0])
+        level = self._level()[0]
+        hours = (end - start) / HOUR
+        solar_kw = total(self._meter.wiring.solar, kwh) / hours
+        net -= hours * self._withheld_kw(-net / hours, solar_kw, level)
+        return Flows(start, end, net, grid, level)
 
     async def async_update(self, now: datetime) -> None:
         """Bring the series up to the last period that has ended. Cheap within a period."""
@@ -139,7 +175,7 @@ class Home:
         if (wiring := Wiring.of(self._config, sources)) != self._meter.wiring:
             self._meter = LiveMeter(self._hass, wiring, self._is_dark)
             self.observe(now)
-        if self._recorder_is_due(edge):
+        if read := self._recorder_is_due(edge):
             with self._tolerating("the recorder"):
                 await self._async_fill_gaps(edge)
         if wiring.solar:
@@ -148,14 +184,37 @@ class Home:
                 fresh = await async_solar_forecast(self._hass, sources, edge)
                 self.solar_forecast = self.solar_forecast.merged(fresh)
         elif self._config.load_entity:
-            self.solar = self.solar_forecast = Series()
+            self._measured_solar = self._estimated_solar = self.solar_forecast = Series()
         if edge // DAY != previous // DAY:
-            self.load, self.solar, self.solar_forecast = (
-                thinned(series, edge) for series in (self.load, self.solar, self.solar_forecast)
-            )
+            self.load = thinned(self.load, edge)
+            self.solar_forecast = thinned(self.solar_forecast, edge)
+            self._measured_solar = thinned(self._measured_solar, edge)
+            self._estimated_solar = thinned(self._estimated_solar, edge)
+            self._levels = self._levels.between(edge - self._history_days * DAY, math.inf)
+        # Earlier days are revised once a day, since each change to them costs a new fit.
+        today = int(dt_util.start_of_local_day(dt_util.as_local(now)).timestamp())
+        since = edge - self._history_days * DAY if read or previous < today else today
+        await self._async_estimate_solar(since, edge)
 
     def _level(self) -> tuple[float | None, LevelProblem | None]:
         return read_level(self._hass.states.get(self._config.level_entity), self._capacity_kwh)
+
+    def _withheld_kw(self, surplus_kw: float, solar_kw: float, level_kwh: float | None) -> float:
+        """Return the sun that the last period lost, if it is still being held back."""
+        level = math.nan if level_kwh is None else level_kwh
+        if not (self._curtailment and self._curtailment.holds_back(surplus_kw, solar_kw, level)):
+            return 0.0
+        last = self._updated_until - 1
+        return (self.solar.at(last) or 0.0) - (self._measured_solar.at(last) or 0.0)
+
+    async def _async_estimate_solar(self, since: int, edge: int) -> None:
+        if self._curtailment:
+            known = self.load, self._measured_solar, self._levels, self.solar_forecast
+            fresh = await self._hass.async_add_executor_job(
+                self._curtailment.estimate, *known, since, edge
+            )
+            self._estimated_solar = self._estimated_solar.between(0, since).merged(fresh)
+        self.solar = self._measured_solar.merged(self._estimated_solar)
 
     def _add_measured(self, previous: int, edge: int) -> None:
         """Add the periods that have ended, and note whether any was missed."""
@@ -164,7 +223,10 @@ class Home:
             measured = balance(self._meter.wiring, readings, self._is_dark)
             # A meter's late report revises up to a day.
             self.load = self.load.merged(measured.load.between(edge - DAY - PERIOD, edge))
-            self.solar = self.solar.merged(measured.solar.between(edge - DAY - PERIOD, edge))
+            solar = measured.solar.between(edge - DAY - PERIOD, edge)
+            self._measured_solar = self._measured_solar.merged(solar)
+            if self._curtailment and (level := self._level()[0]) is not None:
+                self._levels = self._levels.merged(Series.from_rows([(edge - PERIOD, edge, level)]))
             known = measured.known.between(previous, edge)
         if len(known) * PERIOD < edge - previous:
             self._missed_until = edge
@@ -182,13 +244,19 @@ class Home:
     async def _async_fill_gaps(self, edge: int) -> None:
         self._recorder_read_at = edge
         since = max(self._complete_until, edge - self._history_days * DAY)
-        recorded = await get_instance(self._hass).async_add_executor_job(self._read, since, edge)
+        recorder = get_instance(self._hass)
+        recorded = await recorder.async_add_executor_job(self._read, since, edge)
+        if self._curtailment:
+            levels = await recorder.async_add_executor_job(
+                read_levels, self._hass, self._config.level_entity, self._capacity_kwh, since, edge
+            )
+            self._levels = levels.merged(self._levels)
         if self._other_sensors:
             self.load = self.load.merged(recorded.load)
-            self.solar = self.solar.merged(recorded.solar)
+            self._measured_solar = self._measured_solar.merged(recorded.solar)
         else:
             self.load = recorded.load.merged(self.load)
-            self.solar = recorded.solar.merged(self.solar)
+            self._measured_solar = recorded.solar.merged(self._measured_solar)
         self._other_sensors = False
         if len(recorded.known):
             self._complete_until = max(self._complete_until, int(recorded.known.end[-1]))

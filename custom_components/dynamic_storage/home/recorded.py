@@ -11,20 +11,22 @@ from homeassistant.components.recorder.statistics import (
     get_metadata,
     statistics_during_period,
 )
+from homeassistant.const import PERCENTAGE
 from homeassistant.core import HomeAssistant, State, valid_entity_id
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.util.dt import utc_from_timestamp
 
 from ..engine.series import DAY, HOUR, Floats, Ints, Series
 from .balance import PERIOD, Readings
-from .gauge import MAX_KW, Gauge, OnGauge
-from .units import KW_PER_UNIT, KWH_PER_UNIT, unit_of
+from .gauge import MAX_KW, Gauge, LevelGauge, OnGauge
+from .units import KW_PER_UNIT, KWH_PER_UNIT, level_units, unit_of
 from .wiring import Wiring
 
 STATE_DAYS = 14
 # In earlier runs, a value that stood for longer may be one that Home Assistant stopped on.
 LONGEST_HOLD = 2 * HOUR
 
+type _Kind = Literal["mean", "max", "sum"]
 type _Row = tuple[float, float, float]
 
 
@@ -52,14 +54,35 @@ def read_recorder(hass: HomeAssistant, wiring: Wiring, since: int, until: int) -
     return Readings(edges, kw, frozenset(meters), car_is_on_off)
 
 
+def read_levels(
+    hass: HomeAssistant, entity_id: str, capacity_kwh: float, since: int, until: int
+) -> Series:
+    """Return the battery's kWh in each period: the highest, where the recorder kept that."""
+    edges = np.arange(since, until + 1, PERIOD)
+    levels = Series()
+    if metadata := get_metadata(hass, statistic_ids={entity_id}):
+        in_percent = metadata[entity_id][1]["unit_of_measurement"] == PERCENTAGE
+        factor = capacity_kwh / 100 if in_percent else 1
+        for rows in _statistics(hass, entity_id, since, until, "mean", "max"):
+            highest = [factor * (row.get("max") or row["mean"] or 0.0) for row in rows]
+            spans = (
+                (row["start"], row["end"], kwh) for row, kwh in zip(rows, highest, strict=True)
+            )
+            levels = levels.merged(Series.from_rows(spans))
+    if len(levels):
+        return Series.from_edges(edges, levels.means(edges))
+    gauge = LevelGauge(level_units(capacity_kwh))
+    return Series.from_edges(edges, _replay(hass, entity_id, gauge, edges))
+
+
 def _statistics(
-    hass: HomeAssistant, source: str, since: int, until: int, kind: Literal["mean", "sum"]
+    hass: HomeAssistant, source: str, since: int, until: int, kind: _Kind, *more: _Kind
 ) -> Iterator[list[StatisticsRow]]:
     """Yield the hourly rows, then the 5-minute rows, which the recorder keeps for some days."""
     start, end = utc_from_timestamp(since // HOUR * HOUR), utc_from_timestamp(until)
     for period in ("hour", "5minute"):
         units = {"energy": "kWh", "power": "kW"}
-        found = statistics_during_period(hass, start, end, {source}, period, units, {kind})
+        found = statistics_during_period(hass, start, end, {source}, period, units, {kind, *more})
         yield [row for row in found.get(source, []) if row.get(kind) is not None]
 
 
@@ -104,7 +127,7 @@ def _replay(hass: HomeAssistant, entity_id: str, gauge: Gauge, edges: Ints) -> F
             seconds = now - (time or now)
             kwh = gauge.advance(last, seconds)
             doubtful = seconds > LONGEST_HOLD and now - seconds < recording_start
-            if doubtful and kwh and not (gauge.is_meter or isinstance(gauge, OnGauge)):
+            if doubtful and kwh and not (gauge.is_meter or isinstance(gauge, OnGauge | LevelGauge)):
                 kwh = math.nan
             if seconds:
                 rows.append((now - seconds, now, HOUR * kwh / seconds))

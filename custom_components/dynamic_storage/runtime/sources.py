@@ -32,7 +32,14 @@ class Sources:
         days = settings.training_days + SPARE_HISTORY_DAYS
         self.settings = settings
         self.prices = PriceProvider(hass, settings.source, settings.tariff, days)
-        self.home = Home(hass, settings.home, settings.battery.capacity_kwh, days)
+        self.home = Home(
+            hass,
+            settings.home,
+            settings.battery.capacity_kwh,
+            days,
+            settings.battery,
+            settings.grid.export_limit_kw,
+        )
         self._hass = hass
 
     def read(self, now: datetime) -> State:
