@@ -35,12 +35,11 @@ async def test_the_plan_says_what_is_decided_and_what_to_expect(home):
 
 async def test_the_past_has_prices_from_before_set_up_and_decisions_since(home):
     await home.async_start(control=True)
-    home.longest_step = 300
-    await home.async_run(minutes=90)
+    await home.async_run(minutes=90, seconds=5)
     past = (await get_plan(home, past_hours=5))["past"]
 
     assert past[0]["start"] == "2026-06-10T00:00:00+02:00"
-    assert past[-1]["end"] == "2026-06-10T05:30:00+02:00"
+    assert past[-1]["end"] == "2026-06-10T05:30:05+02:00"
     assert all(earlier["end"] == later["start"] for earlier, later in pairwise(past))
     assert [(row["price"], row["decision"]) for row in past[:2]] == [(USUAL, None), (CHEAP, None)]
     assert any(row["decision"] == "charge" and row["level_kwh"] > 9 for row in past)
@@ -79,7 +78,7 @@ async def test_an_override_is_shown(home):
 
 
 async def test_the_active_mode_lags_the_decision_during_the_dwell_time(home):
-    await home.async_start(NOON, commands={"dwell_minutes": 5})
+    await home.async_start(NOON)
     assert (await get_plan(home))["active_mode"] is None
     await home.async_show(price=2 * DEAR)
     await home.async_call("switch.control", "turn_on")

@@ -14,10 +14,11 @@ MANUAL = Path(__file__).resolve().parents[2] / "docs" / "actions.md"
 
 
 @pytest.fixture
-def home(hass, enable_custom_integrations, freezer):
+async def home(hass, enable_custom_integrations, freezer):
     home = SimulatedHome(hass, freezer, name="battery")
     home.longest_step = 300
-    return home
+    yield home
+    await home.async_close()
 
 
 async def test_actions_follow_the_decision_until_the_entry_unloads(hass, home, automate):

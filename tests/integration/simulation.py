@@ -1,101 +1,101 @@
-"""A simulated home in Home Assistant, and a config entry that runs it.
+"""A simulated home in Home Assistant, and a config entry that runs it with the default settings.
 
-home = SimulatedHome(hass, freezer)
-await home.async_start(control=True)
-await home.async_run(hours=2)
+    home.battery.poll_seconds, home.pace["level"] = 60, Pace(every=300)
+    await home.async_start(way="select", control=True)
+    await home.async_run(hours=2)
+
+The clock is frozen. The home moves it in whole seconds, from one timer or report to the next, also
+while it waits for a call. So await anything that may take time through `async_wait`.
 """
 
 import asyncio
 import math
-from dataclasses import dataclass, field
+import time
+from collections import defaultdict, namedtuple
 from datetime import datetime, timedelta
 
-import numpy as np
-from homeassistant.components import switch
 from homeassistant.const import STATE_UNAVAILABLE
+from homeassistant.core import callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
-from homeassistant.setup import async_setup_component
-from homeassistant.util import dt as dt_util
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.dynamic_storage.const import DOMAIN
-from custom_components.dynamic_storage.engine.series import DAY, HOUR, Series
-from custom_components.dynamic_storage.home.home import Home
-from custom_components.dynamic_storage.prices import PriceProvider
-from custom_components.dynamic_storage.runtime.journal import Journal
-from custom_components.dynamic_storage.runtime.store import StoreName, open_store
-from custom_components.dynamic_storage.runtime.ticker import TICK_SECOND
-from custom_components.dynamic_storage.settings import EntrySettings
+from custom_components.dynamic_storage.const import DOMAIN, EVENT_DECISION
 
 from .battery import CAPACITY_KWH, SimulatedBattery
+from .clock import loop_of
+from .past import async_store_history
+from .sensors import AT_ONCE, Sensor
+from .ways import WAYS
+from .world import (
+    CHEAP,
+    DEAR,
+    EVENING,
+    LAST_CHEAP_HOUR,
+    NOON,
+    USUAL,
+    ZONE,
+    World,
+    instant,
+    local,
+    sunshine,
+    usual_price,
+)
 
-# On a frozen clock a timer fires only once its time has passed, not when it is reached.
-PAST_THE_TICK = TICK_SECOND + 1
-ZONE = "Europe/Berlin"
-CHEAP, USUAL, DEAR = 0.10, 0.30, 0.50
-LAST_CHEAP_HOUR = "2026-06-10T04:00:00+02:00"
-NOON = "2026-06-10T12:00:00+02:00"
-EVENING = "2026-06-10T18:00:00+02:00"
+__all__ = [
+    "CHEAP",
+    "DEAR",
+    "EVENING",
+    "LAST_CHEAP_HOUR",
+    "NOON",
+    "USUAL",
+    "SimulatedHome",
+    "World",
+    "instant",
+    "local",
+    "sunshine",
+    "usual_price",
+]
 
+PAST_THE_TICK = 6
+"""Seconds after the full minute by which the integration has looked at the new one."""
+LONGEST_WAIT_SECONDS = 900
+WATCHED_SECONDS = 120
+ROLES = ("price", "export", "level", "battery_power", "load", "grid", "solar")
 
-def instant(text):
-    return int(datetime.fromisoformat(text).timestamp())
-
-
-def local(instant):
-    return dt_util.as_local(dt_util.utc_from_timestamp(instant))
-
-
-def usual_price(instant):
-    """Cheap from 01:00 to 05:00, dear from 17:00 to 21:00."""
-    hour = local(instant).hour
-    return CHEAP if 1 <= hour < 5 else DEAR if 17 <= hour < 21 else USUAL
-
-
-def sunshine(instant):
-    """4 kW from 10:00 to 15:00."""
-    return 4.0 if 10 <= local(instant).hour < 15 else 0.0
-
-
-@dataclass
-class World:
-    """Prices and powers, as functions of UTC epoch seconds."""
-
-    price: object = usual_price
-    load_kw: object = lambda instant: 1.0
-    solar_kw: object = None
-    export_price: object = None
-    slot_seconds: int = HOUR
-    published_at: int | None = None
-    """The local hour from which tomorrow's prices are known. None: only the current one is."""
-    price_unit: tuple[str, float] = ("EUR/kWh", 1)
-    power_unit: tuple[str, float] = ("kW", 1)
-    listing: object = lambda rows: rows
-    """Turns true rows of start, end and price into those that the price sensor lists."""
-    readings: dict = field(default_factory=dict)
-    """States that sensors show whatever the truth, by the last word of their entity id."""
+Sample = namedtuple("Sample", "at seconds level_kwh mode battery_kw grid_kw status notices")
 
 
 class SimulatedHome:
     def __init__(self, hass, freezer, world=None, *, name="home", level_kwh=5.0):
         self.hass, self.freezer, self.name = hass, freezer, name
         self.world = world or World()
-        self.battery = SimulatedBattery(name, level_kwh)
-        self.sensors = {
-            role: f"sensor.{name}_{role}" for role in ("price", "export", "level", "load", "solar")
-        }
-        self.entry = None
-        self.bill = 0.0
-        self.longest_step = 60
+        self.battery = SimulatedBattery(name, level_kwh, self.report)
+        self.sensors = {role: f"sensor.{name}_{role}" for role in ROLES}
+        self.sensors["car"] = f"binary_sensor.{name}_car"
+        self.pace = {}
+        """The Pace of each slow sensor, by its role. The others report at once."""
         self.load_meter = None
         """Gives the load sensor's value and unit, where that is not simply the house's power."""
-        hass.loop.set_debug(False)  # Its stack traces take most of a simulation's time.
-        self._listed = {}
+        self.longest_step = 60
+        """Seconds. Lower it for a world that changes faster. Above a minute, timers may be late.
+
+        That makes days cheap: each slot's first tick and all that follows a command stay on time.
+        """
+        self.entry = None
+        self.bill = 0.0
+        self.trace = []
+        """A Sample for each step of the clock."""
+        self.events = []
+        """The data of each decision event."""
+        self.loop = loop_of(hass)
+        self._sensors, self._shown_prices = defaultdict(Sensor), {}
+        self._due_at = math.inf
 
     @property
     def now(self):
-        return round(dt_util.utcnow().timestamp())
+        """The true time, even where a test sets Home Assistant's clock back."""
+        return round(time.time())
 
     @property
     def decision(self):
@@ -103,13 +103,18 @@ class SimulatedHome:
 
     @property
     def status(self):
-        return self.state("sensor.status").state
+        return getattr(self.state("sensor.status"), "state", None)
 
     @property
     def notices(self):
         """The entry's repair notices, by translation key."""
         issues = ir.async_get(self.hass).issues.values()
         return {i.translation_key: i for i in issues if i.issue_id.startswith(self.entry.entry_id)}
+
+    @property
+    def notices_seen(self):
+        """The translation keys of all the notices that there have been."""
+        return {key for sample in self.trace for key in sample.notices} | self.notices.keys()
 
     def entity_id(self, name):
         """Return the id of one of the entry's entities, named as `sensor.decision`."""
@@ -118,87 +123,118 @@ class SimulatedHome:
         return er.async_get(self.hass).async_get_entity_id(domain, DOMAIN, unique_id)
 
     def state(self, name):
-        return self.hass.states.get(self.entity_id(name))
+        return self.hass.states.get(self.entity_id(name) or name)
 
-    async def async_start(self, at=LAST_CHEAP_HOUR, *, control=False, history_days=7, **changes):
-        """Set an entry up. `changes` are merged into its sections: `battery={"wear_cost": 1}`."""
-        await self.async_prepare(at, history_days=history_days, **changes)
+    def store_key(self, name):
+        return f"{DOMAIN}.{self.entry.entry_id}.{name}"
+
+    def during(self, since=0, until=math.inf):
+        return [sample for sample in self.trace if since <= sample.at < until]
+
+    def charged_kwh(self, since=0, until=math.inf):
+        """Return what the battery took from the grid."""
+        samples = self.during(since, until)
+        return sum(max(min(it.battery_kw, it.grid_kw), 0) * it.seconds for it in samples) / 3600
+
+    async def async_start(self, at=LAST_CHEAP_HOUR, *, control=False, **changes):
+        """Prepare an entry and set it up."""
+        await self.async_prepare(at, **changes)
         await self.async_set_up()
         if control:
             await self.async_call("switch.control", "turn_on")
 
-    async def async_prepare(self, at=LAST_CHEAP_HOUR, *, history_days=7, commands=None, **changes):
-        """Build the home, and an entry with stored history that is not yet set up."""
-        hass, world = self.hass, self.world
-        await hass.config.async_set_time_zone(ZONE if isinstance(at, str) else at.tzinfo.key)
-        self.freezer.move_to(datetime.fromisoformat(at) if isinstance(at, str) else at)
-        await async_setup_component(hass, "switch", {})
-        switches = [self.battery.charge, self.battery.discharge]
-        await hass.data[switch.DATA_COMPONENT].async_add_entities(switches)
+    async def async_prepare(
+        self, at=LAST_CHEAP_HOUR, *, way="switches", history_days=7, commands=None, **changes
+    ):
+        """Build the home, and an entry with stored history that is not yet set up.
+
+        `way` is one of WAYS, and `commands` are merged into what that gives. `changes` are merged
+        into the entry's other sections: `battery={"wear_cost": 1}`.
+        """
+        hass, world, sensors = self.hass, self.world, self.sensors
+        await self.async_build(at)
         if (commands or {}).get("discharge_switch_forces"):
-            self.battery.discharge_forces = True
-            self.battery.discharge.flip(False)
+            self.battery.discharge_forces, self.battery.settings["discharge"] = True, False
         sections = {
-            "source": {"kind": "entity", "entity_id": self.sensors["price"]},
-            "home": {"level_entity": self.sensors["level"], "load_entity": self.sensors["load"]},
-            "control": {
-                "method": "switches",
-                "charge_switch": self.battery.charge.entity_id,
-                "discharge_switch": self.battery.discharge.entity_id,
-                "dwell_minutes": 0,
+            "source": {"kind": "entity", "entity_id": sensors["price"]},
+            "home": {
+                "level_entity": sensors["level"],
+                "load_entity": sensors["load"],
+                "battery_power_entity": sensors["battery_power"],
+                "charging_is_positive": True,
+                "solar_entity": world.solar_kw and sensors["solar"],
+                "car_entity": world.car_kw and sensors["car"],
             },
+            "control": await WAYS[way](hass, self.battery),
             "tariff": {},
-            "battery": {"capacity_kwh": CAPACITY_KWH, "reserve_percent": 10, "wear_cost": 0},
+            "battery": {"capacity_kwh": CAPACITY_KWH},
             "planning": {},
         }
-        if world.solar_kw:
-            sections["home"]["solar_entity"] = self.sensors["solar"]
         if world.export_price:
-            sections["tariff"] = {"export": "entity", "export_entity_id": self.sensors["export"]}
+            sections["tariff"] = {"export": "entity", "export_entity_id": sensors["export"]}
         for name, values in (changes | {"control": commands or {}}).items():
             sections[name] |= values
         data = {name: sections.pop(name) for name in ("source", "home", "control")}
-        self.entry = MockConfigEntry(domain=DOMAIN, title=self.name, data=data, options=sections)
-        self.entry.add_to_hass(hass)
+        self.add_entry(title=self.name, data=data, options=sections)
         if history_days:
             readings, world.readings = world.readings, {}
-            await self._async_store_history(history_days)
+            await async_store_history(self, history_days)
             world.readings = readings
-        self._report()
+        self._sensors.clear()
+        self.report()
+
+    async def async_build(self, at):
+        """Set the clock to an ISO text, an instant or a zoned datetime, and add the inverter."""
+        zoned = isinstance(at, datetime)
+        await self.hass.config.async_set_time_zone(at.tzinfo.key if zoned else ZONE)
+        self.freezer.move_to(at if zoned else local(instant(at) if isinstance(at, str) else at))
+        await self.battery.async_add_to(self.hass)
+
+    def add_entry(self, **fields):
+        self.entry = MockConfigEntry(domain=DOMAIN, **fields)
+        self.entry.add_to_hass(self.hass)
+        self.hass.bus.async_listen(EVENT_DECISION, self._note_event)
 
     async def async_set_up(self):
-        assert await self.hass.config_entries.async_setup(self.entry.entry_id)
-        await self.async_settle()
+        assert await self.async_wait(self.hass.config_entries.async_setup(self.entry.entry_id))
 
     async def async_unload(self):
-        assert await self.hass.config_entries.async_unload(self.entry.entry_id)
-        await self.async_settle()
+        assert await self.async_wait(self.hass.config_entries.async_unload(self.entry.entry_id))
 
     async def async_crash(self, hass_storage):
         """Stop as if the power were cut: no command goes out, and nothing more is written."""
-        on_disk, refusing, calls = dict(hass_storage), self.battery.refusing, self.battery.calls[:]
-        self.battery.refusing = True
+
+        async def swallow(key, value):
+            """Home Assistant has to unload the entry, but the battery hears nothing of it."""
+
+        on_disk, notices = dict(hass_storage), self.notices
+        self.battery.async_receive = swallow
         await self.async_unload()
-        self.battery.refusing, self.battery.calls = refusing, calls
+        del self.battery.async_receive
+        for key, notice in self.notices.items():
+            if key not in notices or not notice.is_persistent:
+                ir.async_delete_issue(self.hass, DOMAIN, notice.issue_id)
         hass_storage.clear()
         hass_storage.update(on_disk)
 
+    async def async_close(self):
+        """Unload what still runs, which Home Assistant's fixture cannot on a frozen clock."""
+        self.battery.recover()
+        if self.entry and self.hass.is_running:
+            for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
+                await self.async_wait(self.hass.config_entries.async_unload(entry.entry_id))
+        self.battery.recover()
+
     async def async_call(self, name, service, **data):
         """Call a service on one of the entry's entities."""
-        data["entity_id"] = self.entity_id(name)
-        await self.hass.services.async_call(name.split(".")[0], service, data, blocking=True)
-        await self.async_settle()
+        domain, data["entity_id"] = name.split(".")[0], self.entity_id(name)
+        await self.async_wait(self.hass.services.async_call(domain, service, data, blocking=True))
 
-    async def async_act(self, action, *, response=False, **data):
+    async def async_act(self, action, *, response=False, context=None, **data):
         """Call one of the integration's actions."""
         data["config_entry_id"] = self.entry.entry_id
-        answer = await self.hass.services.async_call(
-            DOMAIN, action, data, blocking=True, return_response=response
-        )
-        await self.async_settle()
-        if self.load_meter:
-            self._report()
-        return answer
+        how = {"blocking": True, "context": context, "return_response": response}
+        return await self.async_wait(self.hass.services.async_call(DOMAIN, action, data, **how))
 
     async def async_plan(self):
         return await self.async_act("get_plan", response=True)
@@ -206,98 +242,116 @@ class SimulatedHome:
     async def async_show(self, **readings):
         """Have sensors show these states from now on; None gives one back its true value."""
         self.world.readings |= readings
-        self._report()
+        for role in readings:
+            self._sensors.pop(role, None)
+        self.report()
         await self.async_settle()
 
     async def async_settle(self):
-        await self.hass.async_block_till_done(wait_background_tasks=True)
+        """Let all work finish that does not wait for the clock."""
+        await self.loop.async_settle()
 
-    async def async_run(self, check=None, **duration):
-        """Move the clock. The level is reported whenever it has moved by the sensor's step."""
-        world, end = self.world, self.now + round(timedelta(**duration).total_seconds())
-        while (now := self.now) < end:
-            net_kw = world.load_kw(now) - (world.solar_kw(now) if world.solar_kw else 0)
-            seconds = math.ceil(
-                min(
-                    end - now,
-                    self.longest_step,
-                    world.slot_seconds - now % world.slot_seconds,
-                    (PAST_THE_TICK - now) % world.slot_seconds or math.inf,
-                    self.battery.seconds_to_next_report(net_kw) + 0.01,
-                )
-            )
-            drawn_kwh = self.battery.run(net_kw, seconds / HOUR)
-            price = world.price if drawn_kwh > 0 else world.export_price
-            self.bill += drawn_kwh * price(now) if price else 0
-            self.freezer.tick(seconds)
-            self._report()
-            await asyncio.sleep(0)  # The loop's clock has moved too, so due timers fire.
-            await self.async_settle()
-            if self.load_meter:  # It shows at once what a command has changed.
-                self._report()
+    async def async_wait(self, work):
+        """Await something while the clock runs."""
+        self.report()
+        task, give_up_at = asyncio.ensure_future(work), self.now + LONGEST_WAIT_SECONDS
+        await self.async_settle()
+        while not task.done():
+            assert self.now < give_up_at, "no answer in 15 minutes"
+            await self._async_step(min(self.longest_step, 60))
+        return task.result()
+
+    async def async_run(self, check=None, *, until=None, **duration):
+        """Move the clock by a duration or to an instant, and call `check` after each step."""
+        until = until or self.now + round(timedelta(**duration).total_seconds())
+        self.report()
+        await self.async_settle()
+        while (left := until - self.now) > 0:
+            await self._async_step(min(left, self.longest_step))
             if check:
                 check()
 
-    def _report(self, listed_since=None):
-        world, now = self.world, self.now
-        self._set("level", round(100 * self.battery.level_kwh / CAPACITY_KWH, 1), "%")
-        for role, kw in (("load", world.load_kw), ("solar", world.solar_kw)):
-            if role == "load" and self.load_meter:
-                self._set(role, *self.load_meter())
-            elif kw:
-                self._set(role, kw(now) * world.power_unit[1], world.power_unit[0])
+    async def _async_step(self, longest):
+        world, battery, now = self.world, self.battery, self.now
+        use_kw, sun_kw, battery_kw, _ = self._powers(now)
+        limits = [longest, world.slot_seconds - now % world.slot_seconds, self._due_at - now]
+        if longest <= 60 or (battery.called_at and now - battery.called_at[-1] < WATCHED_SECONDS):
+            limits.append(self.loop.seconds_to_next_timer())
+        else:
+            limits.append((PAST_THE_TICK - 1 - now) % world.slot_seconds or math.inf)
+        if not self.pace.get("level", AT_ONCE).every:
+            limits.append(battery.seconds_to_next_percent(battery_kw))
+        seconds = max(math.ceil(min(limits)), 1)
+        before = (now, seconds, battery.level_kwh, battery.mode)
+        battery_kw = battery.run(battery_kw, seconds / 3600) * 3600 / seconds
+        grid_kw = (use_kw - sun_kw + battery_kw) * battery.grid_up
+        self.trace.append(Sample(*before, battery_kw, grid_kw, self.status, tuple(self.notices)))
+        if price := world.price if grid_kw > 0 else world.export_price:
+            self.bill += grid_kw * seconds / 3600 * price(now)
+        self.freezer.tick(seconds)
+        self.report()
+        await self.async_settle()
+
+    def _powers(self, now):
+        """Return the kW of the house with its car, the panels, the battery and the grid."""
+        world, battery = self.world, self.battery
+        use_kw = world.load_kw(now) + (world.car_kw(now) if world.car_kw else 0)
+        sun_kw = world.solar_kw(now) if world.solar_kw else 0
+        battery_kw = battery.charging_kw(use_kw - sun_kw)
+        if world.zero_export or not battery.grid_up:
+            sun_kw = min(sun_kw, max(use_kw + battery_kw, 0))
+        return use_kw, sun_kw, battery_kw, (use_kw - sun_kw + battery_kw) * battery.grid_up
+
+    def report(self, listed_since=None):
+        """Have each sensor and setting that is due show its value."""
+        if not self.entry:
+            return
+        world, battery, now = self.world, self.battery, self.now
+        use_kw, sun_kw, battery_kw, grid_kw = self._powers(now)
+        powers = {"battery_power": battery_kw, "load": use_kw}
+        if world.solar_kw:
+            powers["solar"] = sun_kw
+        if self.sensors["grid"] in self.entry.data["home"].values():
+            powers["grid"] = grid_kw
+        unit, scale = world.power_unit
+        values = {role: (round(kw * scale, 4), unit) for role, kw in powers.items()}
+        values["level"] = (battery.percent, "%")
+        if self.load_meter:
+            values["load"] = self.load_meter()
+        if world.car_kw:
+            values["car"] = ("on" if world.car_kw(now) else "off", None)
+        self._due_at = battery.poll(now)
+        for role, (value, unit) in values.items():
+            if not battery.online and role in ("level", "battery_power"):
+                self._sensors.pop(role, None)
+                self._set(role, STATE_UNAVAILABLE, unit)
+                continue
+            sensor, pace = self._sensors[role], self.pace.get(role, AT_ONCE)
+            if (value := sensor.report(now, value, pace)) is not None:
+                self._set(role, value, unit)
+            self._due_at = min(self._due_at, sensor.due_at)
         for role, price in (("export", world.export_price), ("price", world.price)):
             if price:
-                rows = self._price_rows(role, price, listed_since)
-                self._set(role, price(now) * world.price_unit[1], world.price_unit[0], **rows)
+                self._report_price(role, price, now, listed_since)
+
+    def _report_price(self, role, price, now, since):
+        world, (unit, scale) = self.world, self.world.price_unit
+        value, slot = price(now) * scale, now - now % world.slot_seconds
+        rows = (price, world.listing, world.published_at, world.slot_seconds, slot, since)
+        shown = (self.sensors[role], value, unit, world.readings.get(role), rows)
+        if shown != self._shown_prices.get(role):
+            self._shown_prices[role] = shown
+            self._set(role, value, unit, **world.listed(price, now, since))
 
     def _set(self, role, value, unit, **attributes):
         if (shown := self.world.readings.get(role)) == STATE_UNAVAILABLE:
             attributes = {}
-        attributes["unit_of_measurement"] = unit
-        self.hass.states.async_set(
-            self.sensors[role], value if shown is None else shown, attributes
-        )
+        if unit:
+            attributes["unit_of_measurement"] = unit
+        value = value if shown is None else shown
+        self.hass.states.async_set(self.sensors[role], value, attributes)
 
-    def _price_rows(self, role, price, since):
-        """Return the attribute in which a price integration lists prices, if this one does."""
-        world, now = self.world, local(self.now)
-        until = self.now - self.now % world.slot_seconds
-        if world.published_at is not None:
-            midnight = dt_util.start_of_local_day(now)
-            days = 2 if now.hour >= world.published_at else 1
-            until = int((midnight + timedelta(days=days)).timestamp())
-            since = since or int(midnight.timestamp())
-        if since is None:
-            return {}
-        key = (role, price, since, until)
-        if key not in self._listed:
-            slot, scale = world.slot_seconds, world.price_unit[1]
-            rows = [(start, start + slot, price(start)) for start in range(since, until, slot)]
-            self._listed[key] = [
-                {
-                    "start": local(start).isoformat(),
-                    "end": local(end).isoformat(),
-                    "value": it * scale,
-                }
-                for start, end, it in world.listing(rows)
-            ]
-        return {"raw_today": self._listed[key]}
-
-    async def _async_store_history(self, days):
-        """Leave what an earlier run would have left."""
-        world, settings = self.world, EntrySettings.from_entry(self.entry)
-        until = self.now - self.now % world.slot_seconds
-        edges = np.arange(until - days * DAY, until + 1, world.slot_seconds)
-        prices = PriceProvider(self.hass, settings.source, settings.tariff, days)
-        if settings.source.entity_id:
-            self._report(listed_since=int(edges[0]))
-            await prices.async_update(dt_util.utcnow())
-        home = Home(self.hass, settings.home, CAPACITY_KWH, days)
-        for name, kw in (("load", world.load_kw), ("solar", world.solar_kw)):
-            if kw:
-                values = np.array([kw(start) for start in edges[:-1].tolist()], float)
-                setattr(home, name, Series.from_edges(edges, values))
-        parts = {"prices": prices, "home": home, "journal": Journal()}
-        store = open_store(self.hass, self.entry.entry_id, StoreName.HISTORY)
-        await store.async_save({name: part.as_stored() for name, part in parts.items()})
+    @callback
+    def _note_event(self, event):
+        if event.data["config_entry_id"] == self.entry.entry_id:
+            self.events.append(event.data)

@@ -184,7 +184,7 @@ async def test_the_reserve_cannot_be_set_above_the_ceiling(home):
     await home.async_start(battery={"ceiling_percent": 90})
     with pytest.raises(ServiceValidationError):
         await home.async_call("number.reserve", "set_value", value=95)
-    assert home.entry.options["battery"]["reserve_percent"] == 10
+    assert home.entry.runtime_data.settings.battery_options.reserve_percent == 10
 
 
 @pytest.mark.parametrize("strategy", LIVE_STRATEGIES)

@@ -58,10 +58,12 @@ async def test_one_night_of_car_charging_does_not_move_the_forecast(home):
     assert max(await expected_load(home)) < 0.75
 
 
-async def test_the_battery_does_not_charge_the_car(home, hass):
-    hass.states.async_set("binary_sensor.car", "off")
-    await home.async_start(EVENING, control=True, home={"car_entity": "binary_sensor.car"})
-    for car, mode in (("on", "hold"), ("off", "normal")):
-        hass.states.async_set("binary_sensor.car", car)
-        await home.async_settle()
-        assert home.battery.mode == mode
+async def test_the_battery_does_not_charge_the_car(home):
+    home.world.car_kw = lambda _: 0.0
+    await home.async_start(EVENING, control=True)
+    await home.async_show(car="on")
+    assert home.battery.mode == "hold"
+
+    await home.async_show(car="off")
+    await home.async_run(minutes=6)
+    assert home.battery.mode == "normal"

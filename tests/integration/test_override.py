@@ -9,7 +9,7 @@ HOUR = {"hours": 1}
 
 
 async def test_an_override_beats_the_plan_and_expires_by_itself(home):
-    await home.async_start(EVENING, control=True, commands={"dwell_minutes": 5})
+    await home.async_start(EVENING, control=True)
     await home.async_act("override", mode="charge", duration={"minutes": 20})
     assert (home.status, home.battery.mode) == ("override", "charge")
     assert home.state("sensor.decision").attributes["reason"] == "override"

@@ -14,7 +14,7 @@ from .simulation import EVENING
     [
         ({"price": "unavailable"}, "no_price", 110),
         ({"level": "unavailable"}, "no_level", 10),
-        ({"load": "unavailable"}, "no_load", 410),
+        ({"load": "unavailable"}, "no_load", 405),
     ],
 )
 async def test_a_lasting_problem_raises_a_notice_that_clears(home, readings, key, quiet_minutes):
@@ -24,7 +24,7 @@ async def test_a_lasting_problem_raises_a_notice_that_clears(home, readings, key
     await home.async_run(minutes=quiet_minutes)
     assert home.notices == {}
 
-    await home.async_run(minutes=20)
+    await home.async_run(minutes=25)
     assert home.notices.keys() == {key}
 
     await home.async_show(**dict.fromkeys(readings))
@@ -128,11 +128,11 @@ async def test_a_rejected_token_starts_reauthentication(home, hass, aioclient_mo
 
 async def test_renamed_entities_are_followed_and_keep_their_history(home, hass, hass_storage):
     registry = er.async_get(hass)
-    for role in ("price", "level", "load"):
+    for role in ("price", "level", "load", "battery_power"):
         registry.async_get_or_create("sensor", "test", role, suggested_object_id=f"home_{role}")
     await home.async_start(control=True)
 
-    for role in ("price", "level", "load"):
+    for role in ("price", "level", "load", "battery_power"):
         hass.states.async_remove(home.sensors[role])
         registry.async_update_entity(home.sensors[role], new_entity_id=f"sensor.new_{role}")
         home.sensors[role] = f"sensor.new_{role}"

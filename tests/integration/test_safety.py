@@ -117,7 +117,7 @@ async def test_a_failure_to_save_keeps_neither_the_release_nor_the_unload_back(c
 
 
 async def test_a_level_that_comes_and_goes_does_not_restart_the_charge_each_time(home):
-    await home.async_start(control=True, commands={"dwell_minutes": 5})
+    await home.async_start(control=True)
     for level in ("unavailable", None) * 6:
         await home.async_show(level=level)
         await home.async_run(seconds=20)

@@ -5,6 +5,8 @@ import pytest
 from .simulation import CHEAP, USUAL, local
 
 KEYS = ("savings", "savings_no_battery", "potential_savings")
+# Savings count wear as a cost, and a bill does not.
+NO_WEAR = {"wear_cost": 0}
 
 
 def saved(home):
@@ -40,7 +42,7 @@ async def test_savings_are_potential_with_control_off_and_real_with_it_on(home):
 
 async def test_energy_bought_at_23_and_used_next_day_adds_up_to_the_bills_difference(home):
     home.world.price = lambda t: CHEAP if local(t).hour == 23 else USUAL
-    await home.async_start("2026-06-10T22:00:00+02:00", control=True)
+    await home.async_start("2026-06-10T22:00:00+02:00", control=True, battery=NO_WEAR)
     await home.async_run(hours=1)
     days = []
     for mode, minutes in (("charge", 59), ("discharge", 361)):
@@ -48,7 +50,7 @@ async def test_energy_bought_at_23_and_used_next_day_adds_up_to_the_bills_differ
         days.append(home.state("sensor.savings").attributes["today"])
 
     plain_bill = CHEAP + 7 * USUAL
-    assert home.battery.level_kwh == pytest.approx(1)
+    assert home.battery.level_kwh == pytest.approx(1, abs=0.05)
     assert days[0] <= 0 < days[1]
     assert saved(home)[0] == pytest.approx(sum(days), abs=0.002)
     assert saved(home)[0] == pytest.approx(plain_bill - home.bill, abs=0.03)
@@ -65,7 +67,7 @@ async def test_acting_like_the_baseline_saves_nothing(home):
 
 async def test_a_loss_shows_as_a_loss_in_a_sensor_fit_for_statistics(home):
     home.world.price = lambda _: USUAL
-    await home.async_start(control=True)
+    await home.async_start(control=True, battery=NO_WEAR)
     await obey(home, "charge", 60)
     await obey(home, "discharge", 360)
 

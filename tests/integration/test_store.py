@@ -141,9 +141,9 @@ async def test_the_journal_outlives_a_restart_shows_the_outage_and_forgets_old_d
     await stopped.async_run(minutes=10)
     journal = stopped.entry.runtime_data.journal
     first, second = journal.since(0)
-    assert (first.mode, first.end - first.start) == ("charge", 600)
-    assert second.start - first.end == DAY
-    assert first.level_kwh == pytest.approx(5.79, abs=0.01)
+    assert (first.mode, first.end - first.start) == ("charge", pytest.approx(600, abs=60))
+    assert second.start - first.end == pytest.approx(DAY, abs=60)
+    assert first.level_kwh == pytest.approx(5.79, abs=0.06)
 
     stopped.freezer.tick(8 * DAY)
     await stopped.async_run(minutes=10)

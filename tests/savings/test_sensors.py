@@ -2,7 +2,10 @@
 
 import pytest
 
-from ..integration.simulation import CHEAP, DEAR, SimulatedHome
+from ..integration.conftest import home
+from ..integration.simulation import CHEAP, DEAR
+
+__all__ = ["home"]
 
 
 def morning_peak(instant):
@@ -11,10 +14,10 @@ def morning_peak(instant):
 
 
 @pytest.mark.parametrize("control", [True, False])
-async def test_a_round_trip_across_a_reload(hass, enable_custom_integrations, freezer, control):
-    home = SimulatedHome(hass, freezer, level_kwh=1.0)
+async def test_a_round_trip_across_a_reload(home, control):
+    home.battery.level_kwh = 1.0
     home.world.price, home.world.load_kw, home.longest_step = morning_peak, lambda _: 2.0, 120
-    await home.async_start("2026-06-10T03:50:00+02:00", control=control)
+    await home.async_start("2026-06-10T03:50:00+02:00", control=control, battery={"wear_cost": 0})
     await home.async_run(minutes=90)
     await home.async_unload()
     await home.async_set_up()

@@ -11,7 +11,7 @@ from homeassistant.helpers.event import _TRACK_STATE_CHANGE_DATA
 from custom_components.dynamic_storage.engine.series import DAY, HOUR
 from custom_components.dynamic_storage.runtime.store import SAVE_EVERY, StoreName
 
-from .simulation import PAST_THE_TICK, local, usual_price
+from ..integration.simulation import PAST_THE_TICK, local, usual_price
 
 DAYS = 60
 RESERVE_KWH = 1.0
@@ -112,9 +112,7 @@ async def test_sixty_days_of_trouble(home, hass_storage, no_outlook):
     home.world.price = drifting(usual_price, 0.2, seed=1)
     home.world.load_kw = drifting(usual_load, 0.2, seed=2)
     home.longest_step, home.battery.sensor_step = 900, 0.2
-    await home.async_start(
-        "2026-10-01T02:00:00+02:00", control=True, history_days=14, commands={"dwell_minutes": 5}
-    )
+    await home.async_start("2026-10-01T02:00:00+02:00", control=True, history_days=14)
     start, resources, calls = home.now, [], []
 
     for day in range(start, start + DAYS * DAY, DAY):

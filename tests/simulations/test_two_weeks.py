@@ -11,7 +11,7 @@ from custom_components.dynamic_storage.engine.files.reader import read_records
 from custom_components.dynamic_storage.engine.inputs import Strategy
 from custom_components.dynamic_storage.engine.series import DAY, HOUR, Series
 
-from .simulation import World
+from ..integration.simulation import World
 
 DAYS = 14
 RESERVE_KWH = 1.0
@@ -55,8 +55,10 @@ async def test_the_bill_matches_the_backtests(
     # Like the backtest's, this battery starts at the reserve and keeps it by itself.
     home.battery.level_kwh = home.battery.floor_kwh = RESERVE_KWH
 
-    await home.async_start(at, control=True, history_days=30, planning={"strategy": strategy})
-    settings = home.entry.runtime_data.engine_settings(at)
+    # Savings count wear as a cost, and a bill does not.
+    parts = {"planning": {"strategy": strategy}, "battery": {"wear_cost": 0}}
+    await home.async_start(at, control=True, history_days=30, **parts)
+    settings = home.entry.runtime_data.data.plan.settings
     await home.async_run(days=DAYS)
 
     # A day more, as the last evening's decisions look at the next day's prices.
