@@ -126,6 +126,16 @@ install_test() {
   "$UV" pip install --quiet --python "$1/bin/python" -r "$ROOT/requirements_test.txt"
 }
 
+# The pytest plugin pins the oldest Home Assistant, so it goes in without its requirements.
+install_newest_test() {
+  local listed=$ROOT/requirements_test.txt
+  install_demo "$1"
+  "$UV" pip install --quiet --python "$1/bin/python" --no-deps \
+    "$(grep ^pytest-homeassistant-custom-component "$listed")"
+  "$1/bin/python" -P "$ROOT/scripts/sandbox/newest_requirements.py" "$listed" >"$1/tests.txt"
+  install_beside_home_assistant "$1" -r "$1/tests.txt"
+}
+
 integration_requirements() {
   python3 -c 'import json, sys; print(*json.load(sys.stdin)["requirements"], sep="\n")' \
     <"$ROOT/custom_components/dynamic_storage/manifest.json"
@@ -147,6 +157,11 @@ demo_environment() {
 
 test_environment() {
   environment test "$(cat "$ROOT/requirements_test.txt")"
+}
+
+newest_test_environment() {
+  environment newest_test "$NEWEST_HOME_ASSISTANT" "$(integration_requirements)" \
+    "$(cat "$ROOT/requirements_test.txt" "$ROOT"/scripts/sandbox/{core,newest}_requirements.py)"
 }
 
 command -v python3 >/dev/null || die "These scripts need python3, of any version, to start from."
