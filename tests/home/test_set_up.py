@@ -1,14 +1,23 @@
 from dataclasses import astuple
 
 import pytest
+from homeassistant.components.energy.data import ENERGY_SOURCE_SCHEMA
+from homeassistant.const import MAJOR_VERSION, MINOR_VERSION
 
+from custom_components.dynamic_storage.flow.suggestions import async_suggest
 from custom_components.dynamic_storage.home.checks import async_check_home
 from custom_components.dynamic_storage.home.config import HomeConfig
 from custom_components.dynamic_storage.home.dashboard import Suggestions, async_energy_suggestions
 
-from .conftest import BATTERY, CAR, LEVEL, LOAD, SOLAR, SOURCES, set_dashboard
+from .conftest import BATTERY, CAR, LEVEL, LOAD, SOLAR, SOURCES, hourly, set_dashboard
 
 GRID, ROOF, STORE, _ = SOURCES
+
+
+async def save_dashboard(hass, sources, since):
+    """Pass the sources through Home Assistant's own schema, if this release knows them."""
+    known = since <= (MAJOR_VERSION, MINOR_VERSION)
+    await set_dashboard(hass, ENERGY_SOURCE_SCHEMA(sources) if known else sources)
 
 
 @pytest.fixture(autouse=True)
@@ -35,6 +44,62 @@ async def test_the_dashboard_answers_what_it_knows(hass):
     await set_dashboard(hass, [{**GRID, **prices}, GRID, roof, store])
     expected = Suggestions(LEVEL, 13.5, BATTERY, SOLAR, "sensor.price", None, 0.0)
     assert await async_energy_suggestions(hass) == expected
+
+
+@pytest.mark.parametrize(
+    ("state", "unit", "kwh"),
+    [
+        (13.5, "kWh", 13.5),
+        (9600, "Wh", 9.6),
+        ("unknown", "kWh", None),
+        (0, "Wh", None),
+        (9, "Ah", None),
+    ],
+)
+async def test_a_capacity_sensor_is_read(hass, house, state, unit, kwh):
+    house.set("sensor.capacity", state, unit)
+    await save_dashboard(hass, [STORE | {"entity_capacity": "sensor.capacity"}], since=(2026, 12))
+    assert (await async_energy_suggestions(hass)).capacity_kwh == kwh
+
+
+@pytest.mark.parametrize(
+    ("meter", "suggested"),
+    [
+        ({"stat_energy_to": "sensor.large", "stat_rate": LOAD}, LOAD),
+        ({"stat_energy_to": "sensor.large"}, "sensor.large"),
+        ({"stat_energy_to": "panel:home"}, None),
+    ],
+)
+async def test_the_whole_homes_meter_is_the_load(hass, meter, suggested):
+    await save_dashboard(hass, [{"type": "home", **meter}], since=(2026, 11))
+    assert (await async_suggest(hass))["home"]["load_entity"] == suggested
+    assert await async_check_home(hass, HomeConfig(LEVEL)) == {}
+
+
+async def test_the_whole_homes_meter_is_measured_where_there_is_no_grid_meter(hass, house):
+    await save_dashboard(hass, [{"type": "home", "stat_energy_to": "sensor.used"}], (2026, 11))
+    house.count(used=0)
+    home = await house.start(load_entity=None)
+    await house.run(60, used=0.6)
+    assert hourly(home.load, 0, 1) == [0.6]
+
+
+@pytest.mark.parametrize(
+    "kw",
+    [
+        {"from_grid": 5, "to_home": 0},
+        {"from_grid": 2, "from_solar": 3, "to_home": 0.5, "to_grid": 0.25},
+    ],
+)
+async def test_a_battery_that_is_metered_per_direction_is_no_load(hass, house, kw):
+    battery = {"type": "battery"} | {f"stat_energy_{name}": f"sensor.{name}" for name in kw}
+    await save_dashboard(hass, [GRID, battery], since=(2026, 12))
+    assert await async_check_home(hass, HomeConfig(LEVEL)) == {}
+    kw = kw | {"bought": 6 - kw["to_home"], "sold": kw.get("to_grid", 0)}
+    house.count(**dict.fromkeys(kw, 0))
+    home = await house.start(load_entity=None)
+    await house.run(60, **kw)
+    assert hourly(home.load, 0, 1) == [1]
 
 
 async def test_one_of_two_batteries_is_not_picked(hass):

@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 from unittest.mock import Mock
 
@@ -38,7 +39,7 @@ def provide(hass):
 @pytest.mark.parametrize(
     ("domain", "forecast"),
     [
-        ("forecast_solar", {7.5: 0, 8: 250, 9: 1000, 10: 2000, 10.25: 100}),
+        ("from_sunrise", {7.5: 250, 8: 1000, 9: 2000, 10: 100, 10.25: 0}),
         ("open_meteo_solar_forecast", {7: 250, 8: 1000, 9: 2000, 10: 100}),
         ("solcast_solar", {7.5: 250, 8: 400, 8.5: 600, 9: 1000, 9.5: 1000, 10: 100, 11: None}),
     ],
@@ -47,6 +48,38 @@ async def test_each_providers_keys_give_the_same_day(house, provide, domain, for
     await provide(domain, forecast)
     home = await house.start(solar_entity=SOLAR)
     assert hourly(home.solar_forecast, 0, 25) == [0] * 7 + [0.25, 1, 2, 0.1] + [0] * 13 + [None]
+
+
+async def test_forecast_solar_itself_is_read_in_the_right_hours(house, hass, aioclient_mock):
+    """The service marks a period by its end. Home Assistant passes that on, or from 2026.11 not."""
+    day = {6 + 1 / 3: 0, 7: 100, 8: 1000, 9: 2000, 10: 3000, 10.5: 200}
+    periods = {
+        (MIDNIGHT + timedelta(days=days, hours=hours)).isoformat(): wh
+        for days in (0, 1)
+        for hours, wh in day.items()
+    }
+    limit = {"limit": 12, "period": 3600, "remaining": 11}
+    aioclient_mock.get(
+        re.compile("/estimate/"),
+        json={
+            "result": {"watts": periods, "watt_hours_period": periods, "watt_hours_day": {}},
+            "message": {"info": {"timezone": "US/Pacific"}, "ratelimit": limit},
+        },
+        headers={"Content-Type": "application/json"}
+        | {f"X-Ratelimit-{name.title()}": str(value) for name, value in limit.items()},
+    )
+    entry = MockConfigEntry(
+        domain="forecast_solar",
+        version=2,
+        data={"latitude": 32.9, "longitude": -117.2},
+        options={"declination": 30, "azimuth": 180, "modules_power": 5000},
+    )
+    entry.add_to_hass(hass)
+    assert await hass.config_entries.async_setup(entry.entry_id)
+    await set_dashboard(hass, [{"type": "solar", "config_entry_solar_forecast": [entry.entry_id]}])
+
+    home = await house.start(solar_entity=SOLAR)
+    assert hourly(home.solar_forecast, 0, 48) == 2 * ([0] * 6 + [0.1, 1, 2, 3, 0.2] + [0] * 13)
 
 
 async def test_plants_add_up_as_far_as_all_are_forecast(house, provide):

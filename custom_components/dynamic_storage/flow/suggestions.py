@@ -20,6 +20,7 @@ async def async_suggest(hass: HomeAssistant) -> dict[str, Answers]:
         },
         "home": {
             "level_entity": known.level_entity,
+            "load_entity": known.load_entity,
             "solar_entity": known.solar_entity,
             "battery_power_entity": known.battery_power_entity,
         },

@@ -43,10 +43,11 @@ async def async_check_home(
     level = hass.states.get(config.level_entity)
     if capacity_kwh and read_level(level, capacity_kwh)[1] == "impossible":
         errors.setdefault("level_entity", "level_impossible")
-    wiring = Wiring.of(config, await async_energy_sources(hass))
+    sources = await async_energy_sources(hass)
+    wiring = Wiring.of(config, sources)
     if not wiring.load:
         errors["load_entity"] = "load_required"
-    elif not wiring.battery and (config.load_includes_battery or not config.load_entity):
+    elif not wiring.battery and Wiring.needs_battery(config, sources):
         errors["battery_power_entity"] = "battery_power_required"
     if config.load_entity and config.load_net_of_solar and not wiring.solar:
         errors["solar_entity"] = "solar_required"

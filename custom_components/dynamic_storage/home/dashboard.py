@@ -7,6 +7,8 @@ from typing import Any
 from homeassistant.components.energy.data import SourceType, async_get_manager
 from homeassistant.core import HomeAssistant
 
+from .units import KWH_PER_UNIT, converted
+
 
 @dataclass(frozen=True)
 class Suggestions:
@@ -20,6 +22,7 @@ class Suggestions:
     price_entity: str | None
     export_price_entity: str | None
     export_price: float | None
+    load_entity: str | None = None
 
 
 async def async_energy_sources(hass: HomeAssistant) -> Sequence[SourceType]:
@@ -44,12 +47,15 @@ async def async_energy_suggestions(hass: HomeAssistant) -> Suggestions:
         entity_id: str | None = agreed(kind, key)
         return entity_id if entity_id and hass.states.get(entity_id) else None
 
+    capacity_state = hass.states.get(entity("battery", "entity_capacity") or "")
+    reported_kwh = round(converted(capacity_state, KWH_PER_UNIT) or 0, 3)
     return Suggestions(
         level_entity=entity("battery", "stat_soc"),
-        capacity_kwh=agreed("battery", "capacity"),
+        capacity_kwh=reported_kwh if reported_kwh > 0 else agreed("battery", "capacity"),
         battery_power_entity=entity("battery", "stat_rate"),
         solar_entity=entity("solar", "stat_rate") or entity("solar", "stat_energy_from"),
         price_entity=entity("grid", "entity_energy_price"),
         export_price_entity=entity("grid", "entity_energy_price_export"),
         export_price=agreed("grid", "number_energy_price_export"),
+        load_entity=entity("home", "stat_rate") or entity("home", "stat_energy_to"),
     )

@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 from homeassistant.components.energy.data import SourceType
 from homeassistant.config_entries import ConfigEntryState
+from homeassistant.const import MAJOR_VERSION, MINOR_VERSION
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.importlib import async_import_module
 from homeassistant.util import dt as dt_util
@@ -14,8 +15,8 @@ from ..engine.series import DAY, HOUR, Series
 from .balance import PERIOD
 
 HORIZON_DAYS = 3
-# The others mark a period by its start.
-KEYS_MARK_THE_END = frozenset({"forecast_solar"})
+# The others mark a period by its start, and so does this one from Home Assistant 2026.11.
+KEYS_MARK_THE_END = ("forecast_solar",) if (MAJOR_VERSION, MINOR_VERSION) < (2026, 11) else ()
 
 
 async def async_solar_forecast(
@@ -60,7 +61,9 @@ def _series(wh_by_key: Mapping[str, float], keys_mark_the_end: bool) -> Series:
     if keys_mark_the_end:
         start, end = keys - np.append(steps[0], steps), keys
     else:
-        start, end = keys, keys + np.median(steps)
+        # The periods at sunrise and sunset are shorter than the usual one.
+        usual = np.quantile(steps, 0.75, method="higher")
+        start, end = keys, keys + np.minimum(np.append(steps, usual), usual)
     kw = np.array([wh[key] for key in keys]) / 1000 * HOUR / (end - start)
     first_day, last_day = (
         dt_util.start_of_local_day(dt_util.as_local(dt_util.utc_from_timestamp(instant)))

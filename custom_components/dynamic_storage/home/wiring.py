@@ -11,6 +11,17 @@ from .config import HomeConfig
 type Signs = dict[str, int]
 """Entity or statistic ids, each with the sign that it counts with."""
 
+# Each of the dashboard's meters, counting towards the house.
+_METERS = {
+    "stat_energy_from": 1,
+    "stat_energy_to": -1,
+    # A battery that is metered per direction. Here "from" is charging.
+    "stat_energy_to_home": 1,
+    "stat_energy_to_grid": 1,
+    "stat_energy_from_grid": -1,
+    "stat_energy_from_solar": -1,
+}
+
 
 @dataclass(frozen=True)
 class Wiring:
@@ -36,12 +47,19 @@ class Wiring:
             load = {config.load_entity: 1, **battery, **(solar if config.load_net_of_solar else {})}
             return cls(load, solar, battery, car=config.car_entity)
         if not (grid := _meters(sources, "grid")):
-            return cls(solar=solar, car=config.car_entity)
+            return cls(dict.fromkeys(_meters(sources, "home"), 1), solar, car=config.car_entity)
         solar = _meters(sources, "solar") or solar
         rates = _rates(sources, "grid"), battery or _rates(sources, "battery")
         battery = _meters(sources, "battery") or battery
         net_power = {**rates[0], **rates[1]} if all(rates) else {}
         return cls({**grid, **solar, **battery}, solar, battery, net_power, config.car_entity)
+
+    @staticmethod
+    def needs_battery(config: HomeConfig, sources: Sequence[SourceType]) -> bool:
+        """Tell whether the load comes from a meter that also sees the battery."""
+        return (
+            config.load_includes_battery if config.load_entity else bool(_meters(sources, "grid"))
+        )
 
     @property
     def measured(self) -> set[str]:
@@ -60,7 +78,7 @@ def _meters(sources: Sequence[SourceType], kind: str) -> Signs:
         str(meter): sign
         for source in sources
         if source["type"] == kind
-        for key, sign in (("stat_energy_from", 1), ("stat_energy_to", -1))
+        for key, sign in _METERS.items()
         if (meter := source.get(key))
     }
 
