@@ -16,7 +16,7 @@ from homeassistant.core import callback
 from .const import DOMAIN
 from .flow.battery import BatterySteps
 from .flow.control import ControlSteps
-from .flow.form import Answers
+from .flow.form import Answers, as_text
 from .flow.home import HomeSteps
 from .flow.price_forms import TOKEN_FORM
 from .flow.prices import SourceSteps, refusing_price_errors
@@ -94,9 +94,13 @@ class DynamicStorageConfigFlow(
         self, user_input: Answers | None = None
     ) -> ConfigFlowResult:
         """Ask for a new token."""
-        return await self.async_ask(
+        result = await self.async_ask(
             "reauth_confirm", TOKEN_FORM, {}, user_input, self._async_accept_token
         )
+        if shown := result.get("description_placeholders"):
+            name = as_text(self._get_reauth_entry().title)
+            result["description_placeholders"] = {**shown, "name": name}
+        return result
 
     async def _async_accept_token(self, answers: Answers) -> ConfigFlowResult:
         entry = self._get_reauth_entry()

@@ -1,5 +1,7 @@
 """Options, reconfiguration and re-authentication."""
 
+import re
+
 import pytest
 
 from custom_components.dynamic_storage.engine.battery import Grid, Mode
@@ -143,6 +145,41 @@ async def test_a_stored_token_is_kept_but_not_shown(dialog, amber_entry):
 
     read = settings(amber_entry)
     assert (read.source.token, read.source.site_id, read.tariff.fee) == ("psk_old", "home", 0.02)
+
+
+@pytest.mark.parametrize("token", [None, " "])
+async def test_a_stored_token_goes_to_no_other_address(dialog, amber_entry, aioclient_mock, token):
+    proxy = "http://127.0.0.1:9/amber"
+    serve(aioclient_mock)
+    aioclient_mock.get(f"{proxy}/sites", json=[{"id": "home", "nmi": "HOME"}])
+    await dialog.reconfigure(amber_entry, "user")
+    await dialog.submit()
+    for _ in range(2):
+        await dialog.submit(base_url=proxy, token=token)
+        assert dialog.errors == {"token": "token_for_new_address"}
+    assert not aioclient_mock.mock_calls
+
+    await dialog.submit(token="psk_proxy")
+    assert {call[3]["Authorization"] for call in aioclient_mock.mock_calls} == {"Bearer psk_proxy"}
+    await dialog.choose("prices")
+    await dialog.submit(base_url=None)
+    assert dialog.errors == {"token": "token_for_new_address"}
+    await dialog.submit(base_url=f"{proxy}/")
+    await dialog.choose("price_accepted")
+    assert settings(amber_entry).source.token == "psk_proxy"
+
+
+async def test_outside_text_stays_text_in_descriptions(dialog, amber_entry, hass):
+    text = "[Log in](https://a.invalid)\n\n# <img src=x> *www.a.invalid* `me@a.invalid` \\<b>&lt;"
+    hass.states.async_set("sensor.price", 1, {"unit_of_measurement": "€/kWh", "attribution": text})
+    await dialog.add("price_check")
+    credit = dialog.shown["attribution"]
+    hass.config_entries.async_update_entry(amber_entry, title=text)
+    await dialog.reauthenticate(amber_entry)
+
+    for shown in credit, dialog.shown["name"]:
+        assert re.sub(r"\\(.)", r"\1", shown) == " ".join(text.split())
+        assert not re.search(r"[\[<*`#&@\n]|://|www\.", re.sub(r"\\.", "", shown))
 
 
 async def test_another_source_inherits_the_fees_and_nothing_else(dialog, amber_entry):

@@ -1,5 +1,6 @@
 """A screen's fields. Answers are one flat dictionary, whichever section they are shown in."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +20,9 @@ from homeassistant.helpers.selector import (
 
 type Answers = dict[str, Any]
 type Fields = dict[str, Selector[Any]]
+
+# Markdown's and HTML's signs, and what makes a bare address a link.
+_MARKUP = re.compile(r"[\\`*_~\[\]<>&#@]|:(?=//)|(?<=www)\.", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,11 @@ class Form:
             return probatio.Optional(name, description={"suggested_value": answer})
         # With no suggestion at all, the browser fills in the lowest number or the first option.
         return probatio.Required(name, description={"suggested_value": answer or ""})
+
+
+def as_text(outside: str) -> str:
+    """Escape text for a description, which is markdown. Errors are shown as plain text."""
+    return _MARKUP.sub(r"\\\g<0>", " ".join(outside.split()))
 
 
 def number(unit: str = "", within: tuple[float, float] | None = None) -> NumberSelector:

@@ -10,6 +10,7 @@ from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.util import dt as dt_util
 
 from ..prices import (
+    FEEDS,
     ExportKind,
     InvalidTariffError,
     Preview,
@@ -22,7 +23,7 @@ from ..prices import (
     async_probe,
     source_currency,
 )
-from .form import Answers
+from .form import Answers, as_text
 from .price_forms import KIND_FORM, feed_defaults, source_form, tariff_form
 from .steps import RefusedError, Steps
 
@@ -50,6 +51,10 @@ def refusing_price_errors() -> Iterator[None]:
         key = error.problem.value if isinstance(error, PriceError) else error.key
         detail = error.detail if isinstance(error, PriceError) else ""
         raise RefusedError({_FIELD_AT_FAULT.get(key, "base"): key}, detail) from error
+
+
+def _address(feed: SourceConfig) -> str:
+    return (feed.base_url or FEEDS[feed.kind].default_url).rstrip("/")
 
 
 class TariffSteps(Steps):
@@ -99,7 +104,7 @@ class TariffSteps(Steps):
                 "export_price": f"{preview.export_price:.4f}",
                 "unit": f"{preview.currency or self.currency}/kWh",
                 "known_until": f"{dt_util.as_local(preview.known_until):%Y-%m-%d %H:%M}",
-                "attribution": preview.attribution or "",
+                "attribution": as_text(preview.attribution or ""),
             },
         )
 
@@ -145,6 +150,9 @@ class SourceSteps(TariffSteps):
             given = {key: value for key, value in answers.items() if key not in _TARIFF_FIELDS}
             kept = {key: held.get(key) for key in ("kind", "token", "site_id")}
             source = SourceConfig.from_dict(kept | given)
+            moved = has_token and _address(source) != _address(SourceConfig.from_dict(held))
+            if moved and not given.get("token", "").strip():
+                raise RefusedError({"token": "token_for_new_address"})
             if source.kind is SourceKind.AMBER:
                 with refusing_price_errors():
                     sites = await async_amber_sites(self.hass, source)
