@@ -177,6 +177,13 @@ async def test_it_refreshes_on_a_change_but_does_not_hammer(page, mount):
     assert await fetches_after(4, "sensor.decision") == 0
 
 
+async def test_a_user_who_may_not_control_sees_the_plan_and_no_replay(page, mount):
+    for may_control in True, False:
+        await mount(plan(may_control=may_control))
+        await expect(page.locator(".headline")).to_be_visible()
+        await expect(page.get_by_text("Compare strategies")).to_be_visible(visible=may_control)
+
+
 async def test_backtest_shows_progress_then_a_refusal_or_its_result(page, mount):
     await mount(plan(replay={"action": "backtest", "progress": 0.4}))
     await page.evaluate("void (replies.backtest = new Promise((end) => (window.end = end)))")

@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any
 
 import probatio
-from homeassistant.const import ATTR_CONFIG_ENTRY_ID
+from homeassistant.auth.permissions.const import POLICY_CONTROL
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID, Platform
 from homeassistant.core import (
     HomeAssistant,
     ServiceCall,
@@ -15,7 +16,9 @@ from homeassistant.core import (
     SupportsResponse,
     callback,
 )
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.service import async_get_config_entry
 
 from ..const import DOMAIN
@@ -40,6 +43,25 @@ def _number(lowest: float, highest: float | None = None) -> Callable[[Any], floa
     return probatio.All(probatio.Coerce(float), _finite, probatio.Range(lowest, highest))
 
 
+async def _async_may_control(entry: DynamicStorageConfigEntry, call: ServiceCall) -> bool:
+    """Tell whether the caller may turn the Control switch or, without one, change the settings."""
+    if not call.context.user_id:
+        return True  # An automation, or Home Assistant itself.
+    if not (user := await call.hass.auth.async_get_user(call.context.user_id)):
+        return False
+    entities = er.async_entries_for_config_entry(er.async_get(call.hass), entry.entry_id)
+    needed = [it for it in entities if it.domain == Platform.SWITCH] or [
+        it for it in entities if it.domain in (Platform.NUMBER, Platform.SELECT)
+    ]
+    allowed = [user.permissions.check_entity(it.entity_id, POLICY_CONTROL) for it in needed]
+    return all(allowed) if allowed else user.permissions.access_all_entities(POLICY_CONTROL)
+
+
+async def _async_get_plan(entry: DynamicStorageConfigEntry, call: ServiceCall) -> ServiceResponse:
+    may_control = await _async_may_control(entry, call)
+    return {**(await async_get_plan(entry, call) or {}), "may_control": may_control}
+
+
 async def _async_override(entry: DynamicStorageConfigEntry, call: ServiceCall) -> None:
     coordinator = entry.runtime_data
     percent = call.data.get("target_level")
@@ -55,7 +77,7 @@ async def _async_end_override(entry: DynamicStorageConfigEntry, call: ServiceCal
 DAYS = {probatio.Optional("days"): _number(FEWEST_DAYS, 365)}
 ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
     "get_plan": (
-        async_get_plan,
+        _async_get_plan,
         SupportsResponse.ONLY,
         {probatio.Optional("past_hours", default=24): _number(0, 168)},
     ),
@@ -94,4 +116,6 @@ def async_setup_actions(hass: HomeAssistant) -> None:
 
 async def _async_call(handler: Handler, call: ServiceCall) -> ServiceResponse:
     entry = async_get_config_entry(call.hass, DOMAIN, call.data.get(ATTR_CONFIG_ENTRY_ID))
+    if handler is not _async_get_plan and not await _async_may_control(entry, call):
+        raise Unauthorized(call.context, config_entry_id=entry.entry_id, permission=POLICY_CONTROL)
     return await handler(entry, call)

@@ -147,7 +147,7 @@ export class DynamicStorageCard extends HTMLElement {
     fill(this.#summary, drawWarning(plan, hasControl, locale), drawFigures(plan, locale, now));
     this.#timeline.show(slots, plan, locale, now);
     fill(this.#savings, config.show_savings && drawSavings(plan, locale));
-    this.#analysis.element.hidden = !config.show_analysis;
+    this.#analysis.element.hidden = !config.show_analysis || plan.may_control === false;
     this.#analysis.show(plan, locale, (action, fields) => this.#replay(action, fields));
     fill(this.#credit, plan.attribution);
   }
