@@ -1,8 +1,15 @@
 import math
+from itertools import pairwise
 
 import pytest
 
-from custom_components.dynamic_storage.prices.rows import from_spans, from_starts, instant, number
+from custom_components.dynamic_storage.prices.rows import (
+    from_spans,
+    from_starts,
+    instant,
+    number,
+    slot_length,
+)
 
 from .common import HOUR, MIDNIGHT
 
@@ -43,3 +50,23 @@ def test_rows_from_no_real_time_are_dropped():
 def test_what_is_neither_number_nor_time_is_missing(value):
     assert math.isnan(number(value))
     assert math.isnan(instant(value))
+
+
+@pytest.mark.parametrize(
+    ("zone", "edges", "minutes"),
+    [
+        ("Europe/London", [0, 4, 7, 13, 16, 19, 24], 60),
+        ("Europe/London", [0, 5.5, 24], 30),
+        ("Europe/London", [0, 7, 16, 16.5, 19, 24], 30),
+        ("Europe/London", [0, 6.75, 22, 24], 15),
+        ("Europe/London", [0.5, 1.5, 2.5, 3.5, 4.5], 30),
+        ("Australia/Adelaide", [0.5, 1.5, 2.5, 3.5, 4.5], 60),
+        ("Europe/London", [0, 1, 2, 3.25, 4, 5, 6], 60),
+        ("Europe/London", [hour + 1 / 12 for hour in range(6)], 60),
+    ],
+)
+async def test_slots_fit_a_tariffs_periods_but_not_a_late_sensors(hass, zone, edges, minutes):
+    await hass.config.async_set_time_zone(zone)
+    spans = pairwise(MIDNIGHT + hours * HOUR for hours in edges)
+    price = from_spans((start, end, row) for row, (start, end) in enumerate(spans))
+    assert slot_length(price, MIDNIGHT + HOUR) == 60 * minutes

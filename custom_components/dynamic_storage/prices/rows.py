@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..engine.inputs import SLOT_LENGTHS
 from ..engine.series import DAY, HOUR, Series
 
 MINUTE = 60
+_QUARTER = 15 * MINUTE
 _LAST_INSTANT = 2**33
 # Per kWh, far above any real price in any currency, and low enough for sums to stay exact.
 _LARGEST_PRICE = 1e6
@@ -94,6 +95,15 @@ def gaps(series: Series, since: float, until: float) -> list[tuple[float, float]
     return list(zip(starts[missing].tolist(), ends[missing].tolist(), strict=True))
 
 
+def runs(series: Series) -> Series:
+    """Join adjoining rows that have the same value."""
+    if not len(series):
+        return series
+    breaks = (series.value[1:] != series.value[:-1]) | (series.start[1:] != series.end[:-1])
+    first, last = np.append(True, breaks), np.append(breaks, True)
+    return Series(series.start[first], series.end[last], series.value[first])
+
+
 def known_until(series: Series, now: float) -> float:
     """Return where the unbroken run of values from now on ends; now itself if there is none."""
     return gaps(series, now, math.inf)[0][0]
@@ -102,7 +112,20 @@ def known_until(series: Series, now: float) -> float:
 def slot_length(price: Series, now: float) -> int:
     """Return the length of slot, in seconds, that prices have had lately."""
     recent = price.between(now - DAY, math.inf)
-    if len(recent) < _NEIGHBOURS:
-        return HOUR
-    typical = np.median(recent.end - recent.start)
-    return max((slot for slot in SLOT_LENGTHS if slot <= typical), default=SLOT_LENGTHS[0])
+    typical = np.median(recent.end - recent.start) if len(recent) >= _NEIGHBOURS else HOUR
+    fitting = (slot for slot in SLOT_LENGTHS if slot <= typical and not _splits(recent, slot, now))
+    return max(fitting, default=SLOT_LENGTHS[0])
+
+
+def _splits(price: Series, slot: int, now: float) -> bool:
+    """Tell whether periods meet inside such slots, as those of a tariff from 00:30 to 05:30 do.
+
+    A sensor that is late for once does not count: it leaves a long period and a short one.
+    """
+    joined = runs(price)
+    offset = dt_util.as_local(dt_util.utc_from_timestamp(now)).utcoffset() or timedelta()
+    edges = joined.start[1:] + int(offset.total_seconds())
+    inside = (edges % slot > 0) & (edges % _QUARTER == 0) & (joined.start[1:] == joined.end[:-1])
+    seconds = joined.end - joined.start
+    shorter, longer = np.minimum(seconds[:-1], seconds[1:]), np.maximum(seconds[:-1], seconds[1:])
+    return bool((inside & ((shorter >= slot) | (longer > 2 * slot))).any())

@@ -33,6 +33,8 @@ class Update:
     estimate_expires: float = math.inf
     withdrawn_from: float = math.inf
     """Prices held for this instant and later no longer count."""
+    lists_all: bool = False
+    """`quotes` has all that is published, so a price that it lacks has been withdrawn."""
 
 
 class Source(ABC):
@@ -49,6 +51,8 @@ class Source(ABC):
     """How many such calls may follow each other in one minute."""
     shortest_wait: int = 15
     """The seconds between two polls when the user asks for one."""
+    requests_per_day: int | None = None
+    """The most that the service allows."""
     notice: int | None = None
     """How long before the published prices end the next are due; None if there are none."""
 
@@ -68,9 +72,13 @@ class Source(ABC):
         """Get a forecast that is published apart from the prices, if one is due."""
         return None
 
+    async def async_published(self, now: float) -> Quotes:
+        """Get the coming prices again, if polls would not notice a change to them."""
+        return Quotes()
+
 
 class DayAheadSource(Source):
-    """Publishes a day at a time, and is asked only once the next day is due."""
+    """Publishes a day at a time, and is polled only once the next day is due."""
 
     retry_seconds = 15 * MINUTE
     shortest_wait = 15 * MINUTE
@@ -90,6 +98,10 @@ class DayAheadSource(Source):
     async def async_coming(self, since: float, now: float) -> Quotes:
         """Get all that is published from an instant on."""
         return await self.async_period(since // HOUR * HOUR, (now + 2 * DAY) // HOUR * HOUR)
+
+    async def async_published(self, now: float) -> Quotes:
+        """Get the coming prices again, as an auction's result may be corrected."""
+        return await self.async_coming(now, now)
 
     def known_until(self, held: Quotes, now: float) -> float:
         """Return where the prices run out."""

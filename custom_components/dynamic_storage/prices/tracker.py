@@ -7,13 +7,16 @@ from typing import Any
 from ..const import LOGGER
 from ..engine.series import DAY, HOUR, Series
 from ..packing import packed, unpacked
+from .allowance import Allowance
 from .errors import PriceError, Problem
-from .rows import MINUTE, clipped, equal, gaps
+from .rows import MINUTE, clipped, equal, gaps, known_until
 from .source import KEPT_SECONDS, Quotes, Source, Update
+from .withdrawals import Withdrawals
 
 _FURTHEST_AHEAD = 8 * DAY
 _HINT_RECORD_LEAD = 4 * HOUR
 _BACKFILL_RETRY = 10 * MINUTE
+_RECHECK = 4 * HOUR
 # An ordinary poll reaches back further than this.
 _SHORT_OUTAGE = HOUR
 
@@ -32,6 +35,9 @@ class Tracker:
         self._failures = 0
         self._next_backfill = self._backfill_paused_until = self._last_sound = 0.0
         self._searched_back_to: float | None = None
+        self._next_recheck: float | None = None
+        self._allowance = Allowance(source.requests_per_day)
+        self._price_withdrawals, self._export_withdrawals = Withdrawals(), Withdrawals()
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Take back what `as_stored` gave. Anything fetched since counts for more."""
@@ -99,6 +105,8 @@ class Tracker:
         waiting = self._polled <= now < self._next_poll  # Not if the clock was set back.
         if now < self._told_to_wait_until or (waiting and not self.source.changed()):
             return
+        if not self._allowance.take(now):
+            return
         self._polled = now
         try:
             latest = await self.source.async_latest(self.held, oldest, now)
@@ -112,12 +120,18 @@ class Tracker:
         self._latest, self._next_poll = latest, latest.next_poll
         self._polls += 1
         held, new = self.held, latest.quotes
+        if latest.lists_all:
+            held, due = self._without_withdrawn(new, now)
+            self._next_poll = min(self._next_poll, due)
         hint = _hint_record(held.hint, new.hint, now)
         price = clipped(held.price, 0, min(latest.withdrawn_from, now + _FURTHEST_AHEAD))
         self._keep(Quotes(price.merged(new.price), held.export.merged(new.export), hint), now)
 
     async def async_backfill(self, oldest: float, now: float) -> None:
-        """Ask for a little of what is missing: at the start, after an outage, and once a day."""
+        """Ask for a little of what is missing: at the start, after an outage, and once a day.
+
+        Published prices are also checked for changes. A failure here is no outage.
+        """
         paused = now < max(self._backfill_paused_until, self._told_to_wait_until)
         if paused or self.error or not self.has_price(now):
             return
@@ -125,16 +139,41 @@ class Tracker:
             self._searched_back_to, self._next_backfill = None, now
         self._last_sound = now
         try:
+            await self._async_recheck(now)
             for _ in range(self.source.history_calls):
-                if now >= self._next_backfill:
+                if now >= self._next_backfill and self._allowance.take(now, can_wait=True):
                     await self._async_fill_newest_gap(oldest, now)
             if hint := await self.source.async_hint(self.held, now):
                 held = self.held
                 self._keep(Quotes(held.price, held.export, hint.merged(held.hint)), now)
         except PriceError as error:
             LOGGER.debug("No past prices or forecast from %s: %s", self.source.title, error)
-            self._backfill_paused_until = now + _BACKFILL_RETRY
+            self._backfill_paused_until = now + max(_BACKFILL_RETRY, self.source.retry_seconds)
             self._told_to_wait_until = now + error.retry_after
+
+    async def _async_recheck(self, now: float) -> None:
+        self._next_recheck = min(self._next_recheck or math.inf, now + _RECHECK)
+        if now < self._next_recheck or not self._allowance.take(now, can_wait=True):
+            return
+        self._next_recheck = now + _RECHECK
+        new = await self.source.async_published(now)
+        if not len(new.price):
+            return
+        known = known_until(self.held.price, now), known_until(self.held.export, now)
+        held, due = self._without_withdrawn(new, now)
+        self._keep(
+            Quotes(held.price.merged(new.price), held.export.merged(new.export), held.hint), now
+        )
+        self._next_recheck = min(self._next_recheck, due)
+        if known != (known_until(self.held.price, now), known_until(self.held.export, now)):
+            self._next_poll = now  # It was timed by where the prices ended.
+
+    def _without_withdrawn(self, listed: Quotes, now: float) -> tuple[Quotes, float]:
+        """Return what remains of the prices held, and when to look at the list again."""
+        price = self._price_withdrawals.remaining(self.held.price, listed.price, now)
+        export = self._export_withdrawals.remaining(self.held.export, listed.export, now)
+        due = min(self._price_withdrawals.due, self._export_withdrawals.due)
+        return Quotes(price, export, self.held.hint), due
 
     async def _async_fill_newest_gap(self, oldest: float, now: float) -> None:
         known = self.quotes(now).price

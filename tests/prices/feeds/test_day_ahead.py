@@ -1,8 +1,11 @@
 """Octopus, aWATTar and Energy-Charts, which publish a day at a time."""
 
 import json
+from itertools import pairwise
 
+import numpy as np
 import pytest
+from aiohttp import web
 
 from custom_components.dynamic_storage.prices import (
     PriceError,
@@ -12,7 +15,7 @@ from custom_components.dynamic_storage.prices import (
     async_probe,
 )
 
-from ..common import DAY, HOUR, MIDNIGHT, MINUTE, NOW, Entry, at, market, utc
+from ..common import DAY, HOUR, MIDNIGHT, MINUTE, NOW, Entry, at, iso, market, utc
 from .services import Awattar, EnergyCharts, Octopus, replying
 
 END_OF_TODAY = MIDNIGHT + 23 * HOUR
@@ -21,16 +24,17 @@ OUTGOING = {"export_product": "AGILE-OUTGOING-19-05-13"}
 
 
 @pytest.mark.parametrize(("kind", "hour"), DUE)
-async def test_it_is_asked_only_when_tomorrow_is_due(connect, kind, hour):
+async def test_it_is_asked_when_tomorrow_is_due_and_else_every_four_hours(connect, kind, hour):
     service, entry = await connect(kind, days=2)
     await entry.update()
     entry.restart()
     await entry.run(MIDNIGHT + hour * HOUR - NOW - MINUTE)
     await entry.update(force=True)
-    assert len(service.requests) == 1
+    before = len(service.requests)
+    assert before == 1 + (entry.now - NOW) // (4 * HOUR)
     assert entry.prices.price.end[-1] == END_OF_TODAY
     await entry.run(23 * HOUR)
-    assert len(service.requests) == 2
+    assert len(service.requests) - before == 1 + 6
     assert entry.prices.price.end[-1] == END_OF_TODAY + DAY
     assert entry.wrong_hours(NOW, END_OF_TODAY + DAY) == []
 
@@ -74,6 +78,78 @@ async def test_a_whole_day_of_failures_stays_within_awattars_fair_use(connect):
     service.fault = replying(status=500)
     await entry.run(DAY)
     assert len(service.requests) < 100
+
+
+@pytest.mark.parametrize("trouble", ["the past", "everything", "the past, and late", "most"])
+async def test_polls_and_back_fill_together_stay_within_awattars_fair_use(connect, trouble):
+    service, entry = await connect(Awattar, now=MIDNIGHT + 14 * HOUR)
+    service.missing = range(MIDNIGHT - 3 * DAY, MIDNIGHT - 2 * DAY)
+    service.delay = DAY / 2 * (trouble in ("the past, and late", "most"))
+    await entry.update()
+    entry.restart()
+
+    async def answer(request):
+        is_past = int(request.query["end"]) / 1000 <= entry.now
+        if is_past or trouble == "everything" or (trouble == "most" and len(service.requests) % 4):
+            return web.Response(status=500)
+        return web.json_response(service.answer(request.path, request.query, request.headers))
+
+    service.fault, service.requests = answer, []
+    for _ in range(DAY // (2 * MINUTE)):
+        await entry.update(entry.now + 2 * MINUTE, force=trouble == "most")
+    assert 24 < len(service.requests) < 100
+    assert entry.health.fresh
+
+
+@pytest.mark.parametrize("kind", [Octopus, Awattar, EnergyCharts])
+async def test_a_feeds_correction_and_withdrawal_are_noticed(connect, kind):
+    service, entry = await connect(kind, days=1, now=MIDNIGHT + 17 * HOUR)
+    await entry.update()
+    night = MIDNIGHT + DAY + 2 * HOUR
+    service.missing = range(night, night + HOUR)
+    service.price = lambda start: market(start) + 0.5 * (start >= night)
+    await entry.run(4 * HOUR, step=10 * MINUTE)
+    assert entry.prices.price.at(night) is None
+    assert entry.prices.price.at(night + HOUR) == pytest.approx(market(night + HOUR) + 0.5)
+    assert entry.wrong_hours(NOW, night) == []
+
+
+async def test_a_day_that_a_feed_takes_back_is_forgotten_and_fetched_anew(connect):
+    service, entry = await connect(
+        Octopus, OUTGOING, tariff={"export": "source"}, days=1, now=MIDNIGHT + 16 * HOUR
+    )
+    await entry.update()
+    service.missing = range(END_OF_TODAY, END_OF_TODAY + DAY)
+    await entry.run(4 * HOUR + 20 * MINUTE, step=5 * MINUTE)
+    assert entry.prices.price.end[-1] == entry.prices.export_price.end[-1] == END_OF_TODAY
+    service.missing = range(0)
+    await entry.run(20 * MINUTE)
+    assert entry.prices.price.end[-1] == END_OF_TODAY + DAY
+
+
+async def test_a_failed_look_for_corrections_is_no_outage(connect):
+    service, entry = await connect(Awattar, days=1, now=MIDNIGHT + 14 * HOUR)
+    await entry.update()
+    service.fault = replying(status=500)
+    await entry.run(9 * HOUR, step=10 * MINUTE)
+    assert len(service.requests) == 3
+    assert (entry.health.problem, entry.prices.price.end[-1]) == (None, END_OF_TODAY + DAY)
+
+
+async def test_octopus_go_has_half_hours_though_its_rows_last_for_hours(connect):
+    service, entry = await connect(Octopus, days=3)
+    edges = [
+        MIDNIGHT + day * DAY + minutes * MINUTE for day in range(-4, 3) for minutes in (30, 330)
+    ]
+    rows = [
+        {"valid_from": iso(start), "valid_to": iso(end), "value_inc_vat": 28 if row % 2 else 8.5}
+        for row, (start, end) in enumerate(pairwise(edges))
+    ]
+    service.fault = replying(json.dumps({"results": rows[::-1]}))
+    await entry.update()
+    assert entry.prices.slot_seconds == 30 * MINUTE
+    night = MIDNIGHT + DAY + 30 * MINUTE * np.arange(13)
+    assert entry.prices.price.means(night).tolist() == [0.28] + [0.085] * 10 + [0.28]
 
 
 async def test_awattar_rows_in_another_unit_are_not_used(connect):

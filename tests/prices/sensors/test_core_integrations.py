@@ -96,6 +96,14 @@ async def test_a_day_that_is_late_is_no_outage(installed, follow, name):
     assert entry.prices.price.end[-1] == TOMORROW + DAY
 
 
+@pytest.mark.parametrize("name", ["Nord Pool", "EnergyZero", "easyEnergy"])
+async def test_a_correction_behind_an_action_is_noticed(installed, follow, name):
+    entry = await follow(await installed(name), days=0).update(PUBLISHED)
+    with patch.object(integrations, "market", lambda start: market(start) + 0.1):
+        await entry.run(4 * HOUR, step=HOUR)
+    assert entry.wrong_hours(entry.now, TOMORROW + DAY, lambda hour: market(hour) + 0.1) == []
+
+
 async def test_a_failing_action_is_an_outage_that_ends_by_itself(hass, installed, follow):
     entry = await follow(await installed("Nord Pool"), days=0).update()
     with patch("pynordpool.NordPoolClient._get", side_effect=TimeoutError):

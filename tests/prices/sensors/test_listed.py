@@ -195,3 +195,89 @@ async def test_octopus_rates_are_gathered_from_the_meters_events(
     assert entry.wrong_hours(MIDNIGHT, MIDNIGHT + 2 * DAY) == []
     assert entry.prices.export_price.at(NOW) == market(NOW) / 2
     assert entry.provider.currency == "GBP"
+
+
+def without(attributes, rows):
+    """Take some slots out of each format's lists, which are in order from midnight."""
+    first = {"raw_tomorrow": len(TODAY)}
+    return {
+        name: [it for row, it in enumerate(items, first.get(name, 0)) if BOTH[row] not in rows]
+        if isinstance(items, list)
+        else items
+        for name, items in attributes.items()
+    }
+
+
+@pytest.mark.parametrize(("name", "attributes"), SHAPES, ids=[name for name, _ in SHAPES])
+async def test_a_withdrawn_price_is_forgotten_unless_it_has_passed(hass, follow, name, attributes):
+    show(hass, 9, **attributes)
+    entry = await follow().update()
+    past, now, coming = (MIDNIGHT + hour * HOUR for hour in (3, 10, 14))
+    show(hass, 9, **without(attributes, [past, now + STEP, *range(coming, coming + HOUR)]))
+    await entry.update()
+    entry.restart()
+    assert [start for start in BOTH if entry.prices.price.at(start) is None] == [
+        now + STEP,
+        *range(coming, coming + HOUR, STEP),
+    ]
+    assert not entry.health.fresh
+
+    show(hass, 9, **attributes)
+    assert (await entry.update()).wrong_hours(MIDNIGHT, MIDNIGHT + 2 * DAY) == []
+
+
+async def test_a_list_that_ends_early_is_believed_only_if_it_stays_so(hass, follow):
+    entry = follow()
+    for days in 2, 1, 2, 1:
+        publish(hass, MIDNIGHT, MIDNIGHT + days * DAY)
+        await entry.run(600)
+        assert entry.prices.price.end[-1] == MIDNIGHT + 2 * DAY
+    await entry.run(420)
+    assert entry.prices.price.end[-1] == MIDNIGHT + DAY
+
+
+@pytest.mark.parametrize("days", [(-1, 0), (1, 2), (0, 0)], ids=["yesterday", "tomorrow", "none"])
+async def test_a_list_without_today_withdraws_nothing(hass, follow, days):
+    publish(hass, MIDNIGHT - DAY, MIDNIGHT + 2 * DAY)
+    entry = await follow().update()
+    publish(hass, *(MIDNIGHT + day * DAY for day in days))
+    await entry.run(1800)
+    assert entry.wrong_hours(MIDNIGHT - DAY, MIDNIGHT + 10 * HOUR) == []
+    assert entry.wrong_hours(NOW + HOUR, MIDNIGHT + 2 * DAY) == []
+
+
+METER = "event.octopus_energy_electricity_21l1_1900"
+
+
+def show_rates(hass, day, starts, dispatch=()):
+    rates = [
+        {"start": utc(start), "end": utc(start + STEP), "value_inc_vat": 0.28}
+        | ({"value_inc_vat": 0.07} if start % DAY < 5 * HOUR or start in dispatch else {})
+        | ({"is_intelligent_adjusted": True} if start in dispatch else {})
+        for start in starts
+    ]
+    show(hass, "unknown", f"{METER}_{day}_day_rates", unit=None, rates=rates)
+
+
+async def test_one_days_event_that_fails_withdraws_nothing(hass, follow):
+    show_rates(hass, "previous", range(MIDNIGHT - DAY, MIDNIGHT, STEP))
+    show_rates(hass, "current", TODAY)
+    show_rates(hass, "next", TOMORROW)
+    entry = await follow(f"{METER}_current_day_rates").update()
+    show_rates(hass, "current", [])
+    await entry.run(1200)
+    show_rates(hass, "current", TODAY)
+    hass.states.async_set(f"{METER}_next_day_rates", "unavailable")
+    assert entry.health.fresh
+    await entry.run(1200)
+    assert entry.prices.price.end[-1] == MIDNIGHT + 2 * DAY
+
+
+async def test_a_planned_intelligent_charge_is_cheap_only_once_it_has_begun(hass, follow):
+    four = MIDNIGHT + 16 * HOUR
+    show_rates(hass, "current", TODAY, dispatch=range(four, four + HOUR))
+    entry = await follow(f"{METER}_current_day_rates").update()
+    assert entry.prices.price.at(four) == 0.28
+    await entry.update(four - 60)
+    await entry.update(four)
+    assert (entry.price_now, entry.prices.price.at(four + STEP)) == (0.07, 0.28)

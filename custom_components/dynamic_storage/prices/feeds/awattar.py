@@ -16,7 +16,7 @@ class Awattar(Feed, DayAheadSource):
     currency = "EUR"
     attribution = "Prices from aWATTar"
     fields = (Field("region", choices={"DE": "Deutschland", "AT": "Österreich"}),)
-    # Fair use is 100 requests a day, which even a whole day of retries must not reach.
+    requests_per_day = 95  # Fair use is 100, which set-up's probes count towards too.
     retry_seconds = 20 * MINUTE
 
     def usual_url(self) -> str:

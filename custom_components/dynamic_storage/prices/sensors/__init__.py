@@ -64,6 +64,10 @@ class EntitySource(Source):
         self.attribution = str(entity.attributes.get("attribution", "")) or self.attribution
         return await sensor.async_latest(held, oldest, now)
 
+    async def async_published(self, now: float) -> Quotes:
+        """Get the coming prices again."""
+        return await self._sensor.async_published(now)
+
     async def async_period(self, since: float, until: float) -> Quotes:
         """Get past prices."""
         return await self._sensor.async_period(since, until)

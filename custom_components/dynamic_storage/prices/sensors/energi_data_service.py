@@ -11,6 +11,6 @@ class EnergiDataService(ListSensor):
     lists = ("raw_today", "raw_tomorrow")
     start_key = "hour"
 
-    def read(self) -> Quotes:
+    def read(self, now: float) -> Quotes:
         """Return the prices, with the prediction as a hint."""
         return Quotes(self.series(*self.lists), hint=self.series("forecast"))

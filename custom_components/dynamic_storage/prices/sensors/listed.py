@@ -1,7 +1,9 @@
 """Sensors that list the published prices in attributes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
+
+from homeassistant.const import STATE_UNAVAILABLE
 
 from ...engine.series import HOUR, Series
 from ..rows import from_spans, from_starts, instant, items, number
@@ -37,23 +39,33 @@ class ListSensor(Sensor):
 
     async def async_latest(self, held: Quotes, oldest: float, now: float) -> Update:
         """Read the lists, or the state if they are empty."""
-        quotes = self.read()
+        quotes = self.read(now)
         if not len(quotes.price):
             return await super().async_latest(held, oldest, now)
-        return Update(now + HOUR, quotes)
+        down = any(it.state and it.state.state == STATE_UNAVAILABLE for it in self.holders())
+        return Update(self.next_poll(now), quotes, lists_all=not down)
 
-    def read(self) -> Quotes:
+    def next_poll(self, now: float) -> float:
+        """Return when to read the lists again though they stay the same."""
+        return now + HOUR
+
+    def read(self, now: float) -> Quotes:
         """Return all that the lists hold."""
         return Quotes(self.series(*self.lists))
 
     def series(self, *names: str) -> Series:
         """Return the prices in some lists."""
-        rows = [
-            item
-            for holder in self.holders()
-            for name in names
-            for item in items(holder.attributes.get(name))
-        ]
+        return self.series_of(
+            [
+                item
+                for holder in self.holders()
+                for name in names
+                for item in items(holder.attributes.get(name))
+            ]
+        )
+
+    def series_of(self, rows: Sequence[Mapping[str, Any]]) -> Series:
+        """Return the prices in some items."""
         if not rows:
             return Series()
         starts = [instant(row.get(self.start_key)) for row in rows]

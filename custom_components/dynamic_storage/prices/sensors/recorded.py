@@ -11,9 +11,9 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from ...engine.series import DAY, HOUR, Series
 from ..errors import PriceError, Problem
-from ..rows import from_spans, number
+from ..rows import from_spans, number, runs
 from .entity import PriceEntity
-from .runs import STEP, longest_credible_run, runs
+from .runs import STEP, longest_credible_run
 
 # Enough of the sensor's habits to see whether it stuck during the period asked for.
 _CONTEXT = 2 * DAY

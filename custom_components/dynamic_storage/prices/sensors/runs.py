@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...engine.series import DAY, HOUR, Series
+from ..rows import runs
 
 STEP = 300
 """A change counts from the 5-minute mark before it, as sensors lag a little behind their slot."""
@@ -13,15 +14,6 @@ _FEWEST_RUNS = 12
 _SLOWEST_MARKET = 2 * HOUR
 # A time-of-use tariff can stay put for a long weekend.
 _LONGEST_FLAT_SPELL = 4 * DAY
-
-
-def runs(series: Series) -> Series:
-    """Join adjoining rows that have the same value."""
-    if not len(series):
-        return series
-    breaks = (series.value[1:] != series.value[:-1]) | (series.start[1:] != series.end[:-1])
-    first, last = np.append(True, breaks), np.append(breaks, True)
-    return Series(series.start[first], series.end[last], series.value[first])
 
 
 def longest_credible_run(history: Series) -> float:
