@@ -97,9 +97,11 @@ async def test_a_day_that_is_late_is_no_outage(installed, follow, name):
 
 
 @pytest.mark.parametrize("name", ["Nord Pool", "EnergyZero", "easyEnergy"])
-async def test_a_correction_behind_an_action_is_noticed(installed, follow, name):
-    entry = await follow(await installed(name), days=0).update(PUBLISHED)
+async def test_a_correction_behind_an_action_is_noticed(hass, installed, follow, name):
+    entity_id = await installed(name)
+    entry = await follow(entity_id, days=0).update(PUBLISHED)
     with patch.object(integrations, "market", lambda start: market(start) + 0.1):
+        await async_update_entity(hass, entity_id)  # Its action may answer from memory.
         await entry.run(4 * HOUR, step=HOUR)
     assert entry.wrong_hours(entry.now, TOMORROW + DAY, lambda hour: market(hour) + 0.1) == []
 
