@@ -12,13 +12,15 @@ class SandboxError(Exception):
     """Something went wrong that one message explains."""
 
 
-async def wait_for[T](what: str, look: Callable[[], Awaitable[T | None]], seconds: float = 90) -> T:
+async def wait_for[T](
+    what: str, look: Callable[[], Awaitable[T | None]], seconds: float = 90, pause: float = 0.5
+) -> T:
     """Return the first true result of looking again and again."""
     deadline = asyncio.get_running_loop().time() + seconds
     while not (found := await look()):
         if asyncio.get_running_loop().time() > deadline:
             raise SandboxError(f"Waited {seconds:.0f} s in vain for {what}.")
-        await asyncio.sleep(0.5)
+        await asyncio.sleep(pause)
     return found
 
 

@@ -8,43 +8,56 @@ energy:
 logger:
   default: warning
 
-# The simulated home. household.py reads the two switches, and reports by an event.
-input_boolean:
-  grid_charging:
-  discharging:
-    initial: true
+# The simulated home. household.py reads each switch's last command, and reports by an event.
+input_text:
+  charge:
+  discharge:
 
 template:
-  - switch:
-      - name: Battery grid charging
-        unique_id: battery_grid_charging
-        state: "{{ is_state('input_boolean.grid_charging', 'on') }}"
-        turn_on: { action: input_boolean.turn_on, entity_id: input_boolean.grid_charging }
-        turn_off: { action: input_boolean.turn_off, entity_id: input_boolean.grid_charging }
-      - name: Battery discharging
-        unique_id: battery_discharging
-        state: "{{ is_state('input_boolean.discharging', 'on') }}"
-        turn_on: { action: input_boolean.turn_on, entity_id: input_boolean.discharging }
-        turn_off: { action: input_boolean.turn_off, entity_id: input_boolean.discharging }
   - triggers:
       - trigger: event
         event_type: simulated_home
+    switch:
+      - name: Battery grid charging
+        unique_id: battery_grid_charging
+        state: "{{ trigger.event.data.charge }}"
+        turn_on:
+          action: input_text.set_value
+          data: { entity_id: input_text.charge, value: "{{ utcnow() }} on" }
+        turn_off:
+          action: input_text.set_value
+          data: { entity_id: input_text.charge, value: "{{ utcnow() }} off" }
+      - name: Battery discharging
+        unique_id: battery_discharging
+        state: "{{ trigger.event.data.discharge }}"
+        turn_on:
+          action: input_text.set_value
+          data: { entity_id: input_text.discharge, value: "{{ utcnow() }} on" }
+        turn_off:
+          action: input_text.set_value
+          data: { entity_id: input_text.discharge, value: "{{ utcnow() }} off" }
     sensor:
       - name: House load
         unique_id: house_load
-        state: "{{ trigger.event.data.load_kw }}"
+        state: "{{ trigger.event.data.load }}"
         device_class: power
         state_class: measurement
         unit_of_measurement: kW
       - name: Grid power
         unique_id: grid_power
-        state: "{{ trigger.event.data.grid_kw }}"
+        state: "{{ trigger.event.data.grid }}"
+        device_class: power
+        state_class: measurement
+        unit_of_measurement: kW
+      - name: Battery power
+        unique_id: battery_power
+        state: "{{ trigger.event.data.battery_power }}"
         device_class: power
         state_class: measurement
         unit_of_measurement: kW
       - name: Battery level
         unique_id: battery_level
-        state: "{{ trigger.event.data.level_percent }}"
+        state: "{{ trigger.event.data.level }}"
         device_class: battery
         state_class: measurement
         unit_of_measurement: "%"

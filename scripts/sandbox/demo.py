@@ -12,7 +12,7 @@ from custom_components import dynamic_storage
 from custom_components.dynamic_storage.engine.files.options import FileError
 from custom_components.dynamic_storage.engine.files.reader import read_records
 
-from .check import check_control, check_log
+from .check import check_control, check_log, prepare_check
 from .client import SandboxError
 from .dashboard import add_dashboard
 from .entry import set_up_entry
@@ -73,8 +73,13 @@ async def demo(arguments: argparse.Namespace, folder: Path) -> None:
     async with staged(instance, market) as stage:
         if not arguments.unconfigured:
             say("Setting up the integration, and replaying the home's last days...")
+            past = await asyncio.to_thread(replay, market, time.time())
+            if arguments.check:
+                await prepare_check(stage)
+            else:
+                await stage.household.set_level(stage.client, past.level_kwh)
             entry = await set_up_entry(stage)
-            await entry.adopt(await asyncio.to_thread(replay, market, time.time()))
+            await entry.adopt(past)
             await entry.take_control()
             await add_dashboard(entry)
         announce(stage, as_json=arguments.json)

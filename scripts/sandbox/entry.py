@@ -35,8 +35,6 @@ class Entry:
     async def adopt(self, past: Past) -> None:
         """Put a replayed past into the entry's stores, which are read when it loads."""
         await self._disable("user")
-        self.stage.household.level_kwh = past.level_kwh
-        await self.stage.household.report(self.stage.client)
         self._replace_part(StoreName.HISTORY, "journal", past.journal.as_stored())
         self._replace_part(StoreName.STATE, "savings", past.savings.as_stored())
         await self._disable(None)
@@ -82,7 +80,11 @@ def _answers(stage: Stage) -> dict[str, dict[str, Any]]:
             "connection": {"base_url": stage.comed_url},
         },
         "price_check": {"next_step_id": "price_accepted"},
-        "home": {"level_entity": ENTITIES["level"], "load_entity": ENTITIES["load"]},
+        "home": {
+            "level_entity": ENTITIES["level"],
+            "load_entity": ENTITIES["load"],
+            "meter": {"battery_power_entity": ENTITIES["battery_power"]},
+        },
         "battery": {
             "capacity_kwh": BATTERY.capacity_kwh,
             "charge_kw": BATTERY.charge_kw,
@@ -98,6 +100,5 @@ def _answers(stage: Stage) -> dict[str, dict[str, Any]]:
             "charge_switch": ENTITIES["charge"],
             "discharge_switch": ENTITIES["discharge"],
             "discharge_switch_effect": "allows",
-            "timing": {"dwell_minutes": 0},
         },
     }

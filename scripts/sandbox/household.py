@@ -3,8 +3,10 @@
 import asyncio
 import math
 import time
+from collections import deque
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from operator import itemgetter
 
 from aiohttp import ClientError
 
@@ -18,6 +20,7 @@ from .prices import daily_peak, drift
 ENTITIES = {
     "load": "sensor.house_load",
     "grid": "sensor.grid_power",
+    "battery_power": "sensor.battery_power",
     "level": "sensor.battery_level",
     "charge": "switch.battery_grid_charging",
     "discharge": "switch.battery_discharging",
@@ -33,6 +36,8 @@ BATTERY = Battery(
     power_settable=False,
 )
 REPORT_SECONDS = 3
+# How many reports old each entity's value is. Discharging counts as positive.
+LAGS = {"load": 0, "grid": 0, "battery_power": 3, "level": 4, "charge": 2, "discharge": 2}
 
 
 def load_kw(instant: float) -> float:
@@ -43,38 +48,63 @@ def load_kw(instant: float) -> float:
 
 @dataclass
 class Household:
-    """The home's state, which it reports to Home Assistant."""
+    """The home's state, which it reports to Home Assistant late and in whole percents."""
 
     level_kwh: float = BATTERY.capacity_kwh / 2
+    switches: dict[str, bool] = field(default_factory=lambda: {"charge": False, "discharge": True})
+    to_lose: tuple[str, bool] | None = None
+    """A switch and a position. The next such command never reaches the battery."""
+    were_both_on: bool = False
+    _received: dict[str, str] = field(default_factory=dict)
+    _past: deque[dict[str, float]] = field(
+        default_factory=lambda: deque(maxlen=max(LAGS.values()) + 1)
+    )
 
-    def advance(self, hours: float, house_kw: float, *, charge: bool, discharge: bool) -> float:
-        """Move the battery as its switches say, and return the mean kW from the grid."""
-        one_way = BATTERY.one_way
-        if charge:
+    def receive(self, switch: str, on: bool) -> None:
+        """Take a command, unless it is lost on the way."""
+        if (switch, on) == self.to_lose:
+            self.to_lose = None
+            return
+        self.switches[switch] = on
+        self.were_both_on |= all(self.switches.values())
+
+    def advance(self, hours: float, house_kw: float) -> dict[str, float]:
+        """Move the battery as its switches say, and return what Home Assistant gets to see."""
+        one_way, battery_kw = BATTERY.one_way, 0.0
+        if self.switches["charge"]:
             stored = min(BATTERY.charge_kw * hours * one_way, BATTERY.capacity_kwh - self.level_kwh)
             self.level_kwh += stored
-            return house_kw + stored / one_way / hours
-        if discharge:
+            battery_kw = -stored / one_way / hours
+        elif self.switches["discharge"]:
             usable_kwh = max(self.level_kwh - BATTERY.reserve_kwh, 0)
             taken = min(min(house_kw, BATTERY.discharge_kw) * hours / one_way, usable_kwh)
             self.level_kwh -= taken
-            return max(house_kw - taken * one_way / hours, 0)
-        return house_kw
+            battery_kw = taken * one_way / hours
+        self._past.appendleft(
+            {
+                "load": round(house_kw, 2),
+                "grid": round(house_kw - battery_kw, 2),
+                "battery_power": round(battery_kw, 2),
+                "level": round(100 * self.level_kwh / BATTERY.capacity_kwh),
+                **self.switches,
+            }
+        )
+        return {name: self._past[min(lag, len(self._past) - 1)][name] for name, lag in LAGS.items()}
+
+    async def set_level(self, client: Client, level_kwh: float) -> None:
+        """Put the level there, as if it had always been."""
+        self.level_kwh = level_kwh
+        self._past.clear()
+        await self.report(client)
 
     async def report(self, client: Client) -> None:
-        """Live through one period, and update the sensors."""
-        house_kw = load_kw(time.time())
-        grid_kw = self.advance(
-            REPORT_SECONDS / HOUR,
-            house_kw,
-            charge=await client.state(ENTITIES["charge"]) == "on",
-            discharge=await client.state(ENTITIES["discharge"]) == "on",
-        )
-        readings = {
-            "load_kw": round(house_kw, 2),
-            "grid_kw": round(grid_kw, 2),
-            "level_percent": round(100 * self.level_kwh / BATTERY.capacity_kwh, 2),
-        }
+        """Take the commands that have come, live through one period, and update the entities."""
+        commands = {name: await client.state(f"input_text.{name}") for name in self.switches}
+        for name, command in sorted(commands.items(), key=itemgetter(1)):
+            if command != self._received.get(name) and command.endswith((" on", " off")):
+                self._received[name] = command
+                self.receive(name, command.endswith(" on"))
+        readings = self.advance(REPORT_SECONDS / HOUR, load_kw(time.time()))
         await client.post("events/simulated_home", readings)
 
     async def live(self, client: Client) -> None:

@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from custom_components.dynamic_storage.const import DOMAIN
 
-from .check import check_control, check_log
+from .check import check_control, check_log, prepare_check
 from .client import SandboxError
 from .entry import set_up_entry
 from .instance import Instance, free_port
@@ -25,6 +25,7 @@ def has_scipy(python: str) -> bool:
 async def check_release(instance: Instance) -> None:
     """Raise SandboxError unless the integration installs its requirements and takes control."""
     async with staged(instance, GeneratedMarket()) as stage:
+        await prepare_check(stage)
         entry = await set_up_entry(stage)
         await entry.take_control()
         await check_control(entry)

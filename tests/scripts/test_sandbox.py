@@ -66,9 +66,24 @@ def test_recorded_prices_keep_their_time_of_day(tmp_path):
     [(True, False, 6, 9.743), (False, True, 0, 3.946), (False, False, 1, 5)],
 )
 def test_battery_obeys_its_switches(charge, discharge, grid_kw, level_kwh):
-    home = Household(level_kwh=5)
-    assert home.advance(1, 1, charge=charge, discharge=discharge) == pytest.approx(grid_kw)
+    home = Household(level_kwh=5, switches={"charge": charge, "discharge": discharge})
+    assert home.advance(1, 1)["grid"] == pytest.approx(grid_kw)
     assert home.level_kwh == pytest.approx(level_kwh, abs=0.001)
+
+
+def test_battery_loses_one_command_and_shows_the_next_late_and_in_whole_percents():
+    home = Household(level_kwh=6.75, switches={"charge": False, "discharge": False})
+    home.to_lose = ("charge", True)
+    home.receive("charge", True)
+    home.advance(0.05, 1)
+    assert home.level_kwh == 6.75
+
+    home.receive("charge", True)
+    reports = [home.advance(0.05, 1) for _ in range(6)]
+    assert [it["grid"] for it in reports] == [6] * 6
+    assert [it["charge"] for it in reports] == [False] * 2 + [True] * 4
+    assert [it["battery_power"] for it in reports] == [0] * 3 + [-5] * 3
+    assert [it["level"] for it in reports] == [50] * 4 + [52, 54]
 
 
 @pytest.mark.parametrize(
