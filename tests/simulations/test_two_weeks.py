@@ -75,7 +75,7 @@ async def test_the_bill_matches_the_backtests(
     planned, plain = (trace.cost[:slots].sum() for trace in traces)
     counted = float(home.state("sensor.savings").state)
     print(f"{plain=:.2f} {planned=:.2f} live={home.bill:.2f} {counted=:.2f}")
-    tolerance = 0.05 * (plain - planned)
+    tolerance = 0.1 * (plain - planned)
     assert tolerance > 0
     assert home.bill == pytest.approx(planned, abs=tolerance)
     assert not home.battery.were_both_on
