@@ -101,7 +101,10 @@ async def test_a_correction_behind_an_action_is_noticed(hass, installed, follow,
     entity_id = await installed(name)
     entry = await follow(entity_id, days=0).update(PUBLISHED)
     with patch.object(integrations, "market", lambda start: market(start) + 0.1):
-        await async_update_entity(hass, entity_id)  # Its action may answer from memory.
+        # On 2026.12, Nord Pool fetches a day once and then answers from memory.
+        await hass.config_entries.async_reload(
+            er.async_get(hass).async_get(entity_id).config_entry_id
+        )
         await entry.run(4 * HOUR, step=HOUR)
     assert entry.wrong_hours(entry.now, TOMORROW + DAY, lambda hour: market(hour) + 0.1) == []
 
