@@ -10,12 +10,15 @@ from .actions import async_setup_actions
 from .const import DOMAIN
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .frontend import async_register_card
-from .runtime.renames import async_follow_renames, async_take_renames
-from .runtime.repairs import Problem, async_clear_notices, async_raise_notice
-from .runtime.store import StoreName, open_store
+from .issues import Problem, async_clear_notices, async_raise_notice
+from .renames import async_follow_renames, async_take_renames
 from .settings import EntrySettings
+from .storage import StoreName, open_store
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+# How long the battery may take to be handed back. At shutdown, Home Assistant waits 20 seconds.
+UNLOAD_SECONDS = 45
+SHUTDOWN_SECONDS = 15
 PLATFORMS = (
     Platform.BINARY_SENSOR,
     Platform.NUMBER,
@@ -40,14 +43,16 @@ async def async_setup_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntr
     entry.runtime_data = coordinator
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     # Shutdown jobs run before the stop event, on which the battery's own integration hangs up.
-    entry.async_on_unload(hass.async_add_shutdown_job(HassJob(coordinator.async_stop)))
+    entry.async_on_unload(
+        hass.async_add_shutdown_job(HassJob(coordinator.async_stop), SHUTDOWN_SECONDS)
+    )
     coordinator.async_start()
     return True
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> bool:
     """Hand the battery back, and then take the entities away."""
-    await entry.runtime_data.async_stop()
+    await entry.runtime_data.async_stop(UNLOAD_SECONDS)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 

@@ -1,42 +1,53 @@
-"""Builds an entry's parts, and says when each of them works."""
+"""Fetches, measures and plans; publishes one State, and hands its decision to the controller."""
 
 import asyncio
+import math
+from collections.abc import Callable
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER
 from .control.controller import Controller
+from .control.wish import Wish
+from .decider import decided
 from .engine.battery import Mode
-from .runtime.events import async_announce
-from .runtime.faults import Faults
-from .runtime.job import Job
-from .runtime.override import Override
-from .runtime.pilot import Pilot
-from .runtime.planner import Planner
-from .runtime.problems import find_problems
-from .runtime.renames import Renames
-from .runtime.repairs import Repairs
-from .runtime.sources import Sources
-from .runtime.state import State, Status
-from .runtime.steering import Steering
-from .runtime.store import PartStore, StoreName
-from .runtime.ticker import Ticker
-from .runtime.watcher import Watcher
+from .engine.inputs import Settings
+from .events import async_announce
+from .faults import Faults
+from .home import Home, HomeReading
+from .home.readings import Readings
+from .issues import Issues
+from .journal import Journal
+from .override import Override, Owner
+from .planner import Planner, engine_settings, local_clock
+from .prices import PriceProvider
+from .renames import Renames
 from .savings import SavingsTracker
 from .settings import EntrySettings
+from .state import State, Status
+from .storage import PartStore, StoreName
+from .timing import Alarm, Job
 
 type DynamicStorageConfigEntry = ConfigEntry[DynamicStorageCoordinator]
+
+# Price sensors turn over on the minute; by this second they have.
+TICK_SECOND = 5
+# How soon a reading is looked at again that may change though no sensor does.
+RECHECK_SECONDS = 31
+# More than the training window is back-filled, for the backtest and the days since midnight.
+SPARE_HISTORY_DAYS = 2
 
 
 class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     """Fetching, measuring, planning and saving are separate jobs, so none waits for another.
 
-    Each ends in steering, which never waits at all.
+    Each ends in `_steer`, which never waits and never raises.
     """
 
     config_entry: DynamicStorageConfigEntry
@@ -45,43 +56,55 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self, hass: HomeAssistant, entry: DynamicStorageConfigEntry, settings: EntrySettings
     ) -> None:
         super().__init__(hass, LOGGER, config_entry=entry, name=DOMAIN, always_update=False)
+        battery, days = settings.battery, settings.training_days + SPARE_HISTORY_DAYS
+        self.settings = settings
+        self.prices = PriceProvider(hass, settings.source, settings.tariff, days)
+        self.home = Home(
+            hass, settings.home, battery.capacity_kwh, days, battery, settings.grid.export_limit_kw
+        )
+        self.owner, self.faults = Owner(), Faults()
+        self.savings, self.journal = SavingsTracker(), Journal()
+        self._readings = Readings()
+        self._planner = Planner(hass, self.prices, self.home)
+        self._issues = Issues(hass, entry, settings)
+
         self._fetching = Job(hass, entry, self.async_refresh)
         self._measuring = Job(hass, entry, self._async_measure)
         self._planning = Job(hass, entry, self._async_plan)
         self._expecting = Job(hass, entry, self._async_expect)
         self._steering = Job(hass, entry, self._async_steer)
         self._saving = Job(hass, entry, self._async_save_due)
+        self._ticker = Alarm(hass, self._tick)
+        self._recheck = Alarm(hass, self._steering.request)
 
-        self._sources = Sources(hass, settings)
-        self.prices, self.home = self._sources.prices, self._sources.home
-        self.engine_settings = self._sources.engine_settings
-        self.faults = Faults()
-        self.savings = SavingsTracker()
-        controller = Controller(hass, settings.control, settings.battery, self._async_save_state)
-        self.pilot = Pilot(hass, entry, controller, self._steering.request)
-        self._planner = Planner(hass, self._sources)
-        self.steering = Steering(self._sources, self._planner, self.pilot, self.faults)
-        self.journal = self.steering.journal
-
+        self.controller = Controller(
+            hass,
+            entry,
+            settings.control,
+            battery,
+            self.faults,
+            self._async_save_state,
+            self._steering.request,
+        )
         self._state_store = PartStore(
-            hass, entry, StoreName.STATE, pilot=self.pilot, control=controller, savings=self.savings
+            hass,
+            entry,
+            StoreName.STATE,
+            pilot=self.owner,
+            control=self.controller,
+            savings=self.savings,
         )
         self._history_store = PartStore(
             hass, entry, StoreName.HISTORY, prices=self.prices, home=self.home, journal=self.journal
         )
-        self._repairs = Repairs(hass, entry)
-        self._home_watcher = Watcher(hass, entry, self._home_changed)
-        self._force_fetch = self._running = False
-
-    @property
-    def settings(self) -> EntrySettings:
-        """The settings in use."""
-        return self._sources.settings
+        self._watched: set[tuple[str, object]] = set()
+        self._asked_at = math.inf
+        self._force_fetch = self._has_fetched = self._running = False
 
     @property
     def control_enabled(self) -> bool:
         """Whether decisions are sent to the battery."""
-        return self.pilot.enabled
+        return self.owner.control
 
     @property
     def currency(self) -> str:
@@ -93,51 +116,58 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         """Whether a plan is being made, to which other computations should give way."""
         return self._planning.running or self._expecting.running
 
+    def engine_settings(self, now: datetime) -> Settings:
+        """Return the settings that a plan made now would have."""
+        slot_seconds = self.prices.prices(now).slot_seconds
+        return engine_settings(self.settings, slot_seconds, self.hass.config.time_zone, now)
+
     async def async_restore(self, renames: Renames) -> None:
         """Take back what was stored."""
-        self._repairs.async_start(self.settings.control, after_rename=bool(renames))
+        self._issues.async_start(after_rename=bool(renames))
         if not await self._state_store.async_load(renames):
-            self.pilot.controller.assume_unknown()
+            self.controller.assume_unknown()
         await self._history_store.async_load(renames)
-        self.pilot.enabled &= not self.settings.control.advice_only
-        self.data = self.steering.begin(dt_util.utcnow())
+        # The first call applies the tariff to all of the history.
+        await self.hass.async_add_executor_job(self.engine_settings, dt_util.utcnow())
+        self.owner.control &= not self.settings.control.advice_only
+        self.data = self._decided = self._read(dt_util.utcnow())
 
     @callback
     def async_start(self) -> None:
         """Clean up after a crash, if there was one, and begin to work."""
         self._running = True
-        entry = self.config_entry
-        entry.async_on_unload(Ticker(self.hass, self._tick).stop)
-        Watcher(self.hass, entry, self._catch_up).watch(self.prices.entity_ids)
-        Watcher(self.hass, entry, self._steering.request).watch(self.pilot.controller.entity_ids)
-        self._home_watcher.watch(self.home.entity_ids)
+        self._set_ticker()
+        self._watch(self.prices.entity_ids, self._catch_up)
+        self._watch(self.home.entity_ids, self._home_changed)
         self._catch_up()
 
-    async def async_stop(self) -> None:
-        """Put the battery back in its normal mode, and save."""
+    async def async_stop(self, seconds: float) -> None:
+        """Put the battery back in its normal mode within so many seconds, and save."""
         if not self._running:
             return
         self._running = False
+        self._ticker.set(None)
+        self._recheck.set(None)
         self._publish(replace(self.data, status=Status.STOPPED, decision=None, outlook=None))
         # All at once, and with `finally`: Home Assistant's shutdown does not wait for long.
         try:
             results = await asyncio.gather(
-                self.pilot.async_let_go(),
+                self.controller.async_let_go(seconds),
                 self._state_store.async_save(),
                 self._history_store.async_save(),
                 return_exceptions=True,
             )
         finally:
-            self._repairs.async_stop(self.settings.control, released=self.pilot.has_let_go)
+            self._issues.async_stop(stuck=self.controller.sending.may_be_stuck)
         for error in filter(None, results):
             LOGGER.error("Unexpected error while stopping", exc_info=error)
 
     async def async_set_control(self, *, enabled: bool) -> None:
         """Take charge of the battery, or hand it back and end any override."""
-        self.pilot.enabled = enabled
+        self.owner.control = enabled
         if not enabled:
-            self.pilot.override = None
-        await self._async_obey_user()
+            self.owner.override = None
+        await self._async_obey_owner()
 
     async def async_override(
         self, mode: Mode | None, duration: timedelta = timedelta(), target_kwh: float | None = None
@@ -148,18 +178,17 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             now = int(dt_util.utcnow().timestamp())
             override = Override(mode, now, now + int(duration.total_seconds()), target_kwh)
             override.check(self.settings, self.data.reading, control=self.control_enabled)
-        self.pilot.override = override
-        await self._async_obey_user()
+        self.owner.override = override
+        await self._async_obey_owner()
 
     async def async_change_settings(self, settings: EntrySettings) -> None:
         """Use and keep another reserve or strategy. A reload would blip to normal mode."""
-        self._sources.settings = settings
-        self.pilot.controller.battery = settings.battery
+        self.settings = settings
         options = settings.as_options()
         self.hass.config_entries.async_update_entry(self.config_entry, options=options)
         self._planning.request()
         await self._planning.async_wait()
-        await self._async_steer()
+        self._steer()
 
     async def async_request_refresh(self) -> None:
         """Fetch prices now, for `homeassistant.update_entity`. The feeds keep their own limits."""
@@ -167,33 +196,102 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._catch_up()
         await self._fetching.async_wait()
 
-    async def _async_obey_user(self) -> None:
-        await self._async_steer()
+    async def _async_obey_owner(self) -> None:
+        self._steer(by_user=True)
         await self._async_save_state()
-        await self.pilot.async_wait()
+        await self.controller.async_wait()
+
+    @callback
+    def _steer(self, *, by_user: bool = False) -> None:
+        """Decide on what is known now, and tell the battery before anyone else."""
+        if not self._running:
+            return
+        now, owner, controller = dt_util.utcnow(), self.owner, self.controller
+        instant, battery = now.timestamp(), self.settings.battery
+        if owner.override and owner.override.is_over(instant):
+            owner.override, by_user = None, True
+        with self.faults.watch("deciding"):
+            settings = self.engine_settings(now)
+            self._decided = decided(self._read(now), self._decided, self._planner, owner, settings)
+        state = self._decided
+        if self.faults:
+            state = replace(state, now=instant, status=Status.ERROR, decision=None, outlook=None)
+        wish = Wish.release(battery)
+        if owner.control:
+            wish = Wish.of(state.decision, state.reading, battery, controller.active_mode)
+        controller.follow(wish, battery, by_user=by_user)
+
+        if controller.problem and not self.faults:
+            state = replace(state, status=Status.COMMAND_FAILED)
+        elif state.status is Status.NO_PRICE and not self._has_fetched:
+            state = replace(state, status=Status.STARTING)
+        self._publish(state)
+        self._issues.async_update(state, self.home, controller, self.faults)
+        self._watch(controller.entity_ids, controller.advance)
+        clock = local_clock(self.hass.config.time_zone, now)
+        slot_start = clock.floor(instant, state.prices.slot_seconds)
+        self.journal.record(int(instant), slot_start, state.decision, state.reading.level_kwh)
+        if self._planner.outlook_due(state.plan, state.decision):
+            self._expecting.request()
+
+    def _read(self, now: datetime) -> State:
+        """Return a state of readings alone."""
+        prices, health, instant = self.prices.prices(now), self.prices.health(now), now.timestamp()
+        price = prices.price.at(instant) if health.fresh else None
+        if price is None and (planned := self._planner.latest):
+            not_yet_asked_for = self._asked_at < planned.plan.end <= instant
+            price = planned.plan.price if not_yet_asked_for else None
+        return State(instant, Status.STARTING, prices, health, price, self._read_home(now))
+
+    def _read_home(self, now: datetime) -> HomeReading:
+        command, unsettled = self.controller.command, self._readings.unsettled
+        mode, power_kw = (command.mode, command.power_kw) if command else (None, 0.0)
+        sample, battery = self.home.sample(now), self.settings.battery
+        reading = self._readings.read(sample, battery, mode, power_kw, now.timestamp())
+        self.controller.observe(reading.sample)
+        if self._running and self._readings.unsettled and not unsettled:
+            self._recheck.set(RECHECK_SECONDS)
+        return reading
+
+    @callback
+    def _home_changed(self) -> None:
+        try:
+            reading = self._read_home(dt_util.utcnow())
+        except Exception:  # Steering will meet the same exception, and report it.
+            reading = None
+        if self._running and reading != self._decided.reading:
+            self._steering.request()
+        elif not self.controller.sending.verdict.seen:
+            self.controller.advance()
 
     @callback
     def _tick(self) -> None:
-        if not self._running:
-            return
-        now = dt_util.utcnow()
+        self._set_ticker()
+        now, reading = dt_util.utcnow(), self._decided.reading
         with self.faults.watch("counting the savings"):
+            flows, level_kwh = self.home.take_flows(now), self._read_home(now).sample.level_kwh
             self.savings.record(
-                self.home.take_flows(now),
+                flows and replace(flows, level_kwh=level_kwh),
                 self.prices.prices(now),
                 self.engine_settings(now),
                 now=now,
-                active_mode=self.pilot.controller.active_mode,
+                active_mode=self.controller.active_mode,
                 advice=self.data.plan,
                 control_enabled=self.control_enabled,
-                car_charging=self.data.reading.car_charging,
+                car_charging=reading.car_charging,
             )
         self._catch_up()
         if self._state_store.due or self._history_store.due:
             self._saving.request()
 
+    def _set_ticker(self) -> None:
+        # A timer that fires a moment early must not fire again for the same minute.
+        self._ticker.set(61 - (dt_util.utcnow().timestamp() + 1 - TICK_SECOND) % 60)
+
     @callback
     def _catch_up(self) -> None:
+        if not self._running:
+            return
         for job in (self._measuring, self._fetching, self._planning):
             job.request()
         if self.faults:
@@ -203,13 +301,15 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     @callback
     def _caught_up(self) -> None:
-        self.steering.decider.asked_at = dt_util.utcnow().timestamp()
+        self._asked_at = dt_util.utcnow().timestamp()
         self._steering.request()
 
-    @callback
-    def _home_changed(self) -> None:
-        if self.steering.home_matters(dt_util.utcnow()):
-            self._steering.request()
+    def _watch(self, entity_ids: set[str], action: Callable[[], None]) -> None:
+        """Call the action when one of the entities changes, until the entry is unloaded."""
+        if new := {it for it in entity_ids if (it, action) not in self._watched}:
+            self._watched.update((it, action) for it in new)
+            stop = async_track_state_change_event(self.hass, new, callback(lambda _: action()))
+            self.config_entry.async_on_unload(stop)
 
     async def _async_update_data(self) -> State:
         force, self._force_fetch = self._force_fetch, False
@@ -217,36 +317,31 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             await self.prices.async_update(dt_util.utcnow(), force=force)
             if self.prices.health(dt_util.utcnow()).needs_reauth:
                 self.config_entry.async_start_reauth(self.hass)
-        self.steering.has_fetched = True
+        self._has_fetched = True
         self._planning.request()
         return self.data
 
     async def _async_measure(self) -> None:
         with self.faults.watch("measuring the home"):
             await self.home.async_update(dt_util.utcnow())
-        self._home_watcher.watch(self.home.entity_ids)
+        self._watch(self.home.entity_ids, self._home_changed)
         self._planning.request()
 
     async def _async_plan(self) -> None:
         if self._running:
             with self.faults.watch("planning"):
-                await self._planner.async_plan(dt_util.utcnow())
+                now = dt_util.utcnow()
+                await self._planner.async_plan(self.engine_settings(now), now)
             self._steering.request()
 
     async def _async_expect(self) -> None:
+        state = self._decided
         with self.faults.watch("looking ahead"):
-            await self._planner.async_expect(self.steering.decided)
+            await self._planner.async_expect(state.plan, state.moment, state.decision)
         self._steering.request()
 
     async def _async_steer(self) -> None:
-        if not self._running:
-            return
-        state = self.steering.steer(dt_util.utcnow())
-        self._publish(state)
-        problems = find_problems(state, self._sources, self.pilot, self.faults)
-        self._repairs.async_update(problems, state.now)
-        if self._planner.outlook_due(state):
-            self._expecting.request()
+        self._steer()
 
     @callback
     def _publish(self, state: State) -> None:

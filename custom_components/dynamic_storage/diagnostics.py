@@ -10,7 +10,7 @@ from homeassistant.core import HomeAssistant
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .engine.inputs import Snapshot
 from .engine.series import DAY, Series
-from .runtime.decider import Decided
+from .state import Decided
 
 REPLAY_VERSION = 1
 # The user's own action sequences may hold anything, and an address may hold a password.
@@ -26,7 +26,7 @@ async def async_get_config_entry_diagnostics(
     report = {"data": async_redact_data(dict(entry.data), SECRETS), "options": dict(entry.options)}
     if not hasattr(entry, "runtime_data"):
         return report
-    last = entry.runtime_data.steering.decider.last
+    last = entry.runtime_data.data.last_planned
     return report | {
         "state": _plain(_state(entry.runtime_data)),
         "last_decision": last and _plain(_replayable(last)),
@@ -34,7 +34,7 @@ async def async_get_config_entry_diagnostics(
 
 
 def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
-    state, pilot = coordinator.data, coordinator.pilot
+    state, controller = coordinator.data, coordinator.controller
     return {
         "status": state.status,
         "decision": state.decision,
@@ -43,9 +43,10 @@ def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
         "price_problem": state.price_health.problem,
         "price_problem_since": state.price_health.since,
         "errors": coordinator.faults,
-        "control": pilot.as_stored(),
-        "active_mode": pilot.controller.active_mode,
-        "command_problem": pilot.problem,
+        "control": coordinator.owner.as_stored(),
+        "active_mode": controller.active_mode,
+        "command_problem": controller.problem,
+        "commands": list(controller.log),
         "savings": coordinator.savings.totals,
         "last_day": coordinator.journal.since(state.now - DAY),
     }

@@ -20,9 +20,9 @@ from homeassistant.util import dt as dt_util
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .engine.battery import Mode
 from .entity import DynamicStorageEntity
-from .runtime.events import describe, target_level
-from .runtime.state import State, Status
+from .events import describe, target_level
 from .savings import SavingsTotals
+from .state import State, Status
 
 PARALLEL_UPDATES = 0
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from custom_components.dynamic_storage.const import DOMAIN
-from custom_components.dynamic_storage.runtime.store import StoreName
+from custom_components.dynamic_storage.storage import StoreName
 
 from .client import SandboxError, wait_for
 from .household import BATTERY, ENTITIES

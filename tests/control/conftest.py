@@ -1,15 +1,23 @@
 import asyncio
-from datetime import UTC, datetime, timedelta
+import json
+import math
+from dataclasses import replace
 
 import pytest
+from homeassistant.core import callback
 from homeassistant.exceptions import HomeAssistantError
-from pytest_homeassistant_custom_component.common import async_fire_time_changed
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.dynamic_storage.control.config import ControlConfig
 from custom_components.dynamic_storage.control.controller import Controller
+from custom_components.dynamic_storage.control.wish import Wish
 from custom_components.dynamic_storage.engine.battery import Battery, Mode
 from custom_components.dynamic_storage.engine.decision import Decision
 from custom_components.dynamic_storage.engine.reasons import Reason
+from custom_components.dynamic_storage.faults import Faults
+from custom_components.dynamic_storage.home.readings import HomeReading, Sample
+
+from ..integration.clock import loop_of
 
 BATTERY = Battery(10, reserve_kwh=1, charge_kw=5, discharge_kw=5, efficiency=0.9)
 CHARGE, DISCHARGE = "switch.charge", "switch.discharge"
@@ -62,17 +70,17 @@ def charges(rig):
 class Rig:
     """An inverter's entities, which can fail in several ways, and a controller for them."""
 
-    def __init__(self, hass):
-        self.hass = hass
-        self.now = datetime(2026, 6, 1, tzinfo=UTC)
+    def __init__(self, hass, freezer):
+        self.hass, self.freezer, self.loop = hass, freezer, loop_of(hass)
+        self.controller = None
         self.calls = []
         self.failing, self.deaf, self.slow = set(), set(), set()
         self.errors_to_come = 0
         self.gate = self._gated_call = None
-        self._at_gate = asyncio.Event()
         self.disk = None
         self._unreported = {}
         self.reset()
+        hass.bus.async_listen("state_changed", callback(lambda _: self._changed()))
         for domain, service in [
             ("switch", "turn_on"),
             ("switch", "turn_off"),
@@ -80,6 +88,10 @@ class Rig:
             ("number", "set_value"),
         ]:
             hass.services.async_register(domain, service, self._handle)
+
+    def _changed(self):
+        if self.controller:
+            self.controller.advance()
 
     def reset(self, discharge="on"):
         states = self.hass.states
@@ -109,25 +121,58 @@ class Rig:
 
     def start(self, config, **changes):
         """Start Home Assistant, or start it again with whatever is on disk."""
-        self.config = ControlConfig.from_dict({"dwell_minutes": 0, **config, **changes})
-        self.controller = Controller(self.hass, self.config, BATTERY, self._save)
+        self.kill()
+        self.config = ControlConfig.from_dict({**config, **changes})
+        self.battery = replace(BATTERY, modes=self.config.modes)
+        entry = MockConfigEntry()
+        self.controller = Controller(
+            self.hass, entry, self.config, BATTERY, Faults(), self._save, lambda: 0
+        )
         if self.disk:
             self.controller.restore(self.disk)
 
-    async def apply(self, mode, level=5.0, *, minutes=1, target=None, power=None, why=None, **how):
-        self.now += timedelta(minutes=minutes)
+    def kill(self):
+        if self.controller:
+            self.controller.stop()
+
+    async def wait(self, seconds):
+        """Move the clock from timer to timer."""
+        await self.loop.async_settle()
+        while seconds > 0:
+            step = min(seconds, max(math.ceil(min(self.loop.seconds_to_next_timer(), 1e6)), 1))
+            self.freezer.tick(step)
+            seconds -= step
+            await self.loop.async_settle()
+
+    async def apply(self, mode, level=5.0, *, minutes=5, target=None, power=None, **how):
+        """Let the dwell time pass, and pass a decision on. None is no decision."""
+        await self.wait(60 * minutes)
         if target is None:
             target = {"charge": 9.0, "hold": level, "idle": level}.get(mode, 1.0)
-        reason = Reason(why or "dear")
-        decision = Decision(Mode(mode), target, power, reason, 0, 3600, 0.2, 0.1, 0.3)
-        await self.controller.async_apply(decision, level, self.now, **how)
+        reason, ended = Reason(how.get("why", "dear")), how.get("ended", ())
+        decision = mode and Decision(Mode(mode), target, power, reason, 0, 3600, ended=ended)
+        reading = HomeReading(level, None, None, how.get("car_charging", False), level)
+        self.controller.observe(Sample(level))
+        wish = Wish.of(decision, reading, self.battery, self.controller.active_mode)
+        self.controller.follow(wish, self.battery, by_user=how.get("by_user", False))
+        await self.loop.async_settle()
 
-    async def release(self, minutes=1, **how):
-        self.now += timedelta(minutes=minutes)
-        await self.controller.async_release(self.now, **how)
+    async def release(self, minutes=1):
+        """Have Control be off."""
+        await self.wait(60 * minutes)
+        self.controller.follow(Wish.release(self.battery), self.battery)
+        await self.loop.async_settle()
+
+    async def let_go(self, seconds=45):
+        """Unload, and return whether the owner has to be warned."""
+        task = asyncio.create_task(self.controller.async_let_go(seconds))
+        await self.loop.async_settle()
+        while not task.done():
+            await self.wait(1)
+        return self.controller.sending.may_be_stuck
 
     async def _save(self):
-        self.disk = self.controller.as_stored()
+        self.disk = json.loads(json.dumps(self.controller.as_stored()))
 
     async def _handle(self, call):
         entity_id = call.data["entity_id"]
@@ -137,7 +182,6 @@ class Rig:
             value = float(call.data["value"])
         self.calls.append((entity_id, value))
         if (entity_id, value) == self._gated_call:
-            self._at_gate.set()
             await self.gate.wait()
         self.errors_to_come -= 1
         if entity_id in self.failing or self.errors_to_come >= 0:
@@ -148,22 +192,15 @@ class Rig:
             self.set(entity_id, value)
 
     async def begin_stalled(self, mode="charge", call=(CHARGE, "on")):
-        """Return the task of a command of which one call waits at the gate."""
+        """Send a command of which one call waits at the gate."""
         self.gate, self._gated_call = asyncio.Event(), call
-        task = asyncio.create_task(self.apply(mode))
-        await self._at_gate.wait()
-        return task
-
-    async def time_out_a_charge(self, seconds):
-        task = await self.begin_stalled()
-        async_fire_time_changed(self.hass, datetime.now(UTC) + timedelta(seconds=seconds))
-        await task
-
-    async def spin(self):
-        for _ in range(30):
-            await asyncio.sleep(0)
+        await self.apply(mode)
+        assert self.calls[-1] == call
 
 
 @pytest.fixture
-async def rig(hass):
-    return Rig(hass)
+async def rig(hass, freezer):
+    rig = Rig(hass, freezer)
+    yield rig
+    rig.kill()
+    await rig.loop.async_settle()

@@ -2,12 +2,12 @@ from dataclasses import replace
 from itertools import permutations
 
 import pytest
+from homeassistant.helpers import area_registry as ar
 from homeassistant.helpers import entity_registry as er
 from pytest_homeassistant_custom_component.common import async_mock_service
 
 from .conftest import (
     ACTIONS,
-    BATTERY,
     CHARGE,
     DISCHARGE,
     EXPORT_POWER,
@@ -60,10 +60,10 @@ async def test_on_waits_until_a_slow_switch_reads_off(rig):
     rig.start(SWITCHES)
     rig.slow = {DISCHARGE}
     await rig.apply("charge")
-    await rig.apply("charge")
+    await rig.wait(60)
     assert rig.calls == [(DISCHARGE, "off")]
     rig.poll()
-    await rig.apply("charge")
+    await rig.wait(0)
     assert rig.calls == [(DISCHARGE, "off"), (CHARGE, "on")]
     assert (rig.controller.active_mode, rig.controller.problem) == ("charge", None)
 
@@ -114,7 +114,7 @@ async def test_numbers_get_their_own_unit_step_and_range(rig):
     assert rig.calls == [(POWER, 2800), (TARGET, 82), (SELECT, "Charge")]
     rig.calls.clear()
     await rig.apply("export")
-    assert rig.calls == [(EXPORT_POWER, 4.6), (SELECT, "Export"), (POWER, 4000), (TARGET, 100)]
+    assert rig.calls == [(EXPORT_POWER, 4.6), (SELECT, "Export"), (TARGET, 100), (POWER, 4000)]
 
 
 async def test_a_target_in_energy_is_converted(rig):
@@ -139,7 +139,7 @@ async def test_no_charge_if_the_power_cannot_be_kept_to(rig, unit, lowest, cause
     rig.start(MODE_SELECT)
     await rig.apply("charge", power=2.8)
     assert (rig[SELECT], rig[POWER]) == ("Discharge", "4000.0")
-    assert cause in rig.controller.last_error
+    assert cause in rig.controller.cause
 
 
 async def test_a_number_changed_in_normal_mode_is_put_back_to_its_new_value(rig):
@@ -196,7 +196,7 @@ async def test_a_timed_command_is_renewed_before_it_runs_out(rig, hass):
     calls = async_mock_service(hass, "test", "tell")
     rig.start(told(minutes="{{ duration_minutes }}"))
     for _ in range(60):
-        await rig.apply("hold")
+        await rig.apply("hold", minutes=1)
     assert [call.data["minutes"] for call in calls] == [60, 60]
 
 
@@ -205,7 +205,7 @@ async def test_targets_follow_the_reserve_and_the_held_level(rig, hass):
     rig.start(told(level="{{ target_percent }}"))
     await rig.apply("discharge", target=4)
     await rig.apply("discharge", target=3)
-    rig.controller.battery = replace(BATTERY, reserve_kwh=2)
+    rig.battery = replace(rig.battery, reserve_kwh=2)
     await rig.apply("discharge")
     for level in (5.0, 5.4, 6.1):
         await rig.apply("hold", level)
@@ -216,7 +216,7 @@ async def test_targets_follow_the_reserve_and_the_held_level(rig, hass):
 async def test_a_battery_without_a_power_limit_is_told_a_finite_power(rig, hass):
     calls = async_mock_service(hass, "test", "tell")
     rig.start(told(power="{{ power_kw }}"))
-    rig.controller.battery = replace(BATTERY, charge_kw=float("inf"))
+    rig.battery = replace(rig.battery, charge_kw=float("inf"))
     await rig.apply("charge")
     assert calls[0].data == {"power": 10}
 
@@ -235,3 +235,79 @@ async def test_actions_that_break_off_are_undone(rig, last_step, problem):
     rig.start(ACTIONS, actions={**actions, "charge": [*actions["charge"], last_step]})
     await rig.apply("charge")
     assert (rig.controller.problem, rig[CHARGE]) == (problem, "off" if problem else "on")
+
+
+async def test_an_original_outside_the_numbers_range_is_clamped(rig):
+    rig.number(POWER, 4294967.295, "W", 0, 6000, 50)
+    rig.start(MODE_SELECT)
+    await rig.apply("charge")
+    await rig.release()
+    assert (rig[POWER], rig.controller.problem) == ("6000.0", None)
+
+
+async def test_one_number_that_cannot_be_put_back_does_not_keep_the_other(rig):
+    rig.start(MODE_SELECT)
+    await rig.apply("charge")
+    rig.failing = {TARGET}
+    await rig.release()
+    assert (rig[POWER], rig.controller.problem) == ("4000.0", "command_failed")
+
+
+async def test_a_number_whose_return_was_lost_is_put_back_again(rig):
+    rig.start(MODE_SELECT)
+    await rig.apply("charge")
+    rig.deaf = {POWER}
+    await rig.release()
+    rig.deaf = set()
+    await rig.release(minutes=3)
+    assert rig[POWER] == "4000.0"
+
+
+async def test_a_number_is_not_borrowed_until_the_owners_value_is_known(rig):
+    rig.set(POWER, "unknown")
+    rig.start(MODE_SELECT)
+    await rig.apply("charge")
+    assert (rig[SELECT], rig[POWER]) == ("Discharge", "unknown")
+    rig.set(POWER, 3000.0)
+    await rig.wait(0)
+    assert rig[SELECT] == "Charge"
+    await rig.release()
+    assert rig[POWER] == "3000.0"
+
+
+async def test_a_number_that_never_has_a_value_is_written_in_the_end(rig):
+    rig.set(POWER, "unknown")
+    rig.start(MODE_SELECT)
+    await rig.apply("charge", minutes=20)
+    await rig.release()
+    assert (rig[SELECT], rig[POWER], rig.controller.problem) == ("Discharge", "5000.0", None)
+
+
+async def test_a_loan_is_forgotten_once_the_number_has_shown_its_own_value_for_long(rig):
+    rig.start(MODE_SELECT)
+    await rig.apply("charge")
+    await rig.release()
+    assert rig.disk["loans"]
+    await rig.release(minutes=20)
+    assert not rig.disk["loans"]
+
+
+async def test_actions_that_reach_nothing_have_failed(rig, hass):
+    empty = ar.async_get(hass).async_create("Garage").id
+    nowhere = {"action": "switch.turn_on", "target": {"area_id": empty}}
+    async_mock_service(hass, "switch", "turn_on")
+    rig.start(ACTIONS, actions={**ACTIONS["actions"], "charge": [nowhere]})
+    await rig.apply("charge")
+    assert (rig.controller.problem, rig.controller.active_mode) == ("command_failed", "discharge")
+    assert "garage" in rig.controller.cause
+
+
+async def test_an_entity_that_shows_a_status_does_not_speak_against_actions(rig):
+    rig.start(ACTIONS)
+    await rig.apply("discharge")
+    await rig.apply("export", 9.0)
+    rig.set(SELECT, "Running")
+    rig.calls.clear()
+    for level in (8.6, 8.2, 7.8, 7.4):
+        await rig.apply("export", level)
+    assert rig.calls == []

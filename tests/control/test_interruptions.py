@@ -1,10 +1,9 @@
 """Awkward orders of events: late calls, last chances, drop-outs and a clock that is set."""
 
-import asyncio
+from datetime import timedelta
 
 import pytest
-
-from custom_components.dynamic_storage.control import link, switches
+from homeassistant.util import dt as dt_util
 
 from .conftest import (
     ACTIONS,
@@ -18,41 +17,6 @@ from .conftest import (
     charges,
     each_driver,
 )
-
-
-async def test_a_clock_set_back_does_not_put_off_a_failed_release(rig):
-    rig.start(SWITCHES)
-    await rig.apply("charge")
-    rig.failing = {CHARGE}
-    for _ in range(3):
-        await rig.release()
-    rig.failing = set()
-    await rig.release(minutes=-120)
-    await rig.release()
-    assert rig[CHARGE] == "off"
-
-
-async def test_a_clock_set_back_stretches_neither_dwell_nor_repeating(rig):
-    rig.start(MODE_SELECT, dwell_minutes=5, repeat_minutes=3)
-    await rig.apply("hold")
-    await rig.apply("hold", minutes=-120)
-    await rig.apply("hold", minutes=3)
-    await rig.apply("discharge", minutes=2)
-    assert rig.calls == [(SELECT, "Hold"), (SELECT, "Hold"), (SELECT, "Discharge")]
-
-
-@pytest.mark.parametrize(("config", "seconds"), [(SWITCHES, 21), (ACTIONS, 91)])
-@pytest.mark.parametrize("restart", [False, True])
-async def test_a_call_that_arrives_after_its_time_out_is_undone(rig, config, seconds, restart):
-    rig.start(config)
-    await rig.time_out_a_charge(seconds)
-    await rig.release()
-    rig.set(CHARGE, "on")
-    if restart:
-        rig.start(config)
-    for _ in range(6):
-        await rig.release()
-    assert (rig[CHARGE], rig.controller.problem, rig.disk["owes_normal"]) == ("off", None, False)
 
 
 @pytest.mark.parametrize(("mode", "flipped"), [("charge", DISCHARGE), ("discharge", CHARGE)])
@@ -73,34 +37,13 @@ async def test_an_automation_that_fights_back_gets_one_command_a_minute_at_most(
     assert rig.calls.count((CHARGE, "off")) <= 6
 
 
-async def test_the_last_release_waits_for_a_slow_switch(rig):
-    rig.start(SWITCHES)
-    await rig.apply("charge")
-    rig.slow = {CHARGE}
-    release = asyncio.create_task(rig.release(final=True))
-    await rig.spin()
-    assert rig[DISCHARGE] == "off"
-    rig.poll()
-    await release
-    assert (rig[CHARGE], rig[DISCHARGE], rig.controller.problem) == ("off", "on", None)
-
-
-async def test_not_even_the_last_release_turns_both_switches_on(rig, monkeypatch):
-    monkeypatch.setattr(switches, "LAST_WAIT_SECONDS", 0)
-    rig.start(SWITCHES)
-    await rig.apply("charge")
-    rig.deaf = {CHARGE}
-    await rig.release(final=True)
-    assert (rig[DISCHARGE], rig.controller.problem) == ("off", "command_failed")
-
-
 @each_driver
 async def test_the_last_release_outlasts_a_passing_error(rig, config):
     untouched = rig.states()
     rig.start(config)
     await rig.apply("charge")
     rig.errors_to_come = 2
-    await rig.release(final=True)
+    await rig.let_go()
     assert (rig.states(), rig.controller.problem) == (untouched, None)
 
 
@@ -111,21 +54,8 @@ async def test_the_switch_that_is_on_is_turned_off_first(rig):
     await rig.apply("export")
     rig.start(FORCING)
     rig.calls.clear()
-    await rig.release(final=True)
+    await rig.let_go()
     assert rig.calls == [(DISCHARGE, "off"), (CHARGE, "off")]
-
-
-async def test_a_release_lets_a_slow_normal_mode_finish(rig, monkeypatch):
-    monkeypatch.setattr(link, "HURRY_SECONDS", 0)
-    rig.start(ACTIONS)
-    await rig.apply("charge")
-    rig.calls.clear()
-    under_way = await rig.begin_stalled("discharge", (DISCHARGE, "on"))
-    release = asyncio.create_task(rig.release(final=True))
-    await rig.spin()
-    rig.gate.set()
-    await asyncio.gather(under_way, release)
-    assert len(rig.calls) == len(ACTIONS["actions"]["discharge"])
 
 
 async def test_a_release_goes_out_as_soon_as_the_switch_is_back(rig):
@@ -155,7 +85,7 @@ async def test_data_that_comes_and_goes_starts_one_charge_for_each_dwell_time(ri
     rig.start(config, dwell_minutes=5)
     for step in range(30):
         await rig.apply("charge", 2 + step / 10, minutes=0.5)
-        await rig.release(minutes=0.5, for_now=True)
+        await rig.apply(None, minutes=0.5)
         assert rig.states() == untouched
     assert charges(rig) == 6
 
@@ -173,7 +103,7 @@ async def test_drop_outs_in_normal_mode_send_nothing(rig, config):
     rig.start(config)
     await rig.apply("discharge")
     rig.calls.clear()
-    await rig.release(for_now=True)
+    await rig.apply(None)
     await rig.apply("discharge")
     assert rig.calls == []
 
@@ -181,29 +111,15 @@ async def test_drop_outs_in_normal_mode_send_nothing(rig, config):
 async def test_one_drop_out_costs_a_long_charge_no_time(rig):
     rig.start(SWITCHES, dwell_minutes=5)
     await rig.apply("charge")
-    await rig.release(minutes=10, for_now=True)
+    await rig.apply(None, minutes=10)
     await rig.apply("charge", minutes=0)
     assert rig[CHARGE] == "on"
-
-
-@pytest.mark.parametrize(("shown", "problem"), [(3.0, "command_ignored"), (1.1, None), (1.0, None)])
-async def test_a_frozen_level_does_not_export_the_reserve(rig, shown, problem):
-    rig.start(MODE_SELECT)
-    true_kwh = shown
-    for _ in range(120):
-        await rig.apply("export", shown)
-        true_kwh -= (rig[SELECT] == "Export") * 5 / 0.9**0.5 / 60
-    assert true_kwh == pytest.approx(1, abs=0.2)
-    assert rig.controller.problem == problem
-
-    await rig.apply("export", shown + 1)
-    assert (rig[SELECT], rig.controller.problem) == ("Export", None)
 
 
 async def test_a_level_reported_every_ten_minutes_does_not_interrupt_an_export(rig):
     rig.start(MODE_SELECT)
     for minute in range(80):
-        await rig.apply("export", 9 - minute // 10 * 0.88)
+        await rig.apply("export", 9 - minute // 10 * 0.88, minutes=1)
     assert [value for entity, value in rig.calls if entity == SELECT] == ["Export"]
 
 
@@ -211,10 +127,84 @@ async def test_a_level_reported_every_ten_minutes_does_not_interrupt_an_export(r
 async def test_an_override_is_tried_though_its_mode_was_given_up(rig, trouble):
     rig.start(MODE_SELECT)
     rig.failing = {POWER} if trouble == "failed" else set()
-    for _ in range(90):
-        await rig.apply("charge")
+    for _ in range(100):
+        await rig.apply("charge", minutes=1)
     rig.failing = set()
     assert rig[SELECT] == "Discharge"
-    await rig.apply("charge", minutes=5, urgent=True)
-    await rig.apply("charge")
+    await rig.apply("charge", minutes=0, by_user=True)
     assert rig[SELECT] == "Charge"
+
+
+async def test_a_clock_set_back_stretches_neither_dwell_nor_repeating(rig, monkeypatch):
+    rig.start(MODE_SELECT, repeat_minutes=3)
+    await rig.apply("hold")
+    true_time = dt_util.utcnow
+    monkeypatch.setattr(dt_util, "utcnow", lambda: true_time() - timedelta(hours=2))
+    await rig.apply("hold", minutes=0)
+    await rig.apply("hold", minutes=3)
+    await rig.apply("discharge", minutes=2)
+    assert rig.calls == [(SELECT, "Hold"), (SELECT, "Hold"), (SELECT, "Discharge")]
+
+
+@pytest.mark.parametrize("config", [SWITCHES, ACTIONS])
+async def test_a_release_cuts_a_hanging_command_off_and_undoes_it_when_it_arrives(rig, config):
+    rig.start(config)
+    await rig.begin_stalled()
+    await rig.release(minutes=0)
+    await rig.wait(3)
+    assert (rig[CHARGE], rig[DISCHARGE]) == ("off", "on")
+
+    await rig.wait(100)
+    assert rig.disk["owes_normal"]
+    rig.set(CHARGE, "on")
+    await rig.wait(1)
+    assert rig[CHARGE] == "off"
+    await rig.release(minutes=5)
+    assert not rig.disk["owes_normal"]
+
+
+@pytest.mark.parametrize("config", [SWITCHES, ACTIONS])
+async def test_the_owner_is_warned_of_a_command_that_may_arrive_after_unloading(rig, config):
+    rig.start(config)
+    await rig.begin_stalled()
+    assert await rig.let_go()
+    assert (rig[CHARGE], rig[DISCHARGE], rig.disk["owes_normal"]) == ("off", "on", True)
+
+
+async def test_the_last_release_waits_for_a_slow_switch(rig, hass):
+    rig.start(SWITCHES)
+    await rig.apply("charge")
+    rig.slow = {CHARGE}
+    hass.loop.call_later(30, rig.poll)
+    assert not await rig.let_go()
+    assert (rig[CHARGE], rig[DISCHARGE]) == ("off", "on")
+
+
+@each_driver
+async def test_a_last_release_that_does_not_show_is_reported(rig, config):
+    rig.start(config)
+    await rig.apply("charge")
+    rig.deaf = {CHARGE, SELECT}
+    assert await rig.let_go()
+    assert config is not SWITCHES or rig[DISCHARGE] == "off"
+
+
+@each_driver
+async def test_a_last_release_that_is_lost_once_is_sent_again(rig, hass, config):
+    untouched = rig.states()
+    rig.start(config)
+    await rig.apply("charge")
+    rig.deaf = {CHARGE, SELECT}
+    hass.loop.call_later(1, rig.deaf.clear)
+    assert not await rig.let_go(15)
+    assert rig.states() == untouched
+
+
+async def test_a_release_lets_a_slow_normal_mode_finish(rig, hass):
+    rig.start(ACTIONS)
+    await rig.apply("charge")
+    rig.calls.clear()
+    await rig.begin_stalled("discharge", (DISCHARGE, "on"))
+    hass.loop.call_later(10, rig.gate.set)
+    assert not await rig.let_go()
+    assert len(rig.calls) == len(ACTIONS["actions"]["discharge"])

@@ -1,10 +1,6 @@
 """Action sequences under the whole integration, where scripts and shutdown meet."""
 
-import asyncio
-
 import pytest
-
-from custom_components.dynamic_storage.control import link
 
 from ..integration.conftest import home
 from .conftest import step
@@ -26,18 +22,16 @@ SEQUENCES = {
 
 
 @pytest.mark.parametrize("end", ["unload", "shutdown"])
-async def test_a_sequence_that_is_still_running_is_stopped_and_undone(hass, home, monkeypatch, end):
-    monkeypatch.setattr(link, "HURRY_SECONDS", 0)
+async def test_a_sequence_that_is_still_running_is_stopped_and_undone(hass, home, end):
     await home.async_start(commands=SEQUENCES)
     hass.states.async_set("binary_sensor.inverter_busy", "on")
     control = {"entity_id": home.entity_id("switch.control")}
     await hass.services.async_call("switch", "turn_on", control)
-    for _ in range(100):
-        await asyncio.sleep(0)
+    await home.async_settle()
     assert home.battery.mode == "charge"
 
-    await (home.async_unload() if end == "unload" else hass.async_stop())
-    assert (home.battery.mode, home.battery.were_both_on, home.notices) == ("normal", False, {})
+    await (home.async_unload() if end == "unload" else home.async_wait(hass.async_stop()))
+    assert (home.battery.mode, home.battery.were_both_on) == ("normal", False)
 
 
 async def test_a_restart_after_a_crash_runs_the_normal_sequence(home, hass_storage):

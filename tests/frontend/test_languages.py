@@ -7,7 +7,7 @@ from custom_components.dynamic_storage.engine.battery import Mode
 from custom_components.dynamic_storage.engine.inputs import Strategy
 from custom_components.dynamic_storage.engine.reasons import Reason
 from custom_components.dynamic_storage.frontend import CARD_FOLDER
-from custom_components.dynamic_storage.runtime.state import Status
+from custom_components.dynamic_storage.state import Status
 
 
 def texts(language):

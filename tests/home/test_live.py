@@ -26,9 +26,9 @@ from .conftest import BATTERY, CAR, LEVEL, LOAD, MIDNIGHT, SOLAR, SOURCES, hourl
 )
 async def test_level(house, value, unit, level, problem):
     home = await house.start()
-    assert home.reading(house.now).level_problem == "unavailable"
+    assert home.sample(house.now).level_problem == "unavailable"
     house.set(LEVEL, value, unit)
-    reading = home.reading(house.now)
+    reading = home.sample(house.now)
     assert (reading.level_kwh, reading.level_problem) == (level, problem)
 
 
@@ -60,7 +60,7 @@ async def test_a_sensor_that_drops_out_leaves_a_gap(house, bad):
     await house.run(60)
     house.set(LOAD, bad, "kW")
     await house.run(60)
-    assert home.reading(house.now).net_load_kw is None
+    assert home.sample(house.now).net_load_kw is None
     assert home.take_flows(house.now) is None
     house.set(LOAD, 2, "kW")
     await house.run(60)
@@ -89,7 +89,7 @@ async def test_the_battery_is_taken_out_of_the_load_whatever_its_sign(house, pos
     flows = home.take_flows(house.now)
     assert hourly(home.load, 0, 1) == [4]
     assert (flows.net_kwh, flows.grid_kwh, flows.level_kwh) == pytest.approx((4, 6.4, 5))
-    assert home.reading(house.now).net_load_kw == pytest.approx(4)
+    assert home.sample(house.now).net_load_kw == pytest.approx(4)
 
 
 @pytest.mark.parametrize(("grid_meter", "reading"), [(False, 1), (True, -2)])
@@ -199,7 +199,7 @@ async def test_the_car_is_kept_out_of_the_history(house, off, on, unit, load, le
         house.set(CAR, car, unit)
         house.set(LOAD, kw, "kW")
         await house.run(60 * hours)
-        reading = home.reading(house.now)
+        reading = home.sample(house.now)
         assert (reading.car_charging, reading.net_load_kw) == (car == on, kw)
         assert home.take_flows(house.now).net_kwh == pytest.approx(kw * hours)
     assert hourly(home.load, 0, 5) == [0.5, learnt, learnt, learnt, 0.5]
@@ -227,7 +227,7 @@ async def test_load_is_derived_from_the_dashboards_meters(house, hass):
     flows = home.take_flows(house.now)
     assert (hourly(home.load, 0, 3), hourly(home.solar, 0, 3)) == ([4, 1, 2], [0, 5, 0])
     assert (flows.net_kwh, flows.grid_kwh) == pytest.approx((2, 0.5), abs=1e-4)
-    assert home.reading(house.now).net_load_kw == pytest.approx(2, abs=0.01)
+    assert home.sample(house.now).net_load_kw == pytest.approx(2, abs=0.01)
     assert home.entity_ids == {LEVEL, *(f"sensor.{name}" for name in house.meters)}
 
 
@@ -238,7 +238,7 @@ async def test_the_dashboards_power_sensors_give_the_draw_at_once(house, hass):
     home = await house.start(load_entity=None)
     house.set("sensor.grid", 13.8, "kW")
     house.set(BATTERY, -2800, "W")
-    assert home.reading(house.now).net_load_kw == pytest.approx(11)
+    assert home.sample(house.now).net_load_kw == pytest.approx(11)
 
 
 async def test_a_dashboard_set_up_later_is_taken_up(house, hass):

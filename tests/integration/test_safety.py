@@ -127,13 +127,13 @@ async def test_a_level_that_comes_and_goes_does_not_restart_the_charge_each_time
 @pytest.mark.parametrize(
     "step",
     [
-        "runtime.planner.make_plan",
-        "runtime.planner.expect",
-        "runtime.decider.decide",
+        "planner.make_plan",
+        "planner.expect",
+        "decider.decide",
         "prices.PriceProvider.async_update",
         "prices.PriceProvider.prices",
         "home.home.Home.async_update",
-        "home.home.Home.reading",
+        "home.home.Home.sample",
         "savings.SavingsTracker.record",
     ],
 )
@@ -154,9 +154,9 @@ async def test_an_exception_releases_is_logged_once_and_passes(charging, caplog,
 
 
 async def test_an_exception_in_the_controller_releases(charging):
-    with patch(f"{PACKAGE}.control.controller.Controller.async_apply", side_effect=RuntimeError):
-        await charging.async_run(minutes=1)
-        assert (charging.status, charging.battery.mode) == ("command_failed", "normal")
+    with patch(f"{PACKAGE}.control.monitor.Monitor.judge", side_effect=RuntimeError):
+        await charging.async_run(minutes=2)
+        assert (charging.status, charging.battery.mode) == ("error", "normal")
 
 
 async def test_a_slot_without_a_price_releases_until_prices_are_back(charging):
@@ -235,7 +235,7 @@ async def test_a_fetch_that_hangs_delays_neither_the_end_of_a_mode_nor_a_release
 async def test_a_planner_that_hangs_cannot_keep_the_last_slots_mode(charging, hass):
     done = threading.Event()
     await charging.async_run(minutes=10)
-    with patch(f"{PACKAGE}.runtime.planner.make_plan", lambda *_: done.wait()):
+    with patch(f"{PACKAGE}.planner.make_plan", lambda *_: done.wait()):
         try:
             await spin(charging, 50 * 60 + 5)
             assert charging.battery.mode == "charge"

@@ -9,7 +9,7 @@ import numpy as np
 from homeassistant.helpers.event import _TRACK_STATE_CHANGE_DATA
 
 from custom_components.dynamic_storage.engine.series import DAY, HOUR
-from custom_components.dynamic_storage.runtime.store import SAVE_EVERY, StoreName
+from custom_components.dynamic_storage.storage import SAVE_EVERY, StoreName
 
 from ..integration.simulation import PAST_THE_TICK, local, usual_price
 

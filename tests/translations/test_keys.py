@@ -10,12 +10,11 @@ import pytest
 from homeassistant.helpers import entity_registry as er
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.dynamic_storage import prices
+from custom_components.dynamic_storage import issues, prices
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.control.config import ControlConfig
 from custom_components.dynamic_storage.engine.reasons import Reason
 from custom_components.dynamic_storage.home.config import HomeConfig
-from custom_components.dynamic_storage.runtime import repairs
 
 from .files import ENGLISH, FOLDER, ICONS, action_fields, below, keys, placeholders
 
@@ -64,7 +63,7 @@ def test_exceptions_and_their_placeholders():
 
 def test_repair_notices():
     parts = "title", "description"
-    used = {("issues", problem, part) for problem in repairs.Problem for part in parts}
+    used = {("issues", problem, part) for problem in issues.Problem for part in parts}
     assert below(ENGLISH, "issues").keys() == used
 
 

@@ -12,8 +12,8 @@ from ..coordinator import DynamicStorageConfigEntry
 from ..engine.decision import Decision
 from ..engine.outlook import ExpectedSlot
 from ..engine.series import HOUR, Series
-from ..runtime.journal import JournalEntry
-from ..runtime.state import State
+from ..journal import JournalEntry
+from ..state import State
 from .replay import RUNNING_REPLAY
 
 type Row = dict[str, Any]
@@ -28,7 +28,7 @@ async def async_get_plan(entry: DynamicStorageConfigEntry, call: ServiceCall) ->
     since = state.now - call.data["past_hours"] * HOUR
     replay = call.hass.data.get(RUNNING_REPLAY)
     override, learning = state.override, state.learning
-    active_mode = coordinator.pilot.controller.active_mode
+    active_mode = coordinator.controller.active_mode
     response: Row = {
         "currency": coordinator.currency,
         "status": state.status.value,

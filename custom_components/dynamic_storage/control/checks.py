@@ -10,7 +10,7 @@ from homeassistant.exceptions import HomeAssistantError
 from ..engine.battery import NORMAL_MODE, Mode
 from ..home.units import KW_PER_UNIT, LEVEL_UNITS, unit_of
 from .config import ControlConfig, ControlMethod
-from .sequences import async_validated
+from .drivers.actions import async_validated
 
 type _Errors = Iterator[tuple[str, str]]
 

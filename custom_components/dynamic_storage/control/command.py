@@ -1,6 +1,7 @@
 """What the battery is told, and when a change of mind is worth telling it."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -19,6 +20,14 @@ POWER_RAISE_FACTOR = 1.3
 
 class CommandError(Exception):
     """A command could not be sent, or only in part."""
+
+    def __init__(
+        self, cause: str, *, missing: Iterable[str] = (), may_arrive: bool = False
+    ) -> None:
+        """`missing` are the entities that it waits for. `may_arrive` says it got no answer."""
+        super().__init__(cause)
+        self.missing = frozenset(missing)
+        self.may_arrive = may_arrive
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,11 @@ class Command:
         elif mode is Mode.EXPORT:
             target_kwh = max(target_kwh, battery.reserve_kwh)
         return cls(mode, power, target_kwh, battery.capacity_kwh)
+
+    @property
+    def is_normal(self) -> bool:
+        """Whether this leaves the battery to itself."""
+        return self.mode is NORMAL_MODE
 
     @property
     def target_percent(self) -> int:

@@ -9,6 +9,7 @@ from typing import Any, Self
 from ..engine.battery import NORMAL_MODE, Mode
 
 DEFAULT_DWELL_MINUTES = 5
+RENEWAL_MINUTES = 55
 
 
 class ControlMethod(StrEnum):
@@ -101,9 +102,12 @@ class ControlConfig:
             return mode is Mode.CHARGE and self.charge_target_number is not None
         return self._uses(mode, "target_percent|target_kwh")
 
-    def takes_duration(self, mode: Mode) -> bool:
-        """Return whether the battery is told how long this mode lasts."""
-        return self._uses(mode, "duration_minutes|duration_seconds")
+    def repeat_seconds(self, mode: Mode) -> float:
+        """Return how often a mode is sent again, or 0. One that is given a duration needs it."""
+        if mode is NORMAL_MODE:
+            return 0
+        timed = self._uses(mode, "duration_minutes|duration_seconds")
+        return 60 * (self.repeat_minutes or RENEWAL_MINUTES * timed)
 
     def power_number(self, mode: Mode) -> str | None:
         """Return the number entity that sets this mode's power."""

@@ -1,274 +1,282 @@
-"""Decides when the battery is told what."""
+"""One battery's worker: holds what is wanted, and has at most one command in flight."""
 
 import asyncio
-import math
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
-from typing import Any, Literal
+from typing import Any
 
-from homeassistant.core import HomeAssistant
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
-from ..engine.battery import NORMAL_MODE, Battery, Mode
-from ..engine.decision import Decision
-from ..engine.reasons import Reason
-from .command import FORCED_MODES, Command, revision
-from .config import ControlConfig, ControlMethod
-from .driver import Driver
-from .link import SLACK_SECONDS, Link, Save
-from .mode_select import SelectDriver
-from .reckoning import Reckoning
-from .sequences import SequenceDriver, repeat_minutes
-from .switches import SwitchDriver
-from .watch import Watch
+from ..engine.battery import Battery, Mode
+from ..faults import Faults
+from ..home.readings import Sample
+from ..timing import Alarm, Job
+from .calls import is_available
+from .command import Command, CommandError
+from .config import ControlConfig
+from .drivers import driver_for
+from .monitor import Monitor
+from .sending import Order, Sending
+from .wish import Wish
+from .writer import Writer
 
-STORED_VERSION = 1
-POWER_RAISE_SECONDS = 15 * 60
+STORED_VERSION = 2
+# A command that is no longer wanted gets this long to end: one cut off may yet arrive.
+GRACE_SECONDS = 2
+ANSWER_SECONDS = 5
+# When letting go, the normal mode is sent so many times, this far apart, until it is seen.
 LAST_ATTEMPTS = 3
-# Home Assistant waits 20 seconds for us when it stops.
-LAST_ATTEMPTS_SECONDS = 10
-
-_LIMITS = frozenset({Reason.CAR_CHARGING, Reason.GRID_LIMIT, Reason.EMPTY, Reason.FULL})
-
-
-def _driver(hass: HomeAssistant, config: ControlConfig) -> Driver:
-    if config.method is ControlMethod.SELECT:
-        return SelectDriver(hass, config)
-    if config.method is ControlMethod.ACTIONS:
-        return SequenceDriver(hass, config)
-    return SwitchDriver(hass, config)
+LAST_ATTEMPT_SECONDS = 4
+LOGGED_COMMANDS = 30
 
 
 class Controller:
-    """Keeps the battery in the decided mode with few commands, or else in its normal one."""
+    """Feeds the state machine in `sending` with wishes and verdicts, and does as it says."""
 
     def __init__(
         self,
         hass: HomeAssistant,
+        entry: ConfigEntry,
         config: ControlConfig,
         battery: Battery,
-        async_save: Save | None = None,
+        faults: Faults,
+        async_save: Callable[[], Awaitable[None]],
+        on_change: Callable[[], None],
     ) -> None:
-        """`async_save` writes `as_stored` to disk; it runs before the battery leaves normal."""
-        self.battery = battery
-        self._config = config
-        self._link = Link(_driver(hass, config), async_save)
-        self._watch = Watch()
-        self._reckoning = Reckoning()
-        self._lock = asyncio.Lock()
+        """`async_save` writes `as_stored` to disk. `on_change` hears of a new mode or problem."""
+        self.sending = Sending()
+        self.cause = ""
+        """Why the last command that failed did so."""
+        self.log: deque[dict[str, Any]] = deque(maxlen=LOGGED_COMMANDS)
+        self._hass, self._entry, self._config, self._battery = hass, entry, config, battery
+        self._faults, self._async_save, self._on_change = faults, async_save, on_change
+        self._writer = Writer(hass, self._async_persist)
+        self._driver = driver_for(config, self._writer)
+        self._monitor = Monitor(self._driver.read_back_seconds)
+        self._wish, self._sample = Wish.release(battery), Sample()
+        self._retry = Alarm(hass, self.advance)
+        self._saving = Job(hass, entry, self._async_persist)
+        self._task: asyncio.Task[None] | None = None
+        self._deadline: asyncio.Timeout | None = None
+        self._advanced = asyncio.Event()
+        self._missing: frozenset[str] = frozenset()
+        self._sent_blind = self._stopped = False
+        self._saved = self.as_stored()
         self._clock_read = self._clock_set_back = 0.0
-        self._releases = 0
-        self._decided: Mode | None = None
-        self._floor_kwh = 0.0
-        self._dwell_until = -math.inf
-        self._ignored = False
 
     @property
     def entity_ids(self) -> set[str]:
-        """The entities whose changes can let a waiting command go on."""
-        return set() if self._config.advice_only else self._link.driver.entity_ids
+        """The entities to call `advance` for."""
+        return self._driver.entity_ids | {it for it in self._missing if "." in it}
+
+    @property
+    def command(self) -> Command | None:
+        """What we have the battery do, if we do."""
+        sending = self.sending
+        return None if self._wish.hands_off or not (sending.stands or self._task) else sending.sent
 
     @property
     def active_mode(self) -> Mode | None:
-        """The mode in which we hold the battery, if we do."""
-        return self._link.sent.mode if self._decided and self._link.sent else None
+        """That command's mode."""
+        return self.command.mode if self.command else None
 
     @property
-    def problem(self) -> Literal["command_failed", "command_ignored"] | None:
-        """What keeps the battery from doing as decided."""
-        if self._link.failing(NORMAL_MODE) or self._link.failing(self._decided or NORMAL_MODE):
-            return "command_failed"
-        return "command_ignored" if self._decided and self._ignored else None
+    def problem(self) -> str | None:
+        """What keeps the battery from doing as wished."""
+        return self.sending.problem(self._wish)
 
-    @property
-    def last_error(self) -> str | None:
-        """Why the last command that failed did so."""
-        return self._link.last_error
+    def as_stored(self) -> dict[str, Any]:
+        """Return what a restart needs to clean up."""
+        return {
+            "version": STORED_VERSION,
+            "owes_normal": self.sending.owes_normal,
+            "loans": self._writer.as_stored(),
+            "proven": sorted(mode.value for mode in self._monitor.proven),
+        }
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
         if stored["version"] != STORED_VERSION:
             raise ValueError(f"unknown version {stored['version']}")
-        self._link.restore(stored)
-
-    def as_stored(self) -> dict[str, Any]:
-        """Return what a restart needs to clean up."""
-        return {"version": STORED_VERSION, **self._link.as_stored()}
+        self._writer.restore(stored["loans"])
+        self._monitor.proven = set(map(Mode, stored["proven"]))
+        if stored["owes_normal"] is not False:
+            self.assume_unknown()
+        self._saved = self.as_stored()
 
     def assume_unknown(self) -> None:
-        """Have the normal mode sent next, because the record of the last command is lost."""
-        self._link.doubt()
+        """Owe the normal mode, since the battery may have been left in any."""
+        self.sending = Sending(owes_normal=not self._config.advice_only)
+        self._monitor.assume_any_mode()
 
-    async def async_apply(
-        self,
-        decision: Decision,
-        level_kwh: float,
-        now: datetime,
-        *,
-        urgent: bool = False,
-        car_charging: bool = False,
-    ) -> None:
-        """Bring the battery into line with a decision. `urgent` skips every waiting time."""
-        if self._config.advice_only:
+    @callback
+    def follow(self, wish: Wish, battery: Battery, *, by_user: bool = False) -> None:
+        """Take a new wish. The user's own waits for nothing."""
+        self._wish, self._battery = wish, battery
+        if by_user:
+            self.sending = self.sending.hurried()
+        self.advance()
+
+    @callback
+    def observe(self, sample: Sample) -> None:
+        """Take the sensors' word. It counts from the next `advance` or `follow`."""
+        self._sample = sample
+
+    @callback
+    def advance(self) -> None:
+        """Judge the last command, and send the next one if it is time."""
+        if self._stopped:
             return
-        releases, instant = self._releases, self._steady(now)
-        async with self._lock:
-            if releases != self._releases:
-                return
-            link = self._link
-            self._decided = decision.mode
-            self._reckoning.note(self.battery, link.sent, level_kwh, instant)
-            if urgent:
-                link.end_pause(decision.mode)
-                self._watch.forgive(decision.mode)
-            await link.async_confirm_normal(instant)
-            if link.in_doubt:
-                await self._async_normal(instant)
-            self._check_obedience(decision, level_kwh, instant)
-            wanted = self._command(decision, instant)
-            if link.in_doubt:
-                return
-            if wanted.mode is NORMAL_MODE:
-                self._floor_kwh = decision.target_kwh if decision.mode is NORMAL_MODE else 0.0
-            if link.sent and link.sent.mode is wanted.mode:
-                await self._async_renew(link.sent, wanted, level_kwh, instant)
-            elif (
-                urgent
-                or wanted.mode is not decision.mode
-                or instant >= self._dwell_until
-                or self._cannot_wait(decision, level_kwh, car_charging)
-            ):
-                await self._async_change(wanted, instant, releases)
-            if link.in_doubt:
-                await self._async_normal(instant)
-            await link.async_confirm_normal(instant)
+        now, before = self._now(), self.problem
+        if self._task is None:
+            with self._faults.watch("checking the battery"):
+                self._judge(now)
+            if order := self.sending.order(self._wish, self._config, now):
+                self._begin(order, now)
+            elif self.sending.sent and not self.sending.stands:
+                self._retry.set(max(self.sending.retry_at - now, 1))
+        elif (flying := self.sending.sent) and self._deadline and not flying.is_normal:
+            superseded = self.sending.wanted(self._wish, now).mode is not flying.mode
+            if superseded and self._deadline.when() is None:
+                self._deadline.reschedule(self._hass.loop.time() + GRACE_SECONDS)
+        if self.as_stored() != self._saved and self._task is None:
+            self._saving.request()
+        if self.problem != before:
+            self._on_change()
+        self._advanced.set()
 
-    async def async_release(
-        self, now: datetime, *, for_now: bool = False, final: bool = False
-    ) -> None:
-        """Leave the battery in normal mode.
+    async def async_wait(self) -> None:
+        """Wait a few seconds for what is in flight, so that a caller sees its effect."""
+        await self._async_until(lambda: self._task is None, ANSWER_SECONDS)
 
-        `for_now` says that control stays on, and only a decision is lacking. `final` says that no
-        later call can finish the job.
-        """
-        if self._config.advice_only:
-            return
-        link, instant = self._link, self._steady(now)
-        self._releases += 1
-        link.hurry()
-        async with self._lock:
-            if self._decided:
-                link.end_pause(NORMAL_MODE)
-            self._decided = None
-            self._watch.restart()
-            if final:
-                await self._async_last_normal(instant)
-            elif link.owes_normal:
-                await link.async_confirm_normal(instant)
-                await self._async_normal(instant)
-            if for_now:
-                return  # The dwell time runs on, so that data that comes and goes cannot flap.
-            self._dwell_until = -math.inf
-            if not link.owes_normal:
-                link.forget()  # Whoever has the battery now may change anything.
+    async def async_let_go(self, seconds: float) -> None:
+        """Hand the battery back within so many seconds, and send nothing after that."""
 
-    def _steady(self, now: datetime) -> float:
+        def is_back() -> bool:
+            return self._task is None and not self.sending.may_be_stuck
+
+        give_up_at = self._hass.loop.time() + seconds
+        try:
+            for attempt in range(LAST_ATTEMPTS):
+                if attempt:
+                    self.sending = replace(self.sending, stands=False)
+                    self._writer.stop_waiting()
+                self.follow(Wish.release(self._battery), self._battery, by_user=True)
+                if await self._async_until(is_back, LAST_ATTEMPT_SECONDS):
+                    break
+            # A command that is still on its way can only be undone once it has arrived.
+            await self._async_until(
+                lambda: self._task is None and not self.sending.unanswered,
+                give_up_at - self._hass.loop.time(),
+            )
+        finally:
+            self.stop()
+        await self._saving.async_wait()
+
+    @callback
+    def stop(self) -> None:
+        """Send nothing more."""
+        self._stopped = True
+        self._retry.set(None)
+        if self._task:
+            self._task.cancel()
+
+    def _judge(self, now: float) -> None:
+        sending, writer = self.sending, self._writer
+        writer.observe(self._driver.entity_ids)
+        in_contact = self._sample.level_kwh is not None
+        back = {it for it in self._missing if is_available(self._hass, it) and self._has_value(it)}
+        if back or (self._sent_blind and in_contact):
+            self._missing, self._sent_blind = self._missing - back, False
+            sending = sending.reconnected()
+        verdict = sending.verdict
+        if sent := sending.sent:
+            if sent.mode is self._wish.command.mode:  # Its target moves without being sent.
+                sent = replace(sent, target_kwh=self._wish.command.target_kwh)
+            read_back = self._driver.read_back(sent.mode) if writer.read_back() else False
+            attempts = sending.attempts(sent.mode)
+            verdict = self._monitor.judge(
+                sent, read_back, self._sample, self._battery, attempts, now
+            )
+            if verdict.seen and self.log:
+                self.log[-1]["seen"] = True
+        self.sending = sending.judged(verdict, self._wish, now)
+        if self.problem == "command_ignored" != sending.problem(self._wish):
+            LOGGER.warning("The battery keeps ignoring mode %s", sent and sent.mode)
+
+    def _has_value(self, entity_id: str) -> bool:
+        return not entity_id.startswith("number.") or self._writer.shown(entity_id) is not None
+
+    def _begin(self, order: Order, now: float) -> None:
+        renewal = self.sending.mode is order.command.mode
+        self.sending = self.sending.began(order.command, self._wish, self._config, now)
+        self._sent_blind = self._sample.level_kwh is None
+        self._retry.set(None)
+        self._task = self._entry.async_create_background_task(
+            self._hass, self._async_send(order, renewal=renewal), __name__, eager_start=False
+        )
+
+    async def _async_send(self, order: Order, *, renewal: bool) -> None:
+        command, driver = order.command, self._driver
+        record = {"at": dt_util.utcnow().isoformat(), **vars(command), "seen": False}
+        self.log.append(record)
+        if order.afresh:
+            self._writer.forget()
+        if not renewal:
+            self._monitor.restart(command, self._now())
+        try:
+            async with asyncio.timeout(None) as self._deadline:
+                self._hass.loop.call_soon(self.advance)  # The wish may have changed already.
+                if not command.is_normal:
+                    await self._async_persist()
+                    if not (order.leaves_normal or driver.undoes_other_modes):
+                        await driver.async_send(self._wish.normal)
+                await driver.async_send(command)
+        except TimeoutError:
+            self.sending = self.sending.abandoned(self._now())
+        except Exception as error:
+            record["error"] = self._fail(command, error)
+        else:
+            LOGGER.debug("Sent %s", command)
+            self.sending = self.sending.delivered()
+        finally:
+            self._task = self._deadline = None
+        self.advance()
+        self._on_change()
+
+    def _fail(self, command: Command, error: Exception) -> str:
+        known = error if isinstance(error, CommandError) else CommandError(type(error).__name__)
+        if command.mode not in self.sending.setbacks:
+            trace = None if known is error else error
+            LOGGER.warning("Could not send mode %s: %s", command.mode, known, exc_info=trace)
+        self.cause, self._missing = str(known), self._missing | known.missing
+        self.sending = self.sending.failed(self._now(), may_arrive=known.may_arrive)
+        return type(error.__cause__ or error).__name__  # Its text may hold a token.
+
+    async def _async_persist(self) -> None:
+        if (stored := self.as_stored()) != self._saved:
+            try:
+                await self._async_save()
+            except Exception:  # A full disk must not keep commands from the battery.
+                LOGGER.exception("Could not store the battery's mode")
+            self._saved = stored
+
+    async def _async_until(self, done: Callable[[], bool], seconds: float) -> bool:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                while not done():
+                    self._advanced.clear()
+                    await self._advanced.wait()
+        return done()
+
+    def _now(self) -> float:
         """Return seconds that never run backwards, so that setting the clock delays nothing."""
-        instant = now.timestamp()
+        instant = dt_util.utcnow().timestamp()
         self._clock_set_back += max(self._clock_read - instant, 0.0)
         self._clock_read = instant
         return instant + self._clock_set_back
-
-    @property
-    def _normal(self) -> Command:
-        return Command.build(self.battery, NORMAL_MODE, 0.0, None)
-
-    def _command(self, decision: Decision, now: float) -> Command:
-        """Return the decision's command, or the normal one where that is not to be had."""
-        mode = decision.mode
-        if (
-            mode not in self._config.modes
-            or (mode in FORCED_MODES and decision.power_kw is not None and decision.power_kw <= 0)
-            or (mode is Mode.EXPORT and not self._reckoning.may_export(self.battery))
-            or not self._link.may_try(mode, now)
-            or self._watch.rests(mode, now)
-        ):
-            return self._normal
-        return Command.build(self.battery, mode, decision.target_kwh, decision.power_kw)
-
-    def _cannot_wait(self, decision: Decision, level_kwh: float, car_charging: bool) -> bool:
-        """Return whether the present mode has to end, however short it was."""
-        sent = self._link.sent
-        if sent is None or sent.mode in FORCED_MODES:
-            return True
-        floor_kwh = max(self._floor_kwh, self.battery.reserve_kwh)
-        # A battery that cannot rest would be back in normal mode after each charge, and flap.
-        can_rest = not self._config.modes.isdisjoint({Mode.HOLD, Mode.IDLE})
-        if sent.mode is NORMAL_MODE and can_rest and (car_charging or level_kwh <= floor_kwh):
-            return True
-        return decision.reason in _LIMITS
-
-    def _check_obedience(self, decision: Decision, level_kwh: float, now: float) -> None:
-        """Have a command that the battery ignores sent again, while attempts are left."""
-        link, watch = self._link, self._watch
-        sent = link.sent
-        if sent and sent.mode is decision.mode:
-            sent = replace(sent, target_kwh=decision.target_kwh)  # It moves without being sent.
-        if (
-            sent
-            and sent.mode is not NORMAL_MODE
-            and (link.contradicted(now) or watch.ignored(sent, level_kwh, now))
-        ):
-            watch.count(sent.mode, now)
-            if watch.rests(sent.mode, now):
-                LOGGER.warning("The battery ignores mode %s, so it goes back to normal", sent.mode)
-            link.forget()
-        self._ignored = watch.alarmed(now) or self._reckoning.alarmed(self.battery)
-
-    async def _async_renew(
-        self, sent: Command, wanted: Command, level_kwh: float, now: float
-    ) -> None:
-        """Send the present mode again if its numbers no longer serve, or a repeat is due."""
-        age = now - self._link.sent_at + SLACK_SECONDS
-        may_raise = age >= POWER_RAISE_SECONDS
-        revised = revision(self._config, sent, wanted, level_kwh, may_raise=may_raise)
-        if 0 < 60 * repeat_minutes(self._config, sent.mode) <= age:
-            self._link.driver.forget()
-            revised = wanted
-        if revised:
-            await self._link.async_send(revised, now)
-
-    async def _async_change(self, wanted: Command, now: float, releases: int) -> None:
-        link = self._link
-        self._watch.restart()
-        if (
-            wanted.mode is not NORMAL_MODE
-            and link.owes_normal
-            and not link.driver.undoes_other_modes
-        ):
-            await link.async_send(self._normal, now)
-        if not link.in_doubt and releases == self._releases:
-            await link.async_send(wanted, now)
-        if wanted.mode is self._decided and not link.in_doubt:
-            self._dwell_until = now + 60 * self._config.dwell_minutes - SLACK_SECONDS
-
-    async def _async_normal(self, now: float) -> None:
-        """Send the normal mode unless that is done, or failed a moment ago."""
-        link = self._link
-        if not link.normal_is_sent and link.may_try(NORMAL_MODE, now):
-            await link.async_send(self._normal, now)
-        await link.async_confirm_normal(now)
-
-    async def _async_last_normal(self, now: float) -> None:
-        """Send the normal mode if it is owed, and again while it fails quickly."""
-        link, loop = self._link, asyncio.get_running_loop()
-        if not link.owes_normal:
-            return
-        if link.driver.contradicts(NORMAL_MODE):
-            link.forget()
-        give_up_at = loop.time() + LAST_ATTEMPTS_SECONDS
-        for _ in range(LAST_ATTEMPTS):
-            if not link.normal_is_sent and loop.time() < give_up_at:
-                await link.async_send(self._normal, now, last_chance=True)
-        await link.async_confirm_normal(now)

@@ -21,22 +21,13 @@ from .curtailment import Curtailment
 from .dashboard import async_energy_sources
 from .level import LevelProblem, read_level
 from .live import LiveMeter
+from .readings import Sample
 from .recorded import read_levels, read_recorder
 from .solar_forecast import async_solar_forecast
+from .units import KW_PER_UNIT, converted
 from .wiring import Wiring, total
 
 STORED_VERSION = 1
-
-
-@dataclass(frozen=True)
-class HomeReading:
-    """The home at one instant."""
-
-    level_kwh: float | None
-    level_problem: LevelProblem | None
-    net_load_kw: float | None
-    """The house's draw, car included, less solar."""
-    car_charging: bool
 
 
 @dataclass(frozen=True)
@@ -99,6 +90,7 @@ class Home:
         """The entities to call `observe` for. The dashboard's meters join at the first update."""
         wiring = self._meter.wiring
         sources = {self._config.level_entity, *wiring.measured, *wiring.net_power}
+        sources.add(self._config.battery_power_entity or "")
         return {source for source in sources if valid_entity_id(source)}
 
     def restore(self, stored: Mapping[str, Any]) -> None:
@@ -142,10 +134,25 @@ class Home:
         """Take note of the sensors' states."""
         self._meter.sample(now.timestamp())
 
-    def reading(self, now: datetime) -> HomeReading:
-        """Return the live readings."""
+    def sample(self, now: datetime) -> Sample:
+        """Return what the sensors show, believable or not."""
         self.observe(now)
-        return HomeReading(*self._level(), _known(self._meter.net_kw), self._meter.car_charging)
+        config, meter, states = self._config, self._meter, self._hass.states
+        power = states.get(config.battery_power_entity or "")
+        battery_kw = converted(power, KW_PER_UNIT)
+        if battery_kw is not None and not config.charging_is_positive:
+            battery_kw = -battery_kw
+        level = states.get(config.level_entity)
+        return Sample(
+            *self._level(),
+            level_reported_at=level.last_reported_timestamp if level else 0.0,
+            net_load_kw=_known(meter.net_kw),
+            car_charging=meter.car_charging,
+            battery_kw=battery_kw,
+            battery_age=max(now.timestamp() - power.last_reported_timestamp, 0) if power else 0.0,
+            battery_in_load=config.battery_power_entity
+            in (meter.wiring.net_power or meter.wiring.load),
+        )
 
     def take_flows(self, now: datetime) -> Flows | None:
         """Return the energy since the last call, or None if some of it is unknown."""

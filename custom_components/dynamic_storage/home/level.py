@@ -7,7 +7,7 @@ from homeassistant.core import State
 
 from .units import converted, level_units, unit_of
 
-type LevelProblem = Literal["unavailable", "impossible"]
+type LevelProblem = Literal["unavailable", "impossible", "frozen"]
 
 # Shares of the capacity. A sensor in kWh may count the part that is not usable.
 LOWEST = -0.005

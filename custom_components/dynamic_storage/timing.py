@@ -1,10 +1,12 @@
-"""Background work that never overlaps itself."""
+"""Background work that never overlaps itself, and a timer that can be set again."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from datetime import datetime
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
+from homeassistant.helpers.event import async_call_later
 
 
 class Job:
@@ -46,3 +48,25 @@ class Job:
         while self._requested:
             self._requested = False
             await self._work()
+
+
+class Alarm:
+    """Calls an action once. It goes by the monotonic clock, which cannot be set back."""
+
+    def __init__(self, hass: HomeAssistant, action: Callable[[], None]) -> None:
+        self._hass = hass
+        self._action = action
+        self._cancel: CALLBACK_TYPE | None = None
+
+    @callback
+    def set(self, seconds: float | None) -> None:
+        """Ring in so many seconds, in place of any earlier time. None is never."""
+        if self._cancel:
+            self._cancel()
+        job = HassJob(self._ring, cancel_on_shutdown=True)
+        self._cancel = None if seconds is None else async_call_later(self._hass, seconds, job)
+
+    @callback
+    def _ring(self, _: datetime) -> None:
+        self._cancel = None
+        self._action()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..const import LOGGER
+from .const import LOGGER
 
 
 class Faults(dict[str, str]):

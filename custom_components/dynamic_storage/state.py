@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from ..engine.battery import Mode
-from ..engine.decision import Decision
-from ..engine.inputs import Moment
-from ..engine.model import NotEnoughHistoryError
-from ..engine.outlook import Outlook
-from ..engine.plan import Plan
-from ..home.home import HomeReading
-from ..prices import PriceHealth, Prices
+from .engine.battery import Mode
+from .engine.decision import Decision
+from .engine.inputs import Moment
+from .engine.model import NotEnoughHistoryError
+from .engine.outlook import Outlook
+from .engine.plan import Plan
+from .home.readings import HomeReading
 from .override import Override
+from .planner import Planned
+from .prices import PriceHealth, Prices
 
 
 class Status(StrEnum):
@@ -27,6 +28,16 @@ class Status(StrEnum):
     COMMAND_FAILED = "command_failed"
     ERROR = "error"
     STOPPED = "stopped"
+
+
+@dataclass(frozen=True)
+class Decided:
+    """A planned decision, with all that it takes to repeat it."""
+
+    planned: Planned
+    moment: Moment
+    previous: Decision | None
+    decision: Decision
 
 
 @dataclass(frozen=True)
@@ -47,6 +58,9 @@ class State:
     override: Override | None = None
     peak_hours: frozenset[int] | None = None
     learning: NotEnoughHistoryError | None = None
+    last_planned: Decided | None = None
+    last_imposed: Decision | None = None
+    """The override's. The engine needs the last decision in order to hold still."""
 
     @property
     def mode(self) -> Mode | None:

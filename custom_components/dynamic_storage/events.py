@@ -6,11 +6,11 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
-from ..const import EVENT_DECISION
-from ..control.command import FORCED_MODES
-from ..engine.battery import NORMAL_MODE
-from ..engine.decision import Decision
-from ..engine.reasons import Reason
+from .const import EVENT_DECISION
+from .control.command import FORCED_MODES
+from .engine.battery import NORMAL_MODE
+from .engine.decision import Decision
+from .engine.reasons import Reason
 from .state import State
 
 

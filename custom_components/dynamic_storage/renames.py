@@ -8,7 +8,7 @@ from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util.hass_dict import HassKey
 
-from ..const import DOMAIN
+from .const import DOMAIN
 
 type Renames = list[tuple[str, str]]
 

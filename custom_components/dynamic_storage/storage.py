@@ -1,6 +1,8 @@
 """An entry's files in `.storage`. One that cannot be read is kept, and never stops set-up."""
 
 import shutil
+from collections.abc import Callable
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, Protocol
@@ -11,12 +13,16 @@ from homeassistant.exceptions import UnsupportedStorageVersionError
 from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN, LOGGER
-from ..engine.series import HOUR
+from .const import DOMAIN, LOGGER
+from .engine.series import HOUR
+from .issues import Problem, async_raise_notice
 from .renames import Renames, renamed
-from .repairs import Problem, async_raise_notice
 
 STORE_VERSION = 1
+# Later parts are missing from the files of earlier releases, which is no damage.
+FIRST_PARTS = {"pilot", "control", "savings", "prices", "home", "journal"}
+
+type Stored = dict[str, Any]
 
 
 class StoreName(StrEnum):
@@ -41,10 +47,48 @@ class Storable(Protocol):
         """Take that state back, or raise if it is damaged."""
 
 
-def open_store(hass: HomeAssistant, entry_id: str, name: StoreName) -> Store[dict[str, Any]]:
+def _loans_for_originals(stored: Stored) -> Stored:
+    """The owner's numbers become loans, which also remember the values that replaced them."""
+    with suppress(KeyError, TypeError, ValueError):  # Damage is reported when it is restored.
+        if (control := stored["control"])["version"] == 1:
+            loans = {
+                key: {"original": float(value), "ours": [], "returned": False}
+                for key, value in dict(control["originals"]).items()
+            }
+            owed = {"owes_normal": control["owes_normal"], "loans": loans}
+            return stored | {"control": {"version": 2, **owed, "proven": []}}
+    return stored
+
+
+# Each file's steps from one minor version to the next, from 1 on.
+MIGRATIONS: dict[StoreName, tuple[Callable[[Stored], Stored], ...]] = {
+    StoreName.STATE: (_loans_for_originals,),
+    StoreName.HISTORY: (),
+}
+
+
+class _MigratingStore(Store[Stored]):
+    async def _async_migrate_func(
+        self, old_major_version: int, old_minor_version: int, old_data: Stored
+    ) -> Stored:
+        # Home Assistant would take a newer minor version for ours, and write over it.
+        if (old_major_version, old_minor_version) > (self.version, self.minor_version):
+            raise UnsupportedStorageVersionError(self.key, old_major_version, self.version)
+        for step in MIGRATIONS[StoreName(self.key.rpartition(".")[2])][old_minor_version - 1 :]:
+            old_data = step(old_data)
+        return old_data
+
+
+def open_store(hass: HomeAssistant, entry_id: str, name: StoreName) -> Store[Stored]:
     """Return one of the entry's files."""
-    key = f"{DOMAIN}.{entry_id}.{name}"
-    return Store(hass, STORE_VERSION, key, atomic_writes=True, serialize_in_event_loop=False)
+    return _MigratingStore(
+        hass,
+        STORE_VERSION,
+        f"{DOMAIN}.{entry_id}.{name}",
+        atomic_writes=True,
+        minor_version=1 + len(MIGRATIONS[name]),
+        serialize_in_event_loop=False,
+    )
 
 
 class PartStore:
@@ -83,8 +127,7 @@ class PartStore:
         else:
             if stored is None and not existed:
                 return True
-            damaged = [name for name in self._parts if not self._restore(name, stored, renames)]
-            if not damaged:
+            if await self._async_run(lambda: self._restore_all(stored, renames)):
                 if renames:  # After a crash, the old ids would pass for other sensors'.
                     await self.async_save()
                 return True
@@ -94,15 +137,27 @@ class PartStore:
     async def async_save(self) -> None:
         """Write the parts as they are now."""
         self._saved_at = dt_util.utcnow()
-        await self._store.async_save({name: part.as_stored() for name, part in self._parts.items()})
+        await self._store.async_save(await self._async_run(self._gather))
 
-    def _restore(self, name: str, stored: Any, renames: Renames) -> bool:
-        try:
-            self._parts[name].restore(renamed(stored[name], renames))
-        except Exception:
-            LOGGER.debug("Cannot read %s in %s", name, self._store.key, exc_info=True)
-            return False
-        return True
+    async def _async_run[T](self, work: Callable[[], T]) -> T:
+        """A year of history is too much for the event loop. Its parts never change in place."""
+        if self._name is StoreName.HISTORY:
+            return await self._hass.async_add_executor_job(work)
+        return work()
+
+    def _gather(self) -> Stored:
+        return {name: part.as_stored() for name, part in self._parts.items()}
+
+    def _restore_all(self, stored: Any, renames: Renames) -> bool:
+        whole = True
+        for name, part in self._parts.items():
+            try:
+                if name in FIRST_PARTS or name in stored:
+                    part.restore(renamed(stored[name], renames))
+            except Exception:
+                LOGGER.debug("Cannot read %s in %s", name, self._store.key, exc_info=True)
+                whole = False
+        return whole
 
     async def _async_set_aside(self) -> None:
         kept = f"{self._store.path}.damaged.{dt_util.utcnow():%Y%m%dT%H%M%S}"

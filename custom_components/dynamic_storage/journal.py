@@ -1,12 +1,12 @@
 """The last days' decisions and levels, for the card."""
 
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-from ..engine.battery import Mode
-from ..engine.decision import Decision
-from ..engine.series import DAY
+from .engine.battery import Mode
+from .engine.decision import Decision
+from .engine.series import DAY
 
 KEPT_SECONDS = 7 * DAY
 # A longer silence means that Home Assistant was not running, and is left as a gap.
@@ -65,7 +65,7 @@ class Journal:
 
     def as_stored(self) -> dict[str, Any]:
         """Return the entries as JSON types."""
-        return {"entries": [list(astuple(entry)) for entry in self._entries]}
+        return {"entries": [list(vars(entry).values()) for entry in self._entries]}
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Read what `as_stored` wrote."""

@@ -1,15 +1,15 @@
-"""A mode that the user asks for, in place of the planner's."""
+"""What the owner has asked for: Control on or off, and a mode in place of the planner's."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Self
 
 from homeassistant.exceptions import ServiceValidationError
 
-from ..const import DOMAIN
-from ..engine.battery import Mode
-from ..home.home import HomeReading
-from ..settings import EntrySettings
+from .const import DOMAIN
+from .engine.battery import Mode
+from .home.readings import HomeReading
+from .settings import EntrySettings
 
 # Percentages that name the reserve or the ceiling come out a hair beyond them in kWh.
 ROUNDING_KWH = 1e-6
@@ -58,3 +58,20 @@ class Override:
                 reserve=f"{100 * battery.reserve_kwh / battery.capacity_kwh:g}",
                 ceiling=f"{100 * battery.top_kwh / battery.capacity_kwh:g}",
             )
+
+
+@dataclass
+class Owner:
+    """The owner's word, which outlives a restart."""
+
+    control: bool = False
+    override: Override | None = None
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return it as JSON types."""
+        return {"enabled": self.control, "override": self.override and asdict(self.override)}
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Read what `as_stored` wrote."""
+        self.override = Override.from_dict(stored["override"]) if stored["override"] else None
+        self.control = stored["enabled"] is True

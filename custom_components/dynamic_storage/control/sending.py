@@ -1,0 +1,268 @@
+"""When to send, to wait and to give up: a state machine without I/O or a clock.
+
+Sent is not done. The normal mode is owed from before any other is sent until it has been seen.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import Literal, Self
+
+from ..engine.battery import NORMAL_MODE, Mode
+from ..engine.series import DAY
+from .command import FORCED_MODES, Command, revision
+from .config import ControlConfig
+from .monitor import LATE_SECONDS, Verdict, Witness
+from .wish import Wish
+
+ATTEMPTS = 3
+POWER_RAISE_SECONDS = 15 * 60
+# An automation that fights back lets the entities agree for a moment after each command.
+STEADY_SECONDS = 10 * 60
+# Ticks come a little early or late.
+SLACK_SECONDS = 5
+
+
+class Trouble(StrEnum):
+    """Why a command does not stand."""
+
+    FAILED = "failed"
+    DEFIED = "defied"
+    STALLED = "stalled"
+    """It has no effect, but an obedient battery may be the cause, or a power cut."""
+
+
+# Minutes before the next attempt, after so many in a row. The last one repeats.
+_PAUSES = {
+    Trouble.FAILED: (1, 2, 4, 8, 15, 30, 60),
+    Trouble.DEFIED: (0, 0, 15, 30, 60, 120),
+    Trouble.STALLED: (0, 10, 20, 30),
+}
+_NORMAL_PAUSES = (0, 0.5, 1, 1, 2, 2, 4, 4, 5, 5, 5, 10, 10, 15)
+# While the battery is seen in its normal mode, a step that keeps failing is not worth its wear.
+_SEEN_NORMAL_PAUSE = 60
+
+
+@dataclass(frozen=True)
+class Setback:
+    """The attempts at one mode that came to nothing, in a row."""
+
+    trouble: Trouble
+    count: int
+    at: float
+    retry_at: float
+    witness: Witness | None = None
+
+
+@dataclass(frozen=True)
+class Order:
+    """A command to send now."""
+
+    command: Command
+    afresh: bool = False
+    """Also the writes that seem to be in place already."""
+    leaves_normal: bool = False
+    """Nothing of another mode can be left over."""
+
+
+@dataclass(frozen=True)
+class Sending:
+    """What was sent and what came of it. Each method returns the state that follows."""
+
+    sent: Command | None = None
+    """The last command that went out."""
+    sent_at: float = -math.inf
+    stands: bool = False
+    """It was delivered, and nothing has spoken against it for long."""
+    ambiguous: bool = False
+    """An earlier command may give the same mode, so seeing that does not show its arrival."""
+    verdict: Verdict = field(default_factory=Verdict)
+    owes_normal: bool = False
+    setbacks: Mapping[Mode, Setback] = field(default_factory=dict)
+    dwell_until: float = -math.inf
+    late_until: float | None = None
+    """Until then, an earlier command that was never seen may yet reach the battery."""
+    unanswered: bool = False
+    """That command did not even get an answer."""
+
+    @property
+    def mode(self) -> Mode | None:
+        """The mode of the command that stands."""
+        return self.sent.mode if self.sent and self.stands else None
+
+    @property
+    def may_be_stuck(self) -> bool:
+        """Whether the owner must be told, if nothing more can be sent."""
+        return self.owes_normal and (
+            self.mode is not NORMAL_MODE or self.unanswered or self.verdict.doubtful
+        )
+
+    def attempts(self, mode: Mode) -> int:
+        """Return how often in a row the mode was delivered to no effect."""
+        setback = self.setbacks.get(mode)
+        return setback.count if setback and setback.witness else 0
+
+    def problem(self, wish: Wish) -> Literal["command_failed", "command_ignored"] | None:
+        """Return what keeps the battery from doing as wished."""
+        if self._failing(NORMAL_MODE) or self._failing(wish.command.mode):
+            return "command_failed"
+        return "command_ignored" if any(map(_given_up, self.setbacks.values())) else None
+
+    def wanted(self, wish: Wish, now: float) -> Command:
+        """Return the wish's command, or the best that can be had for now."""
+        # A mode is never entered while the way back from it is broken.
+        if not self._failing(NORMAL_MODE):
+            for command in (wish.command, wish.fallback):
+                setback = self.setbacks.get(command.mode)
+                if setback is None or now >= setback.retry_at:
+                    return command
+                # One that only stalled works again by itself, unless draining cannot wait.
+                if setback.trouble is Trouble.STALLED and command.mode is not Mode.CHARGE:
+                    return command
+                if setback.trouble is Trouble.STALLED and wish.fallback.is_normal:
+                    return command
+        return wish.normal
+
+    def order(self, wish: Wish, config: ControlConfig, now: float) -> Order | None:
+        """Return what to send now, if anything."""
+        wanted, sent = self.wanted(wish, now), self.sent
+        if wanted.is_normal and not (wish.decided or self.owes_normal):
+            return None
+        leaves_normal = not self.owes_normal or self.mode is NORMAL_MODE
+        if sent is None or sent.mode is not wanted.mode:
+            forced = self.mode in FORCED_MODES
+            free = wish.urgent or forced or not self.stands or wanted is not wish.command
+            if not free and now < self.dwell_until:
+                return None
+            return Order(wanted, not self.stands, leaves_normal)
+        if not self.stands:
+            if now < self.retry_at:
+                return None
+            # What has worked of a command that failed is not written again.
+            return Order(wanted, afresh=not self._failing(wanted.mode))
+        age = now - self.sent_at + SLACK_SECONDS
+        if 0 < config.repeat_seconds(sent.mode) <= age:
+            return Order(wanted, afresh=True, leaves_normal=True)
+        revised = revision(
+            config, sent, wanted, wish.level_kwh, may_raise=age >= POWER_RAISE_SECONDS
+        )
+        return Order(revised, leaves_normal=True) if revised else None
+
+    @property
+    def retry_at(self) -> float:
+        """When a command that does not stand is due again."""
+        if not (self.sent and (setback := self.setbacks.get(self.sent.mode))):
+            return -math.inf
+        if setback.trouble is Trouble.FAILED and setback.count > ATTEMPTS and self.verdict.obeying:
+            return max(setback.retry_at, setback.at + 60 * _SEEN_NORMAL_PAUSE)
+        return setback.retry_at
+
+    def began(self, command: Command, wish: Wish, config: ControlConfig, now: float) -> Self:
+        """A command is about to go out."""
+        state, sent = self, self.sent
+        if sent and sent.mode is not command.mode:
+            if self.verdict.seen:
+                state = self._cleared(Witness.ENTITIES)
+            ended = self.verdict.seen or self._failing(sent.mode)
+            if not sent.is_normal and (self.ambiguous or not ended):
+                late_until = max(self.sent_at + LATE_SECONDS, self.late_until or -math.inf)
+                state = replace(state, late_until=late_until if late_until > now else None)
+        if self.mode is not command.mode:
+            state = replace(state, verdict=Verdict())
+            if wish.decided and command.mode is wish.command.mode:
+                state = replace(state, dwell_until=now + 60 * config.dwell_minutes - SLACK_SECONDS)
+        clear = (
+            self.verdict.seen and self.late_until is None and self.mode not in (None, command.mode)
+        )
+        state = replace(state, ambiguous=self.owes_normal and not clear)
+        owes_normal = self.owes_normal or not command.is_normal
+        return replace(state, sent=command, sent_at=now, stands=False, owes_normal=owes_normal)
+
+    def delivered(self) -> Self:
+        """Home Assistant has reported success, and skipped nothing."""
+        return replace(self._cleared(None), stands=True)
+
+    def failed(self, now: float, *, may_arrive: bool = False) -> Self:
+        """The command raised an error, or got no answer."""
+        state = self._set_back(Trouble.FAILED, None, now)
+        return state.abandoned(now) if may_arrive else state
+
+    def abandoned(self, now: float) -> Self:
+        """Nobody waits for the command any more, but it cannot be called back."""
+        if self.sent is None or self.sent.is_normal:
+            return self
+        return replace(self, late_until=now + LATE_SECONDS, unanswered=True)
+
+    def judged(self, verdict: Verdict, wish: Wish, now: float) -> Self:
+        """The monitor has looked at the battery."""
+        kept = {mode: it for mode, it in self.setbacks.items() if now - it.at < DAY}
+        state = replace(self, verdict=verdict, setbacks=kept)
+        if self.sent is None:
+            return state
+        if not self.stands:
+            # A battery that obeys at last needs no more attempts, unless we gave up waiting.
+            revived = verdict.seen and self.attempts(self.sent.mode)
+            if not (revived and self.setbacks[self.sent.mode].witness in verdict.agreeing):
+                return state
+            state = replace(state, stands=True)
+        if verdict.overdue:
+            trouble = Trouble.STALLED if verdict.excused else Trouble.DEFIED
+            return state._set_back(trouble, verdict.overdue, now)
+        if self.late_until is not None:
+            if self.unanswered and self.verdict.seen and verdict.disagreeing:  # It has arrived.
+                return replace(state, stands=False, unanswered=False)
+            if now < self.late_until:
+                return state._confirmed(verdict, now)
+            state = replace(state, stands=verdict.seen, late_until=None, unanswered=False)
+        state = state._confirmed(verdict, now)
+        if self.sent.is_normal and (verdict.seen or not self.owes_normal):
+            # Whoever has the battery now may change anything, so nothing is left to stand.
+            return type(self)() if wish.hands_off else replace(state, owes_normal=False)
+        return state
+
+    def hurried(self) -> Self:
+        """The user has spoken: nothing waits, and every mode has all its attempts again."""
+        normal = self.setbacks.get(NORMAL_MODE)
+        setbacks = {NORMAL_MODE: replace(normal, retry_at=-math.inf, count=1)} if normal else {}
+        return replace(self, setbacks=setbacks, dwell_until=-math.inf)
+
+    def reconnected(self) -> Self:
+        """An entity is back that was missing when a command was sent."""
+        setbacks = {
+            mode: replace(it, retry_at=-math.inf, count=min(it.count, ATTEMPTS))
+            if it.trouble is Trouble.FAILED
+            else it
+            for mode, it in self.setbacks.items()
+        }
+        return replace(self, setbacks=setbacks, stands=self.stands and self.verdict.seen)
+
+    def _failing(self, mode: Mode) -> bool:
+        return mode in self.setbacks and self.setbacks[mode].trouble is Trouble.FAILED
+
+    def _confirmed(self, verdict: Verdict, now: float) -> Self:
+        state = self._cleared(Witness.BATTERY) if verdict.obeying else self
+        steady = verdict.seen and now - self.sent_at >= STEADY_SECONDS
+        return state._cleared(Witness.ENTITIES) if steady else state
+
+    def _cleared(self, witness: Witness | None) -> Self:
+        """Forget the last command's setback, if it was this witness that reported it."""
+        mode = self.sent and self.sent.mode
+        kept = {m: it for m, it in self.setbacks.items() if (m, it.witness) != (mode, witness)}
+        return replace(self, setbacks=kept)
+
+    def _set_back(self, trouble: Trouble, witness: Witness | None, now: float) -> Self:
+        assert self.sent is not None
+        last = self.setbacks.get(self.sent.mode)
+        count = last.count + 1 if last and last.trouble is trouble else 1
+        pauses = _NORMAL_PAUSES if self.sent.is_normal else _PAUSES[trouble]
+        retry_at = now + 60 * pauses[min(count, len(pauses)) - 1] - SLACK_SECONDS
+        setbacks = {
+            **self.setbacks,
+            self.sent.mode: Setback(trouble, count, now, retry_at, witness),
+        }
+        return replace(self, stands=False, setbacks=setbacks, owes_normal=True, dwell_until=now)
+
+
+def _given_up(setback: Setback) -> bool:
+    return setback.trouble is Trouble.DEFIED and setback.count >= ATTEMPTS

@@ -1,0 +1,215 @@
+"""Writes to the battery's entities, and gives the owner's settings back."""
+
+import asyncio
+import math
+from collections.abc import Awaitable, Callable, Collection, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from homeassistant.const import ATTR_ENTITY_ID, STATE_UNAVAILABLE, STATE_UNKNOWN
+from homeassistant.core import Event, EventStateChangedData, HomeAssistant, State, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.entity_component import async_update_entity
+from homeassistant.helpers.event import async_track_state_change_event
+
+from ..home.units import number_of
+from .calls import FIELDS, Value, async_traced, kind_of
+from .command import CommandError
+
+CALL_TIMEOUT_SECONDS = 20
+# No integration takes longer to read a setting back. One without a value by then never has one.
+SLOWEST_POLL_SECONDS = 15 * 60
+KEPT_VALUES = 8
+
+
+@dataclass(frozen=True)
+class Loan:
+    """A setting of the owner's that a mode has replaced."""
+
+    original: Value | None
+    ours: tuple[Value, ...] = ()
+    """What we wrote lately. A slow entity shows it long after it was given back."""
+    returned: bool = False
+
+
+def fit(state: State, value: float, *, upwards: bool = False) -> float:
+    """Return the nearest value on that side which a number accepts."""
+    if step := state.attributes.get("step"):
+        lowest = state.attributes.get("min", 0)
+        steps = round((value - lowest) / step, 6)
+        value = lowest + step * (math.ceil(steps) if upwards else math.floor(steps))
+    return _clamped(state, round(value, 6))
+
+
+def _clamped(state: State, value: float) -> float:
+    attributes = state.attributes
+    return float(min(max(value, attributes.get("min", value)), attributes.get("max", math.inf)))
+
+
+class Writer:
+    """All that a driver may do. Its methods raise CommandError."""
+
+    def __init__(self, hass: HomeAssistant, async_save: Callable[[], Awaitable[None]]) -> None:
+        self.hass = hass
+        self.loans: dict[str, Loan] = {}
+        """By the entity's id in the registry, which survives renaming."""
+        self._async_save = async_save
+        self._started = hass.loop.time()
+        self._waiting: asyncio.Timeout | None = None
+        self._written: dict[str, Value] = {}
+        self._written_at: dict[str, float] = {}
+        self._last_known: dict[str, Value] = {}
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return the loans as JSON types."""
+        return {key: asdict(loan) | {"ours": [*loan.ours]} for key, loan in self.loans.items()}
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Read what `as_stored` wrote."""
+        self.loans = {
+            str(key): Loan(it["original"], tuple(it["ours"]), it["returned"] is True)
+            for key, it in stored.items()
+        }
+
+    def state(self, entity_id: str) -> State:
+        """Return the state of an entity that can be written to."""
+        state = self.hass.states.get(entity_id)
+        if state is None or state.state == STATE_UNAVAILABLE:
+            raise CommandError(f"{entity_id} is unavailable", missing={entity_id})
+        return state
+
+    def shown(self, entity_id: str) -> Value | None:
+        """Return an entity's value, if it has one."""
+        state = self.hass.states.get(entity_id)
+        if state is None or state.state in (STATE_UNAVAILABLE, STATE_UNKNOWN):
+            return None
+        return number_of(state) if kind_of(entity_id) == "number" else state.state
+
+    def observe(self, entity_ids: Iterable[str]) -> None:
+        """Note the entities' values for when they have none, and close loans seen to be over."""
+        for entity_id in entity_ids:
+            if (shown := self.shown(entity_id)) is not None:
+                self._last_known[entity_id] = shown
+        for entity_id, (key, loan) in self._lent().items():
+            quiet = self.hass.loop.time() - self._written_at.get(entity_id, self._started)
+            is_back = loan.returned and self.shown(entity_id) not in (None, *loan.ours)
+            if is_back and quiet >= SLOWEST_POLL_SECONDS:
+                del self.loans[key]
+
+    def read_back(self) -> bool:
+        """Tell whether no setting that was given back still shows our value."""
+        return not any(
+            loan.returned and self.shown(entity_id) in loan.ours
+            for entity_id, (_, loan) in self._lent().items()
+        )
+
+    def forget(self) -> None:
+        """Have the next command written in full, since some of the last one may be lost."""
+        self._written.clear()
+        for entity_id, (key, loan) in self._lent().items():
+            if self.shown(entity_id) in loan.ours:
+                self.loans[key] = replace(loan, returned=False)
+
+    async def async_call(self, action: str, data: Mapping[str, Any]) -> None:
+        """Call an action."""
+        (domain, service), call = action.split("."), self.hass.services.async_call
+        await async_traced(
+            self.hass,
+            lambda context: call(domain, service, dict(data), blocking=True, context=context),
+            CALL_TIMEOUT_SECONDS,
+            {},
+        )
+
+    async def async_write(self, entity_id: str, value: Value) -> None:
+        """Set an entity, unless we did so and it shows: many inverters write to flash memory."""
+        if self._written.get(entity_id) == value == self.shown(entity_id):
+            return
+        domain, field = self.state(entity_id).domain, FIELDS.get(kind_of(entity_id))
+        service = {"option": "select_option"}.get(field, "set_value") if field else f"turn_{value}"
+        self._written.pop(entity_id, None)
+        self._written_at[entity_id] = self.hass.loop.time()
+        data = {ATTR_ENTITY_ID: entity_id} | ({field: value} if field else {})
+        await self.async_call(f"{domain}.{service}", data)
+        self._written[entity_id] = value
+
+    async def async_borrow(self, entity_id: str, value: Value) -> None:
+        """Set one of the owner's settings, once their own value is on disk."""
+        entry = er.async_get(self.hass).async_get(entity_id)
+        key = entry.id if entry else entity_id
+        self.observe([entity_id])
+        loan, known = self.loans.get(key), self._last_known.get(entity_id)
+        if loan is None or (loan.returned and known not in (None, *loan.ours)):
+            if known is None and self.hass.loop.time() - self._started < SLOWEST_POLL_SECONDS:
+                raise CommandError(f"{entity_id} has no value to put back", missing={entity_id})
+            loan = Loan(known, loan.ours if loan else ())
+        ours = [it for it in dict.fromkeys((value, *loan.ours)) if it != loan.original]
+        self.loans[key] = Loan(loan.original, tuple(ours[:KEPT_VALUES]))
+        await self._async_save()
+        await self.async_write(entity_id, value)
+
+    async def async_give_back(self, keep: Collection[str] = ()) -> None:
+        """Put the borrowed settings back, the last one first."""
+        await self.async_each(
+            self._async_return(entity_id, key, loan)
+            for entity_id, (key, loan) in reversed(self._lent().items())
+            if not loan.returned and entity_id not in keep
+        )
+
+    async def async_each(self, steps: Iterable[Awaitable[None]]) -> None:
+        """Take every step before raising, so that one broken entity leaves no other set."""
+        failure = None
+        for step in steps:
+            try:
+                await step
+            except CommandError as error:
+                failure = failure or error
+        if failure:
+            raise failure
+
+    async def async_wait_for(
+        self, entity_id: str, done: Callable[[], bool], seconds: float
+    ) -> bool:
+        """Have a slow entity polled now, and wait for its state. Return whether it came."""
+        changed = asyncio.Event()
+
+        @callback
+        def note(_: Event[EventStateChangedData]) -> None:
+            changed.set()
+
+        stop_listening = async_track_state_change_event(self.hass, entity_id, note)
+        try:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(seconds) as self._waiting:
+                    if not done():
+                        await async_update_entity(self.hass, entity_id)
+                    while not done():
+                        changed.clear()
+                        await changed.wait()
+        finally:
+            self._waiting = None
+            stop_listening()
+        return done()
+
+    def stop_waiting(self) -> None:
+        """Have a wait for an entity time out now."""
+        if self._waiting and not self._waiting.expired():
+            self._waiting.reschedule(0)
+
+    async def _async_return(self, entity_id: str, key: str, loan: Loan) -> None:
+        if (value := loan.original) is None:
+            del self.loans[key]
+            return
+        if not isinstance(value, str):
+            value = _clamped(self.state(entity_id), value)
+        await self.async_write(entity_id, value)
+        self.loans[key] = Loan(loan.original, tuple(it for it in loan.ours if it != value), True)
+
+    def _lent(self) -> dict[str, tuple[str, Loan]]:
+        """Return the loans by entity id, without those of entities that were deleted."""
+        registry = er.async_get(self.hass)
+        return {
+            entity_id: (key, loan)
+            for key, loan in self.loans.items()
+            if (entity_id := er.async_resolve_entity_id(registry, key))
+        }

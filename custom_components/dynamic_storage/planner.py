@@ -1,0 +1,114 @@
+"""Keep a model, a plan and an outlook up to date, in executor jobs."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from homeassistant.core import HomeAssistant
+
+from .engine.clock import Clock
+from .engine.decision import Decision
+from .engine.inputs import Moment, Settings, Snapshot
+from .engine.model import Model, NotEnoughHistoryError, fit, refit_due
+from .engine.outlook import Outlook, expect
+from .engine.plan import Plan, make_plan
+from .engine.series import DAY
+from .home import Home
+from .prices import PriceProvider
+from .settings import EntrySettings
+
+# The clock covers all stored history and the plan's horizon, and is renewed once a year.
+CLOCK_SPAN = 420 * DAY
+
+
+@lru_cache(maxsize=1)
+def _clock(zone: str, span: int) -> Clock:
+    return Clock.from_zone(ZoneInfo(zone), (span - 1) * CLOCK_SPAN, (span + 2) * CLOCK_SPAN)
+
+
+def local_clock(zone: str, now: datetime) -> Clock:
+    """Return the local time as the engine takes it."""
+    return _clock(zone, int(now.timestamp() // CLOCK_SPAN))
+
+
+def engine_settings(entry: EntrySettings, slot_seconds: int, zone: str, now: datetime) -> Settings:
+    """Return an entry's settings as the engine takes them."""
+    return Settings(
+        battery=entry.battery,
+        grid=entry.grid,
+        clock=local_clock(zone, now),
+        slot_seconds=slot_seconds,
+        strategy=entry.strategy,
+        training_days=entry.training_days,
+        peak_percentile=entry.peak_percentile,
+    )
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A plan, with all that went into it."""
+
+    plan: Plan
+    snapshot: Snapshot
+    model: Model
+    fitted_on: Snapshot
+
+
+class Planner:
+    """Fits and plans only when something that they depend on has changed."""
+
+    def __init__(self, hass: HomeAssistant, prices: PriceProvider, home: Home) -> None:
+        self._hass = hass
+        self._prices = prices
+        self._home = home
+        self._planned_for: object = None
+        self._expected_for: object = None
+        self.latest: Planned | None = None
+        self.outlook: Outlook | None = None
+        self.learning: NotEnoughHistoryError | None = None
+
+    async def async_plan(self, settings: Settings, now: datetime) -> None:
+        """Plan for the current slot, or find that the history is too short."""
+        if not self._prices.health(now).fresh:
+            return
+        prices, home = self._prices.prices(now), self._home
+        slot_start = settings.clock.floor(now.timestamp(), settings.slot_seconds)
+        inputs = (slot_start, settings, prices.revision, len(home.load.between(0, slot_start)))
+        if inputs == self._planned_for:
+            return
+        snapshot = Snapshot(
+            now.timestamp(),
+            prices.price,
+            prices.export_price,
+            prices.hint,
+            home.load,
+            home.solar,
+            home.solar_forecast,
+        )
+        try:
+            self.latest = await self._hass.async_add_executor_job(self._plan, snapshot, settings)
+        except NotEnoughHistoryError as shortage:
+            self.latest, self.outlook, self.learning = None, None, shortage
+        else:
+            self.learning = None
+        self._planned_for = inputs
+
+    def outlook_due(self, plan: Plan | None, decision: Decision | None) -> bool:
+        """Tell whether there is a plan or a mode that the outlook does not follow from."""
+        return bool(plan and decision and self._expected_for != (plan, decision.mode))
+
+    async def async_expect(
+        self, plan: Plan | None, moment: Moment | None, decision: Decision | None
+    ) -> None:
+        """Work out what is likely to follow the decision."""
+        if plan and moment and decision and self.outlook_due(plan, decision):
+            self.outlook = await self._hass.async_add_executor_job(expect, plan, moment, decision)
+            self._expected_for = (plan, decision.mode)
+
+    def _plan(self, snapshot: Snapshot, settings: Settings) -> Planned:
+        if self.latest and not refit_due(self.latest.model, snapshot, settings):
+            model, fitted_on = self.latest.model, self.latest.fitted_on
+        else:
+            model, fitted_on = fit(snapshot, settings), snapshot
+        return Planned(make_plan(model, snapshot, settings), snapshot, model, fitted_on)

@@ -1,1 +1,0 @@
-"""What keeps one config entry running: planning, driving, remembering and reporting."""
