@@ -94,7 +94,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             control=self.controller,
             savings=self.savings,
         )
-        self._history_store = PartStore(
+        self.history_store = PartStore(
             hass, entry, StoreName.HISTORY, prices=self.prices, home=self.home, journal=self.journal
         )
         self._watched: set[tuple[str, object]] = set()
@@ -126,7 +126,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._issues.async_start(after_rename=bool(renames))
         if not await self._state_store.async_load(renames):
             self.controller.assume_unknown()
-        await self._history_store.async_load(renames)
+        await self.history_store.async_load(renames)
         # The first call applies the tariff to all of the history.
         await self.hass.async_add_executor_job(self.engine_settings, dt_util.utcnow())
         self.owner.control &= not self.settings.control.advice_only
@@ -154,7 +154,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             results = await asyncio.gather(
                 self.controller.async_let_go(seconds),
                 self._state_store.async_save(),
-                self._history_store.async_save(),
+                self.history_store.async_save(),
                 return_exceptions=True,
             )
         finally:
@@ -281,7 +281,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
                 car_charging=reading.car_charging,
             )
         self._catch_up()
-        if self._state_store.due or self._history_store.due:
+        if self._state_store.due or self.history_store.due:
             self._saving.request()
 
     def _set_ticker(self) -> None:
@@ -354,6 +354,6 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         await self._state_store.async_save()
 
     async def _async_save_due(self) -> None:
-        for store in (self._state_store, self._history_store):
+        for store in (self._state_store, self.history_store):
             if store.due:
                 await store.async_save()

@@ -31,7 +31,9 @@ class Series:
         Rows that are empty or not finite are dropped, the last of equal starts wins, and a row
         ends no later than the next begins.
         """
-        table = np.array(list(rows), dtype=np.float64).reshape(-1, 3)
+        table = np.array(
+            rows if isinstance(rows, np.ndarray) else list(rows), dtype=np.float64
+        ).reshape(-1, 3)
         table = table[np.isfinite(table).all(axis=1)]
         table[:, :2] = np.rint(table[:, :2])
         table = table[table[:, 1] > table[:, 0]][::-1]

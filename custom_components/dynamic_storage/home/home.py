@@ -14,7 +14,8 @@ from homeassistant.util import dt as dt_util
 from ..const import LOGGER
 from ..engine.battery import Battery
 from ..engine.series import DAY, HOUR, Series
-from .archive import KEPT_DAYS, packed, thinned, unpacked
+from ..packing import unpacked
+from .archive import KEPT_DAYS, packed, thinned
 from .balance import PERIOD, Balance, balance, darkness
 from .config import HomeConfig
 from .curtailment import Curtailment
