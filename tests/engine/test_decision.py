@@ -105,6 +105,36 @@ def test_charging_keeps_under_the_fuse(load_kw, settable, power_kw):
     assert made.reason is (Reason.CHEAP if power_kw else Reason.GRID_LIMIT)
 
 
+def under_loads(plan, readings):
+    last, made = None, []
+    for minute, (level, load_kw) in enumerate(readings):
+        last = decide(plan, Moment(MIDNIGHT + 60 * minute, level, load_kw), last)
+        made.append(last)
+    return made
+
+
+@pytest.mark.parametrize("loads_kw", [(1, 9, 9, 1), (1, None, 9, 1), (9, 9, 9, 1)])
+def test_a_charge_that_the_fuse_stops_goes_on_when_there_is_room(loads_kw):
+    plan = plan_for(published(CHEAP_NOW), replace(SETTINGS, grid=Grid(import_limit_kw=9)))
+    *_, stopped, resumed = under_loads(plan, [(2, load_kw) for load_kw in loads_kw])
+    assert (stopped.mode, stopped.reason) == (Mode.HOLD, Reason.GRID_LIMIT)
+    assert (resumed.mode, resumed.power_kw, resumed.paused) == (Mode.CHARGE, 5, None)
+
+
+def test_an_export_that_the_limit_stops_goes_on_when_there_is_room():
+    settings = replace(with_battery(modes=ALL_MODES), grid=Grid(export_limit_kw=4))
+    plan = plan_for(published(DEAR_NOW, export_price=[0.5, *[0] * 47]), settings)
+    made = under_loads(plan, [(8, 1), (8, -4), (8, -4), (8, 0)])
+    assert [one.power_kw for one in made] == [5, None, None, 4]
+    assert (made[2].mode, made[2].reason) == (Mode.DISCHARGE, Reason.GRID_LIMIT)
+
+
+def test_a_paused_charge_whose_target_is_met_is_over():
+    plan = plan_for(published(CHEAP_NOW), replace(SETTINGS, grid=Grid(import_limit_kw=9)))
+    made = under_loads(plan, [(9, 1), (9, 9), (10, 9), (9.8, 1)])
+    assert [one.mode for one in made] == [Mode.CHARGE, *[Mode.HOLD] * 3]
+
+
 def test_a_finished_charge_is_not_restarted_by_sensor_noise():
     plan = plan_for(published([0.1, 0.5, 0.5, 0.5, *[0.05] * 44]))
     last = decide(plan, Moment(MIDNIGHT, 0))

@@ -40,6 +40,14 @@ def test_resting_needs_no_target():
     assert modes_at([0, 10], Mode.IDLE) == ["idle", "idle"]
 
 
+def test_a_charge_goes_on_when_the_fuse_has_room_again():
+    settings, last, powers = replace(SETTINGS, grid=Grid(import_limit_kw=9)), None, []
+    for load_kw in (1, 9, 6, 1):
+        last = impose(Mode.CHARGE, 5.2, 3600, settings, Moment(0, 5, load_kw), last)
+        powers.append(last.power_kw)
+    assert powers == [5, None, 3, 5]
+
+
 @pytest.mark.parametrize("load_kw", [9, None])
 def test_the_fuse_comes_first(load_kw):
     settings = replace(SETTINGS, grid=Grid(import_limit_kw=9))

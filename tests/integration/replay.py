@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from custom_components.dynamic_storage.engine.battery import Battery, Grid, Mode
+from custom_components.dynamic_storage.engine.choices import Choice
 from custom_components.dynamic_storage.engine.clock import Clock
 from custom_components.dynamic_storage.engine.decision import Decision, decide
 from custom_components.dynamic_storage.engine.inputs import Moment, Settings, Snapshot, Strategy
@@ -44,10 +45,12 @@ def _snapshot(stored):
 
 
 def _decision(stored):
+    paused = stored.get("paused")
     enums = {
         "mode": Mode(stored["mode"]),
         "reason": Reason(stored["reason"]),
         "ended": tuple(map(Mode, stored["ended"])),
+        "paused": paused and Choice(**paused | {"mode": Mode(paused["mode"])}),
     }
     return Decision(**stored | enums)
 

@@ -55,8 +55,12 @@ def allowed_power(settings: Settings, moment: Moment, mode: Mode) -> float:
     return math.floor(room * 10 + 1e-9) / 10
 
 
-def choices(plan: Plan, moment: Moment) -> dict[Mode, Choice]:
-    """Return the battery's modes that can do something now, each with its target."""
+def choices(plan: Plan, moment: Moment, discount: float = 0.0) -> dict[Mode, Choice]:
+    """Return the battery's modes that are of use now, each with its target.
+
+    A charge or export that a grid limit leaves no room for is given as it would be without one.
+    `discount` is taken off the price of charging.
+    """
     battery, level = plan.settings.battery, moment.level_kwh
     eta, hours = battery.one_way, _hours_left(plan, moment)
     found: dict[Mode, Choice] = {
@@ -68,15 +72,13 @@ def choices(plan: Plan, moment: Moment) -> dict[Mode, Choice]:
         covering = plan.price * eta - battery.wear_cost + 2 * ROUNDING * plan.typical_price
         floor = _crossing(plan, level, -battery.discharge_kw * hours / eta, covering)
     found[Mode.DISCHARGE] = Choice(Mode.DISCHARGE, max(floor, battery.reserve_kwh))
-    if Mode.CHARGE in battery.modes and (
-        power := allowed_power(plan.settings, moment, Mode.CHARGE)
-    ):
-        target = _crossing(plan, level, power * hours * eta, plan.price / eta)
+    if Mode.CHARGE in battery.modes:
+        power = allowed_power(plan.settings, moment, Mode.CHARGE) or battery.charge_kw
+        target = _crossing(plan, level, power * hours * eta, (plan.price - discount) / eta)
         if target > level:
             found[Mode.CHARGE] = Choice(Mode.CHARGE, target, _finite(power))
-    if Mode.EXPORT in battery.modes and (
-        power := allowed_power(plan.settings, moment, Mode.EXPORT)
-    ):
+    if Mode.EXPORT in battery.modes:
+        power = allowed_power(plan.settings, moment, Mode.EXPORT) or battery.discharge_kw
         selling = plan.export_price * eta - battery.wear_cost
         target = _crossing(plan, level, -power * hours / eta, selling)
         if target < level:
@@ -84,13 +86,15 @@ def choices(plan: Plan, moment: Moment) -> dict[Mode, Choice]:
     return found
 
 
-def expected_worth(plan: Plan, moment: Moment, options: dict[Mode, Choice]) -> dict[Mode, float]:
+def expected_worth(
+    plan: Plan, moment: Moment, options: dict[Mode, Choice], discount: float = 0.0
+) -> dict[Mode, float]:
     """Return the stored energy's worth at the slot's end less the slot's cost, on average.
 
     Only the differences between the modes mean anything.
     """
     battery, level = plan.settings.battery, moment.level_kwh
-    hours, loads_kw = _hours_left(plan, moment), plan.net_kw
+    eta, hours, loads_kw = battery.one_way, _hours_left(plan, moment), plan.net_kw
     rest = Choice(resting_mode(battery.modes), battery.reserve_kwh)
 
     def end_level(choice: Choice, net_kw: float) -> float:
@@ -111,6 +115,9 @@ def expected_worth(plan: Plan, moment: Moment, options: dict[Mode, Choice]) -> d
     drawn = drawn_kwh(battery, loads_kw * hours, level, ends)
     cost = plan.settings.grid.cost(drawn, hours, plan.price, plan.export_price)
     cost += battery.wear_cost * np.maximum(level - ends, 0)
+    if discount and Mode.CHARGE in options:
+        row = list(options).index(Mode.CHARGE)
+        cost[row] -= discount * (ends[row] - level) / eta
     stored = np.interp(ends, plan.levels, plan.totals)
     if not battery.reserve_kwh <= level <= battery.top_kwh:
         # Outside its limits the curve goes on, so that moving back in counts.

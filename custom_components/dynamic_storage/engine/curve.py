@@ -78,7 +78,7 @@ def _last_curve(scenarios: Scenarios, settings: Settings) -> Matrix:
     """Value what is left at the horizon between a usual price and a low one."""
     if scenarios.final:
         return np.zeros((1, 1, CELLS), np.float32)
-    prices = np.sort(np.append(scenarios.known_price, scenarios.later_price.mean))
+    prices = np.sort(scenarios.expected_prices)
     battery = settings.battery
     usual, low = prices[len(prices) // 2], prices[len(prices) // 10]
     falling = usual + (low - usual) * np.arange(CELLS) / CELLS

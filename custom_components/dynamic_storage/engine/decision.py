@@ -19,6 +19,7 @@ from .choices import (
 from .inputs import Moment
 from .plan import Plan
 from .reasons import Reason, explain
+from .slack import early_discount
 
 # A change of mode must gain more than is lost by cycling this share of the capacity.
 _SWITCH_COST = 0.005
@@ -54,6 +55,8 @@ class Decision:
     basis_price: float = 0.0
     ended: tuple[Mode, ...] = ()
     """The modes that have ended on this basis, and stay ended."""
+    paused: Choice | None = None
+    """The charge or export that goes on as soon as the grid's limit leaves room for it."""
 
 
 def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Decision:
@@ -66,23 +69,33 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
         f"{battery.reserve_kwh} {battery.top_kwh} {moment.car_charging}"
     )
     basis_price, ended = plan.price, tuple[Mode, ...]()
-    choice = None
+    before = NORMAL_MODE if previous is None else (previous.paused or previous).mode
+    choice = stand_in = paused = None
     if previous is not None and previous.basis == basis and _stands(plan, moment, previous):
         basis_price, ended = previous.basis_price, previous.ended
-        choice = _continued(plan, moment, previous)
-        if choice is None:
+        running = Choice(previous.mode, previous.target_kwh)
+        choice, stand_in = previous.paused or running, running if previous.paused else None
+        if _is_over(plan, moment, choice):
             # After a charge, nothing may undo it within the slot, and likewise the reverse.
-            ended += FORCED if previous.mode is Mode.EXPORT else (*FORCED, Mode.DISCHARGE)
-    if choice is None:
-        choice = _best(plan, moment, previous, ended)
+            ended += FORCED if choice.mode is Mode.EXPORT else (*FORCED, Mode.DISCHARGE)
+            choice = None
+    choice = choice or _best(plan, moment, before, ended)
+    if choice.mode in FORCED:
+        if power := allowed_power(plan.settings, moment, choice.mode):
+            choice = Choice(choice.mode, choice.target_kwh, power if power < math.inf else None)
+        elif stand_in and not _is_over(plan, moment, stand_in):
+            paused, choice = choice, stand_in
+        else:
+            paused, choice = choice, _best(plan, moment, before, (*ended, *FORCED))
 
     above, below = _curve_around(plan, moment.level_kwh)
     charge_below, discharge_above = _threshold_prices(plan, moment.level_kwh, above, below)
+    reason = explain(plan, moment, choice, ended, charge_below, discharge_above)
     return Decision(
         mode=choice.mode,
         target_kwh=choice.target_kwh,
         power_kw=choice.power_kw,
-        reason=explain(plan, moment, choice, ended, charge_below, discharge_above),
+        reason=Reason.GRID_LIMIT if paused else reason,
         slot_start=plan.start,
         slot_end=plan.end,
         stored_value=above if choice.mode is Mode.CHARGE else below,
@@ -91,6 +104,7 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
         basis=basis,
         basis_price=basis_price,
         ended=ended,
+        paused=paused,
     )
 
 
@@ -121,17 +135,12 @@ def _stands(plan: Plan, moment: Moment, previous: Decision) -> bool:
     return abs(plan.price - previous.basis_price) <= band and not (resting and sunk)
 
 
-def _continued(plan: Plan, moment: Moment, previous: Decision) -> Choice | None:
-    """Return the previous choice as it goes on, or None if it is over."""
-    mode, target, level = previous.mode, previous.target_kwh, moment.level_kwh
-    if mode in FORCED:
-        power = allowed_power(plan.settings, moment, mode)
-        if not power or (level >= target if mode is Mode.CHARGE else level <= target):
-            return None
-        return Choice(mode, target, power if math.isfinite(power) else None)
-    if mode is Mode.DISCHARGE and level <= target and _must_stop_at(plan, target):
-        return None
-    return Choice(mode, target)
+def _is_over(plan: Plan, moment: Moment, choice: Choice) -> bool:
+    if choice.mode is Mode.CHARGE:
+        return moment.level_kwh >= choice.target_kwh
+    if choice.mode in RESTING or moment.level_kwh > choice.target_kwh:
+        return False
+    return choice.mode is Mode.EXPORT or _must_stop_at(plan, choice.target_kwh)
 
 
 def _must_stop_at(plan: Plan, floor_kwh: float) -> bool:
@@ -139,10 +148,11 @@ def _must_stop_at(plan: Plan, floor_kwh: float) -> bool:
     return floor_kwh > 0 and resting_mode(plan.settings.battery.modes) is not NORMAL_MODE
 
 
-def _best(plan: Plan, moment: Moment, previous: Decision | None, ended: tuple[Mode, ...]) -> Choice:
+def _best(plan: Plan, moment: Moment, before: Mode, ended: tuple[Mode, ...]) -> Choice:
     battery, level = plan.settings.battery, moment.level_kwh
-    before = NORMAL_MODE if previous is None else previous.mode
-    options = choices(plan, moment)
+    early = early_discount(plan, level)
+    discount = early + (plan.price_tolerance if before is Mode.CHARGE else 0.0)
+    options = choices(plan, moment, discount)
     normal = options[NORMAL_MODE]
     barred = set(ended)
     if moment.car_charging:
@@ -165,10 +175,13 @@ def _best(plan: Plan, moment: Moment, previous: Decision | None, ended: tuple[Mo
         barred.discard(NORMAL_MODE)
 
     options = {mode: options[mode] for mode in _SAFEST_FIRST if mode in options.keys() - barred}
-    worth = expected_worth(plan, moment, options)
+    worth = expected_worth(plan, moment, options, discount)
     loss = (1 - battery.efficiency) * _SWITCH_COST + ROUNDING * 1e-3
     enough = max(worth.values()) - loss * battery.capacity_kwh * plan.typical_price
     best = max(worth.values()) - 1e-12
+    # A charge that must come takes its command sooner or later, so waiting spares none.
+    if (early or level < battery.reserve_kwh) and worth.get(Mode.CHARGE, -math.inf) >= best:
+        return options[Mode.CHARGE]
     # Holding costs little slot by slot, but is not kept up while the price is clearly above it.
     pointless = (
         before is Mode.HOLD and level - normal.target_kwh > LEVEL_BAND * battery.capacity_kwh

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from .battery import Mode
 from .curve import CELLS, cell_kwh, threshold_curves
 from .forecast.chain import Matrix
 from .inputs import Settings, Snapshot
 from .model import Model
 from .moves import Moves
 from .scenarios import HORIZON_HOURS, Scenarios, look_ahead
-from .series import HOUR, Floats
+from .series import DAY, HOUR, Floats
 
 # Of the typical price. It makes a raised reserve fill in the first cheap slot, not in the last.
 _RESERVE_PREMIUM = 0.02
+# Prices are nearly equal within this share of their spread, or at least of the typical price.
+_NEARLY_EQUAL, _AS_GOOD_AS_EQUAL = 0.0075, 0.0005
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +34,8 @@ class Plan:
     levels: Floats
     """The edges of the curve's cells, from reserve to ceiling."""
     step: int = 0
+    price_tolerance: float = 0.0
+    """Prices that differ by no more than this are nearly equal."""
 
     @cached_property
     def start(self) -> int:
@@ -75,10 +81,24 @@ class Plan:
         curve: Floats = self.net_chances @ by_load if len(by_load) > 1 else by_load[0].astype(float)
         return curve
 
-    @property
+    @cached_property
     def worth_below_reserve(self) -> float:
-        """What a kWh that is missing from the reserve is worth."""
-        return float(self.curve[0]) + _RESERVE_PREMIUM * self.typical_price
+        """What a kWh missing from the reserve is worth: at least the day's cheapest refill."""
+        battery, worth = self.settings.battery, float(self.curve[0])
+        # A battery that cannot rest would only use the refill up again.
+        if battery.modes & {Mode.HOLD, Mode.IDLE}:
+            worth = max(worth, self._cheapest_refill() / battery.one_way)
+        return worth + _RESERVE_PREMIUM * self.typical_price
+
+    def _cheapest_refill(self) -> float:
+        """Return the next 24 hours' lowest price, or export price if the sun can do it all."""
+        battery, scenarios = self.settings.battery, self.scenarios
+        day = range(self.step, int(scenarios.steps.edges[:-1].searchsorted(self.start + DAY)))
+        prices, export_prices = np.array([scenarios.likely_prices(step) for step in day]).T
+        surplus = -scenarios.home.net_kwh.mean[day].clip(max=0)
+        if surplus.sum() * battery.one_way >= battery.reserve_kwh:
+            prices = np.append(prices, export_prices[surplus > 0])
+        return float(prices.min())
 
     @cached_property
     def totals(self) -> Floats:
@@ -93,9 +113,7 @@ class Plan:
 
     def at_step(self, step: int) -> Plan:
         """Return the plan as it would stand in a later step, should prices come as expected."""
-        return Plan(
-            self.settings, self.typical_price, self.scenarios, self.curves, self.levels, step
-        )
+        return replace(self, step=step)
 
 
 def make_plan(
@@ -107,7 +125,18 @@ def make_plan(
     moves = Moves.possible(settings, net_kwh, hours, cell_kwh(settings))
     levels = settings.battery.reserve_kwh + cell_kwh(settings) * np.arange(CELLS + 1.0)
     curves = threshold_curves(scenarios, moves, settings)
-    plan = Plan(settings, model.typical_price, scenarios, curves, levels)
+    tolerance = _price_tolerance(scenarios, settings, model.typical_price)
+    plan = Plan(settings, model.typical_price, scenarios, curves, levels, 0, tolerance)
     if not np.isfinite(plan.curve).all():
         raise ValueError("the prices or loads are too large to plan with")
     return plan
+
+
+def _price_tolerance(scenarios: Scenarios, settings: Settings, typical_price: float) -> float:
+    """Go by the spread of the prices, since that is what a charge that falls short would lose."""
+    if math.isinf(settings.battery.charge_kw):
+        # The paper's battery fills in no time, and so needs no slack.
+        return 0.0
+    prices = np.sort(scenarios.expected_prices)
+    spread = float(prices[-1 - len(prices) // 10] - prices[len(prices) // 10])
+    return max(_NEARLY_EQUAL * spread, _AS_GOOD_AS_EQUAL * typical_price)

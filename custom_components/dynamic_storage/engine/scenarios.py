@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +39,11 @@ class Scenarios:
     def known(self) -> int:
         """The number of steps whose price is known."""
         return len(self.known_price)
+
+    @cached_property
+    def expected_prices(self) -> Floats:
+        """Each step's price: as published, or else the mean."""
+        return np.append(self.known_price, self.later_price.mean)
 
     def likely_prices(self, step: int) -> tuple[float, float]:
         """Return a step's import and export price: as published, or else the median."""
