@@ -162,6 +162,7 @@ class SimulatedBattery:
         if after:
             loop = asyncio.get_running_loop()
             self._on_the_way = [it for it in self._on_the_way if it.when() >= loop.time()]
+            after += 1e-6 * len(self._on_the_way)  # Equal timers fire in any order.
             self._on_the_way.append(loop.call_later(after, self.apply, key, value))
             return
         self.settings[key] = value

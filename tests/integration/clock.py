@@ -10,6 +10,9 @@ RESOLUTION_SECONDS = 1e-5
 
 
 class Loop:
+    waits_for_executor = True
+    """Turn it off while a job is meant to hang."""
+
     def __init__(self, loop):
         self._loop, self._jobs = loop, set()
         self._run_in_executor, loop.run_in_executor = loop.run_in_executor, self._track
@@ -21,9 +24,9 @@ class Loop:
         job.add_done_callback(self._jobs.discard)
         return job
 
-    def forget_jobs(self):
-        """Wait no more for what runs in an executor now, as it is meant to hang."""
-        self._jobs.clear()
+    @property
+    def _computing(self):
+        return self.waits_for_executor and self._jobs
 
     def seconds_to_next_timer(self):
         timers = (timer.when() for timer in self._loop._scheduled if not timer.cancelled())
@@ -33,8 +36,8 @@ class Loop:
         """Let all work finish that does not wait for the clock."""
         quiet_turns = 0
         while quiet_turns < 2:  # What one turn writes to a socket shows in the next.
-            await (asyncio.wait(self._jobs) if self._jobs else asyncio.sleep(0))
-            quiet_turns = 0 if self._jobs or self._loop._ready else quiet_turns + 1
+            await (asyncio.wait(self._jobs) if self._computing else asyncio.sleep(0))
+            quiet_turns = 0 if self._computing or self._loop._ready else quiet_turns + 1
 
 
 @singleton("simulated_loop")

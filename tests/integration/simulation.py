@@ -59,6 +59,8 @@ __all__ = [
 
 PAST_THE_TICK = 6
 """Seconds after the full minute by which the integration has looked at the new one."""
+RIDDEN_OUT_SECONDS = 90
+"""By then a level that is missing counts as missing."""
 LONGEST_WAIT_SECONDS = 900
 WATCHED_SECONDS = 120
 ROLES = ("price", "export", "level", "battery_power", "load", "grid", "solar")

@@ -12,7 +12,16 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 from custom_components.dynamic_storage.const import EVENT_DECISION
 from custom_components.dynamic_storage.engine.inputs import LIVE_STRATEGIES
 
-from .simulation import CHEAP, DEAR, EVENING, LAST_CHEAP_HOUR, SimulatedHome, World, usual_price
+from .simulation import (
+    CHEAP,
+    DEAR,
+    EVENING,
+    LAST_CHEAP_HOUR,
+    RIDDEN_OUT_SECONDS,
+    SimulatedHome,
+    World,
+    usual_price,
+)
 
 
 async def test_a_day_charges_when_cheap_and_covers_the_dear_evening(home):
@@ -83,10 +92,10 @@ async def test_peak_period_follows_the_local_hour(home, at, expected):
 
 
 async def test_a_mode_ends_as_soon_as_the_level_is_reported(home):
-    await home.async_start(control=True, battery={"ceiling_percent": 80})
-    assert home.battery.mode == "charge"
-
-    await home.async_show(level=80)
+    await home.async_start(control=True, battery={"ceiling_percent": 70})
+    while home.battery.percent < 70:
+        assert home.battery.mode == "charge"
+        await home.async_run(seconds=10)
 
     assert (home.decision, home.battery.mode) == ("hold", "hold")
 
@@ -105,6 +114,7 @@ async def test_each_change_fires_one_event_and_losing_the_decision_reads_as_norm
     await home.async_start()
     await home.async_run(minutes=3)
     await home.async_show(level="unavailable")
+    await home.async_run(seconds=RIDDEN_OUT_SECONDS)
     await home.async_show(level=None)
     await home.async_unload()
 
@@ -125,8 +135,9 @@ async def test_a_follower_hears_of_a_new_power_or_target_but_not_of_each_level(h
     await home.async_act("override", mode="charge", duration={"hours": 1}, target_level=70)
     events = async_capture_events(hass, EVENT_DECISION)
 
-    await home.async_show(level=55)
+    await home.async_show(level=51)
     await home.async_show(load=11)
+    await home.async_run(minutes=1)
     await home.async_act("override", mode="charge", duration={"hours": 1}, target_level=80)
 
     fields = ("previous_decision", "decision", "target_level", "power_kw")

@@ -151,8 +151,10 @@ async def test_a_price_at_the_threshold_does_not_flap(home):
 
 
 async def test_a_level_between_99_and_100_does_not_flap(home):
+    home.battery.level_kwh = 9.0
     await home.async_start(control=True)
-    await home.async_show(level=100)
+    await home.async_run(minutes=20)
+    assert home.battery.percent == 100
     calls = home.battery.calls[:]
     for level in (99, 100) * 5:
         await home.async_show(level=level)
@@ -198,13 +200,24 @@ async def test_the_main_fuse_stops_a_charge_whose_power_cannot_be_set(home):
     assert home.battery.mode == "charge"
 
     await home.async_show(load=11)
+    await home.async_run(minutes=1)
     assert home.battery.mode != "charge"
     assert home.state("sensor.decision").attributes["reason"] == "grid_limit"
+
+
+async def test_a_short_blip_of_load_does_not_end_a_charge(home):
+    await home.async_start(control=True, planning={"import_limit_kw": 13.8})
+    calls = home.battery.calls[:]
+    for load, seconds in ((11, 20), (None, 120)):
+        await home.async_show(load=load)
+        await home.async_run(seconds=seconds)
+    assert (home.battery.mode, home.battery.calls) == ("charge", calls)
 
 
 async def test_the_main_fuse_lowers_a_power_that_can_be_set(home):
     await home.async_start(commands={"method": "advice"}, planning={"import_limit_kw": 13.8})
     await home.async_show(load=11)
+    await home.async_run(minutes=1)
     assert home.decision == "charge"
     assert 2 < home.state("sensor.decision").attributes["power_kw"] <= 2.8
 
@@ -251,7 +264,8 @@ async def test_with_no_history_it_says_that_it_is_learning_and_then_decides(home
     home.longest_step = 900
     await home.async_start(control=True, history_days=0)
     await home.async_run(hours=6)
-    assert (home.status, home.decision, home.battery.calls) == ("learning", "unknown", [])
+    assert (home.status, home.decision, home.charged_kwh()) == ("learning", "unknown", 0)
+    assert (home.battery.mode, home.battery.percent) == ("hold", 10)
     assert 5 <= home.state("sensor.status").attributes["have_hours"] <= 7
     assert home.state("binary_sensor.peak_period").state == "unknown"
 

@@ -3,7 +3,7 @@
 import pytest
 from homeassistant.exceptions import ServiceValidationError
 
-from .simulation import EVENING
+from .simulation import EVENING, RIDDEN_OUT_SECONDS
 
 HOUR = {"hours": 1}
 
@@ -50,6 +50,7 @@ async def test_it_needs_a_level_but_neither_prices_nor_history(home):
     assert home.battery.mode == "charge"
 
     await home.async_show(level="unavailable")
+    await home.async_run(seconds=RIDDEN_OUT_SECONDS)
     assert home.battery.mode == "normal"
     with pytest.raises(ServiceValidationError, match=r"sensor\.home_level"):
         await home.async_act("override", mode="hold", duration=HOUR)

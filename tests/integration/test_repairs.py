@@ -6,7 +6,7 @@ import pytest
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import entity_registry as er
 
-from .simulation import EVENING
+from .simulation import EVENING, RIDDEN_OUT_SECONDS
 
 
 @pytest.mark.parametrize(
@@ -36,6 +36,7 @@ async def test_a_lasting_problem_raises_a_notice_that_clears(home, readings, key
 async def test_an_impossible_level_means_normal_mode_and_a_notice(home, level):
     await home.async_start(control=True)
     await home.async_show(level=level)
+    await home.async_run(seconds=RIDDEN_OUT_SECONDS)
     assert home.battery.mode == "normal"
 
     await home.async_run(minutes=3)
@@ -82,16 +83,19 @@ async def test_an_ignored_command_is_retried_a_few_times_and_then_reported(home)
     home.battery.ignoring = True
     await home.async_start(control=True)
     await home.async_act("override", mode="charge", duration={"hours": 3})
-    await home.async_run(minutes=100)
-
-    assert 2 <= home.battery.calls.count(("charge", True)) <= 4
+    await home.async_run(minutes=30)
+    assert home.battery.calls.count(("charge", True)) == 3
     assert (home.battery.mode, home.notices.keys()) == ("normal", {"command_ignored"})
+
+    home.battery.ignoring = False
+    await home.async_run(minutes=20)
+    assert (home.battery.mode, home.notices) == ("charge", {})
 
 
 async def test_a_battery_left_charging_is_reported_even_after_removal(home, hass):
     await home.async_start(control=True)
     home.battery.refusing = True
-    await hass.config_entries.async_remove(home.entry.entry_id)
+    await home.async_wait(hass.config_entries.async_remove(home.entry.entry_id))
 
     assert home.notices.keys() == {"not_released"}
     assert home.notices["not_released"].is_persistent

@@ -12,9 +12,8 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import callback
 from homeassistant.helpers import event
 from homeassistant.util import dt as dt_util
-from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
-from .simulation import EVENING, PAST_THE_TICK
+from .simulation import EVENING, PAST_THE_TICK, RIDDEN_OUT_SECONDS
 
 PACKAGE = "custom_components.dynamic_storage"
 
@@ -24,14 +23,6 @@ async def charging(home):
     await home.async_start(control=True)
     assert home.battery.mode == "charge"
     return home
-
-
-async def spin(home, seconds=0):
-    """Move the clock and let the loop work, without waiting for jobs that hang."""
-    home.freezer.tick(seconds)
-    async_fire_time_changed(home.hass)
-    for _ in range(30):
-        await asyncio.sleep(0)
 
 
 @contextmanager
@@ -59,7 +50,7 @@ async def test_unloading_releases(charging):
 
 
 async def test_removal_releases(charging, hass):
-    await hass.config_entries.async_remove(charging.entry.entry_id)
+    await charging.async_wait(hass.config_entries.async_remove(charging.entry.entry_id))
     assert charging.battery.mode == "normal"
 
 
@@ -69,7 +60,7 @@ async def test_shutdown_releases_before_other_integrations_stop(charging, hass):
         charging.battery.refusing = True
 
     hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, stop_the_inverters_integration)
-    await hass.async_stop()
+    await charging.async_wait(hass.async_stop())
 
     assert charging.battery.refusing
     assert charging.battery.mode == "normal"
@@ -80,9 +71,7 @@ async def test_a_shutdown_that_cannot_wait_for_the_battery_saves_and_warns(
 ):
     await charging.async_run(minutes=10)
     charging.battery.answering.clear()
-    stopping = asyncio.ensure_future(hass.async_stop())
-    while not stopping.done():
-        await spin(charging, 1)
+    await charging.async_wait(hass.async_stop())
 
     stored = hass_storage[f"dynamic_storage.{charging.entry.entry_id}.state"]["data"]
     assert stored["control"]["owes_normal"]
@@ -142,9 +131,11 @@ async def test_an_exception_releases_is_logged_once_and_passes(charging, caplog,
         await charging.async_show(price=0.09)
         await charging.async_run(minutes=2)
         assert (charging.status, charging.battery.mode) == ("error", "normal")
-        calls, logged = charging.battery.calls[:], caplog.text.count("Traceback")
+        since, logged = charging.now, caplog.text.count("Traceback")
         await charging.async_run(minutes=6)
-        assert (charging.battery.calls, caplog.text.count("Traceback")) == (calls, logged)
+        assert {sample.mode for sample in charging.during(since)} == {"normal"}
+        assert sum(instant > since for instant in charging.battery.called_at) <= 2
+        assert caplog.text.count("Traceback") == logged
         assert "error" in charging.notices
         assert charging.state("switch.control").state == "on"
 
@@ -173,8 +164,12 @@ async def test_a_slot_without_a_price_releases_until_prices_are_back(charging):
     assert charging.status == "controlling"
 
 
-async def test_a_missing_level_releases_at_once(charging):
+async def test_a_missing_level_is_ridden_out_briefly_and_then_releases(charging):
     await charging.async_show(level="unavailable")
+    await charging.async_run(seconds=25)
+    assert charging.battery.mode == "charge"
+
+    await charging.async_run(seconds=RIDDEN_OUT_SECONDS - 25)
     assert (charging.status, charging.battery.mode) == ("no_level", "normal")
 
 
@@ -212,48 +207,49 @@ async def test_cleaning_up_waits_for_the_batterys_own_integration(charging, hass
     assert (charging.status, charging.battery.mode) == ("advising", "normal")
 
 
-async def test_set_up_does_not_wait_for_prices(home, hass):
+async def test_set_up_does_not_wait_for_prices(home):
     await home.async_prepare()
     with patch(f"{PACKAGE}.prices.PriceProvider.async_update", lambda *_, **__: asyncio.Future()):
-        assert await hass.config_entries.async_setup(home.entry.entry_id)
-        await spin(home)
+        await home.async_set_up()
         assert home.status == "starting"
-        assert await hass.config_entries.async_unload(home.entry.entry_id)
+        await home.async_unload()
 
 
-async def test_a_fetch_that_hangs_delays_neither_the_end_of_a_mode_nor_a_release(charging, hass):
+async def test_a_fetch_that_hangs_delays_neither_the_end_of_a_mode_nor_a_release(home):
+    home.battery.level_kwh = 9.0
+    await home.async_start(control=True)
+    assert home.battery.mode == "charge"
     with patch(f"{PACKAGE}.prices.PriceProvider.async_update", lambda *_, **__: asyncio.Future()):
-        await spin(charging, 65)
-        hass.states.async_set(charging.sensors["level"], 100, {"unit_of_measurement": "%"})
-        await spin(charging)
-        assert charging.battery.mode == "hold"
+        await home.async_run(minutes=15)
+        assert (home.battery.percent, home.battery.mode) == (100, "hold")
 
-        await spin(charging, 3600)
-        assert (charging.status, charging.battery.mode) == ("no_price", "normal")
+        await home.async_run(minutes=46)
+        assert (home.status, home.battery.mode) == ("no_price", "normal")
 
 
-async def test_a_planner_that_hangs_cannot_keep_the_last_slots_mode(charging, hass):
-    done = threading.Event()
-    await charging.async_run(minutes=10)
+async def test_a_planner_that_hangs_cannot_keep_the_last_slots_mode(home):
+    done, home.battery.level_kwh = threading.Event(), 1.0
+    await home.async_start(control=True)
+    await home.async_run(minutes=59)
     with patch(f"{PACKAGE}.planner.make_plan", lambda *_: done.wait()):
         try:
-            await spin(charging, 50 * 60 + 5)
-            assert charging.battery.mode == "charge"
-            await spin(charging, 60)
-            assert charging.battery.mode == "normal"
+            home.loop.waits_for_executor = False
+            await home.async_run(seconds=60 + PAST_THE_TICK)
+            assert home.battery.mode == "charge"
+            await home.async_run(minutes=1)
+            assert home.battery.mode == "normal"
         finally:
-            await hass.config_entries.async_unload(charging.entry.entry_id)
             done.set()
+            home.loop.waits_for_executor = True
+            await home.async_settle()
 
 
-async def test_control_off_during_a_slow_command_still_ends_in_normal_mode(home, hass):
+async def test_control_off_during_a_slow_command_still_ends_in_normal_mode(home):
     await home.async_start()
     home.battery.answering.clear()
-    control = {"entity_id": home.entity_id("switch.control")}
     for service in ("turn_on", "turn_off"):
-        await hass.services.async_call("switch", service, control)
-        await spin(home)
+        await home.async_call("switch.control", service)
     home.battery.answering.set()
-    await home.async_settle()
+    await home.async_run(seconds=5)
 
     assert (home.battery.mode, home.battery.were_both_on) == ("normal", False)

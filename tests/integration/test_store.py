@@ -102,13 +102,17 @@ async def test_a_damaged_file_that_cannot_be_moved_is_not_overwritten(stopped):
     assert "damaged_store" in stopped.notices
 
 
+@pytest.mark.parametrize("version", ["version", "minor_version"])
 @pytest.mark.parametrize("name", ["state", "history"])
-async def test_a_newer_versions_file_is_left_as_it_is(stopped, name):
-    newer = json.dumps(json.loads(file(stopped, name).read_text()) | {"version": 2})
+async def test_a_newer_versions_file_is_left_as_it_is(stopped, name, version):
+    stored = json.loads(file(stopped, name).read_text())
+    newer = json.dumps(stored | {version: stored[version] + 1})
     file(stopped, name).write_text(newer)
     await stopped.async_set_up()
     assert "newer_store" in stopped.notices
     await stopped.async_call("switch.control", "turn_on")
+    stopped.longest_step = 900
+    await stopped.async_run(hours=7)
     await stopped.async_unload()
 
     assert file(stopped, name).read_text() == newer
@@ -117,7 +121,7 @@ async def test_a_newer_versions_file_is_left_as_it_is(stopped, name):
 async def test_removal_deletes_files_and_notices(stopped, hass):
     file(stopped, "history").write_text("[1]")
     await stopped.async_set_up()
-    await hass.config_entries.async_remove(stopped.entry.entry_id)
+    await stopped.async_wait(hass.config_entries.async_remove(stopped.entry.entry_id))
 
     assert not file(stopped, "state").exists()
     assert not file(stopped, "history").exists()
