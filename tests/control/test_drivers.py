@@ -311,3 +311,12 @@ async def test_an_entity_that_shows_a_status_does_not_speak_against_actions(rig)
     for level in (8.6, 8.2, 7.8, 7.4):
         await rig.apply("export", level)
     assert rig.calls == []
+
+
+async def test_a_write_that_shows_is_done_though_it_gets_no_answer(rig):
+    rig.start(MODE_SELECT)
+    await rig.apply("charge")
+    await rig.begin_stalled("discharge", (SELECT, "Discharge"))
+    rig.set(SELECT, "Discharge")
+    await rig.wait(50)
+    assert (rig[POWER], rig.controller.problem) == ("4000.0", None)

@@ -232,7 +232,7 @@ async def test_a_release_that_is_silently_dropped_is_sent_again(rig, config):
     assert (rig.states(), rig.controller.problem) == (untouched, None)
 
 
-@pytest.mark.parametrize(("config", "seconds"), [(SWITCHES, 21), (ACTIONS, 91)])
+@pytest.mark.parametrize(("config", "seconds"), [(SWITCHES, 46), (ACTIONS, 91)])
 async def test_a_call_that_hangs_times_out(rig, config, seconds):
     rig.start(config)
     await rig.begin_stalled()

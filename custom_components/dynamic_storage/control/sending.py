@@ -154,7 +154,8 @@ class Sending:
         """When a command that does not stand is due again."""
         if not (self.sent and (setback := self.setbacks.get(self.sent.mode))):
             return -math.inf
-        if setback.trouble is Trouble.FAILED and setback.count > ATTEMPTS and self.verdict.obeying:
+        lasting = setback.count >= len(_NORMAL_PAUSES)
+        if setback.trouble is Trouble.FAILED and lasting and self.verdict.obeying:
             return max(setback.retry_at, setback.at + 60 * _SEEN_NORMAL_PAUSE)
         return setback.retry_at
 

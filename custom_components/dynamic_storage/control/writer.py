@@ -17,7 +17,7 @@ from ..home.units import number_of
 from .calls import FIELDS, Value, async_traced, kind_of
 from .command import CommandError
 
-CALL_TIMEOUT_SECONDS = 20
+CALL_TIMEOUT_SECONDS = 45
 # No integration takes longer to read a setting back. One without a value by then never has one.
 SLOWEST_POLL_SECONDS = 15 * 60
 KEPT_VALUES = 8
@@ -130,7 +130,15 @@ class Writer:
         self._written.pop(entity_id, None)
         self._written_at[entity_id] = self.hass.loop.time()
         data = {ATTR_ENTITY_ID: entity_id} | ({field: value} if field else {})
-        await self.async_call(f"{domain}.{service}", data)
+        try:
+            await self.async_call(f"{domain}.{service}", data)
+        except CommandError as error:
+            if not error.may_arrive:
+                raise
+            # No answer is no refusal: it is done when it shows, now or at the next attempt.
+            self._written[entity_id] = value
+            if self.shown(entity_id) != value:
+                raise
         self._written[entity_id] = value
 
     async def async_borrow(self, entity_id: str, value: Value) -> None:
@@ -202,8 +210,11 @@ class Writer:
             return
         if not isinstance(value, str):
             value = _clamped(self.state(entity_id), value)
+        # Release 0.1.0 kept no note of its own values.
+        ours = loan.ours or (self.shown(entity_id),)
         await self.async_write(entity_id, value)
-        self.loans[key] = Loan(loan.original, tuple(it for it in loan.ours if it != value), True)
+        kept = tuple(it for it in ours if it is not None and it != value)
+        self.loans[key] = Loan(loan.original, kept, returned=True)
 
     def _lent(self) -> dict[str, tuple[str, Loan]]:
         """Return the loans by entity id, without those of entities that were deleted."""
