@@ -3,6 +3,8 @@
 import pytest
 
 from ..integration.conftest import home
+from ..integration.sensors import Pace
+from ..integration.simulation import EVENING
 from .conftest import step
 
 __all__ = ["home"]
@@ -42,3 +44,13 @@ async def test_a_restart_after_a_crash_runs_the_normal_sequence(home, hass_stora
     await home.async_show(level="unavailable")
     await home.async_set_up()
     assert home.battery.mode == "normal"
+
+
+async def test_a_slow_line_does_not_make_actions_defy_themselves(home):
+    home.battery.late_seconds, home.battery.delay_seconds, home.battery.poll_seconds = 130, 25, 30
+    home.pace["battery_power"] = Pace(every=120, lag=40)
+    await home.async_start(EVENING, way="script", control=True)
+    await home.async_act("override", mode="hold", duration={"hours": 1})
+    await home.async_run(minutes=40)
+    assert (home.battery.mode, home.notices_seen) == ("hold", set())
+    assert home.battery.calls.count(("mode", "hold")) <= 2

@@ -244,6 +244,8 @@ class Controller:
         else:
             LOGGER.debug("Sent %s", command)
             self.sending = self.sending.delivered()
+            if not renewal:
+                self._monitor.delivered(self._now())
         finally:
             self._task = self._deadline = None
         self.advance()

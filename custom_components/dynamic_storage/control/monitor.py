@@ -110,7 +110,7 @@ class Monitor:
         self._window = LevelWindow()
         self._level_word: bool | None = None
         self._flow = self._level_flow = Flow.under(0, None)
-        self._since = self._judged_at = 0.0
+        self._sent_at = self._since = self._judged_at = 0.0
         self._defied_seconds = dict.fromkeys(Mode, 0.0)
         self._lowest_share = HIGHEST_OWN_MINIMUM
         self._leftovers: dict[Mode, float] = {}
@@ -122,12 +122,16 @@ class Monitor:
 
     def restart(self, command: Command, now: float) -> None:
         """Begin to look for a command's effect."""
-        self._since = self._judged_at = now
+        self._sent_at = self._since = self._judged_at = now
         self._entities.restart()
         self._power.restart()
         self._window, self._level_word = LevelWindow(), None
         if not command.is_normal:
             self._leftovers[command.mode] = now
+
+    def delivered(self, now: float) -> None:
+        """Count the waiting time from now, since sending may itself have taken long."""
+        self._since = now
 
     def judge(
         self,
@@ -150,7 +154,8 @@ class Monitor:
         if command.is_normal and read_back is None and in_contact and word is not False:
             words[Witness.ENTITIES] = now - self._since >= UNOPPOSED_SECONDS or None
         culprit = Witness.BATTERY if overdue else None
-        tampered = entities.has_agreed and now - self._since >= TAMPERED_SECONDS
+        # After a second attempt, the change may be a late step of our own.
+        tampered = entities.has_agreed and not attempts and now - self._since >= TAMPERED_SECONDS
         if read_back is False and (tampered or entities.overdue(self._read_back_seconds, attempts)):
             culprit, excused = Witness.ENTITIES, False
         return Verdict(
@@ -180,7 +185,7 @@ class Monitor:
         if reported_at > power.heard_at + 1:
             self._flow = Flow.under(sample.battery_kw, sample.net_load_kw)
             word = opinion(command, self._flow, level, battery, self._leftovers)
-            is_old = reported_at <= self._since
+            is_old = reported_at <= self._sent_at
             power.hear(None if word and is_old else word, reported_at, self._since)
         return power.word, power.overdue(PATIENCE_SECONDS, attempts)
 
