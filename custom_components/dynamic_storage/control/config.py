@@ -7,6 +7,8 @@ from enum import StrEnum
 from typing import Any, Self
 
 from ..engine.battery import NORMAL_MODE, Mode
+from .profiles import PROFILES
+from .profiles.model import LEVELS, POWERS, Recipe
 
 DEFAULT_DWELL_MINUTES = 5
 RENEWAL_MINUTES = 55
@@ -16,6 +18,7 @@ class ControlMethod(StrEnum):
     """The ways to drive a battery."""
 
     ADVICE = "advice"
+    PROFILE = "profile"
     SWITCHES = "switches"
     SELECT = "select"
     ACTIONS = "actions"
@@ -26,6 +29,14 @@ class ControlConfig:
     """One way to drive the battery. The fields of the other ways are ignored."""
 
     method: ControlMethod = ControlMethod.ADVICE
+
+    profile: str | None = None
+    anchor: str | None = None
+    """The id in the entity registry of the entity by which the profile's battery is known."""
+    profile_modes: tuple[Mode, ...] = ()
+    """Those of the profile's modes that this battery has."""
+    rated_kw: float | None = None
+    """What 100 % means, where a profile sets the power in percent."""
 
     charge_switch: str | None = None
     discharge_switch: str | None = None
@@ -51,12 +62,14 @@ class ControlConfig:
         values["method"] = ControlMethod(values.get("method", ControlMethod.ADVICE))
         for name in ("options", "actions"):
             values[name] = {Mode(mode): how for mode, how in values.get(name, {}).items() if how}
+        values["profile_modes"] = tuple(map(Mode, values.get("profile_modes", ())))
         return cls(**values)
 
     def as_dict(self) -> dict[str, Any]:
         """Return the configuration as JSON types."""
         values = asdict(self)
         values["method"] = self.method.value
+        values["profile_modes"] = [mode.value for mode in self.profile_modes]
         for name in ("options", "actions"):
             values[name] = {str(mode): how for mode, how in values[name].items()}
         return values
@@ -73,6 +86,8 @@ class ControlConfig:
         """The modes that this set-up can put the battery in."""
         if self.advice_only:
             return frozenset(Mode)
+        if self.method is ControlMethod.PROFILE:
+            return frozenset({NORMAL_MODE, *self.profile_modes})
         if self.method is ControlMethod.SELECT:
             return frozenset({NORMAL_MODE, *self.options})
         if self.method is ControlMethod.ACTIONS:
@@ -92,12 +107,16 @@ class ControlConfig:
 
     def takes_power(self, mode: Mode) -> bool:
         """Return whether the battery is told a power in this mode."""
+        if recipe := self._recipe(mode):
+            return recipe.uses(POWERS)
         if self.method is ControlMethod.SELECT:
             return self.power_number(mode) is not None
         return self._uses(mode, "power_w|power_kw")
 
     def takes_target(self, mode: Mode) -> bool:
         """Return whether the battery is told a level in this mode."""
+        if recipe := self._recipe(mode):
+            return recipe.uses(LEVELS)
         if self.method is ControlMethod.SELECT:
             return mode is Mode.CHARGE and self.charge_target_number is not None
         return self._uses(mode, "target_percent|target_kwh")
@@ -106,6 +125,8 @@ class ControlConfig:
         """Return how often a mode is sent again, or 0. One that is given a duration needs it."""
         if mode is NORMAL_MODE:
             return 0
+        if recipe := self._recipe(mode):
+            return 60 * PROFILES[self.profile or ""].repeat_minutes * recipe.repeat
         timed = self._uses(mode, "duration_minutes|duration_seconds")
         return 60 * (self.repeat_minutes or RENEWAL_MINUTES * timed)
 
@@ -113,6 +134,10 @@ class ControlConfig:
         """Return the number entity that sets this mode's power."""
         numbers = {Mode.CHARGE: self.charge_power_number, Mode.EXPORT: self.export_power_number}
         return numbers.get(mode)
+
+    def _recipe(self, mode: Mode) -> Recipe | None:
+        profile = PROFILES.get(self.profile or "") if self.method is ControlMethod.PROFILE else None
+        return profile.modes.get(mode) if profile else None
 
     def _uses(self, mode: Mode, variables: str) -> bool:
         """Return whether a template among the mode's actions names one of the variables."""

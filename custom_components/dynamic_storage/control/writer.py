@@ -39,10 +39,11 @@ def fit(state: State, value: float, *, upwards: bool = False) -> float:
         lowest = state.attributes.get("min", 0)
         steps = round((value - lowest) / step, 6)
         value = lowest + step * (math.ceil(steps) if upwards else math.floor(steps))
-    return _clamped(state, round(value, 6))
+    return clamped(state, round(value, 6))
 
 
-def _clamped(state: State, value: float) -> float:
+def clamped(state: State, value: float) -> float:
+    """Return the nearest value in a number's range."""
     attributes = state.attributes
     return float(min(max(value, attributes.get("min", value)), attributes.get("max", math.inf)))
 
@@ -86,6 +87,10 @@ class Writer:
             return None
         return number_of(state) if kind_of(entity_id) == "number" else state.state
 
+    def loan(self, entity_id: str) -> Loan | None:
+        """Return an entity's loan, if it is borrowed or was lately."""
+        return self.loans.get(self._key(entity_id))
+
     def observe(self, entity_ids: Iterable[str]) -> None:
         """Note the entities' values for when they have none, and close loans seen to be over."""
         for entity_id in entity_ids:
@@ -110,6 +115,10 @@ class Writer:
         for entity_id, (key, loan) in self._lent().items():
             if self.shown(entity_id) in loan.ours:
                 self.loans[key] = replace(loan, returned=False)
+
+    def forget_write(self, entity_id: str) -> None:
+        """Have the next write reach an entity even if it shows that value."""
+        self._written.pop(entity_id, None)
 
     async def async_call(self, action: str, data: Mapping[str, Any]) -> None:
         """Call an action."""
@@ -141,26 +150,36 @@ class Writer:
                 raise
         self._written[entity_id] = value
 
-    async def async_borrow(self, entity_id: str, value: Value) -> None:
-        """Set one of the owner's settings, once their own value is on disk."""
-        entry = er.async_get(self.hass).async_get(entity_id)
-        key = entry.id if entry else entity_id
-        self.observe([entity_id])
-        loan, known = self.loans.get(key), self._last_known.get(entity_id)
-        if loan is None or (loan.returned and known not in (None, *loan.ours)):
-            if known is None and self.hass.loop.time() - self._started < SLOWEST_POLL_SECONDS:
-                raise CommandError(f"{entity_id} has no value to put back", missing={entity_id})
-            loan = Loan(known, loan.ours if loan else ())
-        ours = [it for it in dict.fromkeys((value, *loan.ours)) if it != loan.original]
-        self.loans[key] = Loan(loan.original, tuple(ours[:KEPT_VALUES]))
-        await self._async_save()
+    async def async_borrow(
+        self, entity_id: str, value: Value, default: Value | None = None
+    ) -> None:
+        """Set one of the owner's settings, once their own value, or else a default, is on disk."""
+        await self._async_lend(entity_id, (value,), default)
         await self.async_write(entity_id, value)
+
+    async def async_note(self, entity_id: str) -> None:
+        """Save one of the owner's settings that a write to another entity will change."""
+        await self._async_lend(entity_id, (), None)
+
+    async def async_return(self, entity_id: str, instead: Value | None = None) -> None:
+        """Put one borrowed setting back, or another value in place of the owner's."""
+        key = self._key(entity_id)
+        loan = self.loans[key]
+        if (value := loan.original if instead is None else instead) is None:
+            del self.loans[key]
+            return
+        written = value if isinstance(value, str) else clamped(self.state(entity_id), value)
+        # Release 0.1.0 kept no note of its own values.
+        ours = loan.ours or (self.shown(entity_id),)
+        await self.async_write(entity_id, written)
+        kept = tuple(it for it in ours if it is not None and it != written)
+        self.loans[key] = Loan(value, kept, returned=True)
 
     async def async_give_back(self, keep: Collection[str] = ()) -> None:
         """Put the borrowed settings back, the last one first."""
         await self.async_each(
-            self._async_return(entity_id, key, loan)
-            for entity_id, (key, loan) in reversed(self._lent().items())
+            self.async_return(entity_id)
+            for entity_id, (_, loan) in reversed(self._lent().items())
             if not loan.returned and entity_id not in keep
         )
 
@@ -204,17 +223,25 @@ class Writer:
         if self._waiting and not self._waiting.expired():
             self._waiting.reschedule(0)
 
-    async def _async_return(self, entity_id: str, key: str, loan: Loan) -> None:
-        if (value := loan.original) is None:
-            del self.loans[key]
-            return
-        if not isinstance(value, str):
-            value = _clamped(self.state(entity_id), value)
-        # Release 0.1.0 kept no note of its own values.
-        ours = loan.ours or (self.shown(entity_id),)
-        await self.async_write(entity_id, value)
-        kept = tuple(it for it in ours if it is not None and it != value)
-        self.loans[key] = Loan(loan.original, kept, returned=True)
+    async def _async_lend(
+        self, entity_id: str, values: tuple[Value, ...], default: Value | None
+    ) -> None:
+        key = self._key(entity_id)
+        self.observe([entity_id])
+        loan, known = self.loans.get(key), self._last_known.get(entity_id, default)
+        if loan and loan.returned:
+            del self.loans[key]  # It takes its new place in the order of giving back.
+        if loan is None or (loan.returned and known not in (None, *loan.ours)):
+            if known is None and self.hass.loop.time() - self._started < SLOWEST_POLL_SECONDS:
+                raise CommandError(f"{entity_id} has no value to put back", missing={entity_id})
+            loan = Loan(known, loan.ours if loan else ())
+        ours = [it for it in dict.fromkeys((*values, *loan.ours)) if it != loan.original]
+        self.loans[key] = Loan(loan.original, tuple(ours[:KEPT_VALUES]))
+        await self._async_save()
+
+    def _key(self, entity_id: str) -> str:
+        entry = er.async_get(self.hass).async_get(entity_id)
+        return entry.id if entry else entity_id
 
     def _lent(self) -> dict[str, tuple[str, Loan]]:
         """Return the loans by entity id, without those of entities that were deleted."""

@@ -4,10 +4,12 @@ from ..config import ControlConfig, ControlMethod
 from ..writer import Writer
 from .actions import ActionsDriver
 from .base import Driver
+from .profile import ProfileDriver
 from .select import SelectDriver
 from .switches import SwitchDriver
 
 _DRIVERS: dict[ControlMethod, type[Driver]] = {
+    ControlMethod.PROFILE: ProfileDriver,
     ControlMethod.SELECT: SelectDriver,
     ControlMethod.ACTIONS: ActionsDriver,
 }

@@ -90,6 +90,12 @@ class Installation:
             value = value.get(name) if isinstance(value, Mapping) else None
         return value
 
+    def describe(self, requirement: Requirement) -> str:
+        """Return what the owner has to do about a precondition."""
+        entry = self.control(requirement.ref) if requirement.ref else None
+        wanted = " or ".join(requirement.patterns)
+        return f"{entry.entity_id} must be {wanted}" if entry else requirement.advice
+
     def _shown(self, requirement: Requirement) -> str | None:
         if requirement.ref:
             return self.state_of(requirement.ref)
@@ -127,9 +133,12 @@ def async_find_batteries(hass: HomeAssistant) -> list[Installation]:
 
 
 @callback
-def async_get_battery(hass: HomeAssistant, profile: Profile, anchor_id: str) -> Installation | None:
+def async_get_battery(
+    hass: HomeAssistant, profile_id: str | None, anchor_id: str | None
+) -> Installation | None:
     """Return the battery whose anchor has this id in the entity registry, if it still exists."""
-    if not (anchor := er.async_get(hass).async_get(anchor_id)):
+    profile, anchor = PROFILES.get(profile_id or ""), er.async_get(hass).async_get(anchor_id or "")
+    if not (profile and anchor):
         return None
     entries = _by_integration(hass)
     own = [entry for name in profile.integrations for entry in entries[name]]

@@ -233,11 +233,15 @@ class Profile:
         return self.repeat_minutes + SPARE_MINUTES
 
     @property
+    def solar_steps(self) -> list[Step]:
+        """The solar limit's steps."""
+        limit = self.solar_limit or SolarLimit()
+        return [*limit.no_export, *limit.no_solar, *limit.restore]
+
+    @property
     def steps(self) -> list[Step]:
         """All steps, the solar limit's too."""
-        limit = self.solar_limit or SolarLimit()
-        of_modes = (step for recipe in self.modes.values() for step in recipe.steps)
-        return [*of_modes, *limit.no_export, *limit.no_solar, *limit.restore]
+        return [step for recipe in self.modes.values() for step in recipe.steps] + self.solar_steps
 
     @property
     def refs(self) -> set[Ref]:

@@ -12,7 +12,6 @@ from homeassistant.util.yaml import load_yaml_dict
 from ...engine.battery import NORMAL_MODE, Mode
 from .model import (
     DURATIONS,
-    Conditions,
     Figure,
     Profile,
     Quantity,
@@ -242,7 +241,10 @@ def _profile(name: str, read: dict[str, Any]) -> Profile:
 
 
 def _recipe(
-    first: tuple[Step, ...], steps: tuple[Step, ...], shows: Conditions | None = None, **flags: bool
+    first: tuple[Step, ...],
+    steps: tuple[Step, ...],
+    shows: dict[Ref, tuple[str, ...]] | None = None,
+    **flags: bool,
 ) -> Recipe:
     """Unless the file says otherwise, selects and switches must show what was written."""
     steps = first + steps
@@ -252,6 +254,9 @@ def _recipe(
             for step in steps
             if step.verb in (Verb.SET, Verb.BORROW) and isinstance(step.value, str | bool)
         }
+        # Numbers that are only set are often set points, which do not show what was written.
+        zeroed = (it.target for it in steps if it.verb is Verb.BORROW and _pattern(it.value) == "0")
+        shows |= dict.fromkeys(zeroed, ("0", "0.0"))
     return Recipe(steps, shows, **flags)
 
 
