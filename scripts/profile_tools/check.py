@@ -74,6 +74,8 @@ class SourceCheck:
         names = {figure.attribute for figure in profile.figures.values()}
         names |= {each.name for step in profile.steps for each in step.variables}
         names |= {each.setting for each in profile.requires}
+        for chosen in (each for sensors in profile.chosen.values() for each in sensors):
+            names |= {chosen.setting, chosen.entity, *chosen.where, *chosen.where.values()}
         for name in {part for path in names if path for part in path.split(".")}:
             if name not in _OWN_ATTRIBUTES:
                 yield f"name {name}", name in self._outline.definitions

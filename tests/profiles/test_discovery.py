@@ -65,6 +65,19 @@ async def test_phases_are_added_and_absent_solar_is_left_out(hass):
     assert len(terms_of(found, "solar")) == 2
 
 
+async def test_meters_are_taken_from_the_integrations_settings(hass):
+    rows = [
+        {"sensor_id": "sensor.day", "sensor_type": "Import"},
+        {"sensor_id": "sensor.night", "sensor_type": "Import"},
+        {"sensor_id": "sensor.out", "sensor_type": "Export"},
+        "junk",
+    ]
+    Imitation(hass, "battery_sim", data={"input_list": rows})
+    (found,) = async_find_batteries(hass)
+    assert terms_of(found, "net_load") == {"sensor.day": 1, "sensor.night": 1, "sensor.out": -1}
+    assert terms_of(found, "solar") == {}
+
+
 async def test_half_of_a_pair_is_not_used_and_is_named(hass):
     battery = Imitation(hass, "foxess_modbus/work_mode", disabled=["sensor.feed_in"])
     (found,) = async_find_batteries(hass)

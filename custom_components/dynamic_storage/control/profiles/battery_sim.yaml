@@ -12,6 +12,12 @@ anchor: select.Battery Mode
 
 level: sensor.state of charge
 battery_power: [sensor.current discharging rate, -sensor.current charging rate]
+# The real meters that feed the simulation do not see its battery.
+chosen:
+  net_load:
+    - {setting: input_list, entity: sensor_id, where: {sensor_type: Import}}
+    - {setting: input_list, entity: sensor_id, where: {sensor_type: Export}, sign: -1}
+  solar: {setting: solar_energy_sensor}
 capacity: sensor.battery@size_kwh
 charge_power: number.charge_limit@max
 discharge_power: number.discharge_limit@max
@@ -41,4 +47,6 @@ modes:
     steps:
       - {borrow: number.discharge_limit, to: $power}
       - {set: select.Battery Mode, to: Force discharge}
-notes: Lets you try everything without hardware. Its modes outlast a restart.
+notes: >-
+  Lets you try everything without hardware. Add it in the user interface, as the meters of one in
+  YAML cannot be found.

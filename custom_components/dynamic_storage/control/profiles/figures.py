@@ -1,9 +1,13 @@
 """What a battery's own entities say about its size, and which sensors measure the home."""
 
+from collections.abc import Mapping
+
 from homeassistant.const import PERCENTAGE
+from homeassistant.core import valid_entity_id
 
 from ...home.units import KW_PER_UNIT, KWH_PER_UNIT, unit_of
 from .discovery import Installation
+from .model import Chosen
 
 _UNITS = {
     "capacity": KWH_PER_UNIT,
@@ -31,7 +35,11 @@ def figure_of(battery: Installation, kind: str) -> float | None:
 
 def terms_of(battery: Installation, kind: str) -> dict[str, int]:
     """Return the sensors that add up to a power, each with its sign, or none if one is lacking."""
-    terms: dict[str, int] = {}
+    terms = {
+        entity_id: chosen.sign
+        for chosen in battery.profile.chosen.get(kind, ())
+        for entity_id in _entity_ids(chosen, battery.setting(chosen.setting))
+    }
     for ref, sign in battery.profile.sensors.get(kind, {}).items():
         entries = battery.entities[ref]
         # A home need not have each kind of solar, but half of a pair is worth nothing.
@@ -39,6 +47,14 @@ def terms_of(battery: Installation, kind: str) -> dict[str, int]:
             return {}
         terms |= {entry.entity_id: sign for entry in entries}
     return terms
+
+
+def _entity_ids(chosen: Chosen, setting: object) -> list[str]:
+    values = [setting]
+    if chosen.entity and isinstance(setting, list):
+        rows = (row for row in setting if isinstance(row, Mapping))
+        values = [row.get(chosen.entity) for row in rows if chosen.where.items() <= row.items()]
+    return [value for value in values if isinstance(value, str) and valid_entity_id(value)]
 
 
 def disabled_sensors(battery: Installation) -> list[str]:

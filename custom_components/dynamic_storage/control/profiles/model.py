@@ -159,6 +159,17 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class Chosen:
+    """Sensors that the owner chose in the integration's own settings."""
+
+    setting: str
+    sign: int = 1
+    entity: str | None = None
+    """If the setting is a list of rows, the column with the entity id."""
+    where: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Requirement:
     """What the owner must have set. It is checked, and never written."""
 
@@ -209,6 +220,7 @@ class Profile:
     level: Ref
     sensors: Mapping[str, Signs]
     """Battery power, grid power, solar and load. The first two count towards the house."""
+    chosen: Mapping[str, tuple[Chosen, ...]]
     unconfirmed_signs: tuple[str, ...]
     voltage: Ref | None
     figures: Mapping[str, Figure]

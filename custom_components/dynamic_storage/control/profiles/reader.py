@@ -12,6 +12,7 @@ from homeassistant.util.yaml import load_yaml_dict
 from ...engine.battery import NORMAL_MODE, Mode
 from .model import (
     DURATIONS,
+    Chosen,
     Figure,
     Profile,
     Quantity,
@@ -28,7 +29,7 @@ from .model import (
     domain_of,
 )
 
-SENSORS = ("battery_power", "grid_power", "solar", "load")
+SENSORS = ("battery_power", "grid_power", "solar", "load", "net_load")
 FIGURES = ("capacity", "charge_power", "discharge_power", "reserve")
 CHECKS = ("source", "run", "registers")
 
@@ -166,6 +167,10 @@ _SOURCE = _built(
         "kinds": {str: str},
     },
 )
+_CHOSEN = _built(
+    Chosen,
+    {probatio.Required("setting"): str, "sign": probatio.In([1, -1]), "entity": str, "where": dict},
+)
 _MODE = {
     probatio.Required("steps"): _steps,
     "shows": _CONDITIONS,
@@ -185,6 +190,7 @@ _SCHEMA = probatio.Schema(
         probatio.Optional("scope", default=Scope.ENTRY): probatio.Coerce(Scope),
         probatio.Required("level"): _ref,
         **dict.fromkeys(SENSORS, _signs),
+        probatio.Optional("chosen", default=dict): {probatio.In(SENSORS): _list_of(_CHOSEN)},
         probatio.Optional("unconfirmed_signs", default=list): _list_of(probatio.In(SENSORS)),
         probatio.Optional("voltage", default=None): probatio.Any(None, _ref),
         **dict.fromkeys(FIGURES, _figure),

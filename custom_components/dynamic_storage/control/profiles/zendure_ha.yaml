@@ -3,7 +3,7 @@ integration: zendure_ha
 source:
   repository: Zendure/Zendure-HA
   version: e71b0b8
-  files: [custom_components/zendure_ha/manager.py, custom_components/zendure_ha/device.py]
+  files: custom_components/zendure_ha/*.py
   derived: keys
 # The manager overwrites the units' own limits, so it is the one to command.
 anchor: select.operation
@@ -11,6 +11,8 @@ anchor: select.operation
 level: sensor.global_soc
 battery_power: sensor.bat_in_out
 solar: sensor.solar_input_power
+chosen:
+  grid_power: {setting: p1meter}
 capacity: sensor.total_kwh
 
 direct: true
