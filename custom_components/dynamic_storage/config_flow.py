@@ -17,7 +17,7 @@ from .const import DOMAIN
 from .flow.battery import BatterySteps
 from .flow.control import ControlSteps
 from .flow.form import Answers, as_text
-from .flow.home import HomeSteps
+from .flow.pick import BY_HAND, PickSteps
 from .flow.price_forms import TOKEN_FORM
 from .flow.prices import SourceSteps, refusing_price_errors
 from .flow.suggestions import async_suggest
@@ -28,9 +28,9 @@ _TITLE = "Dynamic Storage"
 
 
 class DynamicStorageConfigFlow(
-    SourceSteps, HomeSteps, BatterySteps, ControlSteps, ConfigFlow, domain=DOMAIN
+    SourceSteps, PickSteps, BatterySteps, ControlSteps, ConfigFlow, domain=DOMAIN
 ):
-    """Set-up walks through all four topics; reconfiguration changes one."""
+    """Set-up walks through all topics; reconfiguration changes one."""
 
     VERSION = ENTRY_VERSION
 
@@ -61,6 +61,8 @@ class DynamicStorageConfigFlow(
     @override
     async def async_topic_done(self, topic: str) -> ConfigFlowResult:
         """Save a change at once; during set-up go on to the next topic."""
+        if topic == BY_HAND:
+            return await (self.async_step_control if self.entry else self.async_step_home)()
         if entry := self.entry:
             return self.async_update_reload_and_abort(
                 entry,
@@ -68,10 +70,12 @@ class DynamicStorageConfigFlow(
                 options=self.updated(entry.options, OPTION_PARTS),
             )
         next_step = {
-            "prices": self.async_step_home,
+            "prices": self.async_step_pick,
+            "pick": self.async_step_battery,
             "home": self.async_step_battery,
-            "battery": self.async_step_control,
         }
+        if "control" not in self.accepted:
+            next_step["battery"] = self.async_step_control
         if topic in next_step:
             return await next_step[topic]()
         self._async_abort_entries_match(self.accepted)

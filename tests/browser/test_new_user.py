@@ -18,6 +18,21 @@ async def log_in(page, demo):
     await page.keyboard.press("Enter")
 
 
+async def choose_prices(page, demo):
+    dialog = page.locator("dialog-data-entry-flow")
+    submit = dialog.get_by_role("button", name=re.compile("Submit|Next"))
+    await page.get_by_role("button", name="Add integration").click()
+    await page.locator("dialog-add-integration input").first.fill("Dynamic Storage")
+    await page.locator("dialog-add-integration").get_by_text("Dynamic Storage", exact=True).click()
+
+    await dialog.get_by_text("ComEd Hourly Pricing").first.click()
+    await submit.click()
+    await dialog.get_by_text("Connection", exact=True).click()
+    await dialog.locator("ha-selector-text input").fill(demo["comed_url"])
+    await submit.click()
+    await dialog.get_by_text("Yes, continue").first.click()
+
+
 async def walk_the_config_flow(page, demo):
     dialog = page.locator("dialog-data-entry-flow")
     submit = dialog.get_by_role("button", name=re.compile("Submit|Next"))
@@ -40,17 +55,7 @@ async def walk_the_config_flow(page, demo):
         await picker.get_by_text(name, exact=True).first.click()
         await expect(picker).to_have_count(0)
 
-    await page.get_by_role("button", name="Add integration").click()
-    await page.locator("dialog-add-integration input").first.fill("Dynamic Storage")
-    await page.locator("dialog-add-integration").get_by_text("Dynamic Storage", exact=True).click()
-
-    await click("ComEd Hourly Pricing")
-    await submit.click()
-    await dialog.get_by_text("Connection", exact=True).click()
-    await dialog.locator("ha-selector-text input").fill(demo["comed_url"])
-    await submit.click()
-    await click("Yes, continue")
-
+    await choose_prices(page, demo)
     await pick("Battery level", "level")
     await pick("House load", "load")
     await submit.click()

@@ -154,7 +154,12 @@ def _by_name(items):
 
 def _field_texts(place, field):
     yield from ((*place, part, field["name"]) for part in ("data", "data_description"))
-    yield from selector_texts(field["selector"])
+    for path in selector_texts(field["selector"]):
+        # Among names, an option that is its own label has a text.
+        if not isinstance(option := path[-1], dict):
+            yield path
+        elif option["label"] == option["value"]:
+            yield *path[:-1], option["value"]
 
 
 def settings(entry):

@@ -1,10 +1,13 @@
 """The dialog checks that what it shows has a text. Here it shows everything."""
 
+from custom_components.dynamic_storage.home.config import SUMS
+
+from ..profiles.imitation import Imitation
 from ..translations.files import ENGLISH, ICONS, action_fields, below, selector_texts
 from .feeds import serve
 
 
-async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, aioclient_mock):
+async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, hass, aioclient_mock):
     serve(aioclient_mock, sites=("home", "shed"))
     await dialog.add("prices", user={"kind": "octopus"})
     await dialog.add(
@@ -20,6 +23,13 @@ async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, aiocli
     await dialog.options(entry, "battery")
     await dialog.options(entry, "prices")
     await dialog.submit()
+    Imitation(hass, "solax_modbus_growatt").set("number.vpp_power", unit_of_measurement="%")
+    await dialog.reconfigure(entry, "control")
+    await dialog.choose("pick")
+    await dialog.submit()
+    home = entry.data["home"] | {"sums": {kind: {"sensor.load": 1} for kind in SUMS}}
+    hass.config_entries.async_update_entry(entry, data=entry.data | {"home": home})
+    await dialog.reconfigure(entry, "home")
 
     fields = [field for action in action_fields().values() for field in action.values()]
     in_actions = {path for field in fields for path in selector_texts(field["selector"])}

@@ -226,7 +226,7 @@ async def test_values_fit_the_live_entity(hass, name, mode, ref, attributes, exp
         ("goodwe/ems", "number.ems_power_limit", {"unit_of_measurement": "Hz"}, "wrong unit"),
         ("solax_modbus_growatt", "number.vpp_time", {"unit_of_measurement": "W"}, "wrong unit"),
         ("givtcp/pause", "select.Force_Charge", {"options": ["30"]}, "no option of 60"),
-        ("solarman", "select.time_of_use", {"state": "Disabled"}, "must be Week"),
+        ("solarman", "select.time_of_use", {"state": "Disabled"}, "first: select.* Week"),
         ("sigen", "select.plant_remote_ems_control_mode", {"state": "unavailable"}, "unavailable"),
     ],
 )

@@ -6,6 +6,7 @@ from homeassistant.helpers.selector import ActionSelector
 
 from ..control.checks import async_check_control
 from ..control.config import ControlConfig, ControlMethod
+from ..control.profiles.discovery import async_find_batteries
 from ..engine.battery import NORMAL_MODE, Mode
 from ..home.config import HomeConfig
 from .form import Answers, Fields, Form, choice, entity, named_choice, number
@@ -15,7 +16,7 @@ from .steps import RefusedError, Steps
 _MODES = [NORMAL_MODE.value, *(mode.value for mode in Mode if mode is not NORMAL_MODE)]
 _SWITCH = entity("switch", "input_boolean")
 _NUMBER = entity("number", "input_number")
-_TIMING: Fields = {
+TIMING: Fields = {
     "dwell_minutes": number("min", (0, 60)),
     "repeat_minutes": number("min", (0, 1440)),
 }
@@ -29,17 +30,17 @@ _SWITCHES_FORM = Form(
         # Not a required field, which would come with its first option already chosen.
         _EFFECT: choice(_EFFECT, [_ALLOWS, _FORCES], listed=True),
     },
-    {"timing": _TIMING},
+    {"timing": TIMING},
 )
 _SELECT_FORM = Form({"mode_select": entity("select", "input_select")}, required={"mode_select"})
-_ACTIONS_FORM = Form(dict.fromkeys(_MODES, ActionSelector()), {"timing": _TIMING})
+_ACTIONS_FORM = Form(dict.fromkeys(_MODES, ActionSelector()), {"timing": TIMING})
 
 
 def _modes_form(options: list[str]) -> Form:
     numbers = ("charge_power_number", "export_power_number", "charge_target_number")
     return Form(
         dict.fromkeys(_MODES, named_choice({option: option for option in options})),
-        {"numbers": dict.fromkeys(numbers, _NUMBER), "timing": _TIMING},
+        {"numbers": dict.fromkeys(numbers, _NUMBER), "timing": TIMING},
     )
 
 
@@ -51,8 +52,10 @@ class ControlSteps(Steps):
 
     async def async_step_control(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Offer the ways to drive a battery."""
+        # During set-up, the supported batteries have been offered before.
+        found = ["pick"] if self.entry and async_find_batteries(self.hass) else []
         return self.async_show_menu(
-            step_id="control", menu_options=["switches", "select", "actions", "advice"]
+            step_id="control", menu_options=[*found, "switches", "select", "actions", "advice"]
         )
 
     async def async_step_advice(self, user_input: Answers | None = None) -> ConfigFlowResult:

@@ -89,18 +89,25 @@ def entity(*domains: str) -> EntitySelector:
     return EntitySelector({"domain": list(domains)})
 
 
-def choice(translation_key: str, values: Iterable[str], *, listed: bool = False) -> SelectSelector:
-    """Return a drop-down, or radio buttons, with translated labels."""
+def choice(
+    translation_key: str, values: Iterable[str], *, listed: bool = False, multiple: bool = False
+) -> SelectSelector:
+    """Return a drop-down, radio buttons or check boxes, with translated labels."""
     return SelectSelector(
         {
             "options": [str(value) for value in values],
             "translation_key": translation_key,
+            "multiple": multiple,
             "mode": SelectSelectorMode.LIST if listed else SelectSelectorMode.DROPDOWN,
         }
     )
 
 
-def named_choice(labels: Mapping[str, str]) -> SelectSelector:
-    """Return a drop-down of names that need no translation."""
+def named_choice(labels: Mapping[str, str], *, listed_as: str | None = None) -> SelectSelector:
+    """Return a drop-down of names, or radio buttons with a key for those that have a text."""
     options = [SelectOptionDict(value=value, label=label) for value, label in labels.items()]
+    if listed_as:
+        return SelectSelector(
+            {"options": options, "translation_key": listed_as, "mode": SelectSelectorMode.LIST}
+        )
     return SelectSelector({"options": options, "mode": SelectSelectorMode.DROPDOWN})

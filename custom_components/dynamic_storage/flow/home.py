@@ -1,12 +1,14 @@
 """The home step: the sensors for the battery's level, the load, solar and a car."""
 
+from dataclasses import replace
+
 from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.helpers.selector import BooleanSelector
 
 from ..control.config import ControlConfig
 from ..home.checks import async_check_home
 from ..home.config import HomeConfig
-from .form import Answers, Form, entity
+from .form import Answers, Form, choice, entity
 from .rivals import refuse_second_driver
 from .steps import RefusedError, Steps
 
@@ -37,15 +39,22 @@ class HomeSteps(Steps):
 
     async def async_step_home(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for the sensors."""
-        return await self.async_ask(
-            "home", _FORM, self.part("home"), user_input, self._async_accept_home
-        )
+        known, form = self.part("home"), _FORM
+        if sums := known.get("sums"):
+            known["sums"] = list(sums)
+            kept = choice("sums", sums, listed=True, multiple=True)
+            form = replace(form, fields=form.fields | {"sums": kept})
+        return await self.async_ask("home", form, known, user_input, self._async_accept_home)
+
+    @property
+    def capacity_kwh(self) -> float:
+        """During set-up the capacity is still to come, and its step compares it with the level."""
+        return float(self.part("battery")["capacity_kwh"]) if self.entry else ANY_CAPACITY_KWH
 
     async def _async_accept_home(self, answers: Answers) -> ConfigFlowResult:
-        home = HomeConfig.from_dict(answers)
-        # During set-up the capacity is still to come, and the battery step compares the two.
-        capacity_kwh = self.part("battery")["capacity_kwh"] if self.entry else ANY_CAPACITY_KWH
-        if errors := await async_check_home(self.hass, home, capacity_kwh):
+        sums = {kind: self.part("home")["sums"][kind] for kind in answers.get("sums", ())}
+        home = HomeConfig.from_dict(answers | {"sums": sums})
+        if errors := await async_check_home(self.hass, home, self.capacity_kwh):
             raise RefusedError(errors)
         refuse_second_driver(self, home, ControlConfig.from_dict(self.part("control")))
         self.accepted["home"] = home.as_dict()

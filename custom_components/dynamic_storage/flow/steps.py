@@ -12,7 +12,7 @@ from .form import Answers, Form
 
 # Where the button reads "Submit" and not "Next": always, and when one topic is being changed.
 _LAST_STEPS = ("switches", "modes", "actions", "reauth_confirm")
-_WHOLE_TOPICS = ("home", "battery")
+_WHOLE_TOPICS = ("home", "battery", "found")
 
 
 class RefusedError(Exception):
@@ -56,6 +56,7 @@ class Steps(ConfigEntryBaseFlow, ABC):
         known: Answers,
         user_input: Answers | None,
         accept: Callable[[Answers], Awaitable[ConfigFlowResult]],
+        shown: Mapping[str, str] | None = None,
     ) -> ConfigFlowResult:
         """Show a form, and show it again as it was filled in for as long as `accept` refuses."""
         answers, errors, detail = known, {}, ""
@@ -71,9 +72,15 @@ class Steps(ConfigEntryBaseFlow, ABC):
             step_id=step_id,
             data_schema=form.schema(answers, opened=errors),
             errors=errors,
-            description_placeholders={"detail": detail},
-            last_step=step_id in _LAST_STEPS or (step_id in _WHOLE_TOPICS and bool(self.entry)),
+            description_placeholders={"detail": detail, **(shown or {})},
+            last_step=self._is_last(step_id),
         )
+
+    def _is_last(self, step_id: str) -> bool:
+        if self.entry:
+            return step_id in (*_LAST_STEPS, *_WHOLE_TOPICS)
+        # A picked battery has said how it is driven.
+        return step_id in _LAST_STEPS or (step_id == "battery" and "control" in self.accepted)
 
     def _refuse_nonsense(self, answers: Answers) -> None:
         """Refuse what selectors let through, but no field can use."""

@@ -40,6 +40,8 @@ async def async_check_home(
         ):
             errors[field] = error
         used.add(entity_id)
+    if any(not hass.states.get(it) for terms in config.sums.values() for it in terms):
+        errors["sums"] = "entity_not_found"
     level = hass.states.get(config.level_entity)
     if capacity_kwh and read_level(level, capacity_kwh)[1] == "impossible":
         errors.setdefault("level_entity", "level_impossible")
@@ -49,7 +51,7 @@ async def async_check_home(
         errors["load_entity"] = "load_required"
     elif not wiring.battery and Wiring.needs_battery(config, sources):
         errors["battery_power_entity"] = "battery_power_required"
-    if config.load_entity and config.load_net_of_solar and not wiring.solar:
+    if config.load and config.load_net_of_solar and not wiring.solar:
         errors["solar_entity"] = "solar_required"
     return errors
 

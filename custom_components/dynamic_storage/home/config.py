@@ -1,8 +1,13 @@
 """Which entities describe the home."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Self
+
+type Signs = dict[str, int]
+"""Entity or statistic ids, each with the sign that it counts with."""
+
+SUMS = ("battery_power", "grid_power", "solar", "load", "net_load")
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,11 @@ class HomeConfig:
     """Power or energy."""
     car_entity: str | None = None
     """On while a car charges, or the charger's power."""
+    sums: Mapping[str, Signs] = field(default_factory=dict)
+    """What a battery's profile found in several sensors, or has no field here. A field goes first.
+
+    Battery and grid count towards the house. The net load is the load less solar.
+    """
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
@@ -32,4 +42,26 @@ class HomeConfig:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the configuration as JSON types."""
-        return asdict(self)
+        values = asdict(self)
+        if not self.sums:
+            del values["sums"]  # The stored history knows its sensors by this value.
+        return values
+
+    @property
+    def battery_power(self) -> Signs:
+        """The terms of the power that comes out of the battery."""
+        terms = self._terms("battery_power", self.battery_power_entity)
+        return {it: -sign if self.charging_is_positive else sign for it, sign in terms.items()}
+
+    @property
+    def solar(self) -> Signs:
+        """The terms of solar."""
+        return self._terms("solar", self.solar_entity)
+
+    @property
+    def load(self) -> Signs:
+        """The terms of the load as its own sensors show it."""
+        return self._terms("load", self.load_entity)
+
+    def _terms(self, kind: str, entity_id: str | None) -> Signs:
+        return {entity_id: 1} if entity_id else dict(self.sums.get(kind, {}))

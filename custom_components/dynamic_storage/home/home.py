@@ -91,7 +91,7 @@ class Home:
         """The entities to call `observe` for. The dashboard's meters join at the first update."""
         wiring = self._meter.wiring
         sources = {self._config.level_entity, *wiring.measured, *wiring.net_power}
-        sources.add(self._config.battery_power_entity or "")
+        sources.update(self._config.battery_power)
         return {source for source in sources if valid_entity_id(source)}
 
     def restore(self, stored: Mapping[str, Any]) -> None:
@@ -139,20 +139,23 @@ class Home:
         """Return what the sensors show, believable or not."""
         self.observe(now)
         config, meter, states = self._config, self._meter, self._hass.states
-        power = states.get(config.battery_power_entity or "")
-        battery_kw = converted(power, KW_PER_UNIT)
-        if battery_kw is not None and not config.charging_is_positive:
-            battery_kw = -battery_kw
+        terms = config.battery_power
+        powers = {source: state for source in terms if (state := states.get(source))}
+        kw = {source: converted(state, KW_PER_UNIT) for source, state in powers.items()}
+        known_kw = {source: value for source, value in kw.items() if value is not None}
+        # Of a pair, the one that stands at zero may not report.
+        reported = max((it.last_reported_timestamp for it in powers.values()), default=math.inf)
         level = states.get(config.level_entity)
         return Sample(
             *self._level(),
             level_reported_at=level.last_reported_timestamp if level else 0.0,
             net_load_kw=_known(meter.net_kw),
             car_charging=meter.car_charging,
-            battery_kw=battery_kw,
-            battery_age=max(now.timestamp() - power.last_reported_timestamp, 0) if power else 0.0,
-            battery_in_load=config.battery_power_entity
-            in (meter.wiring.net_power or meter.wiring.load),
+            battery_kw=_known(-total(terms, known_kw)) if terms else None,
+            battery_age=max(now.timestamp() - reported, 0),
+            battery_in_load=not terms.keys().isdisjoint(
+                meter.wiring.net_power or meter.wiring.load
+            ),
         )
 
     def take_flows(self, now: datetime) -> Flows | None:
@@ -191,7 +194,7 @@ class Home:
                 # The past stays as it was forecast: it is the provider's record.
                 fresh = await async_solar_forecast(self._hass, sources, edge)
                 self.solar_forecast = self.solar_forecast.merged(fresh)
-        elif self._config.load_entity:
+        elif self._config.load:
             self._measured_solar = self._estimated_solar = self.solar_forecast = Series()
         if edge // DAY != previous // DAY:
             self.load = thinned(self.load, edge)

@@ -6,10 +6,7 @@ from dataclasses import dataclass, field
 
 from homeassistant.components.energy.data import SourceType
 
-from .config import HomeConfig
-
-type Signs = dict[str, int]
-"""Entity or statistic ids, each with the sign that it counts with."""
+from .config import HomeConfig, Signs
 
 # Each of the dashboard's meters, counting towards the house.
 _METERS = {
@@ -38,18 +35,25 @@ class Wiring:
     @classmethod
     def of(cls, config: HomeConfig, sources: Sequence[SourceType]) -> Wiring:
         """Wire up the chosen sensors, or the Energy dashboard's sources where there is no load."""
-        solar = {config.solar_entity: 1} if config.solar_entity else {}
-        battery = {}
-        if config.battery_power_entity:
-            battery = {config.battery_power_entity: -1 if config.charging_is_positive else 1}
-        if config.load_entity:
+        solar, battery, grid_power = (
+            config.solar,
+            config.battery_power,
+            config.sums.get("grid_power"),
+        )
+        if config.load:
             battery = battery if config.load_includes_battery else {}
-            load = {config.load_entity: 1, **battery, **(solar if config.load_net_of_solar else {})}
+            load = {**config.load, **battery, **(solar if config.load_net_of_solar else {})}
             return cls(load, solar, battery, car=config.car_entity)
+        if net_load := config.sums.get("net_load"):
+            return cls({**net_load, **solar}, solar, car=config.car_entity)
         if not (grid := _meters(sources, "grid")):
+            if grid_power:
+                return cls(
+                    {**grid_power, **solar, **battery}, solar, battery, car=config.car_entity
+                )
             return cls(dict.fromkeys(_meters(sources, "home"), 1), solar, car=config.car_entity)
         solar = _meters(sources, "solar") or solar
-        rates = _rates(sources, "grid"), battery or _rates(sources, "battery")
+        rates = _rates(sources, "grid") or grid_power or {}, battery or _rates(sources, "battery")
         battery = _meters(sources, "battery") or battery
         net_power = {**rates[0], **rates[1]} if all(rates) else {}
         return cls({**grid, **solar, **battery}, solar, battery, net_power, config.car_entity)
@@ -57,9 +61,10 @@ class Wiring:
     @staticmethod
     def needs_battery(config: HomeConfig, sources: Sequence[SourceType]) -> bool:
         """Tell whether the load comes from a meter that also sees the battery."""
-        return (
-            config.load_includes_battery if config.load_entity else bool(_meters(sources, "grid"))
-        )
+        if config.load:
+            return config.load_includes_battery
+        sees_it = config.sums.get("grid_power") or _meters(sources, "grid")
+        return bool(sees_it) and "net_load" not in config.sums
 
     @property
     def measured(self) -> set[str]:

@@ -51,7 +51,7 @@ class ProfileDriver(Driver):
             await self._writer.async_each(self._way_back(recipe, values))
             return
         if unmet := battery.unmet:
-            raise CommandError(battery.describe(unmet[0]))
+            raise CommandError(f"set this first: {battery.describe(unmet[0])}")
         for step in recipe.steps:
             await self._async_take(step, recipe, values)
         await self._async_give_back(battery, recipe.steps)

@@ -94,7 +94,7 @@ class Installation:
         """Return what the owner has to do about a precondition."""
         entry = self.control(requirement.ref) if requirement.ref else None
         wanted = " or ".join(requirement.patterns)
-        return f"{entry.entity_id} must be {wanted}" if entry else requirement.advice
+        return f"{entry.entity_id} \N{RIGHTWARDS ARROW} {wanted}" if entry else requirement.advice
 
     def _shown(self, requirement: Requirement) -> str | None:
         if requirement.ref:

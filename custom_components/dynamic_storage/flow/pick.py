@@ -1,0 +1,87 @@
+"""The steps for a supported battery: pick it, and confirm what was found."""
+
+from collections import Counter
+
+from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.helpers.selector import BooleanSelector
+
+from ..control.config import ControlConfig
+from ..control.profiles.discovery import Installation, async_find_batteries
+from ..home.checks import async_check_home
+from ..home.dashboard import async_energy_sources
+from ..home.wiring import Wiring
+from .control import TIMING
+from .form import Answers, Fields, Form, named_choice, number
+from .found import control_of, figures_of, home_of, needs_rating, refuse_unready, summary_of
+from .home import HomeSteps
+from .rivals import refuse_second_driver
+from .steps import RefusedError
+
+BY_HAND = "by_hand"
+
+
+def _pick_form(batteries: list[Installation]) -> Form:
+    uses = Counter(found.name for found in batteries)
+    labels = {
+        found.anchor.id: found.name + f" ({found.anchor.entity_id})" * (uses[found.name] > 1)
+        for found in batteries
+    }
+    choices = named_choice(labels | {BY_HAND: BY_HAND}, listed_as="battery")
+    return Form({"battery": choices}, required={"battery"})
+
+
+def _found_form(battery: Installation) -> Form:
+    fields: Fields = {"rated_kw": number("kW", (0.05, 400))} if needs_rating(battery) else {}
+    return Form(
+        fields | {"change_sensors": BooleanSelector()},
+        {"timing": {"dwell_minutes": TIMING["dwell_minutes"]}},
+        required={"rated_kw"},
+    )
+
+
+class PickSteps(HomeSteps):
+    """Fill in control, home and figures. The topic ends as `pick`, `home` or `by_hand`."""
+
+    _picked: Installation
+
+    async def async_step_pick(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Offer the batteries by name. They are looked up anew, as the owner may have acted."""
+        batteries = {found.anchor.id: found for found in async_find_batteries(self.hass)}
+        if not batteries and user_input is None:
+            return await self.async_topic_done(BY_HAND)
+
+        async def accept(answers: Answers) -> ConfigFlowResult:
+            if answers["battery"] == BY_HAND:
+                return await self.async_topic_done(BY_HAND)
+            if not (battery := batteries.get(answers["battery"])):
+                raise RefusedError({"base": "entity_not_found"})
+            refuse_unready(battery)
+            home = home_of(battery, self.part("home"), keep=bool(self.entry))
+            refuse_second_driver(self, home, control_of(battery, {}))
+            self._picked = battery
+            return await self.async_step_found()
+
+        present = self.part("control").get("anchor")
+        known = {"battery": present if present in batteries else next(iter(batteries), BY_HAND)}
+        form = _pick_form(list(batteries.values()))
+        return await self.async_ask("pick", form, known, user_input, accept)
+
+    async def async_step_found(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Show the sensors and modes. The home's step follows only if it is wanted or needed."""
+        battery = self._picked
+        home = home_of(battery, self.part("home"), keep=bool(self.entry))
+
+        async def accept(answers: Answers) -> ConfigFlowResult:
+            change_sensors = answers.pop("change_sensors", False)
+            control = control_of(battery, answers)
+            self.accepted |= {"control": control.as_dict(), "home": home.as_dict()}
+            figures = figures_of(battery, control.rated_kw)
+            self.suggested["battery"] = self.suggested.get("battery", {}) | figures
+            if change_sensors or await async_check_home(self.hass, home, self.capacity_kwh):
+                return await self.async_step_home()
+            return await self.async_topic_done("pick")
+
+        wiring = Wiring.of(home, await async_energy_sources(self.hass))
+        known = ControlConfig.from_dict(self.part("control")).as_dict()
+        shown = summary_of(battery, home, wiring)
+        return await self.async_ask("found", _found_form(battery), known, user_input, accept, shown)

@@ -1,0 +1,92 @@
+"""A battery of the real battery_sim is picked from the list and driven."""
+
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from aiohttp import ClientError, ClientSession
+from playwright.async_api import expect
+
+from scripts.sandbox.client import Client, SandboxError, wait_for
+from scripts.sandbox.instance import complaints
+
+from .test_new_user import choose_prices, log_in
+
+CHECKOUT = os.environ.get("BATTERY_SIM")
+SOURCE = Path(CHECKOUT or "", "custom_components", "battery_sim").absolute()
+METER = {"unit_of_measurement": "kWh", "device_class": "energy", "state_class": "total_increasing"}
+BATTERY = {
+    "unique_name": "Shed",
+    "size_kwh": 8,
+    "max_charge_rate_kw": 3.6,
+    "max_discharge_rate_kw": 3,
+    "update_frequency": 5,
+}
+
+pytestmark = pytest.mark.skipif(
+    not CHECKOUT, reason="needs a checkout of hif2k1/battery_sim, named by BATTERY_SIM"
+)
+
+
+@pytest.fixture
+async def client(demo, socket_enabled):
+    """The demo's Home Assistant, restarted with battery_sim, and with a battery made in it."""
+    link = Path(demo["log"]).with_name("custom_components") / "battery_sim"
+    link.symlink_to(SOURCE)
+    async with ClientSession() as session:
+        client = Client(session, demo["url"], demo["token"])
+
+        async def offers_the_flow():
+            with suppress(ClientError, SandboxError):
+                if (await client.get("config"))["state"] == "RUNNING":
+                    return await client.post("config/config_entries/flow", {"handler": link.name})
+            return None
+
+        with suppress(ClientError, SandboxError):
+            await client.call("homeassistant.restart")
+        flow = await wait_for("battery_sim to be loaded", offers_the_flow, 180)
+        answers = [{"battery": "Custom"}, BATTERY]
+        for way in ("import", "export"):
+            await client.post(f"states/sensor.grid_{way}", {"state": 100, "attributes": METER})
+            answers += [{"next_step_id": f"add_{way}_meter"}, {"sensor_id": f"sensor.grid_{way}"}]
+            answers += [{"next_step_id": "no_tariff_info"}]
+        for answer in [*answers, {"next_step_id": "all_done"}]:
+            await client.post(f"config/config_entries/flow/{flow['flow_id']}", answer)
+        yield client
+
+
+async def test_a_battery_is_picked_by_name_and_driven(page, demo, client, tmp_path):
+    dialog = page.locator("dialog-data-entry-flow")
+    await log_in(page, demo)
+    await choose_prices(page, demo)
+    for screen, (text, button) in enumerate(
+        [("Simulated battery: Shed", "Next"), ("50 %", "Next"), ("Usable capacity", "Submit")]
+    ):
+        await expect(dialog.get_by_text(text).first).to_be_visible()
+        await expect(dialog.locator("ha-selector-entity")).to_have_count(0)
+        await page.screenshot(path=tmp_path / f"{screen}.png", animations="disabled")
+        await dialog.get_by_role("button", name=button).click()
+    await dialog.get_by_role("button", name=re.compile("finish", re.I)).click()
+
+    async def shows(entity_id, expected):
+        async def look():
+            return await client.state(entity_id) == expected
+
+        await wait_for(f"{entity_id} to show {expected}", look)
+
+    (entry,) = await client.get("config/config_entries/entry?domain=dynamic_storage")
+    control = "switch.dynamic_storage_control"
+    await client.call("switch.turn_on", entity_id=control)
+    await client.call("number.set_value", entity_id="number.shed_charge_limit", value=2.5)
+    override = {"config_entry_id": entry["entry_id"], "duration": {"minutes": 30}}
+    await client.call("dynamic_storage.override", mode="charge", **override)
+    await shows("select.shed_battery_mode", "Force charge")
+    await shows("sensor.shed_current_charging_rate", "3.6")
+    await client.call("dynamic_storage.override", mode="hold", **override)
+    await shows("select.shed_battery_mode", "Charge only")
+    await client.call("switch.turn_off", entity_id=control)
+    await shows("select.shed_battery_mode", "Default mode")
+    await shows("number.shed_charge_limit", "2.5")
+    assert complaints(Path(demo["log"])) == []
