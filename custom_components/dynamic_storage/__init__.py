@@ -1,9 +1,11 @@
 """Dynamic Storage: run a home battery on dynamic electricity prices."""
 
+from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry, ConfigEntryChange
 from homeassistant.const import Platform
-from homeassistant.core import HassJob, HomeAssistant
+from homeassistant.core import HassJob, HomeAssistant, callback
 from homeassistant.exceptions import ConfigEntryError
 from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.typing import ConfigType
 
 from .actions import async_setup_actions
@@ -21,6 +23,7 @@ UNLOAD_SECONDS = 45
 SHUTDOWN_SECONDS = 15
 PLATFORMS = (
     Platform.BINARY_SENSOR,
+    Platform.BUTTON,
     Platform.NUMBER,
     Platform.SELECT,
     Platform.SENSOR,
@@ -46,6 +49,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntr
     entry.async_on_unload(
         hass.async_add_shutdown_job(HassJob(coordinator.async_stop), SHUTDOWN_SECONDS)
     )
+    _reload_for_other_subentries(hass, entry)
     coordinator.async_start()
     return True
 
@@ -61,6 +65,22 @@ async def async_remove_entry(hass: HomeAssistant, entry: DynamicStorageConfigEnt
     async_clear_notices(hass, entry, keep=Problem.NOT_RELEASED)
     for name in StoreName:
         await open_store(hass, entry.entry_id, name).async_remove()
+
+
+def _reload_for_other_subentries(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> None:
+    """An update listener would do, but Home Assistant allows none beside flows that reload."""
+    in_use = [subentry.as_dict() for subentry in entry.subentries.values()]
+
+    @callback
+    def check(change: ConfigEntryChange, changed: ConfigEntry) -> None:
+        nonlocal in_use
+        if changed is entry and in_use != (
+            now := [it.as_dict() for it in entry.subentries.values()]
+        ):
+            in_use = now
+            hass.config_entries.async_schedule_reload(entry.entry_id)
+
+    entry.async_on_unload(async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, check))
 
 
 def _read_settings(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> EntrySettings:

@@ -12,26 +12,26 @@ from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
+from .batteries import Batteries
 from .const import DOMAIN, LOGGER
-from .control.controller import Controller
-from .control.wish import Wish
 from .decider import decided
 from .engine.battery import Mode
 from .engine.inputs import Settings
 from .events import async_announce
 from .faults import Faults
 from .home import Home, HomeReading
-from .home.readings import Readings
 from .issues import Issues
 from .journal import Journal
 from .override import Override, Owner
 from .planner import Planner, engine_settings, local_clock
 from .prices import PriceProvider
 from .renames import Renames
+from .report import async_report
 from .savings import SavingsTracker
 from .settings import EntrySettings
 from .state import State, Status
-from .storage import PartStore, StoreName
+from .storage import PartStore, Storable, StoreName
+from .tester import Tester
 from .timing import Alarm, Job
 
 type DynamicStorageConfigEntry = ConfigEntry[DynamicStorageCoordinator]
@@ -40,6 +40,7 @@ type DynamicStorageConfigEntry = ConfigEntry[DynamicStorageCoordinator]
 TICK_SECOND = 5
 # How soon a reading is looked at again that may change though no sensor does.
 RECHECK_SECONDS = 31
+TEST_SECONDS = 5
 # More than the training window is back-filled, for the backtest and the days since midnight.
 SPARE_HISTORY_DAYS = 2
 
@@ -64,9 +65,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         )
         self.owner, self.faults = Owner(), Faults()
         self.savings, self.journal = SavingsTracker(), Journal()
-        self._readings = Readings()
         self._planner = Planner(hass, self.prices, self.home)
-        self._issues = Issues(hass, entry, settings)
 
         self._fetching = Job(hass, entry, self.async_refresh)
         self._measuring = Job(hass, entry, self._async_measure)
@@ -74,31 +73,28 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._expecting = Job(hass, entry, self._async_expect)
         self._steering = Job(hass, entry, self._async_steer)
         self._saving = Job(hass, entry, self._async_save_due)
+        self._reporting = Job(hass, entry, self._async_report)
         self._ticker = Alarm(hass, self._tick)
         self._recheck = Alarm(hass, self._steering.request)
 
-        self.controller = Controller(
-            hass,
-            entry,
-            settings.control,
-            battery,
-            self.faults,
-            self._async_save_state,
-            self._steering.request,
+        self.batteries = Batteries(
+            hass, entry, settings, self.faults, self._async_save_state, self._steering.request
         )
+        self.tester = Tester(self.batteries)
+        self._issues = Issues(hass, entry, self.batteries)
+        parts: dict[str, Storable] = {
+            "pilot": self.owner,
+            "savings": self.savings,
+            "test": self.tester,
+        }
         self._state_store = PartStore(
-            hass,
-            entry,
-            StoreName.STATE,
-            pilot=self.owner,
-            control=self.controller,
-            savings=self.savings,
+            hass, entry, StoreName.STATE, **parts, **self.batteries.controllers
         )
         self.history_store = PartStore(
             hass, entry, StoreName.HISTORY, prices=self.prices, home=self.home, journal=self.journal
         )
         self._watched: set[tuple[str, object]] = set()
-        self._asked_at = math.inf
+        self._asked_at, self._planned_pool = math.inf, battery
         self._force_fetch = self._has_fetched = self._running = False
 
     @property
@@ -119,13 +115,15 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     def engine_settings(self, now: datetime) -> Settings:
         """Return the settings that a plan made now would have."""
         slot_seconds = self.prices.prices(now).slot_seconds
-        return engine_settings(self.settings, slot_seconds, self.hass.config.time_zone, now)
+        zone = self.hass.config.time_zone
+        return engine_settings(self.settings, self.batteries.pool, slot_seconds, zone, now)
 
     async def async_restore(self, renames: Renames) -> None:
         """Take back what was stored."""
         self._issues.async_start(after_rename=bool(renames))
         if not await self._state_store.async_load(renames):
-            self.controller.assume_unknown()
+            for unit in self.batteries.units:
+                unit.controller.assume_unknown()
         await self.history_store.async_load(renames)
         # The first call applies the tariff to all of the history.
         await self.hass.async_add_executor_job(self.engine_settings, dt_util.utcnow())
@@ -148,17 +146,20 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._running = False
         self._ticker.set(None)
         self._recheck.set(None)
+        last_words = [self._async_report()] if self.tester.running else []
+        self.tester.interrupt(dt_util.utcnow().timestamp())
         self._publish(replace(self.data, status=Status.STOPPED, decision=None, outlook=None))
         # All at once, and with `finally`: Home Assistant's shutdown does not wait for long.
         try:
             results = await asyncio.gather(
-                self.controller.async_let_go(seconds),
+                self.batteries.async_let_go(seconds),
                 self._state_store.async_save(),
                 self.history_store.async_save(),
+                *last_words,
                 return_exceptions=True,
             )
         finally:
-            self._issues.async_stop(stuck=self.controller.sending.may_be_stuck)
+            self._issues.async_stop()
         for error in filter(None, results):
             LOGGER.error("Unexpected error while stopping", exc_info=error)
 
@@ -184,6 +185,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     async def async_change_settings(self, settings: EntrySettings) -> None:
         """Use and keep another reserve or strategy. A reload would blip to normal mode."""
         self.settings = settings
+        self.batteries.use(settings)
         options = settings.as_options()
         self.hass.config_entries.async_update_entry(self.config_entry, options=options)
         self._planning.request()
@@ -196,38 +198,62 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._catch_up()
         await self._fetching.async_wait()
 
+    async def async_test(self) -> None:
+        """Run each mode briefly, whether or not Control is on."""
+        self.tester.start()
+        self._reporting.request()
+        self._steer(by_user=True)
+
+    async def _async_report(self) -> None:
+        await async_report(self.hass, self.config_entry, self.batteries, self.tester)
+        await self._async_save_state()
+
     async def _async_obey_owner(self) -> None:
+        if self.tester.running:
+            self.tester.interrupt(dt_util.utcnow().timestamp())
+            self._reporting.request()
         self._steer(by_user=True)
         await self._async_save_state()
-        await self.controller.async_wait()
+        await self.batteries.async_wait()
 
     @callback
     def _steer(self, *, by_user: bool = False) -> None:
-        """Decide on what is known now, and tell the battery before anyone else."""
+        """Decide on what is known now, and tell the batteries before anyone else."""
         if not self._running:
             return
-        now, owner, controller = dt_util.utcnow(), self.owner, self.controller
-        instant, battery = now.timestamp(), self.settings.battery
+        now, owner, batteries = dt_util.utcnow(), self.owner, self.batteries
+        instant, testing, wishes = now.timestamp(), self.tester.running, None
         if owner.override and owner.override.is_over(instant):
             owner.override, by_user = None, True
         with self.faults.watch("deciding"):
-            settings = self.engine_settings(now)
-            self._decided = decided(self._read(now), self._decided, self._planner, owner, settings)
+            state, settings = self._read(now), self.engine_settings(now)
+            self._decided = decided(state, self._decided, self._planner, owner, settings)
+            wishes = self.tester.wishes(settings, instant) if testing else None
+            if owner.control and not wishes:
+                wishes = batteries.wishes(self._decided.decision)
         state = self._decided
         if self.faults:
             state = replace(state, now=instant, status=Status.ERROR, decision=None, outlook=None)
-        wish = Wish.release(battery)
-        if owner.control:
-            wish = Wish.of(state.decision, state.reading, battery, controller.active_mode)
-        controller.follow(wish, battery, by_user=by_user)
+            self.tester.interrupt(instant)
+            wishes = batteries.wishes(None) if owner.control else None
+        if tested := testing and not self.tester.running:
+            self._reporting.request()
+        batteries.follow(wishes, by_user=by_user or tested)
 
-        if controller.problem and not self.faults:
+        if self.tester.running:
+            state = replace(state, status=Status.TESTING, decision=None, outlook=None)
+            self._recheck.set(TEST_SECONDS)
+        elif batteries.problem and not self.faults:
             state = replace(state, status=Status.COMMAND_FAILED)
         elif state.status is Status.NO_PRICE and not self._has_fetched:
             state = replace(state, status=Status.STARTING)
         self._publish(state)
-        self._issues.async_update(state, self.home, controller, self.faults)
-        self._watch(controller.entity_ids, controller.advance)
+        self._issues.async_update(state, self.home, self.faults)
+        for unit in batteries.units:
+            self._watch(unit.controller.entity_ids, unit.controller.advance)
+        if batteries.pool != self._planned_pool:
+            self._planned_pool = batteries.pool
+            self._planning.request()
         clock = local_clock(self.hass.config.time_zone, now)
         slot_start = clock.floor(instant, state.prices.slot_seconds)
         self.journal.record(int(instant), slot_start, state.decision, state.reading.level_kwh)
@@ -244,12 +270,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         return State(instant, Status.STARTING, prices, health, price, self._read_home(now))
 
     def _read_home(self, now: datetime) -> HomeReading:
-        command, unsettled = self.controller.command, self._readings.unsettled
-        mode, power_kw = (command.mode, command.power_kw) if command else (None, 0.0)
-        sample, battery = self.home.sample(now), self.settings.battery
-        reading = self._readings.read(sample, battery, mode, power_kw, now.timestamp())
-        self.controller.observe(reading.sample)
-        if self._running and self._readings.unsettled and not unsettled:
+        was_unsettled, reading = self.batteries.unsettled, self.batteries.read(self.home, now)
+        if self._running and self.batteries.unsettled and not was_unsettled:
             self._recheck.set(RECHECK_SECONDS)
         return reading
 
@@ -259,23 +281,25 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             reading = self._read_home(dt_util.utcnow())
         except Exception:  # Steering will meet the same exception, and report it.
             reading = None
-        if self._running and reading != self._decided.reading:
+        if reading != self._decided.reading or self.tester.running:
             self._steering.request()
-        elif not self.controller.sending.verdict.seen:
-            self.controller.advance()
+            return
+        for unit in self.batteries.units:
+            if not unit.controller.sending.verdict.seen:
+                unit.controller.advance()
 
     @callback
     def _tick(self) -> None:
         self._set_ticker()
-        now, reading = dt_util.utcnow(), self._decided.reading
+        now = dt_util.utcnow()
         with self.faults.watch("counting the savings"):
-            flows, level_kwh = self.home.take_flows(now), self._read_home(now).sample.level_kwh
+            flows, reading = self.home.take_flows(now), self._read_home(now)
             self.savings.record(
-                flows and replace(flows, level_kwh=level_kwh),
+                flows and replace(flows, level_kwh=self.batteries.shown_kwh),
                 self.prices.prices(now),
                 self.engine_settings(now),
                 now=now,
-                active_mode=self.controller.active_mode,
+                active_mode=self.batteries.active_mode,
                 advice=self.data.plan,
                 control_enabled=self.control_enabled,
                 car_charging=reading.car_charging,
@@ -347,7 +371,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     def _publish(self, state: State) -> None:
         previous, self.data = self.data.decision, state
         self.async_update_listeners()
-        capacity_kwh, control = self.settings.battery.capacity_kwh, self.control_enabled
+        capacity_kwh, control = self.batteries.pool.capacity_kwh, self.control_enabled
         async_announce(self.hass, self.config_entry, state, previous, capacity_kwh, control=control)
 
     async def _async_save_state(self) -> None:

@@ -25,6 +25,8 @@ def decided(
     plan = latest.plan if latest and state.price is not None else None
     if plan and not plan.start <= state.now <= plan.end + HANDOVER_SECONDS:
         plan = None
+    if plan and plan.settings.battery.capacity_kwh != settings.battery.capacity_kwh:
+        plan = None  # A battery has dropped out, or is back.
 
     decision = None
     status = Status.LEARNING if planner.learning else Status.STARTING

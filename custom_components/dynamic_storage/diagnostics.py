@@ -24,6 +24,9 @@ async def async_get_config_entry_diagnostics(
 ) -> dict[str, Any]:
     """Return the entry, and its state if it is running."""
     report = {"data": async_redact_data(dict(entry.data), SECRETS), "options": dict(entry.options)}
+    report["subentries"] = {
+        key: async_redact_data(dict(it.data), SECRETS) for key, it in entry.subentries.items()
+    }
     if not hasattr(entry, "runtime_data"):
         return report
     last = entry.runtime_data.data.last_planned
@@ -34,7 +37,7 @@ async def async_get_config_entry_diagnostics(
 
 
 def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
-    state, controller = coordinator.data, coordinator.controller
+    state, units = coordinator.data, coordinator.batteries.units
     return {
         "status": state.status,
         "decision": state.decision,
@@ -44,9 +47,17 @@ def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
         "price_problem_since": state.price_health.since,
         "errors": coordinator.faults,
         "control": coordinator.owner.as_stored(),
-        "active_mode": controller.active_mode,
-        "command_problem": controller.problem,
-        "commands": list(controller.log),
+        "active_mode": coordinator.batteries.active_mode,
+        "command_problem": coordinator.batteries.problem,
+        "batteries": [
+            {
+                "reading": it.reading,
+                "problem": it.controller.problem,
+                "commands": [*it.controller.log],
+            }
+            for it in units
+        ],
+        "battery_test": coordinator.tester.as_stored(),
         "savings": coordinator.savings.totals,
         "last_day": coordinator.journal.since(state.now - DAY),
     }

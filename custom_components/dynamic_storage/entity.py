@@ -1,7 +1,11 @@
 """The base of all entities."""
 
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.device_registry import DeviceEntryType, DeviceInfo
 from homeassistant.helpers.entity import EntityDescription
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .const import DOMAIN
@@ -28,3 +32,18 @@ class DynamicStorageEntity(CoordinatorEntity[DynamicStorageCoordinator]):
             model="Battery planner",
             name=entry.title,
         )
+
+
+@callback
+def async_add_if_driving(
+    hass: HomeAssistant,
+    platform: Platform,
+    entity: DynamicStorageEntity,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add an entity that is of no use to an entry which only advises, or remove its remains."""
+    registry = er.async_get(hass)
+    if not entity.coordinator.settings.control.advice_only:
+        async_add_entities([entity])
+    elif left_over := registry.async_get_entity_id(platform, DOMAIN, str(entity.unique_id)):
+        registry.async_remove(left_over)

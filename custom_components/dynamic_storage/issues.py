@@ -10,13 +10,13 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 
+from .batteries import Batteries
 from .const import DOMAIN
 from .control.config import ControlConfig
-from .control.controller import Controller
 from .engine.series import HOUR
 from .faults import Faults
 from .home import Home
-from .settings import EntrySettings
+from .settings import BatterySetup
 from .state import State
 
 HELP_URL = "https://github.com/OWNER/dynamic_storage/blob/main/docs/troubleshooting.md"
@@ -32,6 +32,7 @@ class Problem(StrEnum):
     NO_LOAD = "no_load"
     COMMAND_FAILED = "command_failed"
     COMMAND_IGNORED = "command_ignored"
+    SIGN_REVERSED = "sign_reversed"
     ERROR = "error"
     INVALID_SETTINGS = "invalid_settings"
     NOT_RELEASED = "not_released"
@@ -55,15 +56,16 @@ _LEVEL_PROBLEMS = {
     "impossible": Problem.IMPOSSIBLE_LEVEL,
     "frozen": Problem.FROZEN_LEVEL,
 }
+_LATER_FIELDS = ("profile", "anchor", "profile_modes", "rated_kw")
 LONGEST_DETAIL = 300
 
 
-def _as_code(text: str) -> str:
+def as_code(text: str) -> str:
     """Return outside text for the code span that each notice has it in."""
     return " ".join(text.replace("`", "'").split())[:LONGEST_DETAIL] or "?"
 
 
-def _as_name(title: str) -> str:
+def as_name(title: str) -> str:
     """Return a title without what could begin markup. Escapes would show in a notice's title."""
     return re.sub(r"[<>\[\]`*\\\s]+|(?<=:)(?=//)|(?<=www)(?=\.)", " ", title).strip()
 
@@ -75,14 +77,23 @@ def _issue_id(entry: ConfigEntry, problem: Problem, subject: str = "") -> str:
 def _wiring(control: ControlConfig) -> str:
     """Return a short name for what the commands go to."""
     targets = control.as_dict() | {"dwell_minutes": 0, "repeat_minutes": 0}
+    # Notices outlive an upgrade, so the fields that later releases added count only if set.
+    targets = {key: it for key, it in targets.items() if it or key not in _LATER_FIELDS}
     return f"{zlib.crc32(json.dumps(targets, sort_keys=True).encode()):08x}"
 
 
 @callback
 def async_raise_notice(
-    hass: HomeAssistant, entry: ConfigEntry, problem: Problem, subject: str = "", **details: str
+    hass: HomeAssistant,
+    entry: ConfigEntry,
+    problem: Problem,
+    subject: str = "",
+    battery: str = "",
+    **details: str,
 ) -> None:
     """Show a notice. The subject tells several of one kind apart."""
+    if subentry := entry.subentries.get(subject):
+        battery = subentry.title
     ir.async_create_issue(
         hass,
         DOMAIN,
@@ -93,8 +104,10 @@ def async_raise_notice(
         learn_more_url=HELP_URL,
         severity=ir.IssueSeverity.ERROR,
         translation_key=problem.value,
-        translation_placeholders={"name": _as_name(entry.title)}
-        | {key: _as_code(text) for key, text in details.items()},
+        translation_placeholders={
+            "name": as_name(f"{entry.title} ({battery})" if battery else entry.title)
+        }
+        | {key: as_code(text) for key, text in details.items()},
     )
 
 
@@ -109,60 +122,87 @@ def async_clear_notices(
             ir.async_delete_issue(hass, DOMAIN, issue_id)
 
 
+@callback
+def async_offer_sign_fix(
+    hass: HomeAssistant, entry: ConfigEntry, setup: BatterySetup, *, wanted: bool
+) -> None:
+    """Show the notice whose repair reverses the sign of a battery's power, or take it away."""
+    issue_id = _issue_id(entry, Problem.SIGN_REVERSED, setup.subentry_id or "")
+    if not wanted:
+        ir.async_delete_issue(hass, DOMAIN, issue_id)
+        return
+    positive = not setup.sensors.charging_is_positive
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        issue_id,
+        data={"entry_id": entry.entry_id, "subentry_id": setup.subentry_id, "positive": positive},
+        is_fixable=True,
+        severity=ir.IssueSeverity.WARNING,
+        translation_key=Problem.SIGN_REVERSED.value,
+        translation_placeholders={"name": as_name(setup.name or entry.title)},
+    )
+
+
 def _problems(
-    state: State, level_entity: str, home: Home, controller: Controller, faults: Faults
-) -> Iterator[tuple[Problem, dict[str, str]]]:
-    """Yield the problems that there are now, each with the details for its notice."""
+    state: State, home: Home, batteries: Batteries, faults: Faults
+) -> Iterator[tuple[tuple[Problem, str], dict[str, str]]]:
+    """Yield each problem that there is now with its subject, and the details for its notice."""
     health = state.price_health
     # A rejected token has Home Assistant's own notice, which asks for a new one.
     if not health.fresh and not health.needs_reauth:
-        yield Problem.NO_PRICE, {"cause": ": ".join(filter(None, (health.problem, health.detail)))}
-    if level_problem := state.reading.level_problem:
-        yield _LEVEL_PROBLEMS[level_problem], {"entity_id": level_entity}
+        cause = ": ".join(filter(None, (health.problem, health.detail)))
+        yield (Problem.NO_PRICE, ""), {"cause": cause}
     if not len(home.load.between(state.now - HOUR, state.now)):
-        yield Problem.NO_LOAD, {}
-    if controller.problem:
-        yield Problem(controller.problem), {"cause": controller.cause}
+        yield (Problem.NO_LOAD, ""), {}
     if faults:
-        yield Problem.ERROR, {"cause": ", ".join(faults.values())}
+        yield (Problem.ERROR, ""), {"cause": ", ".join(faults.values())}
+    for unit in batteries.units:
+        subject, level_entity = unit.setup.subentry_id or "", unit.setup.sensors.level_entity
+        if level_problem := unit.reading.level_problem:
+            yield (_LEVEL_PROBLEMS[level_problem], subject), {"entity_id": level_entity}
+        if problem := unit.controller.problem:
+            yield (Problem(problem), subject), {"cause": unit.controller.cause}
 
 
 class Issues:
     """Keeps the notices of a running entry in step with its problems."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, settings: EntrySettings) -> None:
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, batteries: Batteries) -> None:
         self._hass = hass
         self._entry = entry
-        self._level_entity = settings.home.level_entity
-        self._wiring = _wiring(settings.control)
-        self._since: dict[Problem, float] = {}
+        self._batteries = batteries
+        self._since: dict[tuple[Problem, str], float] = {}
 
     @callback
     def async_start(self, *, after_rename: bool) -> None:
         """Clear old notices. A stuck battery's stays if its commands now go somewhere else."""
         hass, entry = self._hass, self._entry
         async_clear_notices(hass, entry, keep=None if after_rename else Problem.NOT_RELEASED)
-        ir.async_delete_issue(hass, DOMAIN, _issue_id(entry, Problem.NOT_RELEASED, self._wiring))
+        for unit in self._batteries.units:
+            taken_over = _issue_id(entry, Problem.NOT_RELEASED, _wiring(unit.setup.control))
+            ir.async_delete_issue(hass, DOMAIN, taken_over)
 
     @callback
-    def async_update(
-        self, state: State, home: Home, controller: Controller, faults: Faults
-    ) -> None:
+    def async_update(self, state: State, home: Home, faults: Faults) -> None:
         """Raise the notices of problems that have lasted, and clear those of ended ones."""
-        problems = dict(_problems(state, self._level_entity, home, controller, faults))
+        problems = dict(_problems(state, home, self._batteries, faults))
         self._keep_only(problems)
-        for problem, details in problems.items():
-            if state.now - self._since.setdefault(problem, state.now) >= PATIENCE[problem]:
-                async_raise_notice(self._hass, self._entry, problem, **details)
+        for (problem, subject), details in problems.items():
+            since = self._since.setdefault((problem, subject), state.now)
+            if state.now - since >= PATIENCE[problem]:
+                async_raise_notice(self._hass, self._entry, problem, subject, **details)
 
     @callback
-    def async_stop(self, *, stuck: bool) -> None:
+    def async_stop(self) -> None:
         """Clear the notices that nothing would keep up to date, and warn of a stuck battery."""
         self._keep_only(())
-        if stuck:
-            async_raise_notice(self._hass, self._entry, Problem.NOT_RELEASED, self._wiring)
+        for unit in self._batteries.units:
+            if unit.controller.sending.may_be_stuck:
+                subject, name = _wiring(unit.setup.control), unit.setup.name
+                async_raise_notice(self._hass, self._entry, Problem.NOT_RELEASED, subject, name)
 
-    def _keep_only(self, problems: Collection[Problem]) -> None:
+    def _keep_only(self, problems: Collection[tuple[Problem, str]]) -> None:
         for ended in self._since.keys() - problems:
-            ir.async_delete_issue(self._hass, DOMAIN, _issue_id(self._entry, ended))
+            ir.async_delete_issue(self._hass, DOMAIN, _issue_id(self._entry, *ended))
             del self._since[ended]

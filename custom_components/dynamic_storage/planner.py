@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from homeassistant.core import HomeAssistant
 
+from .engine.battery import Battery
 from .engine.clock import Clock
 from .engine.decision import Decision
 from .engine.inputs import Moment, Settings, Snapshot
@@ -32,10 +33,12 @@ def local_clock(zone: str, now: datetime) -> Clock:
     return _clock(zone, int(now.timestamp() // CLOCK_SPAN))
 
 
-def engine_settings(entry: EntrySettings, slot_seconds: int, zone: str, now: datetime) -> Settings:
+def engine_settings(
+    entry: EntrySettings, battery: Battery, slot_seconds: int, zone: str, now: datetime
+) -> Settings:
     """Return an entry's settings as the engine takes them."""
     return Settings(
-        battery=entry.battery,
+        battery=battery,
         grid=entry.grid,
         clock=local_clock(zone, now),
         slot_seconds=slot_seconds,

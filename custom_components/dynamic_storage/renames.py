@@ -47,8 +47,13 @@ def async_follow_renames(hass: HomeAssistant) -> None:
             return
         renames = [(event.data["old_entity_id"], event.data["entity_id"])]
         for entry in hass.config_entries.async_entries(DOMAIN):
-            if hass.config_entries.async_update_entry(
-                entry, data=renamed(entry.data, renames), options=renamed(entry.options, renames)
+            changes = [
+                hass.config_entries.async_update_subentry(entry, it, data=renamed(it.data, renames))
+                for it in entry.subentries.values()
+            ]
+            data, options = renamed(entry.data, renames), renamed(entry.options, renames)
+            if hass.config_entries.async_update_entry(entry, data=data, options=options) or any(
+                changes
             ):
                 pending.setdefault(entry.entry_id, []).extend(renames)
                 hass.config_entries.async_schedule_reload(entry.entry_id)

@@ -11,15 +11,16 @@ from homeassistant.components.sensor import (
     SensorEntityDescription,
     SensorStateClass,
 )
-from homeassistant.const import PERCENTAGE
+from homeassistant.const import PERCENTAGE, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 from homeassistant.util import dt as dt_util
 
+from .control.trial import Outcome
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .engine.battery import Mode
-from .entity import DynamicStorageEntity
+from .entity import DynamicStorageEntity, async_add_if_driving
 from .events import describe, target_level
 from .savings import SavingsTotals
 from .state import State, Status
@@ -49,7 +50,7 @@ def _rounded(value: float | None, decimals: int) -> float | None:
 
 def _decision_attributes(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
     decision = coordinator.data.decision
-    return describe(decision, coordinator.settings.battery.capacity_kwh) | {
+    return describe(decision, coordinator.batteries.pool.capacity_kwh) | {
         "stored_value": decision and _rounded(decision.stored_value, THRESHOLD_DECIMALS),
         "until": decision and dt_util.utc_from_timestamp(decision.slot_end).isoformat(),
     }
@@ -117,7 +118,7 @@ SENSORS = (
         key="target_level",
         native_unit_of_measurement=PERCENTAGE,
         suggested_display_precision=0,
-        value=lambda it: target_level(it.data.decision, it.settings.battery.capacity_kwh),
+        value=lambda it: target_level(it.data.decision, it.batteries.pool.capacity_kwh),
     ),
     SensorDescription(
         key="next_charge",
@@ -147,6 +148,12 @@ SENSORS = (
     _saving("savings_no_battery", lambda saved: (saved.no_battery_total, saved.no_battery_today)),
     _saving("potential_savings", lambda saved: (saved.potential_total, saved.potential_today)),
 )
+BATTERY_TEST = SensorDescription(
+    key="battery_test",
+    device_class=SensorDeviceClass.ENUM,
+    options=["running", *(outcome.value for outcome in Outcome)],
+    value=lambda it: "running" if it.tester.running else it.tester.outcome,
+)
 
 
 async def async_setup_entry(
@@ -156,6 +163,8 @@ async def async_setup_entry(
 ) -> None:
     """Add the sensors."""
     async_add_entities(DynamicStorageSensor(entry.runtime_data, sensor) for sensor in SENSORS)
+    test = DynamicStorageSensor(entry.runtime_data, BATTERY_TEST)
+    async_add_if_driving(hass, Platform.SENSOR, test, async_add_entities)
 
 
 class DynamicStorageSensor(DynamicStorageEntity, SensorEntity):

@@ -8,9 +8,10 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Final, Self
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
 from .control.config import ControlConfig
+from .control.split import pooled
 from .engine.battery import Battery, Grid, Mode
 from .engine.inputs import DEFAULT_STRATEGY, Settings, Strategy
 from .home.config import HomeConfig
@@ -19,6 +20,8 @@ from .prices import SourceConfig, Tariff
 ENTRY_VERSION: Final = 1
 DATA_PARTS: Final = ("source", "home", "control")
 OPTION_PARTS: Final = ("tariff", "battery", "planning")
+# These options of the entry hold for its further batteries too.
+SHARED_OPTIONS: Final = ("reserve_percent", "ceiling_percent", "wear_cost", "allow_export")
 
 
 @dataclass(frozen=True)
@@ -80,8 +83,35 @@ class PlanningOptions:
 
 
 @dataclass(frozen=True)
+class BatterySetup:
+    """One battery: the entry's own, or a further one from a subentry."""
+
+    subentry_id: str | None
+    name: str
+    sensors: HomeConfig
+    """Of a further battery only its level and power count, and whether the load includes it."""
+    control: ControlConfig
+    options: BatteryOptions
+    battery: Battery = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "battery", self.options.driven_by(self.control))
+
+    @classmethod
+    def from_subentry(cls, subentry: ConfigSubentry) -> Self:
+        """Read a further battery."""
+        return cls(
+            subentry.subentry_id,
+            subentry.title,
+            HomeConfig.from_dict(subentry.data["home"]),
+            ControlConfig.from_dict(subentry.data["control"]),
+            BatteryOptions(**subentry.data["battery"]),
+        )
+
+
+@dataclass(frozen=True)
 class EntrySettings:
-    """All that the user has set for one battery. Impossible values raise ValueError."""
+    """All that the user has set for one home. Impossible values raise ValueError."""
 
     source: SourceConfig
     tariff: Tariff
@@ -89,11 +119,20 @@ class EntrySettings:
     control: ControlConfig
     battery_options: BatteryOptions
     planning: PlanningOptions
+    further: tuple[BatterySetup, ...] = ()
+    batteries: tuple[BatterySetup, ...] = field(init=False)
     battery: Battery = field(init=False)
+    """All of them as one."""
     grid: Grid = field(init=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "battery", self.battery_options.driven_by(self.control))
+        shared = {name: getattr(self.battery_options, name) for name in SHARED_OPTIONS}
+        batteries = (
+            BatterySetup(None, "", self.home, self.control, self.battery_options),
+            *(replace(it, options=replace(it.options, **shared)) for it in self.further),
+        )
+        object.__setattr__(self, "batteries", batteries)
+        object.__setattr__(self, "battery", pooled([it.battery for it in batteries]))
         object.__setattr__(self, "grid", self.planning.grid)
 
     @classmethod
@@ -106,6 +145,7 @@ class EntrySettings:
             control=ControlConfig.from_dict(entry.data.get("control", {})),
             battery_options=BatteryOptions(**entry.options["battery"]),
             planning=PlanningOptions.from_dict(entry.options.get("planning", {})),
+            further=tuple(map(BatterySetup.from_subentry, entry.subentries.values())),
         )
 
     def as_options(self) -> dict[str, Any]:

@@ -23,6 +23,7 @@ class Status(StrEnum):
     ADVISING = "advising"
     CONTROLLING = "controlling"
     OVERRIDE = "override"
+    TESTING = "testing"
     NO_PRICE = "no_price"
     NO_LEVEL = "no_level"
     COMMAND_FAILED = "command_failed"

@@ -5,12 +5,10 @@ from typing import Any
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .const import DOMAIN
 from .coordinator import DynamicStorageConfigEntry
-from .entity import DynamicStorageEntity
+from .entity import DynamicStorageEntity, async_add_if_driving
 
 # Turning off must never queue behind turning on; the coordinator orders the commands.
 PARALLEL_UPDATES = 0
@@ -25,12 +23,7 @@ async def async_setup_entry(
 ) -> None:
     """Add the switch, unless the entry only advises."""
     switch = ControlSwitch(entry.runtime_data, CONTROL)
-    if not entry.runtime_data.settings.control.advice_only:
-        async_add_entities([switch])
-        return
-    registry = er.async_get(hass)
-    if left_over := registry.async_get_entity_id(Platform.SWITCH, DOMAIN, str(switch.unique_id)):
-        registry.async_remove(left_over)
+    async_add_if_driving(hass, Platform.SWITCH, switch, async_add_entities)
 
 
 class ControlSwitch(DynamicStorageEntity, SwitchEntity):

@@ -25,7 +25,10 @@ class Sensors:
             if passed % every == 0:
                 self.sample["level_reported_at"] = self.now
             mode = self.mode and Mode(self.mode)
-            seen.append(self.readings.read(Sample(**self.sample), BATTERY, mode, 5.0, self.now))
+            sample = Sample(**self.sample)
+            excess_kw = self.readings.excess_kw(sample, mode, 5.0, self.now)
+            house_kw = sample.net_load_kw and sample.net_load_kw - excess_kw
+            seen.append(self.readings.read(sample, house_kw, BATTERY, self.now))
             self.now += 10
         self.last = seen[-1]
         return seen

@@ -13,6 +13,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from custom_components.dynamic_storage import issues, prices
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.control.config import ControlConfig
+from custom_components.dynamic_storage.control.trial import Outcome
 from custom_components.dynamic_storage.engine.reasons import Reason
 from custom_components.dynamic_storage.home.config import HomeConfig
 
@@ -57,6 +58,8 @@ def test_exceptions_and_their_placeholders():
         elif ast.unparse(call.func) == "_refusal":
             used[call.args[0].value] = set(named)
 
+    used |= {f"test_{outcome}": set() for outcome in ("running", *Outcome)}
+    used["test_failed"] = {"cause"}
     messages = below(ENGLISH, "exceptions")
     assert {path[1]: placeholders(text) for path, text in messages.items()} == used
 
@@ -64,6 +67,9 @@ def test_exceptions_and_their_placeholders():
 def test_repair_notices():
     parts = "title", "description"
     used = {("issues", problem, part) for problem in issues.Problem for part in parts}
+    fixable = "issues", issues.Problem.SIGN_REVERSED
+    used.remove((*fixable, "description"))
+    used |= {(*fixable, "fix_flow", "step", "confirm", part) for part in parts}
     assert below(ENGLISH, "issues").keys() == used
 
 

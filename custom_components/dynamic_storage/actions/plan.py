@@ -24,11 +24,11 @@ DECIMALS = 5
 async def async_get_plan(entry: DynamicStorageConfigEntry, call: ServiceCall) -> ServiceResponse:
     """Return what is known now. There is an answer in every status."""
     coordinator = entry.runtime_data
-    state, battery = coordinator.data, coordinator.settings.battery
+    state, battery = coordinator.data, coordinator.batteries.pool
     since = state.now - call.data["past_hours"] * HOUR
     replay = call.hass.data.get(RUNNING_REPLAY)
     override, learning = state.override, state.learning
-    active_mode = coordinator.controller.active_mode
+    active_mode = coordinator.batteries.active_mode
     response: Row = {
         "currency": coordinator.currency,
         "status": state.status.value,

@@ -58,7 +58,8 @@ class Controller:
         self._writer = Writer(hass, self._async_persist)
         self._driver = driver_for(config, self._writer)
         self._monitor = Monitor(self._driver.read_back_seconds)
-        self._wish, self._sample = Wish.release(battery), Sample()
+        self.wish, self._sample = Wish.release(battery), Sample()
+        self.read_back: bool | None = None
         self._retry = Alarm(hass, self.advance)
         self._saving = Job(hass, entry, self._async_persist)
         self._task: asyncio.Task[None] | None = None
@@ -78,7 +79,7 @@ class Controller:
     def command(self) -> Command | None:
         """What we have the battery do, if we do."""
         sending = self.sending
-        return None if self._wish.hands_off or not (sending.stands or self._task) else sending.sent
+        return None if self.wish.hands_off or not (sending.stands or self._task) else sending.sent
 
     @property
     def active_mode(self) -> Mode | None:
@@ -88,7 +89,7 @@ class Controller:
     @property
     def problem(self) -> str | None:
         """What keeps the battery from doing as wished."""
-        return self.sending.problem(self._wish)
+        return self.sending.problem(self.wish)
 
     def as_stored(self) -> dict[str, Any]:
         """Return what a restart needs to clean up."""
@@ -117,7 +118,7 @@ class Controller:
     @callback
     def follow(self, wish: Wish, battery: Battery, *, by_user: bool = False) -> None:
         """Take a new wish. The user's own waits for nothing."""
-        self._wish, self._battery = wish, battery
+        self.wish, self._battery = wish, battery
         if by_user:
             self.sending = self.sending.hurried()
         self.advance()
@@ -136,12 +137,12 @@ class Controller:
         if self._task is None:
             with self._faults.watch("checking the battery"):
                 self._judge(now)
-            if order := self.sending.order(self._wish, self._config, now):
+            if order := self.sending.order(self.wish, self._config, now):
                 self._begin(order, now)
             elif self.sending.sent and not self.sending.stands:
                 self._retry.set(max(self.sending.retry_at - now, 1))
         elif (flying := self.sending.sent) and self._deadline and not flying.is_normal:
-            superseded = self.sending.wanted(self._wish, now).mode is not flying.mode
+            superseded = self.sending.wanted(self.wish, now).mode is not flying.mode
             if superseded and self._deadline.when() is None:
                 self._deadline.reschedule(self._hass.loop.time() + GRACE_SECONDS)
         if self.as_stored() != self._saved and self._task is None:
@@ -196,17 +197,17 @@ class Controller:
             sending = sending.reconnected()
         verdict = sending.verdict
         if sent := sending.sent:
-            if sent.mode is self._wish.command.mode:  # Its target moves without being sent.
-                sent = replace(sent, target_kwh=self._wish.command.target_kwh)
-            read_back = self._driver.read_back(sent.mode) if writer.read_back() else False
+            if sent.mode is self.wish.command.mode:  # Its target moves without being sent.
+                sent = replace(sent, target_kwh=self.wish.command.target_kwh)
+            self.read_back = self._driver.read_back(sent.mode) if writer.read_back() else False
             attempts = sending.attempts(sent.mode)
             verdict = self._monitor.judge(
-                sent, read_back, self._sample, self._battery, attempts, now
+                sent, self.read_back, self._sample, self._battery, attempts, now
             )
             if verdict.seen and self.log:
                 self.log[-1]["seen"] = True
-        self.sending = sending.judged(verdict, self._wish, now)
-        if self.problem == "command_ignored" != sending.problem(self._wish):
+        self.sending = sending.judged(verdict, self.wish, now)
+        if self.problem == "command_ignored" != sending.problem(self.wish):
             LOGGER.warning("The battery keeps ignoring mode %s", sent and sent.mode)
 
     def _has_value(self, entity_id: str) -> bool:
@@ -214,7 +215,7 @@ class Controller:
 
     def _begin(self, order: Order, now: float) -> None:
         renewal = self.sending.mode is order.command.mode
-        self.sending = self.sending.began(order.command, self._wish, self._config, now)
+        self.sending = self.sending.began(order.command, self.wish, self._config, now)
         self._sent_blind = self._sample.level_kwh is None
         self._retry.set(None)
         self._task = self._entry.async_create_background_task(
@@ -235,7 +236,7 @@ class Controller:
                 if not command.is_normal:
                     await self._async_persist()
                     if not (order.leaves_normal or driver.undoes_other_modes):
-                        await driver.async_send(self._wish.normal)
+                        await driver.async_send(self.wish.normal)
                 await driver.async_send(command)
         except TimeoutError:
             self.sending = self.sending.abandoned(self._now())

@@ -22,7 +22,7 @@ class Wish:
 
     command: Command
     fallback: Command
-    """The normal mode, unless that would feed a car or pass the reserve."""
+    """The normal mode, unless that would feed a car or another battery, or pass the reserve."""
     normal: Command
     level_kwh: float = 0.0
     urgent: bool = True
@@ -40,7 +40,13 @@ class Wish:
 
     @classmethod
     def of(
-        cls, decision: Decision | None, reading: HomeReading, battery: Battery, mode: Mode | None
+        cls,
+        decision: Decision | None,
+        reading: HomeReading,
+        battery: Battery,
+        mode: Mode | None,
+        *,
+        must_rest: bool = False,
     ) -> Self:
         """Return the wish that follows from a decision or none, for a battery now in `mode`."""
         normal = fallback = Command.build(battery, NORMAL_MODE, 0.0, None)
@@ -52,7 +58,7 @@ class Wish:
             and 0 < battery.reserve_kwh >= level - band
             and (rest is Mode.HOLD or decision is not None)
         )
-        if at_reserve or reading.car_charging:
+        if at_reserve or reading.car_charging or must_rest:
             fallback = Command.build(battery, rest, level or battery.reserve_kwh, None)
         if decision is None or level is None:
             return cls(fallback, fallback, normal)
@@ -62,6 +68,7 @@ class Wish:
         must_stop_draining = not fallback.is_normal or NORMAL_MODE in decision.ended
         urgent = (
             mode in FORCED_MODES
+            or must_rest
             or decision.reason in _LIMITS
             or (mode is NORMAL_MODE and must_stop_draining)
         )

@@ -135,10 +135,12 @@ class Home:
         """Take note of the sensors' states."""
         self._meter.sample(now.timestamp())
 
-    def sample(self, now: datetime) -> Sample:
-        """Return what the sensors show, believable or not."""
+    def sample(
+        self, now: datetime, config: HomeConfig | None = None, capacity_kwh: float | None = None
+    ) -> Sample:
+        """Return what the sensors show, believable or not. A further battery names its own."""
         self.observe(now)
-        config, meter, states = self._config, self._meter, self._hass.states
+        config, meter, states = config or self._config, self._meter, self._hass.states
         terms = config.battery_power
         powers = {source: state for source in terms if (state := states.get(source))}
         kw = {source: converted(state, KW_PER_UNIT) for source, state in powers.items()}
@@ -147,7 +149,7 @@ class Home:
         reported = max((it.last_reported_timestamp for it in powers.values()), default=math.inf)
         level = states.get(config.level_entity)
         return Sample(
-            *self._level(),
+            *read_level(level, capacity_kwh or self._capacity_kwh),
             level_reported_at=level.last_reported_timestamp if level else 0.0,
             net_load_kw=_known(meter.net_kw),
             car_charging=meter.car_charging,

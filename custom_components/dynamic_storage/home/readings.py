@@ -111,22 +111,25 @@ class Readings:
         """Whether the reading may change within a minute though no sensor does."""
         return self._load.may_rise or self._level.riding_out
 
-    def read(
-        self, sample: Sample, battery: Battery, mode: Mode | None, power_kw: float, now: float
-    ) -> HomeReading:
-        """Return the reading for a battery that was told this mode, or left to itself."""
+    def excess_kw(self, sample: Sample, mode: Mode | None, power_kw: float, now: float) -> float:
+        """Return how much of the load is this battery's, whose sensor has yet to show a command."""
         if (mode, power_kw) != self._told:
             self._told, self._told_at = (mode, power_kw), now
         if sample.battery_kw != self._battery_kw:
             self._battery_kw, self._battery_changed_at = sample.battery_kw, now
         net_kw, battery_kw = sample.net_load_kw, sample.battery_kw
-        # Until the sensor has shown the command, the command is the better guess.
         behind = self._battery_changed_at < self._told_at + POWER_LAG_SECONDS
         behind &= 0 <= now - self._told_at < SLOWEST_POWER_SECONDS
-        if behind and sample.battery_in_load and net_kw is not None and battery_kw is not None:
-            net_kw += battery_kw - _likely_kw(mode, power_kw, battery_kw, net_kw)
-        self._load.add(net_kw, now)
+        if not (behind and sample.battery_in_load) or net_kw is None or battery_kw is None:
+            return 0.0
+        return _likely_kw(mode, power_kw, battery_kw, net_kw) - battery_kw
 
+    def read(
+        self, sample: Sample, house_kw: float | None, battery: Battery, now: float
+    ) -> HomeReading:
+        """Return the reading. Call `excess_kw` first, and take that off the house's load."""
+        self._load.add(house_kw, now)
+        (mode, power_kw), net_kw, battery_kw = self._told, sample.net_load_kw, sample.battery_kw
         level = self._level
         silent = sample.battery_age > SLOWEST_POWER_SECONDS
         outdated = sample.battery_age > now - self._told_at

@@ -51,6 +51,8 @@ export default {
   "status.command_failed.why": "Die Batterie hat den letzten Befehl nicht befolgt. Prüfe ihre Betriebsart und siehe Einstellungen → Reparaturen.",
   "status.error": "Planung fehlgeschlagen",
   "status.error.why": "Bis ein Plan gelingt, läuft die Batterie im Normalbetrieb. Die Ursache steht im Protokoll.",
+  "status.testing": "Batterie wird getestet",
+  "status.testing.why": "Jede Betriebsart läuft kurz. Das Ergebnis kommt als Benachrichtigung.",
   "status.stopped": "Angehalten",
   "status.stopped.why": "Dynamic Storage wird neu geladen oder beendet.",
   "card.control_off": "Die Steuerung ist aus, dies ist nur eine Empfehlung.",

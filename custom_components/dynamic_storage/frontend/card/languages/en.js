@@ -51,6 +51,8 @@ export default {
   "status.command_failed.why": "The battery did not follow the last command. Check its mode, and see Settings → Repairs.",
   "status.error": "Planning failed",
   "status.error.why": "The battery runs in its normal mode until a plan succeeds. The log has the cause.",
+  "status.testing": "Testing the battery",
+  "status.testing.why": "Each mode is run briefly. The result comes as a notification.",
   "status.stopped": "Stopped",
   "status.stopped.why": "Dynamic Storage is reloading or shutting down.",
   "card.control_off": "Control is off, so this is only advice.",

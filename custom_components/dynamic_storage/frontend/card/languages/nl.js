@@ -51,6 +51,8 @@ export default {
   "status.command_failed.why": "De batterij heeft de laatste opdracht niet gevolgd. Controleer de modus en zie Instellingen → Reparaties.",
   "status.error": "Plannen mislukt",
   "status.error.why": "Tot een plan lukt, staat de batterij in de normale modus. De oorzaak staat in het logboek.",
+  "status.testing": "Batterij wordt getest",
+  "status.testing.why": "Elke modus loopt kort. Het resultaat komt als melding.",
   "status.stopped": "Gestopt",
   "status.stopped.why": "Dynamic Storage wordt herladen of afgesloten.",
   "card.control_off": "De besturing staat uit, dit is alleen advies.",
