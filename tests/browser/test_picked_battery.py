@@ -35,6 +35,7 @@ async def client(demo, socket_enabled):
     """The demo's Home Assistant, restarted with battery_sim, and with a battery made in it."""
     link = Path(demo["log"]).with_name("custom_components") / "battery_sim"
     link.symlink_to(SOURCE)
+    link.with_name("__init__.py").touch()  # Otherwise the repository's folder of that name wins.
     async with ClientSession() as session:
         client = Client(session, demo["url"], demo["token"])
 
