@@ -64,7 +64,7 @@ class SourceCheck:
         ):
             claims |= {(ref, it.removeprefix("!")) for ref, its in conditions.items() for it in its}
         for ref, state in sorted(claims):
-            if domain_of(ref) != "switch":
+            if domain_of(ref) in ("select", "sensor"):
                 texts = self._outline.reach(self._definitions(ref), self._options_in.get(ref, ()))
                 yield f"state {state!r} of {ref}", any(self._same(state, it) for it in texts)
 

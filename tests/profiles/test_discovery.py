@@ -109,6 +109,13 @@ async def test_modes_follow_the_live_options_and_ranges(hass):
     ]
 
 
+async def test_a_power_in_amperes_is_not_offered_without_the_voltage(hass):
+    battery = Imitation(hass, "sunsynk_mqtt", without=["sensor.battery_voltage"])
+    battery.set("number.grid_charge_battery_current", unit_of_measurement="A")
+    (found,) = async_find_batteries(hass)
+    assert found.modes == {"discharge", "hold", "idle", "export"}
+
+
 async def test_firmware_decides_the_variant(hass):
     battery = Imitation(hass, "solis_modbus/dispatch")
     battery.set("sensor.solis_modbus_inverter_remote_dispatch_capability", "0")

@@ -40,6 +40,7 @@ def going(repeat=10, **data):
     ("changes", "expected"),
     [
         (charging({"set": "number.power", "to": "$power"}), []),
+        (charging({"borrow": "number.power", "to": 0}), []),
         (going(minutes="$minutes", how="fast"), []),
         ({"level": "sensor.SOC"}, ["entity sensor.SOC"]),
         (charging({"set": "number.voltage", "to": 1}), ["entity number.voltage"]),

@@ -105,11 +105,13 @@ class Installation:
         return None if value is None else str(value)
 
     def _accepts(self, step: Step) -> bool:
-        """Return whether the entity has the step's option, or goes below zero if it must."""
+        """Return whether the entity has the step's option or range, and amperes a voltage."""
         if step.verb is Verb.CALL or not (entry := self.control(step.target)):
             return True
         state = self.hass.states.get(entry.entity_id)
         able = {**(entry.capabilities or {}), **(state.attributes if state else {})}
+        if able.get("unit_of_measurement") == "A" and step.variables:
+            return bool(self.profile.voltage and self.control(self.profile.voltage))
         if isinstance(step.value, str) and "options" in able:
             return step.value in able["options"]
         return all(each.sign > 0 for each in step.variables) or able.get("min", -1) < 0
