@@ -174,3 +174,20 @@ async def test_an_entry_made_by_hand_can_change_to_a_profile(dialog, hass):
     assert made.home.level_entity == battery.id("sensor.battery_capacity")
     assert (made.home.load, made.home.solar) == ({"sensor.load": 1}, {"sensor.solar": 1})
     assert made.battery.capacity_kwh == 10
+
+
+@pytest.mark.parametrize("name", ["sigen", "anker_solix_official"])
+async def test_picking_the_same_battery_again_keeps_a_corrected_sign(dialog, hass, name):
+    Imitation(hass, name)
+    await picked(dialog)
+    await dialog.submit()
+    entry = await finished(dialog)
+    home = entry.data["home"]
+    home = home | {"charging_is_positive": not home["charging_is_positive"]}
+    hass.config_entries.async_update_entry(entry, data=entry.data | {"home": home})
+    corrected = settings(entry).home.battery_power
+    await dialog.reconfigure(entry, "control")
+    await dialog.choose("pick")
+    await dialog.submit()
+    await dialog.submit()
+    assert settings(entry).home.battery_power == corrected

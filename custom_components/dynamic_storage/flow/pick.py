@@ -1,6 +1,7 @@
 """The steps for a supported battery: pick it, and confirm what was found."""
 
 from collections import Counter
+from dataclasses import replace
 
 from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.helpers.selector import BooleanSelector
@@ -8,6 +9,7 @@ from homeassistant.helpers.selector import BooleanSelector
 from ..control.config import ControlConfig
 from ..control.profiles.discovery import Installation, async_find_batteries
 from ..home.checks import async_check_home
+from ..home.config import HomeConfig
 from ..home.dashboard import async_energy_sources
 from ..home.wiring import Wiring
 from .control import TIMING
@@ -56,7 +58,7 @@ class PickSteps(HomeSteps):
             if not (battery := batteries.get(answers["battery"])):
                 raise RefusedError({"base": "entity_not_found"})
             refuse_unready(battery)
-            home = home_of(battery, self.part("home"), keep=bool(self.entry))
+            home = self._home_with(battery)
             refuse_second_driver(self, home, control_of(battery, {}))
             self._picked = battery
             return await self.async_step_found()
@@ -69,7 +71,7 @@ class PickSteps(HomeSteps):
     async def async_step_found(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Show the sensors and modes. The home's step follows only if it is wanted or needed."""
         battery = self._picked
-        home = home_of(battery, self.part("home"), keep=bool(self.entry))
+        home = self._home_with(battery)
 
         async def accept(answers: Answers) -> ConfigFlowResult:
             change_sensors = answers.pop("change_sensors", False)
@@ -85,3 +87,12 @@ class PickSteps(HomeSteps):
         known = ControlConfig.from_dict(self.part("control")).as_dict()
         shown = summary_of(battery, home, wiring)
         return await self.async_ask("found", _found_form(battery), known, user_input, accept, shown)
+
+    def _home_with(self, battery: Installation) -> HomeConfig:
+        """Return the home's sensors. Picking the same battery again keeps a corrected sign."""
+        known = self.part("home")
+        home = home_of(battery, known, keep=bool(self.entry))
+        flipped = replace(home, charging_is_positive=not home.charging_is_positive)
+        is_same = self.part("control").get("anchor") == battery.anchor.id
+        corrected = is_same and HomeConfig.from_dict(known).battery_power == flipped.battery_power
+        return flipped if corrected and home.battery_power else home
