@@ -148,7 +148,7 @@ DOUBTS = {
         "--load-file a.csv --solar-file b.csv",
     ),
     "a file for each phase": (
-[phase(0.2), phase(0.8)],
+        [phase(0.2), phase(0.8)],
         "--sum-files",
         "--sum-files",
     ),
@@ -210,7 +210,7 @@ DOUBTS = {
         "--stamps a.csv:end",
     ),
     "readings between a start and an end": (
-[readings_with_periods()],
+        [readings_with_periods()],
         "is a meter's reading",
         "--stamps end",
     ),
