@@ -15,8 +15,10 @@ from .engine.battery import NORMAL_MODE, Battery, Mode
 from .engine.choices import FORCED, RESTING
 from .engine.decision import Decision
 from .faults import Faults
+from .goals import Wanted
 from .home import Home, HomeReading
 from .home.readings import Readings, Sample
+from .learning import Learning
 from .settings import BatterySetup, EntrySettings
 
 
@@ -27,6 +29,7 @@ class Unit:
         self.setup = setup
         self.controller = controller
         self.readings = Readings()
+        self.learning = Learning(setup.sensors, setup.battery)
         self.sample = Sample()
         """As its sensors show it, under the load that the other batteries leave to it."""
         self.reading = HomeReading(None, "unavailable", None, False)
@@ -69,6 +72,14 @@ class Batteries:
         }
 
     @property
+    def learnings(self) -> dict[str, Learning]:
+        """What has been learnt of each, by the name of its part in the store."""
+        return {
+            "_".join(filter(None, ("learning", unit.setup.subentry_id))): unit.learning
+            for unit in self.units
+        }
+
+    @property
     def present(self) -> list[Unit]:
         """Those that have a level."""
         return [unit for unit in self.units if unit.reading.level_kwh is not None]
@@ -77,6 +88,18 @@ class Batteries:
     def pool(self) -> Battery:
         """The battery to plan with."""
         return pooled([unit.battery for unit in self.present or self.units])
+
+    @property
+    def learnt_pool(self) -> Battery:
+        """The same, with each figure that the sensors have shown."""
+        units = self.present or self.units
+        return pooled([unit.learning.figures.applied_to(unit.battery) for unit in units])
+
+    @property
+    def are_full(self) -> bool | None:
+        """Whether none takes any more; None while a level is unknown."""
+        full = [unit.learning.is_full for unit in self.units]
+        return None if None in full else all(full)
 
     @property
     def active_mode(self) -> Mode | None:
@@ -125,11 +148,11 @@ class Batteries:
         levels = [unit.reading.sample.level_kwh for unit in self.units]
         return None if None in levels else sum(filter(None, levels))
 
-    def wishes(self, decision: Decision | None) -> list[Wish]:
+    def wishes(self, decision: Decision | None, wanted: Wanted) -> list[Wish]:
         """Return what is wanted of each battery while Control is on."""
         parts: dict[Unit, Decision] = {}
         if decision and (present := self.present):
-            members = [_member(unit) for unit in present]
+            members = [_member(unit, wanted) for unit in present]
             net_kw = self.units[0].reading.net_load_kw
             parts = dict(zip(present, split(decision, members, net_kw), strict=True))
         wishes = []
@@ -137,8 +160,16 @@ class Batteries:
             mode, part = unit.controller.active_mode, parts.get(unit)
             # One that goes on following the meter would feed a charge, or store an export.
             beside_forced = any(it.mode in FORCED for key, it in parts.items() if key is not unit)
-            wishes.append(Wish.of(part, unit.reading, unit.battery, mode, must_rest=beside_forced))
+            battery = wanted.allowing(unit.battery)
+            wishes.append(Wish.of(part, unit.reading, battery, mode, must_rest=beside_forced))
         return wishes
+
+    def learn(self, wishes: list[Wish] | None, now: float) -> None:
+        """Show each one's learner its reading and its command."""
+        for index, unit in enumerate(self.units):
+            told = None if unit.controller.problem else unit.controller.command
+            wanted = wishes[index].command if wishes else None
+            unit.learning.observe(now, unit.reading.sample, told, wanted)
 
     def follow(self, wishes: list[Wish] | None, *, by_user: bool) -> None:
         """Pass the wishes on. Without any, the batteries are left to their owner."""
@@ -155,9 +186,10 @@ class Batteries:
         await asyncio.gather(*(unit.controller.async_let_go(seconds) for unit in self.units))
 
 
-def _member(unit: Unit) -> Member:
+def _member(unit: Unit, wanted: Wanted) -> Member:
     reading, mode = unit.reading, unit.controller.active_mode
-    return Member(unit.battery, reading.level_kwh or 0.0, mode, reading.sample.battery_kw)
+    battery = wanted.allowing(unit.battery)
+    return Member(battery, reading.level_kwh or 0.0, mode, reading.sample.battery_kw)
 
 
 def _power(unit: Unit, sample: Sample) -> float | None:

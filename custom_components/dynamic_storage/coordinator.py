@@ -19,6 +19,7 @@ from .engine.battery import Mode
 from .engine.inputs import Settings
 from .events import async_announce
 from .faults import Faults
+from .goals import Goals, Wanted
 from .home import Home, HomeReading
 from .issues import Issues
 from .journal import Journal
@@ -63,7 +64,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self.home = Home(
             hass, settings.home, battery.capacity_kwh, days, battery, settings.grid.export_limit_kw
         )
-        self.owner, self.faults = Owner(), Faults()
+        self.owner, self.goals, self.faults = Owner(), Goals(), Faults()
         self.savings, self.journal = SavingsTracker(), Journal()
         self._planner = Planner(hass, self.prices, self.home)
 
@@ -86,6 +87,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             "pilot": self.owner,
             "savings": self.savings,
             "test": self.tester,
+            "goals": self.goals,
+            **self.batteries.learnings,
         }
         self._state_store = PartStore(
             hass, entry, StoreName.STATE, **parts, **self.batteries.controllers
@@ -116,7 +119,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         """Return the settings that a plan made now would have."""
         slot_seconds = self.prices.prices(now).slot_seconds
         zone = self.hass.config.time_zone
-        return engine_settings(self.settings, self.batteries.pool, slot_seconds, zone, now)
+        battery = self.batteries.learnt_pool if self.owner.use_learnt else self.batteries.pool
+        return engine_settings(self.settings, battery, slot_seconds, zone, now)
 
     async def async_restore(self, renames: Renames) -> None:
         """Take back what was stored."""
@@ -192,6 +196,12 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         await self._planning.async_wait()
         self._steer()
 
+    async def async_plan_again(self) -> None:
+        """Act on a change to the goals or to the use of learnt figures, and keep it."""
+        self._planning.request()
+        await self._planning.async_wait()
+        await self._async_obey_owner()
+
     async def async_request_refresh(self) -> None:
         """Fetch prices now, for `homeassistant.update_entity`. The feeds keep their own limits."""
         self._force_fetch = True
@@ -230,12 +240,16 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             self._decided = decided(state, self._decided, self._planner, owner, settings)
             wishes = self.tester.wishes(settings, instant) if testing else None
             if owner.control and not wishes:
-                wishes = batteries.wishes(self._decided.decision)
+                wanted = self.goals.wanted(settings.battery, now)
+                wishes = batteries.wishes(self._decided.decision, wanted)
+            batteries.learn(wishes, instant)
+            obeyed = owner.control or self.settings.control.advice_only
+            self.goals.observe(now, is_full=batteries.are_full, obeyed=obeyed)
         state = self._decided
         if self.faults:
             state = replace(state, now=instant, status=Status.ERROR, decision=None, outlook=None)
             self.tester.interrupt(instant)
-            wishes = batteries.wishes(None) if owner.control else None
+            wishes = batteries.wishes(None, Wanted()) if owner.control else None
         if tested := testing and not self.tester.running:
             self._reporting.request()
         batteries.follow(wishes, by_user=by_user or tested)
@@ -355,7 +369,9 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if self._running:
             with self.faults.watch("planning"):
                 now = dt_util.utcnow()
-                await self._planner.async_plan(self.engine_settings(now), now)
+                settings, moment = self.engine_settings(now), self._decided.moment
+                wanted = self.goals.wanted(settings.battery, now)
+                await self._planner.async_plan(settings, wanted, moment, now)
             self._steering.request()
 
     async def _async_expect(self) -> None:

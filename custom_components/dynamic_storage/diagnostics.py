@@ -54,10 +54,14 @@ def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
                 "reading": it.reading,
                 "problem": it.controller.problem,
                 "commands": [*it.controller.log],
+                "stated": it.battery,
+                "learnt": it.learning.figures,
+                "evidence": it.learning.as_stored(),
             }
             for it in units
         ],
         "battery_test": coordinator.tester.as_stored(),
+        "goals": coordinator.goals.as_stored(),
         "savings": coordinator.savings.totals,
         "last_day": coordinator.journal.since(state.now - DAY),
     }

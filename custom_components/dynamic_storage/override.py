@@ -66,12 +66,19 @@ class Owner:
 
     control: bool = False
     override: Override | None = None
+    use_learnt: bool = True
+    """Whether plans use the batteries' learnt figures."""
 
     def as_stored(self) -> dict[str, Any]:
         """Return it as JSON types."""
-        return {"enabled": self.control, "override": self.override and asdict(self.override)}
+        return {
+            "enabled": self.control,
+            "override": self.override and asdict(self.override),
+            "use_learnt": self.use_learnt,
+        }
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Read what `as_stored` wrote."""
         self.override = Override.from_dict(stored["override"]) if stored["override"] else None
         self.control = stored["enabled"] is True
+        self.use_learnt = stored.get("use_learnt") is not False

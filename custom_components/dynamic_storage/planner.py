@@ -1,6 +1,6 @@
 """Keep a model, a plan and an outlook up to date, in executor jobs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import lru_cache
 from zoneinfo import ZoneInfo
@@ -10,11 +10,13 @@ from homeassistant.core import HomeAssistant
 from .engine.battery import Battery
 from .engine.clock import Clock
 from .engine.decision import Decision
+from .engine.full_charge import cheapest_full_charge
 from .engine.inputs import Moment, Settings, Snapshot
 from .engine.model import Model, NotEnoughHistoryError, fit, refit_due
 from .engine.outlook import Outlook, expect
 from .engine.plan import Plan, make_plan
 from .engine.series import DAY
+from .goals import Wanted
 from .home import Home
 from .prices import PriceProvider
 from .settings import EntrySettings
@@ -71,13 +73,19 @@ class Planner:
         self.outlook: Outlook | None = None
         self.learning: NotEnoughHistoryError | None = None
 
-    async def async_plan(self, settings: Settings, now: datetime) -> None:
+    async def async_plan(
+        self, settings: Settings, wanted: Wanted, moment: Moment | None, now: datetime
+    ) -> None:
         """Plan for the current slot, or find that the history is too short."""
         if not self._prices.health(now).fresh:
             return
         prices, home = self._prices.prices(now), self._home
         slot_start = settings.clock.floor(now.timestamp(), settings.slot_seconds)
-        inputs = (slot_start, settings, prices.revision, len(home.load.between(0, slot_start)))
+        settings = replace(settings, battery=wanted.allowing(settings.battery))
+        # When a full charge is cheapest depends on the level.
+        window = wanted.full_between if moment else None
+        history = len(home.load.between(0, slot_start))
+        inputs = (slot_start, settings, prices.revision, history, wanted.goals, window)
         if inputs == self._planned_for:
             return
         snapshot = Snapshot(
@@ -88,9 +96,12 @@ class Planner:
             home.load,
             home.solar,
             home.solar_forecast,
+            goals=wanted.goals,
         )
         try:
-            self.latest = await self._hass.async_add_executor_job(self._plan, snapshot, settings)
+            self.latest = await self._hass.async_add_executor_job(
+                self._plan, snapshot, settings, window, moment
+            )
         except NotEnoughHistoryError as shortage:
             self.latest, self.outlook, self.learning = None, None, shortage
         else:
@@ -109,9 +120,20 @@ class Planner:
             self.outlook = await self._hass.async_add_executor_job(expect, plan, moment, decision)
             self._expected_for = (plan, decision.mode)
 
-    def _plan(self, snapshot: Snapshot, settings: Settings) -> Planned:
+    def _plan(
+        self,
+        snapshot: Snapshot,
+        settings: Settings,
+        full_between: tuple[int, int] | None,
+        moment: Moment | None,
+    ) -> Planned:
         if self.latest and not refit_due(self.latest.model, snapshot, settings):
             model, fitted_on = self.latest.model, self.latest.fitted_on
         else:
             model, fitted_on = fit(snapshot, settings), snapshot
-        return Planned(make_plan(model, snapshot, settings), snapshot, model, fitted_on)
+        plan = make_plan(model, snapshot, settings)
+        if full_between and moment:
+            full = cheapest_full_charge(plan, replace(moment, now=snapshot.now), *full_between)
+            snapshot = replace(snapshot, goals=(*snapshot.goals, full))
+            plan = make_plan(model, snapshot, settings)
+        return Planned(plan, snapshot, model, fitted_on)

@@ -1,4 +1,4 @@
-"""The decision, the prices around it, what comes next, and the savings."""
+"""The decision, the prices around it, what comes next, the savings, and the battery as learnt."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from homeassistant.components.sensor import (
     SensorEntityDescription,
     SensorStateClass,
 )
-from homeassistant.const import PERCENTAGE, Platform
+from homeassistant.const import PERCENTAGE, EntityCategory, Platform, UnitOfEnergy, UnitOfPower
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
@@ -20,8 +20,10 @@ from homeassistant.util import dt as dt_util
 from .control.trial import Outcome
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .engine.battery import Mode
+from .engine.learning.learner import Figures
 from .entity import DynamicStorageEntity, async_add_if_driving
 from .events import describe, target_level
+from .goals import LevelByTime
 from .savings import SavingsTotals
 from .state import State, Status
 
@@ -99,6 +101,25 @@ def _saving(key: str, pair: Callable[[SavingsTotals], tuple[float, float]]) -> S
     )
 
 
+def _charge_by(goal: LevelByTime | None) -> datetime | None:
+    return dt_util.utc_from_timestamp(goal.at) if goal else None
+
+
+def _learnt(coordinator: DynamicStorageCoordinator) -> Figures:
+    return coordinator.batteries.units[0].learning.figures
+
+
+def _efficiency_percent(figures: Figures) -> float | None:
+    return figures.efficiency and round(100 * figures.efficiency, 1)
+
+
+def _power_attributes(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
+    return {
+        "stated": coordinator.settings.battery_options.charge_kw,
+        "by_level": {str(percent): kw for percent, kw in _learnt(coordinator).charge_kw},
+    }
+
+
 SENSORS = (
     SensorDescription(
         key="decision",
@@ -147,6 +168,54 @@ SENSORS = (
     _saving("savings", lambda saved: (saved.total, saved.today)),
     _saving("savings_no_battery", lambda saved: (saved.no_battery_total, saved.no_battery_today)),
     _saving("potential_savings", lambda saved: (saved.potential_total, saved.potential_today)),
+    SensorDescription(
+        key="charge_by",
+        device_class=SensorDeviceClass.TIMESTAMP,
+        value=lambda it: _charge_by(it.goals.level),
+        attributes=lambda it: {"target_level": it.goals.level and it.goals.level.percent},
+    ),
+    SensorDescription(
+        key="last_full_charge",
+        device_class=SensorDeviceClass.TIMESTAMP,
+        entity_category=EntityCategory.DIAGNOSTIC,
+        value=lambda it: it.goals.last_full,
+        attributes=lambda it: {"due": (due := it.goals.full_charge_due) and due.isoformat()},
+    ),
+    SensorDescription(
+        key="usable_capacity",
+        device_class=SensorDeviceClass.ENERGY_STORAGE,
+        entity_category=EntityCategory.DIAGNOSTIC,
+        native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+        state_class=SensorStateClass.MEASUREMENT,
+        suggested_display_precision=1,
+        value=lambda it: _learnt(it).capacity_kwh,
+        attributes=lambda it: {"stated": it.settings.battery_options.capacity_kwh},
+    ),
+    SensorDescription(
+        key="round_trip_efficiency",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        native_unit_of_measurement=PERCENTAGE,
+        state_class=SensorStateClass.MEASUREMENT,
+        suggested_display_precision=0,
+        value=lambda it: _efficiency_percent(_learnt(it)),
+        attributes=lambda it: {"stated": it.settings.battery_options.efficiency_percent},
+    ),
+    SensorDescription(
+        key="charge_power_reached",
+        device_class=SensorDeviceClass.POWER,
+        entity_category=EntityCategory.DIAGNOSTIC,
+        native_unit_of_measurement=UnitOfPower.KILO_WATT,
+        suggested_display_precision=1,
+        value=lambda it: max((kw for _, kw in _learnt(it).charge_kw), default=None),
+        attributes=_power_attributes,
+    ),
+    SensorDescription(
+        key="full_level",
+        entity_category=EntityCategory.DIAGNOSTIC,
+        native_unit_of_measurement=PERCENTAGE,
+        suggested_display_precision=0,
+        value=lambda it: _learnt(it).full_percent,
+    ),
 )
 BATTERY_TEST = SensorDescription(
     key="battery_test",

@@ -38,6 +38,27 @@ end_override:
   fields:
     config_entry_id: *entry
 
+charge_by:
+  fields:
+    config_entry_id: *entry
+    target_level:
+      required: true
+      example: 80
+      selector:
+        number:
+          min: 0
+          max: 100
+          unit_of_measurement: "%"
+    time:
+      required: true
+      example: "17:00"
+      selector:
+        time:
+
+cancel_charge_by:
+  fields:
+    config_entry_id: *entry
+
 backtest:
   fields:
     config_entry_id: *entry

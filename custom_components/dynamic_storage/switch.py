@@ -1,9 +1,9 @@
-"""The switch that hands the battery over."""
+"""The switch that hands the battery over, and the one for planning with learnt figures."""
 
 from typing import Any
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
-from homeassistant.const import Platform
+from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
@@ -14,6 +14,9 @@ from .entity import DynamicStorageEntity, async_add_if_driving
 PARALLEL_UPDATES = 0
 
 CONTROL = SwitchEntityDescription(key="control")
+USE_LEARNT = SwitchEntityDescription(
+    key="use_learnt_figures", entity_category=EntityCategory.CONFIG
+)
 
 
 async def async_setup_entry(
@@ -21,7 +24,8 @@ async def async_setup_entry(
     entry: DynamicStorageConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Add the switch, unless the entry only advises."""
+    """Add the switches. An entry that only advises has no Control."""
+    async_add_entities([UseLearntSwitch(entry.runtime_data, USE_LEARNT)])
     switch = ControlSwitch(entry.runtime_data, CONTROL)
     async_add_if_driving(hass, Platform.SWITCH, switch, async_add_entities)
 
@@ -44,3 +48,22 @@ class ControlSwitch(DynamicStorageEntity, SwitchEntity):
     async def async_turn_off(self, **kwargs: Any) -> None:
         """Put the battery back in its normal mode, and leave it alone."""
         await self.coordinator.async_set_control(enabled=False)
+
+
+class UseLearntSwitch(DynamicStorageEntity, SwitchEntity):
+    """Off plans with the stated figures. The learning goes on."""
+
+    @property
+    def is_on(self) -> bool:
+        """Whether the plan uses what has been learnt of the battery."""
+        return self.coordinator.owner.use_learnt
+
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        """Plan with each figure for which there is evidence enough."""
+        self.coordinator.owner.use_learnt = True
+        await self.coordinator.async_plan_again()
+
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        """Plan with the stated figures."""
+        self.coordinator.owner.use_learnt = False
+        await self.coordinator.async_plan_again()

@@ -8,7 +8,13 @@ from custom_components.dynamic_storage.engine.battery import Battery, Grid, Mode
 from custom_components.dynamic_storage.engine.choices import Choice
 from custom_components.dynamic_storage.engine.clock import Clock
 from custom_components.dynamic_storage.engine.decision import Decision, decide
-from custom_components.dynamic_storage.engine.inputs import Moment, Settings, Snapshot, Strategy
+from custom_components.dynamic_storage.engine.inputs import (
+    Goal,
+    Moment,
+    Settings,
+    Snapshot,
+    Strategy,
+)
 from custom_components.dynamic_storage.engine.model import fit
 from custom_components.dynamic_storage.engine.plan import make_plan
 from custom_components.dynamic_storage.engine.reasons import Reason
@@ -41,7 +47,8 @@ def _settings(stored):
 
 def _snapshot(stored):
     series = {name: Series.from_dict(it) for name, it in stored.items() if isinstance(it, dict)}
-    return Snapshot(**stored | series)
+    goals = tuple(Goal(**goal) for goal in stored.get("goals", ()))
+    return Snapshot(**stored | series | {"goals": goals})
 
 
 def _decision(stored):

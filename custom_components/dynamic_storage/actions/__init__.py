@@ -25,6 +25,7 @@ from ..const import DOMAIN
 from ..coordinator import DynamicStorageConfigEntry
 from ..engine.battery import Mode
 from .analysis import async_backtest, async_size_battery
+from .charge_by import async_cancel_charge_by, async_charge_by
 from .history import FEWEST_DAYS
 from .plan import async_get_plan
 
@@ -50,7 +51,7 @@ async def _async_may_control(entry: DynamicStorageConfigEntry, call: ServiceCall
     if not (user := await call.hass.auth.async_get_user(call.context.user_id)):
         return False
     entities = er.async_entries_for_config_entry(er.async_get(call.hass), entry.entry_id)
-    needed = [it for it in entities if it.domain == Platform.SWITCH] or [
+    needed = [it for it in entities if it.unique_id == f"{entry.entry_id}_control"] or [
         it for it in entities if it.domain in (Platform.NUMBER, Platform.SELECT)
     ]
     allowed = [user.permissions.check_entity(it.entity_id, POLICY_CONTROL) for it in needed]
@@ -93,6 +94,15 @@ ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
         },
     ),
     "end_override": (_async_end_override, SupportsResponse.NONE, {}),
+    "charge_by": (
+        async_charge_by,
+        SupportsResponse.NONE,
+        {
+            probatio.Required("target_level"): _number(0, 100),
+            probatio.Required("time"): probatio.Any(cv.time, cv.datetime),
+        },
+    ),
+    "cancel_charge_by": (async_cancel_charge_by, SupportsResponse.NONE, {}),
     "backtest": (async_backtest, SupportsResponse.ONLY, DAYS),
     "size_battery": (
         async_size_battery,

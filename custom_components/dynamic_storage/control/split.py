@@ -70,7 +70,25 @@ def pooled(batteries: Sequence[Battery]) -> Battery:
         wear_cost=mean("wear_cost"),
         modes=frozenset(modes),
         power_settable=any(it.power_settable for it in batteries),
+        usable_share=mean("usable_share"),
+        taper=_pooled_taper(batteries),
     )
+
+
+def _pooled_taper(batteries: Sequence[Battery]) -> tuple[tuple[float, float], ...]:
+    """Take all to be equally full, as far as each goes."""
+    shares = {level / it.capacity_kwh for it in batteries for level, _ in it.taper}
+    steps = {}
+    for share in sorted({*shares, 1.0}) if shares else ():
+        level_kwh = kw = 0.0
+        for it in batteries:
+            full_kwh = min([it.capacity_kwh, *(since for since, most in it.taper if not most)])
+            own_kwh = min(share * it.capacity_kwh + 1e-9, full_kwh)
+            limits = [it.charge_kw, *(most for since, most in it.taper if since <= own_kwh)]
+            level_kwh += own_kwh
+            kw += limits[-1] if own_kwh < full_kwh else 0.0
+        steps[round(level_kwh, 6)] = kw
+    return tuple(steps.items())
 
 
 def split(decision: Decision, members: Sequence[Member], net_kw: float | None) -> list[Decision]:

@@ -33,7 +33,11 @@ NORMAL_MODE = Mode.DISCHARGE
 
 @dataclass(frozen=True)
 class Battery:
-    """A home battery. Levels are stored kWh; power is measured on the house's side."""
+    """A home battery. Levels are stored kWh; power is measured on the house's side.
+
+    A level is its percentage of the stated capacity, however much of that is really there. So
+    reserve, targets and all that is stored keep their meaning when `usable_share` is learnt.
+    """
 
     capacity_kwh: float
     reserve_kwh: float = 0.0
@@ -47,6 +51,10 @@ class Battery:
     modes: frozenset[Mode] = frozenset(Mode) - {Mode.EXPORT}
     power_settable: bool = True
     """Whether it can charge and export at less than full power, to respect a grid limit."""
+    usable_share: float = 1.0
+    """The real capacity over the stated one."""
+    taper: tuple[tuple[float, float], ...] = ()
+    """Rising levels, each with the most kW that it takes from there on. At 0 it is full."""
 
     def __post_init__(self) -> None:
         if not 0 < self.capacity_kwh < math.inf:
@@ -59,6 +67,11 @@ class Battery:
             raise ValueError("the efficiency must be above 0 and at most 1")
         if not 0 <= self.wear_cost < math.inf:
             raise ValueError("the wear cost must be 0 or more")
+        if not 0 < self.usable_share < math.inf:
+            raise ValueError("the usable share must be above 0")
+        levels = [level for level, _ in self.taper]
+        if levels != sorted(set(levels)) or not all(min(step) >= 0 for step in self.taper):
+            raise ValueError("the taper's levels must rise, and nothing in it may be below 0")
         if NORMAL_MODE not in self.modes:
             raise ValueError("the modes must include the normal one, discharge")
 
@@ -71,6 +84,21 @@ class Battery:
     def one_way(self) -> float:
         """The efficiency of charging alone, or of discharging alone."""
         return math.sqrt(self.efficiency)
+
+    @cached_property
+    def level_per_kwh_in(self) -> float:
+        """How far the level rises with each kWh charged."""
+        return self.one_way / self.usable_share
+
+    @cached_property
+    def kwh_out_per_level(self) -> float:
+        """The kWh delivered for each that the level falls."""
+        return self.one_way * self.usable_share
+
+    @cached_property
+    def full_kwh(self) -> float:
+        """The level at which charging stops: at the ceiling, or sooner by itself."""
+        return min([self.top_kwh, *(level for level, kw in self.taper if not kw)])
 
 
 @dataclass(frozen=True)

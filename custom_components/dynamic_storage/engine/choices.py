@@ -62,25 +62,26 @@ def choices(plan: Plan, moment: Moment, discount: float = 0.0) -> dict[Mode, Cho
     `discount` is taken off the price of charging.
     """
     battery, level = plan.settings.battery, moment.level_kwh
-    eta, hours = battery.one_way, _hours_left(plan, moment)
+    into, out = battery.level_per_kwh_in, battery.kwh_out_per_level
+    hours = _hours_left(plan, moment)
     found: dict[Mode, Choice] = {
         mode: Choice(mode, level) for mode in RESTING if mode in battery.modes
     }
     floor = battery.reserve_kwh
     if found:
         # If it is all the same whether energy is used now or later, it is used now.
-        covering = plan.price * eta - battery.wear_cost + 2 * ROUNDING * plan.typical_price
-        floor = _crossing(plan, level, -battery.discharge_kw * hours / eta, covering)
+        covering = plan.price * out - battery.wear_cost + 2 * ROUNDING * plan.typical_price
+        floor = _crossing(plan, level, -battery.discharge_kw * hours / out, covering)
     found[Mode.DISCHARGE] = Choice(Mode.DISCHARGE, max(floor, battery.reserve_kwh))
     if Mode.CHARGE in battery.modes:
         power = allowed_power(plan.settings, moment, Mode.CHARGE) or battery.charge_kw
-        target = _crossing(plan, level, power * hours * eta, (plan.price - discount) / eta)
+        target = _crossing(plan, level, power * hours * into, (plan.price - discount) / into)
         if target > level:
             found[Mode.CHARGE] = Choice(Mode.CHARGE, target, _finite(power))
     if Mode.EXPORT in battery.modes:
         power = allowed_power(plan.settings, moment, Mode.EXPORT) or battery.discharge_kw
-        selling = plan.export_price * eta - battery.wear_cost
-        target = _crossing(plan, level, -power * hours / eta, selling)
+        selling = plan.export_price * out - battery.wear_cost
+        target = _crossing(plan, level, -power * hours / out, selling)
         if target < level:
             found[Mode.EXPORT] = Choice(Mode.EXPORT, target, _finite(power))
     return found
@@ -94,7 +95,7 @@ def expected_worth(
     Only the differences between the modes mean anything.
     """
     battery, level = plan.settings.battery, moment.level_kwh
-    eta, hours, loads_kw = battery.one_way, _hours_left(plan, moment), plan.net_kw
+    hours, loads_kw = _hours_left(plan, moment), plan.net_kw
     rest = Choice(resting_mode(battery.modes), battery.reserve_kwh)
 
     def end_level(choice: Choice, net_kw: float) -> float:
@@ -117,7 +118,7 @@ def expected_worth(
     cost += battery.wear_cost * np.maximum(level - ends, 0)
     if discount and Mode.CHARGE in options:
         row = list(options).index(Mode.CHARGE)
-        cost[row] -= discount * (ends[row] - level) / eta
+        cost[row] -= discount * (ends[row] - level) / battery.level_per_kwh_in
     stored = np.interp(ends, plan.levels, plan.totals)
     if not battery.reserve_kwh <= level <= battery.top_kwh:
         # Outside its limits the curve goes on, so that moving back in counts.

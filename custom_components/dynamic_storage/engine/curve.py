@@ -7,15 +7,19 @@ With losses, power limits, solar and export, the minimum becomes a chain of clam
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .battery import Mode
 from .forecast.chain import Matrix
+from .goals import Demands
 from .inputs import Settings
 from .moves import Moves
+from .physics import charged_to
 from .scenarios import Scenarios
-from .series import Floats
+from .series import Floats, Ints
 
 CELLS = 100
 """The curve has one value for each of so many equal parts between reserve and ceiling."""
@@ -24,7 +28,9 @@ CELLS = 100
 _UNBOUNDED = np.float32(1e30)
 
 
-def threshold_curves(scenarios: Scenarios, moves: Moves, settings: Settings) -> list[Matrix]:
+def threshold_curves(
+    scenarios: Scenarios, moves: Moves, settings: Settings, demands: Demands | None = None
+) -> list[Matrix]:
     """Return the curve at the end of each step, as [load level, price level, cell].
 
     An axis has length 1 where the step's level says nothing about later steps.
@@ -43,22 +49,31 @@ def threshold_curves(scenarios: Scenarios, moves: Moves, settings: Settings) -> 
     last_bent = int(np.flatnonzero(bent).max(initial=0))
 
     stepper = _Stepper(moves, len(later.chances))
-    battery, eta = settings.battery, settings.battery.one_way
+    battery, hours = settings.battery, scenarios.steps.hours.tolist()
+    tapers = {length: _Taper.of(settings, length) for length in set(hours) if battery.taper}
     curve = _last_curve(scenarios, settings)
+    if demands:
+        curve = demands.raised(curve, -1)
     curves = [curve]
     for step in range(len(scenarios.steps) - 1, 0, -1):
+        taper = tapers.get(hours[step])
         if step <= last_bent:
-            worth = _search(curve, moves, step, prices[step][0], exports[step][0], settings)
+            worth = _search(curve, moves, step, prices[step][0], exports[step][0], settings, taper)
         else:
             worth = stepper.clamp(curve, step, clamps[step])
+            if taper:
+                worth = taper.limit(worth, curve, moves.cells[:, step], clamps[step])
         if Mode.IDLE not in battery.modes:
             # It cannot refuse to move, except by being full or empty.
-            np.copyto(worth, exports[step][:, None] / eta, "same_kind", worth == -_UNBOUNDED)
-            covering = prices[step][:, None] * eta - battery.wear_cost
+            selling = exports[step][:, None] / battery.level_per_kwh_in
+            np.copyto(worth, selling, "same_kind", worth == -_UNBOUNDED)
+            covering = prices[step][:, None] * battery.kwh_out_per_level - battery.wear_cost
             np.copyto(worth, covering, "same_kind", worth == _UNBOUNDED)
         if step >= known:
             worth = later.moves[step - known] @ worth
         curve = (net.moves[step] @ worth.reshape(len(worth), -1)).reshape(-1, *worth.shape[1:])
+        if demands:
+            curve = demands.raised(curve, step - 1)
         curves.append(curve)
     return curves[::-1]
 
@@ -82,7 +97,7 @@ def _last_curve(scenarios: Scenarios, settings: Settings) -> Matrix:
     battery = settings.battery
     usual, low = prices[len(prices) // 2], prices[len(prices) // 10]
     falling = usual + (low - usual) * np.arange(CELLS) / CELLS
-    worth = np.maximum(falling * battery.one_way - battery.wear_cost, 0)
+    worth = np.maximum(falling * battery.kwh_out_per_level - battery.wear_cost, 0)
     return np.asarray(worth, np.float32)[None, None]
 
 
@@ -115,11 +130,48 @@ class _Stepper:
         return worth
 
 
+@dataclass(frozen=True, eq=False)
+class _Taper:
+    """How far a step's charge gets from each level, in cells, for a battery that tapers."""
+
+    reached: Floats
+    """From each edge."""
+    rise: Floats
+    """From each cell's middle."""
+    end_cell: Ints
+    carried: Matrix
+    """How much of one more kWh at the start is still one more at the end."""
+
+    @classmethod
+    def of(cls, settings: Settings, hours: float) -> _Taper:
+        battery, cell, edges = settings.battery, cell_kwh(settings), np.arange(CELLS + 1)
+        ends = charged_to(battery, battery.reserve_kwh + cell * edges, battery.charge_kw, hours)
+        reached = (ends - battery.reserve_kwh) / cell
+        middles = (reached[1:] + reached[:-1]) / 2
+        end_cell = middles.astype(np.int64).clip(0, CELLS - 1)
+        return cls(
+            reached, middles - edges[1:] + 0.5, end_cell, np.diff(reached).astype(np.float32)
+        )
+
+    def limit(self, worth: Matrix, curve: Matrix, corners: Ints, clamps: Matrix) -> Matrix:
+        """Raise the worth where the taper stops a charge that would pay."""
+        above_solar, most = corners[2:, :, None, None]
+        cost = np.where(self.rise >= above_solar, clamps[2], clamps[1])
+        gain = curve[..., self.end_cell] - cost
+        return np.where((gain > 0) & (self.rise < most), cost + gain * self.carried, worth)
+
+
 def _search(
-    curve: Matrix, moves: Moves, step: int, price: float, export_price: float, settings: Settings
+    curve: Matrix,
+    moves: Moves,
+    step: int,
+    price: float,
+    export_price: float,
+    settings: Settings,
+    taper: _Taper | None,
 ) -> Matrix:
     """Step back by trying every move between cells, which is exact for any shape of cost."""
-    cell, eta = cell_kwh(settings), settings.battery.one_way
+    cell, battery = cell_kwh(settings), settings.battery
     corners = moves.cells[:, step]
     costs = moves.bought_kwh[:, step] * price - moves.sold_kwh[:, step] * export_price
     costs = costs + moves.wear[:, step]
@@ -129,11 +181,15 @@ def _search(
     for load, (cells, cost) in enumerate(zip(corners.T, costs.T, strict=True)):
         value = np.append(0, curve[load % len(curve), 0].cumsum(dtype=float)) * cell
         by_change = np.interp(change, cells, cost, np.inf, np.inf)
-        best = (value - sliding_window_view(by_change, CELLS + 1)[::-1]).max(axis=1)
+        gains = value - sliding_window_view(by_change, CELLS + 1)[::-1]
+        if taper:
+            gains[level > np.maximum(taper.reached.round(), level + cells[0])[:, None]] = -np.inf
+        best = gains.max(axis=1)
         # A move that the battery cannot refuse stops where it is full or empty.
         spilt, short = level + cells[0] - CELLS, -level - cells[-1]
-        best = np.where(spilt > 0, value[-1] - cost[0] + spilt * cell * export_price / eta, best)
-        covering = price * eta - settings.battery.wear_cost
+        selling = export_price / battery.level_per_kwh_in
+        best = np.where(spilt > 0, value[-1] - cost[0] + spilt * cell * selling, best)
+        covering = price * battery.kwh_out_per_level - battery.wear_cost
         best = np.where(short > 0, -cost[-1] - short * cell * covering, best)
         worth[load, 0] = np.diff(best) / cell
     return worth

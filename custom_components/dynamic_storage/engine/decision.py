@@ -18,7 +18,7 @@ from .choices import (
 )
 from .inputs import Moment
 from .plan import Plan
-from .reasons import Reason, explain
+from .reasons import Reason, explain, explain_goal
 from .slack import early_discount
 
 # A change of mode must gain more than is lost by cycling this share of the capacity.
@@ -68,6 +68,8 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
         f"{plan.start} {plan.scenarios.steps.edges[plan.scenarios.known]} {plan.settings.strategy} "
         f"{battery.reserve_kwh} {battery.top_kwh} {moment.car_charging}"
     )
+    if plan.demands:
+        basis += "".join(f" {goal.level_kwh}@{goal.at}" for goal in plan.demands.goals)
     basis_price, ended = plan.price, tuple[Mode, ...]()
     before = NORMAL_MODE if previous is None else (previous.paused or previous).mode
     choice = stand_in = paused = None
@@ -91,6 +93,8 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
     above, below = _curve_around(plan, moment.level_kwh)
     charge_below, discharge_above = _threshold_prices(plan, moment.level_kwh, above, below)
     reason = explain(plan, moment, choice, ended, charge_below, discharge_above)
+    if plan.demands and _best(plan.without_goals, moment, choice.mode, ended).mode != choice.mode:
+        reason = explain_goal(plan.demands, moment) or reason
     return Decision(
         mode=choice.mode,
         target_kwh=choice.target_kwh,
@@ -98,7 +102,7 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
         reason=Reason.GRID_LIMIT if paused else reason,
         slot_start=plan.start,
         slot_end=plan.end,
-        stored_value=above if choice.mode is Mode.CHARGE else below,
+        stored_value=(above if choice.mode is Mode.CHARGE else below) / battery.usable_share,
         charge_below_price=charge_below,
         discharge_above_price=discharge_above,
         basis=basis,
@@ -121,10 +125,12 @@ def _threshold_prices(
 ) -> tuple[float | None, float | None]:
     """Turn those two worths into the prices to charge below and to discharge above."""
     battery = plan.settings.battery
-    can_charge = Mode.CHARGE in battery.modes and level_kwh < battery.top_kwh
+    can_charge = Mode.CHARGE in battery.modes and level_kwh < battery.full_kwh
     return (
-        above * battery.one_way if can_charge else None,
-        (below + battery.wear_cost) / battery.one_way if level_kwh > battery.reserve_kwh else None,
+        above * battery.level_per_kwh_in if can_charge else None,
+        (below + battery.wear_cost) / battery.kwh_out_per_level
+        if level_kwh > battery.reserve_kwh
+        else None,
     )
 
 
@@ -162,6 +168,8 @@ def _best(plan: Plan, moment: Moment, before: Mode, ended: tuple[Mode, ...]) -> 
     over_ceiling = battery.top_kwh <= level and battery.top_kwh < battery.capacity_kwh
     if over_ceiling and Mode.IDLE in options and plan.surplus_likely:
         barred.update((Mode.DISCHARGE, Mode.HOLD))
+    if level >= battery.full_kwh and before is not Mode.CHARGE:
+        barred.add(Mode.CHARGE)
     # The paper's lossless battery has no sensor or relay to spare.
     least_step = _LEAST_STEP * battery.capacity_kwh if battery.efficiency < 1 else 0
     for mode in FORCED:

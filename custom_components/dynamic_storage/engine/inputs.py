@@ -53,6 +53,16 @@ class Settings:
 
 
 @dataclass(frozen=True)
+class Goal:
+    """A level that the battery must have at an instant, whatever that costs."""
+
+    level_kwh: float
+    at: int
+    balancing: bool = False
+    """Whether it is the regular full charge, and not a level that the owner asked for."""
+
+
+@dataclass(frozen=True)
 class Snapshot:
     """What is known at one instant. Series may have any slot length, and gaps."""
 
@@ -70,6 +80,7 @@ class Snapshot:
     """Mean kW expected by an outside service. Its past is its record."""
     load_is_known: bool = False
     """The paper's assumption: `load` and `solar` hold the future too."""
+    goals: tuple[Goal, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -30,10 +30,10 @@ class Moves:
     @classmethod
     def possible(cls, settings: Settings, net_kwh: Floats, hours: Floats, cell_kwh: float) -> Moves:
         """Work out the corners for net loads at [step, load level]."""
-        battery, grid, eta = settings.battery, settings.grid, settings.battery.one_way
+        battery, grid = settings.battery, settings.grid
         hours = hours[:, None]
         # Finite even without a power limit, and still more than can ever be used.
-        plenty = battery.capacity_kwh / eta + np.abs(net_kwh)
+        plenty = battery.capacity_kwh / battery.level_per_kwh_in + np.abs(net_kwh)
         most_in = np.minimum(battery.charge_kw * hours, plenty)
         most_out = np.minimum(battery.discharge_kw * hours, plenty)
 
@@ -58,7 +58,9 @@ class Moves:
             highest = np.where(into > 0, np.maximum(high, into), high)
 
         taken = np.array([lowest, low, high, highest])
-        stored = taken * np.where(taken > 0, eta, 1 / eta)
+        stored = taken * np.where(
+            taken > 0, battery.level_per_kwh_in, 1 / battery.kwh_out_per_level
+        )
         drawn = net_kwh + taken
         # Rounding the running total keeps loads smaller than a cell from vanishing.
         running = np.rint(stored.cumsum(axis=1) / cell_kwh).astype(np.int64)

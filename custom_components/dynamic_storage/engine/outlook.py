@@ -106,11 +106,11 @@ def _slots(plans: list[Plan], moment: Moment, decision: Decision) -> tuple[Expec
 def _one_shot_loads(plans: list[Plan], level_kwh: float) -> tuple[PlannedLoad, ...]:
     """Decompose the expected demand on storage; what is in store has bought the lowest layers."""
     battery = plans[0].settings.battery
-    eta = battery.one_way
+    into, out = battery.level_per_kwh_in, battery.kwh_out_per_level
     demand = plans[0].scenarios.home.net_kwh.mean.clip(0)
-    used = (demand / eta).cumsum()
+    used = (demand / out).cumsum()
     loads, top = [], 0.0
-    for load in decompose(demand / eta, battery.top_kwh - battery.reserve_kwh):
+    for load in decompose(demand / out, battery.top_kwh - battery.reserve_kwh):
         top += load.energy_kwh
         missing = min(load.energy_kwh, top - (level_kwh - battery.reserve_kwh))
         if missing <= THINNEST_KWH:
@@ -118,8 +118,8 @@ def _one_shot_loads(plans: list[Plan], level_kwh: float) -> tuple[PlannedLoad, .
         opening, threshold = plans[load.first_slot], None
         if load.last_slot > load.first_slot:
             level = battery.reserve_kwh + top - missing / 2 - used[load.first_slot]
-            threshold = float(opening.curve[opening.levels[1:-1].searchsorted(level)]) * eta
+            threshold = float(opening.curve[opening.levels[1:-1].searchsorted(level)]) * into
         loads.append(
-            PlannedLoad(missing * eta, opening.start, plans[load.last_slot].end, threshold)
+            PlannedLoad(missing * out, opening.start, plans[load.last_slot].end, threshold)
         )
     return tuple(loads)

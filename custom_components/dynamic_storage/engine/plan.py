@@ -11,6 +11,7 @@ import numpy as np
 from .battery import Mode
 from .curve import CELLS, cell_kwh, threshold_curves
 from .forecast.chain import Matrix
+from .goals import Demands
 from .inputs import Settings, Snapshot
 from .model import Model
 from .moves import Moves
@@ -36,6 +37,8 @@ class Plan:
     step: int = 0
     price_tolerance: float = 0.0
     """Prices that differ by no more than this are nearly equal."""
+    demands: Demands | None = None
+    curves_without_goals: list[Matrix] | None = None
 
     @cached_property
     def start(self) -> int:
@@ -85,9 +88,11 @@ class Plan:
     def worth_below_reserve(self) -> float:
         """What a kWh missing from the reserve is worth: at least the day's cheapest refill."""
         battery, worth = self.settings.battery, float(self.curve[0])
+        if self.demands and self.demands.level_kwh[self.step] > 0:
+            worth = max(worth, self.demands.worth)
         # A battery that cannot rest would only use the refill up again.
         if battery.modes & {Mode.HOLD, Mode.IDLE}:
-            worth = max(worth, self._cheapest_refill() / battery.one_way)
+            worth = max(worth, self._cheapest_refill() / battery.level_per_kwh_in)
         return worth + _RESERVE_PREMIUM * self.typical_price
 
     def _cheapest_refill(self) -> float:
@@ -96,7 +101,7 @@ class Plan:
         day = range(self.step, int(scenarios.steps.edges[:-1].searchsorted(self.start + DAY)))
         prices, export_prices = np.array([scenarios.likely_prices(step) for step in day]).T
         surplus = -scenarios.home.net_kwh.mean[day].clip(max=0)
-        if surplus.sum() * battery.one_way >= battery.reserve_kwh:
+        if surplus.sum() * battery.level_per_kwh_in >= battery.reserve_kwh:
             prices = np.append(prices, export_prices[surplus > 0])
         return float(prices.min())
 
@@ -110,6 +115,11 @@ class Plan:
     def stored_value(self, level_kwh: float) -> float:
         """Return what the energy above the reserve is worth."""
         return float(np.interp(level_kwh, self.levels, self.totals))
+
+    @cached_property
+    def without_goals(self) -> Plan:
+        """The plan that prices alone would give."""
+        return replace(self, curves=self.curves_without_goals or self.curves, demands=None)
 
     def at_step(self, step: int) -> Plan:
         """Return the plan as it would stand in a later step, should prices come as expected."""
@@ -127,6 +137,9 @@ def make_plan(
     curves = threshold_curves(scenarios, moves, settings)
     tolerance = _price_tolerance(scenarios, settings, model.typical_price)
     plan = Plan(settings, model.typical_price, scenarios, curves, levels, 0, tolerance)
+    if demands := Demands.of(snapshot, scenarios, settings, levels):
+        bound = threshold_curves(scenarios, moves, settings, demands)
+        plan = replace(plan, curves=bound, demands=demands, curves_without_goals=curves)
     if not np.isfinite(plan.curve).all():
         raise ValueError("the prices or loads are too large to plan with")
     return plan

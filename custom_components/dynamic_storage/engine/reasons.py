@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from .battery import Mode
 from .choices import FORCED, Choice, allowed_power
+from .goals import Demands
 from .inputs import Moment
 from .plan import Plan
 
@@ -26,6 +27,8 @@ class Reason(StrEnum):
     GRID_LIMIT = "grid_limit"
     NORMAL_MODE = "normal_mode"
     OVERRIDE = "override"
+    LEVEL_BY_TIME = "level_by_time"
+    FULL_CHARGE = "full_charge"
 
 
 def explain(
@@ -45,7 +48,7 @@ def explain(
     cheap = charge_below is not None and plan.price < charge_below
     if cheap and not allowed_power(plan.settings, moment, Mode.CHARGE):
         return Reason.GRID_LIMIT
-    full = moment.level_kwh >= plan.settings.battery.top_kwh
+    full = moment.level_kwh >= plan.settings.battery.full_kwh
     if plan.surplus_likely:
         if full:
             return Reason.FULL
@@ -57,3 +60,11 @@ def explain(
     if full:
         return Reason.FULL
     return Reason.TARGET_REACHED if ended else Reason.SAVING_FOR_LATER
+
+
+def explain_goal(demands: Demands, moment: Moment) -> Reason | None:
+    """Name the goal behind a choice that prices alone would not make: the next one still unmet."""
+    if not (coming := [goal for goal in demands.goals if goal.at > moment.now]):
+        return None
+    goal = min(coming, key=lambda goal: (goal.level_kwh <= moment.level_kwh, goal.at))
+    return Reason.FULL_CHARGE if goal.balancing else Reason.LEVEL_BY_TIME

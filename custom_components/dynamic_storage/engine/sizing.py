@@ -154,6 +154,7 @@ def _scaled(battery: Battery, capacity: float) -> Battery:
         capacity_kwh=capacity,
         reserve_kwh=battery.reserve_kwh / battery.capacity_kwh * capacity,
         ceiling_kwh=battery.top_kwh / battery.capacity_kwh * capacity,
+        taper=tuple((level / battery.capacity_kwh * capacity, kw) for level, kw in battery.taper),
     )
 
 

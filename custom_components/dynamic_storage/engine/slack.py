@@ -26,7 +26,7 @@ def early_discount(plan: Plan, level_kwh: float) -> float:
     cell = int(plan.levels.searchsorted(level_kwh + _LONG_CHARGE * battery.capacity_kwh)) - 1
     if not (tolerance and 0 <= cell < len(plan.curve)):
         return 0.0
-    if plan.curve[cell] * battery.one_way < plan.price - 2 * tolerance:
+    if plan.curve[cell] * battery.level_per_kwh_in < plan.price - 2 * tolerance:
         return 0.0
     later = slice(plan.step + 1, int(steps.edges[:-1].searchsorted(plan.start + _TIES_WITHIN)))
     prices = plan.scenarios.expected_prices[later]
@@ -35,6 +35,6 @@ def early_discount(plan: Plan, level_kwh: float) -> float:
         return 0.0
     last_chances = later.start + np.flatnonzero(tied & ~np.append(tied[1:], False))
     worth = max(plan.at_step(step).curve[cell] for step in last_chances.tolist())
-    if worth * battery.one_way < plan.price + _CLEAR_GAIN * plan.typical_price:
+    if worth * battery.level_per_kwh_in < plan.price + _CLEAR_GAIN * plan.typical_price:
         return 0.0
     return max(plan.price - float(prices[tied].min()), 0.0) + _TIE_BREAKER * plan.typical_price

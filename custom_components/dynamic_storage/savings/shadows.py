@@ -94,7 +94,9 @@ class Measured:
         if Mode.EXPORT not in step.modes:
             most_out = min(most_out, max(step.net_kwh, 0.0))
         change = step.level_kwh - self.level_kwh
-        moved = min(max(change, -most_out / battery.one_way), most_in * battery.one_way)
+        moved = min(
+            max(change, -most_out / battery.kwh_out_per_level), most_in * battery.level_per_kwh_in
+        )
         # Beyond the readings' lag, a rise was bought and a fall was lost.
         lag = READING_LAG * battery.capacity_kwh
         moved = max(moved, change - lag)

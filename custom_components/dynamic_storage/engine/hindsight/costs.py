@@ -25,17 +25,18 @@ class SlotCosts:
     @classmethod
     def of(cls, records: Records, battery: Battery, grid: Grid) -> SlotCosts:
         """Find the corners: the battery's limits, rest, and where the meter turns or stops."""
-        one_way, net, hours = battery.one_way, records.net_kwh, records.hours
+        net, hours = records.net_kwh, records.hours
+        into, out = battery.level_per_kwh_in, battery.kwh_out_per_level
         room = battery.top_kwh - battery.reserve_kwh
         sellable = grid.export_limit_kw * hours
         may_buy = grid.import_limit_kw * hours if Mode.CHARGE in battery.modes else 0
         may_sell = sellable if Mode.EXPORT in battery.modes else 0
-        most_in = np.clip(may_buy - net, 0, np.minimum(battery.charge_kw * hours, room / one_way))
-        most_out = np.minimum(battery.discharge_kw * hours, room * one_way)
+        most_in = np.clip(may_buy - net, 0, np.minimum(battery.charge_kw * hours, room / into))
+        most_out = np.minimum(battery.discharge_kw * hours, room * out)
         most_out = np.clip(net + may_sell, 0, most_out)
         corners = np.array([-most_out, -net - sellable, -net, np.zeros_like(net), most_in])
         taken = np.sort(np.clip(corners, -most_out, most_in), axis=0)
-        change = np.where(taken > 0, taken * one_way, taken / one_way)
+        change = np.where(taken > 0, taken * into, taken / out)
         return cls(change.T, slot_cost(records, battery, grid, change).T)
 
 

@@ -38,7 +38,7 @@ class Hindsight:
 def optimise(
     records: Records, battery: Battery, grid: Grid, progress: Callable[[float], None] | None = None
 ) -> Hindsight:
-    """Return the cheapest use of a battery that starts at its reserve."""
+    """Return the cheapest use of a battery that starts at its reserve, and does not taper."""
     levels = np.full(len(records) + 1, battery.reserve_kwh, dtype=np.float64)
     whole = SlotCosts.of(records, battery, grid)
     first = 0

@@ -35,6 +35,8 @@ export default {
   "reason.export_pays": "Das Netz zahlt jetzt {export_price}, die gespeicherte Energie ist nur {worth} wert.",
   "reason.car_charging": "Das Auto lädt, und die Batterie soll sich nicht ins Auto entladen.",
   "reason.grid_limit": "Der Netzanschluss ist an seiner Grenze.",
+  "reason.level_by_time": "Die Batterie muss rechtzeitig den verlangten Ladestand haben.",
+  "reason.full_charge": "Die regelmäßige Vollladung ist fällig und kostet jetzt am wenigsten.",
   "reason.normal_mode": "Die Batterie versorgt das Haus, denn keine andere Betriebsart brächte jetzt etwas.",
   "reason.override": "Eine manuelle Vorgabe gilt bis {until}.",
   "status.starting": "Startet",

@@ -35,6 +35,8 @@ export default {
   "reason.export_pays": "The grid pays {export_price} now, the stored energy is worth only {worth}.",
   "reason.car_charging": "The car is charging, and the battery is kept from emptying into it.",
   "reason.grid_limit": "The grid connection is at its limit.",
+  "reason.level_by_time": "The battery must have the level that you asked for in time.",
+  "reason.full_charge": "The regular full charge is due, and costs least now.",
   "reason.normal_mode": "The battery covers the home, as no other mode would gain anything now.",
   "reason.override": "An override is in force until {until}.",
   "status.starting": "Starting",

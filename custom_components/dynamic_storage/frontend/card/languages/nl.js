@@ -35,6 +35,8 @@ export default {
   "reason.export_pays": "Het net betaalt nu {export_price}, de opgeslagen energie is maar {worth} waard.",
   "reason.car_charging": "De auto laadt, en de batterij mag daar niet in leeglopen.",
   "reason.grid_limit": "De netaansluiting zit aan haar grens.",
+  "reason.level_by_time": "De batterij moet op tijd het gevraagde niveau hebben.",
+  "reason.full_charge": "Het periodieke volladen is aan de beurt, en kost nu het minst.",
   "reason.normal_mode": "De batterij voedt het huis, want geen andere modus levert nu iets op.",
   "reason.override": "Een handmatige opdracht geldt tot {until}.",
   "status.starting": "Opstarten",

@@ -1,0 +1,52 @@
+"""The `charge_by` and `cancel_charge_by` actions."""
+
+from datetime import datetime, time, timedelta
+
+from homeassistant.core import ServiceCall
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.util import dt as dt_util
+
+from ..const import DOMAIN
+from ..coordinator import DynamicStorageConfigEntry
+from ..engine.battery import Mode
+from ..goals import LevelByTime
+
+MOST_DAYS_AHEAD = 7
+
+
+async def async_charge_by(entry: DynamicStorageConfigEntry, call: ServiceCall) -> None:
+    """Have the plan reach a level by a time, in place of any asked for before."""
+    coordinator, now = entry.runtime_data, dt_util.now()
+    settings, percent = coordinator.settings, call.data["target_level"]
+    deadline = _deadline(call.data["time"], now)
+    if not (coordinator.control_enabled or settings.control.advice_only):
+        raise _refusal("charge_by_control_off")
+    if Mode.CHARGE not in settings.battery.modes:
+        offered = ", ".join(sorted(settings.battery.modes))
+        raise _refusal("override_mode_not_set_up", mode=Mode.CHARGE.value, modes=offered)
+    if percent > (ceiling := settings.battery_options.ceiling_percent):
+        raise _refusal("charge_by_above_ceiling", ceiling=f"{ceiling:g}")
+    if not now < deadline <= now + timedelta(days=MOST_DAYS_AHEAD):
+        raise _refusal("charge_by_time_out_of_range", days=str(MOST_DAYS_AHEAD))
+    coordinator.goals.level = LevelByTime(percent, int(deadline.timestamp()))
+    await coordinator.async_plan_again()
+
+
+async def async_cancel_charge_by(entry: DynamicStorageConfigEntry, call: ServiceCall) -> None:
+    """Leave the level to the prices again."""
+    entry.runtime_data.goals.level = None
+    await entry.runtime_data.async_plan_again()
+
+
+def _deadline(given: time | datetime, now: datetime) -> datetime:
+    """A time of day is the next such; without an offset, it is local."""
+    if isinstance(given, datetime):
+        return given if given.tzinfo else given.replace(tzinfo=now.tzinfo)
+    today = datetime.combine(now.date(), given, now.tzinfo)
+    return today if today > now else today + timedelta(days=1)
+
+
+def _refusal(key: str, **details: str) -> ServiceValidationError:
+    return ServiceValidationError(
+        translation_domain=DOMAIN, translation_key=key, translation_placeholders=details
+    )

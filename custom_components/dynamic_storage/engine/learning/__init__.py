@@ -1,0 +1,1 @@
+"""The battery as it really is, learnt from its sensors."""
