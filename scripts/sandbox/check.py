@@ -19,7 +19,7 @@ LEVEL_KWH = BATTERY.capacity_kwh * LEVEL_PERCENT / 100
 async def prepare_check(stage: Stage) -> None:
     """Begin with a charge that is due at once, since any other mode has to last its dwell time."""
     stage.comed.pin(CHEAP_PRICE)
-    stage.household.to_lose = ("charge", True)
+    stage.household.to_lose = ("discharge", False)
     await stage.household.set_level(stage.client, LEVEL_KWH)
 
 

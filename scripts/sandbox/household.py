@@ -35,7 +35,7 @@ BATTERY = Battery(
     modes=frozenset({Mode.CHARGE, Mode.DISCHARGE, Mode.HOLD}),
     power_settable=False,
 )
-REPORT_SECONDS = 3
+REPORT_SECONDS = 2
 # How many reports old each entity's value is. Discharging counts as positive.
 LAGS = {"load": 0, "grid": 0, "battery_power": 3, "level": 4, "charge": 2, "discharge": 2}
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from ..integration.simulation import CHEAP, DEAR, NOON, USUAL
+from ..integration.simulation import CHEAP, DEAR, NOON, RIDDEN_OUT_SECONDS, USUAL
 
 
 async def get_plan(home, **data):
@@ -62,6 +62,7 @@ async def test_slots_have_the_same_fields_with_and_without_a_plan(home):
     await home.async_start()
     planned = (await get_plan(home))["slots"][0]
     await home.async_show(level="unavailable")
+    await home.async_run(seconds=RIDDEN_OUT_SECONDS)
     unplanned = (await get_plan(home))["slots"][0]
     assert unplanned["level_kwh"] is None
     assert unplanned.keys() == planned.keys()

@@ -22,8 +22,8 @@ async def home(hass, enable_custom_integrations, freezer):
 
 
 async def test_actions_follow_the_decision_until_the_entry_unloads(hass, home, automate):
+    home.world.readings["level"] = "unavailable"
     await home.async_start("2026-06-10T04:00:00+02:00")
-    await home.async_show(level="unavailable")
     calls = async_mock_service(hass, "test", "note")
     note = [{"action": "test.note", "data": {"is": "{{ decision }}", "to": "{{ target_level }}"}}]
     sensor = home.entity_id("sensor.decision")

@@ -1,17 +1,10 @@
 """A new entry decides at once, on what the recorder and the feed already know."""
 
-from datetime import timedelta
-
 import pytest
-from homeassistant.components.recorder.models import StatisticMeanType
-from homeassistant.components.recorder.statistics import async_import_statistics
 from homeassistant.setup import async_setup_component
-from homeassistant.util import dt as dt_util
-from pytest_homeassistant_custom_component.components.recorder.common import (
-    async_wait_recording_done,
-)
 
 from ..prices.feeds.services import ComEd
+from .past import async_record
 from .simulation import CHEAP, DEAR, usual_price
 
 
@@ -29,28 +22,11 @@ async def comed(home, socket_enabled):
     await service.stop()
 
 
-async def record(home, role, unit, value):
-    """Leave a week of hourly statistics, as a sensor with a state class does."""
-    metadata = {
-        "statistic_id": home.sensors[role],
-        "source": "recorder",
-        "name": None,
-        "unit_of_measurement": unit,
-        "unit_class": "power" if role == "load" else None,
-        "has_sum": False,
-        "mean_type": StatisticMeanType.ARITHMETIC,
-    }
-    hours = [dt_util.utcnow() - timedelta(hours=ago) for ago in range(7 * 24, 0, -1)]
-    rows = [{"start": hour, "mean": value(hour.timestamp())} for hour in hours]
-    async_import_statistics(home.hass, metadata, rows)
-    await async_wait_recording_done(home.hass)
-
-
 @pytest.mark.parametrize(("unit", "load"), [("kW", 1.5), ("W", 1500)])
 async def test_prices_and_load_come_from_the_recorder_in_any_unit(home, unit, load):
     await home.async_prepare(history_days=0)
-    await record(home, "price", "EUR/kWh", usual_price)
-    await record(home, "load", unit, lambda _: load)
+    await async_record(home, "price", "EUR/kWh", usual_price)
+    await async_record(home, "load", unit, lambda _: load)
     await home.async_set_up()
 
     assert (home.status, home.decision) == ("advising", "charge")
@@ -69,7 +45,7 @@ async def test_an_empty_recorder_is_not_made_up_for(home):
 async def test_a_feed_is_back_filled_followed_and_given_up_when_it_stalls(home, hass, comed):
     source = {"kind": "comed", "entity_id": None, "base_url": comed.url}
     await home.async_prepare(history_days=0, source=source)
-    await record(home, "load", "kW", lambda _: 1)
+    await async_record(home, "load", "kW", lambda _: 1)
     await home.async_set_up()
     await home.async_call("switch.control", "turn_on")
     assert home.battery.mode == "charge"

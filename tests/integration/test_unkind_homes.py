@@ -105,3 +105,19 @@ async def test_without_a_level_nothing_is_bought_and_with_it_back_it_is(home):
     await home.async_show(level=None)
     await home.async_run(until=oclock(5))
     assert home.charged_kwh() >= 3
+
+
+@pytest.mark.parametrize("way", ["switches", "select", "actions"])
+async def test_a_lost_command_is_sent_again_though_the_entities_echo_it(home, way):
+    battery = home.battery
+    battery.level_kwh, battery.poll_seconds, battery.optimistic = 2.0, 300, True
+    await home.async_start(way=way, control=True)
+    await home.async_run(minutes=10)
+    assert battery.mode == "charge"
+
+    battery.losing = True
+    await home.async_call("switch.control", "turn_off")
+    battery.losing = False
+    assert battery.mode == "charge"
+    await home.async_run(minutes=10)
+    assert (battery.mode, home.notices) == ("normal", {})

@@ -82,6 +82,7 @@ async def test_history_savings_and_settings_are_whole(home, release, name):
 async def test_the_owners_numbers_come_back(home, release, down_hours):
     await install(home, release, "mid_charge")
     assert not home.battery.settings.items() & OWNERS_NUMBERS.items()
+    home.battery.poll_seconds = 60
     home.freezer.tick(3600 * down_hours)
     await home.async_set_up()
     await home.async_run(minutes=10)

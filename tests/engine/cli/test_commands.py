@@ -169,6 +169,7 @@ def test_size_with_a_strategy_draws_both_curves(run):
         ("--start 2027-01-01", "after the last slot"),
         ("--timezone Mars/Olympus", "not a time zone"),
         ("--column house", "ROLE=NAME"),
+        ("--load-unit home.csv:litres", "'litres' is not among 'kwh'"),
         ("--column load_kwh=house", "there is no 'house'"),
         ("--load-file none.csv", "none.csv: cannot be read"),
         ("--strategy all --trace t.csv", "one strategy"),
@@ -185,6 +186,40 @@ def test_a_mistake_is_named_before_the_run_and_nothing_is_written(run, monkeypat
     assert message in printed.err
     assert printed.out == ""
     assert [path.name for path in Path().iterdir()] == ["home.csv"]
+
+
+def write_meter():
+    rows = (
+        f"2026-01-0{1 + at // 24} {at % 24:02}:00;300;200;{at % 24 == 12:d}" for at in range(96)
+    )
+    Path("meter.csv").write_text("\n".join(["Zeit;Bezug HT Wh;Bezug NT Wh;Einspeisung kWh", *rows]))
+    return "backtest meter.csv --price-file home.csv --capacity 4 --timezone Europe/Berlin"
+
+
+def test_it_says_what_it_understood_before_the_result(run):
+    printed = run(f"{write_meter()} --strategy self_consumption")
+    lines = [" ".join(line.split()) for line in printed.err.splitlines()]
+    first = lines.index("Read meter.csv")
+    assert lines[first + 1 : first + 7] == [
+        "2026-01-01T00:00+01:00 to 2026-01-05T00:00+01:00, 60-minute slots, "
+        "times in Europe/Berlin, each time its slot's start",
+        "import 'Bezug HT Wh', Wh in each slot: 28.800 kWh",
+        "import 'Bezug NT Wh', Wh in each slot: 19.200 kWh",
+        "export 'Einspeisung kWh', kWh in each slot: 4.000 kWh",
+        "import in all: 48.000 kWh",
+        "Read home.csv",
+    ]
+    assert "price 'price', per kWh: mean 0.2000 per kWh" in lines
+    assert "With a price: 96 slots, import 48.0 kWh, export 4.0 kWh" in lines
+    assert "solar that the house used at once is in neither" in printed.err
+
+
+def test_what_it_understood_is_part_of_the_json(run):
+    read = json.loads(run(f"{write_meter()} --strategy self_consumption --json").out)["read"]
+    assert (read["method"], read["slots"], read["load_kwh"]) == ("meter", 96, 48)
+    meter, prices = read["files"]
+    assert [column["total_kwh"] for column in meter["columns"]] == [28.8, 19.2, 4]
+    assert (prices["zone"], prices["not_used"]) == ("UTC+01:00", ["load_kwh"])
 
 
 def test_what_is_missing_is_named(run, monkeypatch):

@@ -15,7 +15,7 @@ def read(tmp_path, notes):
 
     def read(*contents, **options):
         sources = []
-        for name, content in zip("abc", contents, strict=False):
+        for name, content in zip("abcd", contents, strict=False):
             content, role = content if isinstance(content, tuple) else (content, None)
             path = tmp_path / f"{name}.csv"
             path.write_bytes(content if isinstance(content, bytes) else content.encode())

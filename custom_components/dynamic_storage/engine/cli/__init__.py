@@ -6,12 +6,15 @@ import os
 import sys
 from collections.abc import Sequence
 
-from .arguments import build_parser
 from .console import say
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return 0, or 2 for input that cannot be used."""
+    # Each further thread reserves 80 MB when numpy and scipy load, and nothing here needs one.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from .arguments import build_parser
+
     arguments = build_parser().parse_args(argv)
     try:
         # Imported late, so that --help and mistyped flags need not wait for scipy.

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from argparse import ArgumentParser
+from collections.abc import Callable
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from ..files.options import Role
+from ..files.sheets import MAX_BYTES
 from ..files.spellings import DATE_ORDERS
-from ..files.table import MAX_BYTES
 from ..files.units import ENERGY_UNITS, PRICE_UNITS
 from ..inputs import DEFAULT_STRATEGY, Settings, Strategy
 from . import values
@@ -35,7 +37,7 @@ def build_parser() -> ArgumentParser:
             prog=f"{PROGRAM} {name}",
             allow_abbrev=False,
         )
-        for add_flags in (add_own_flags, _add_battery, _add_replay, _add_files):
+        for add_flags in (add_own_flags, _add_battery, _add_replay, _add_files, _add_answers):
             add_flags(command)
         command.add_argument("--json", action="store_true", help="print the result as JSON")
         command.add_argument(
@@ -162,8 +164,8 @@ def _add_files(command: ArgumentParser) -> None:
         nargs="*",
         type=Path,
         metavar="FILE",
-        help="CSV with start, price and load_kwh, and optionally export_price, pv_kwh and "
-        f"price_forecast; several are joined by time; at most {MAX_BYTES / 1e6:g} MB each",
+        help="a download from a supplier, meter or market, as CSV or .xlsx, or a table of start, "
+        f"price and load_kwh; several are joined by time; at most {MAX_BYTES / 1e6:g} MB each",
     )
     for role in ("price", "load", "solar"):
         add(
@@ -174,23 +176,7 @@ def _add_files(command: ArgumentParser) -> None:
             metavar="FILE",
             help=f"a file to take only the {role} from",
         )
-    add(
-        "--column",
-        type=values.column,
-        action="append",
-        default=[],
-        metavar="ROLE=NAME",
-        help="the header or entity id to use, as in load=sensor.house; no name means none",
-    )
     add("--timezone", type=values.zone, metavar="ZONE", help="the home's, such as Europe/Berlin")
-    add("--price-unit", type=values.price_unit, choices=PRICE_UNITS, help="cent is per kWh")
-    for role in ("load", "solar"):
-        add(
-            f"--{role}-unit",
-            type=str.lower,
-            choices=ENERGY_UNITS,
-            help="energy in the slot, mean power, or a meter's reading",
-        )
     add(
         "--fee",
         type=values.any_number,
@@ -199,11 +185,66 @@ def _add_files(command: ArgumentParser) -> None:
         help="added to the price, for files of market prices",
     )
     add("--export-price", type=values.any_number, metavar="PER_KWH", help="a fixed export price")
-    add("--date-order", choices=DATE_ORDERS, help="for dates such as 01/02/2026")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', for numbers like 1.234")
-    add(
-        "--history-rows",
-        choices=("statistics", "states"),
-        help="for a Home Assistant export whose times are all on the hour",
-    )
+    add("--sum-files", action="store_true", help="add up the files' energy, as of phases or roofs")
     add("--skip-bad-rows", action="store_true", help="treat missing and unusable values as gaps")
+
+
+def _add_answers(command: ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "what a file leaves open",
+        "Each holds for all files, or for one: --load-unit wh, or --load-unit meter.csv:wh.",
+    ).add_argument
+    energy = values.one_of(ENERGY_UNITS)
+    energy_help = f"{', '.join(ENERGY_UNITS)}: energy in the slot, mean power, or a meter's reading"
+    answers: tuple[tuple[str, Callable[[str], object], str, str], ...] = (
+        (
+            "--column",
+            values.column,
+            "ROLE=NAME",
+            "the header, register or entity id to use, as in load=sensor.house; repeat it to sum "
+            f"several; no name means none. Roles: {', '.join(Role)}",
+        ),
+        (
+            "--price-unit",
+            values.one_of(PRICE_UNITS, values.price_unit),
+            "UNIT",
+            f"{', '.join(PRICE_UNITS)}; cent is per kWh",
+        ),
+        ("--load-unit", energy, "UNIT", energy_help),
+        ("--solar-unit", energy, "UNIT", "the same, for solar and export"),
+        (
+            "--file-timezone",
+            values.zone,
+            "ZONE",
+            "of times without an offset (default: the home's)",
+        ),
+        (
+            "--stamps",
+            values.one_of(("start", "end")),
+            "SIDE",
+            "start or end: which side of its slot each time marks",
+        ),
+        (
+            "--date-order",
+            values.one_of(DATE_ORDERS),
+            "ORDER",
+            f"{', '.join(DATE_ORDERS)}, for dates such as 01/02/2026",
+        ),
+        ("--decimal", values.one_of((".", ",")), "MARK", "'.' or ',', for numbers like 1.234"),
+        ("--sheet", str, "TITLE", "the one sheet of a workbook to read"),
+        (
+            "--history-rows",
+            values.one_of(("statistics", "states")),
+            "KIND",
+            "statistics or states, for a Home Assistant export whose times are all on the hour",
+        ),
+    )
+    for flag, parse, metavar, summary in answers:
+        add(
+            flag,
+            type=values.for_file(parse),
+            action="append",
+            default=[],
+            metavar=metavar,
+            help=summary,
+        )

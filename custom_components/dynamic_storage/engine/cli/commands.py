@@ -12,15 +12,18 @@ import numpy as np
 
 from ..battery import Battery, Grid, Mode
 from ..comparison import compare
-from ..files.options import PRICE_ROLES, ReadOptions, Role, Source
-from ..files.reader import read_records
+from ..files.options import Source
+from ..files.reader import read_files
+from ..files.summary import Summary
 from ..inputs import Settings, Strategy
 from ..records import Records
 from ..series import DAY
 from ..sizing import size_battery
 from . import plots, reports
-from .console import note, progress
+from .console import note, progress, say
 from .outputs import check_writable, write_trace
+from .sources import find_sources, read_options
+from .understood import understood
 
 # Few currencies put a kWh above this; cents and prices per MWh nearly always are.
 ODD_PRICE = 5
@@ -28,13 +31,7 @@ ODD_PRICE = 5
 
 def run(arguments: Namespace) -> None:
     """Run the chosen command. Raises ValueError or OSError for input that cannot be used."""
-    sources = [Source(path) for path in arguments.files] + [
-        Source(path, role)
-        for role in (Role.PRICE, Role.LOAD, Role.SOLAR)
-        for path in getattr(arguments, f"{role}_file")
-    ]
-    if not sources:
-        raise ValueError("name a FILE, or a --price-file and a --load-file")
+    sources = find_sources(arguments)
     outputs: list[Path | None] = [arguments.plot, getattr(arguments, "trace", None)]
     check_writable([path for path in outputs if path], [source.path for source in sources])
     if arguments.plot:
@@ -48,7 +45,7 @@ def _backtest(arguments: Namespace, sources: list[Source]) -> None:
     if arguments.trace and len(set(arguments.strategy)) > 1:
         raise ValueError("--trace follows one strategy; choose it with --strategy")
     settings = _settings(arguments, arguments.capacity, arguments.reserve)
-    records = _read(arguments, sources)
+    records, summary = _read(arguments, sources)
     with progress("backtest") as report:
         comparison = compare(
             records,
@@ -65,14 +62,14 @@ def _backtest(arguments: Namespace, sources: list[Source]) -> None:
     if arguments.plot:
         plots.draw_backtest(arguments.plot, comparison)
     if arguments.json:
-        print(json.dumps(comparison.as_dict(), indent=2))
+        print(json.dumps({"read": summary.as_dict()} | comparison.as_dict(), indent=2))
     else:
         print(reports.backtest_report(comparison, settings.battery))
 
 
 def _size(arguments: Namespace, sources: list[Source]) -> None:
     settings = _settings(arguments, capacity=1, reserve=0)
-    records = _read(arguments, sources)
+    records, summary = _read(arguments, sources)
     with progress("size") as report:
         sizing = size_battery(
             records,
@@ -91,7 +88,7 @@ def _size(arguments: Namespace, sources: list[Source]) -> None:
     if arguments.plot:
         plots.draw_sizing(arguments.plot, sizing)
     if arguments.json:
-        print(json.dumps(sizing.as_dict(), indent=2))
+        print(json.dumps({"read": summary.as_dict()} | sizing.as_dict(), indent=2))
     else:
         print(reports.sizing_report(sizing, settings.battery))
 
@@ -113,20 +110,8 @@ def _settings(arguments: Namespace, capacity: float, reserve: float) -> Settings
     )
 
 
-def _read(arguments: Namespace, sources: list[Source]) -> Records:
-    units = dict.fromkeys(PRICE_ROLES, arguments.price_unit)
-    units |= {Role.LOAD: arguments.load_unit, Role.SOLAR: arguments.solar_unit}
-    options = ReadOptions(
-        timezone=arguments.timezone,
-        date_order=arguments.date_order,
-        decimal=arguments.decimal,
-        history_rows=arguments.history_rows,
-        units={role: unit for role, unit in units.items() if unit},
-        columns=dict(arguments.column),
-        skip_bad_rows=arguments.skip_bad_rows,
-        note=note,
-    )
-    records = read_records(*sources, options=options)
+def _read(arguments: Namespace, sources: list[Source]) -> tuple[Records, Summary]:
+    records, summary = read_files(*sources, options=read_options(arguments))
     if (usual := np.median(records.price)) > ODD_PRICE and not arguments.price_unit:
         note(f"a kWh usually costs {usual:g}; if that is cents or per MWh, pass --price-unit")
     if arguments.export_price is not None:
@@ -135,7 +120,11 @@ def _read(arguments: Namespace, sources: list[Source]) -> Records:
         note("exports earn nothing; add a column export_price, or pass --export-price")
     if Strategy.FORECAST in arguments.strategy and np.isnan(records.hint).all():
         note("there is no price_forecast, so the strategy forecast has nothing to trust")
-    return replace(records, price=records.price + arguments.fee, hint=records.hint + arguments.fee)
+    if not arguments.json:
+        for line in understood(summary):
+            say(line)
+    fee = arguments.fee
+    return replace(records, price=records.price + fee, hint=records.hint + fee), summary
 
 
 def _start(arguments: Namespace, records: Records) -> float | None:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+import os
 import re
 from argparse import ArgumentTypeError
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from datetime import datetime, timedelta, timezone, tzinfo
+from typing import TypeVar
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from ..files.names import unit_of
@@ -16,6 +18,7 @@ from ..files.spellings import offset_seconds
 from ..inputs import Strategy
 from ..series import HOUR
 
+_Value = TypeVar("_Value")
 _ROLE_ALIASES = {"load_kwh": Role.LOAD, "pv_kwh": Role.SOLAR}
 
 
@@ -84,6 +87,33 @@ def zone(text: str) -> tzinfo:
         ) from None
 
 
+def for_file(parse: Callable[[str], _Value]) -> Callable[[str], tuple[str | None, _Value]]:
+    """Return a parser for VALUE, which holds for all files, and for FILE:VALUE."""
+
+    def parse_either(text: str) -> tuple[str | None, _Value]:
+        # A path may have a colon, and so may a header or an offset.
+        for colon in re.finditer(":", text):
+            file = text[: colon.start()]
+            if os.path.lexists(file):
+                return file, parse(text[colon.end() :])
+        return None, parse(text)
+
+    return parse_either
+
+
+def one_of(
+    choices: Collection[str], tidy: Callable[[str], str] = str.lower
+) -> Callable[[str], str]:
+    """Return a parser for one of these words."""
+
+    def parse(text: str) -> str:
+        if tidy(text) not in choices:
+            raise ArgumentTypeError(f"{text!r} is not among {', '.join(map(repr, choices))}")
+        return tidy(text)
+
+    return parse
+
+
 def column(text: str) -> tuple[Role, str]:
     """Parse ROLE=NAME."""
     try:
@@ -91,7 +121,8 @@ def column(text: str) -> tuple[Role, str]:
         return _ROLE_ALIASES.get(role) or Role(role), name
     except ValueError:
         raise ArgumentTypeError(
-            f"{text!r} is not ROLE=NAME, with a role among {', '.join(Role)}"
+            f"{text!r} is not ROLE=NAME or FILE:ROLE=NAME, with a file that exists and a role "
+            f"among {', '.join(Role)}"
         ) from None
 
 

@@ -1,12 +1,15 @@
-"""What a column's header, or an entity's id, says that it holds."""
+"""What a column's header, a register's label or an entity's id says that it holds."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 
-from .options import PRICE_ROLES, TIME_ROLES, FileError, ReadOptions, Role
+from . import vocabulary as say
+from .options import PRICE_ROLES, Role
 
 # The format's own names, which win over any others.
 STANDARD_NAMES = {
@@ -18,50 +21,132 @@ STANDARD_NAMES = {
     "pv kwh": Role.SOLAR,
 }
 
-_PRICE = re.compile(r"price|preis|prijs|\b(prix|precio|\w*pris|tarif+|tarief|rate|lmp|rrp)\b")
-_EXPORT = re.compile(r"export|feed ?in|einspeis|teruglever|\b(sell\w*|outgoing)\b")
-_FORECAST = re.compile(r"forecast|predict|prognose|\bhint\b")
-_LOAD = re.compile(r"consum|consomm|verbrauch|verbruik|\b(load|usage|demand)\b")
-_SOLAR = re.compile(r"solar|erzeugung|opwek|\b(pv|production|generation)\b")
-_MONEY = re.compile(r"cost|kosten|amount")
-_END = re.compile(r"\b(end|ending|he|ende|eind\w*|to|until|bis|tot|fin|settlementdate)\b")
-_START = re.compile(
-    r"\b(start\w*|begin\w*|from|von|van|anfang|debut|time|timestamp|datetime|hour|mtu|period"
-    r"|interval|zeit|uhrzeit|zeitstempel|zeitpunkt|tijd|stunde|uur|heure|last changed)\b"
-)
-_NOT_A_TIME = re.compile(r"\b(zone|length|duration|type)\b")
-_DATE = re.compile(r"\b(date|datum|day|dato|fecha)\b")
-
-_PER_ENERGY = re.compile(r"(/|\bper |\b(eur|usd|gbp|aud|cad|chf|dkk|nok|sek|ct|cents?) )[km]wh\b")
-_CENTS = re.compile(r"¢|\b(c|ct|cents?|p|pence|ore|rp|gr)\b")
+_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "đ": "d"})
+# A meter's own notation: 1.8.2 and A+ are import, 2.8.2 and A- export, 3.8.0 and R+ reactive.
+_OBIS = re.compile(r"(?<![\d.])([1-8])[._](?:8|9|29|5|7)[._](\d)(?![\d.])")
+_SIGNED = re.compile(r"(?<![^\W_])(?:([APRQ])([-+])|([-+])([APRQ]))(?![^\W_])")
 
 
+@dataclass(frozen=True)
+class Meaning:
+    """All that a name tells."""
+
+    role: Role | None = None
+    unit: str | None = None
+    meter: str | None = None
+    """For one of several registers, what their names have in common."""
+    energy: bool = False
+    """It looks like electricity that the bill may depend on."""
+    unrelated: bool = False
+    """It is known to be something else, such as gas or money."""
+    plain: bool = False
+    """It says no more than "value" or "kWh"."""
+
+
+@lru_cache(maxsize=1024)
 def words(name: str) -> str:
     """Return a name as plain lower-case words, whatever its case, accents and joiners."""
-    name = re.sub(r"(?i)[km]wh?\b|[km]wh", lambda unit: unit[0].upper(), name)
+    name = re.sub(r"(?i)[km]wh?\b|[km]wh|kvarh?", lambda unit: unit[0].upper(), name[:300])
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-    name = unicodedata.normalize("NFKD", name.casefold().replace("ø", "o"))
+    name = unicodedata.normalize("NFKD", name.casefold().translate(_LETTERS))
     name = "".join(letter for letter in name if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+|[/¢]", name)).replace("/ ", "/")
 
 
+def _spelt_out(name: str) -> str:
+    """Return a name's words, with words for its codes and signs."""
+
+    def obis(code: re.Match[str]) -> str:
+        flow = {"1": "import", "2": "export"}.get(code[1], "reactive")
+        return f" {flow} " if code[2] == "0" else f" {flow} t{code[2]} "
+
+    def signed(code: re.Match[str]) -> str:
+        if (code[1] or code[4]) in "RQ":
+            return " reactive "
+        return " import " if "+" in code[0] else " export "
+
+    name = _OBIS.sub(obis, re.sub(r"\b1-\d+:", "", name[:300]))
+    name = re.sub(r"[€£$]", " eur ", _SIGNED.sub(signed, name)).replace("%", " percent ")
+    text = re.sub(r"\b\d+ ?min\b", "", words(name))
+    return " ".join(re.sub(r"(?<=[a-z]{3})(?=\d)|(?<=\bpv)(?=\d)", " ", text).split())
+
+
+@lru_cache(maxsize=1024)
+def meaning_of(name: str) -> Meaning:
+    """Return what values of this name probably are."""
+    text, unit = _spelt_out(name), unit_of(name, Role.LOAD)
+    flow, register = _flow(text), say.REGISTER.search(text)
+    money = say.CURRENCY.search(text) or say.MONEY.search(text)
+    names_register = register and not money and (flow or unit or say.VALUE.search(text))
+    gas = re.search(r"\bga[sz]", text)
+    if not gas and (
+        say.PRICE.search(text)
+        or say.PER_ENERGY.search(text)
+        or (say.TARIFF.search(text) and not names_register and not _is_metered(text, unit))
+    ):
+        role: Role | None = Role.HINT if say.FORECAST.search(text) else Role.PRICE
+        if say.EXPORT.search(text) or say.SOLD.search(text):
+            role = None if role is Role.HINT else Role.EXPORT_PRICE
+        return Meaning(role, unit_of(name, Role.PRICE), unrelated=role is None)
+    if (
+        money
+        or any(other.search(text) for other in (say.FORECAST, say.NOT_ELECTRICITY, say.SELF_USE))
+        or (not unit and (say.WATER.search(text) or re.search(r"\bamount\b", text)))
+    ):
+        return Meaning(unrelated=True)
+    meter = " ".join(say.TARIFF.sub("", say.REGISTER.sub("", text)).split())
+    rest = say.FILLER.sub("", say.VALUE.sub("", meter))
+    return Meaning(
+        flow,
+        unit,
+        meter if register else None,
+        energy=bool(flow or unit in ("kwh", "wh", "kw", "w") or say.ENERGY.search(text)),
+        plain=not flow and not re.search(r"[^\W\d]", rest),
+    )
+
+
+def _is_metered(text: str, unit: str | None) -> bool:
+    """Return whether a name with "tariff" in it is of energy used at that tariff."""
+    priced = say.CURRENCY.search(text) or say.CENTS.search(text)
+    return bool(unit and not priced and say.LOAD.search(text))
+
+
+def _flow(text: str) -> Role | None:
+    if say.BATTERY.search(text) or re.search(r"\b(dis)?charged\b", text):
+        out = say.DISCHARGE.search(text)
+        # What goes from the grid or the panels to a battery is only a part of its charge.
+        if say.GRID.search(text) or say.PANELS.search(text) or not (out or say.CHARGE.search(text)):
+            return None
+        return Role.DISCHARGE if out else Role.CHARGE
+    exported, imported = say.EXPORT.search(text), say.IMPORT.search(say.EXPORT.sub("", text))
+    if exported or imported:
+        return Role.GRID if exported and imported else Role.EXPORT if exported else Role.IMPORT
+    if say.PANELS.search(text) or say.PRODUCTION.search(text):
+        return Role.SOLAR
+    if say.GRID.search(text):
+        return Role.GRID
+    return Role.LOAD if say.LOAD.search(text) else None
+
+
 def role_of(name: str) -> Role | None:
     """Return what a column of this name probably holds."""
+    meaning, text = meaning_of(name), words(name)
+    if meaning.role or meaning.unrelated or say.NOT_A_TIME.search(text):
+        return meaning.role
+    if side := side_of(name):
+        return side
+    if say.TIME.search(text) or say.HOUR.search(text):
+        return Role.START
+    return Role.DATE if say.DATE.search(text) else None
+
+
+def side_of(name: str) -> Role | None:
+    """Return whether a time's name says that it is a start or an end. "From - to" is a start."""
     text = words(name)
-    if _PRICE.search(text) or _PER_ENERGY.search(text):
-        if _EXPORT.search(text):
-            return None if _FORECAST.search(text) else Role.EXPORT_PRICE
-        return Role.HINT if _FORECAST.search(text) else Role.PRICE
-    if _FORECAST.search(text) or _MONEY.search(text) or _NOT_A_TIME.search(text):
-        return None
-    patterns = (
-        (_SOLAR, Role.SOLAR),
-        (_LOAD, Role.LOAD),
-        (_END, Role.END),
-        (_START, Role.START),
-        (_DATE, Role.DATE),
-    )
-    return next((role for pattern, role in patterns if pattern.search(text)), None)
+    if say.START.search(text):
+        return Role.START
+    # "Do" ends a Polish or Czech name, and joins the words of a Portuguese one.
+    return Role.END if say.END.search(re.sub(r"\b(do|al) (?=\w{4})", "", text)) else None
 
 
 def unit_of(name: str, role: Role) -> str | None:
@@ -70,44 +155,31 @@ def unit_of(name: str, role: Role) -> str | None:
     if role in PRICE_ROLES:
         if re.search(r"\bmwhe?\b", text):
             return "mwh"
-        if _CENTS.search(text):
+        if say.CENTS.search(text):
             return "cent"
         return "kwh" if re.search(r"\bkwh\b", text) else None
-    units = re.findall(r"\b(kwh|wh|kw|w)\b", text)
-    return units[0] if len(set(units)) == 1 else None
+    text = re.sub(r"\b(kilo)? ?watts?( ?(?:hours?|stunden?))?\b", _symbol, text)
+    units = set(re.findall(r"\b(kwh|wh|kw|w|mwh)\b", text))
+    if len(units) > 1:
+        units.discard("w")  # Polish for "in".
+    return units.pop() if len(units) == 1 else None
 
 
-def assign(
-    file: str,
-    names: Sequence[str],
-    roles: Collection[Role],
-    options: ReadOptions,
-    unlikely: Collection[int] = (),
-) -> dict[Role, int]:
-    """Return the position of each of these roles that is there. `unlikely` ones lose a tie."""
-    plain = [words(name) for name in names]
-    chosen = {words(name) for name in options.columns.values() if name}
-    found = {}
-    for role in roles:
-        if role in options.columns:
-            wanted = words(options.columns[role])
-            matches = [at for at, text in enumerate(plain) if wanted and text == wanted]
-        else:
-            free = [at for at, text in enumerate(plain) if text not in chosen]
-            matches = [at for at in free if STANDARD_NAMES.get(plain[at]) is role]
-            matches = matches or [at for at in free if role_of(names[at]) is role]
-        matches = [at for at in matches if at not in unlikely] or matches
-        if role in TIME_ROLES:
-            # Markets often give each time twice, and only the one in UTC is beyond doubt.
-            matches = [at for at in matches if says_utc(names[at])] or matches
-        if len(matches) == 1:
-            found[role] = matches[0]
-        elif matches and role not in (Role.END, Role.DATE):
-            raise FileError(
-                f"{file}: {listed([names[at] for at in matches])} could each be the {role}; "
-                f"choose with --column {role}=NAME"
-            )
-    return found
+def _symbol(watts: re.Match[str]) -> str:
+    return f" {'k' if watts[1] else ''}w{'h' if watts[2] else ''}"
+
+
+def is_standard(name: str) -> bool:
+    """Return whether a name is one of the format's own."""
+    return words(name) in STANDARD_NAMES
+
+
+def matching(wanted: str, names: Sequence[str]) -> list[int]:
+    """Return the places of a name that the user typed: as it is, else in any spelling."""
+    exact = [at for at, name in enumerate(names) if name.casefold() == wanted.casefold()]
+    spelt = _spelt_out(wanted)
+    loose = [at for at, name in enumerate(names) if name and words(name) == words(wanted)]
+    return exact or [at for at in loose if _spelt_out(names[at]) == spelt] or loose
 
 
 def says_utc(name: str) -> bool:

@@ -6,12 +6,12 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
-
-import numpy as np
+from functools import partial
+from typing import TypeVar
 
 from ..series import Floats
-from .options import FileError, ReadOptions, Role
-from .table import Column
+from .cells import BadCellError, Column
+from .options import FileError, ReadOptions
 
 # What markets, spreadsheets and Home Assistant write where they have no value.
 MISSING = {"", "-", "nan", "na", "n/a", "#n/a", "n/e", "null", "none", "unknown", "unavailable"}
@@ -22,47 +22,74 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?")
     for mark, other in _OTHER_MARK.items()
 }
-_TIDY = str.maketrans("\N{MINUS SIGN}", "-", "€£$'\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}")
+_TIDY = str.maketrans(
+    "\N{MINUS SIGN}", "-", "€£$'=\"\N{RIGHT SINGLE QUOTATION MARK}\N{ZERO WIDTH SPACE}"
+)
+_SPACED = re.compile(r"(?<=\d) (?=\d{3}\b)")
+_NUMERAL = re.compile(r"[-+]?[.,]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
+_Key = TypeVar("_Key")
 
 
 def parse_numbers(
-    columns: Mapping[Role, Column], delimiter: str, options: ReadOptions
-) -> dict[Role, Floats]:
+    columns: Mapping[_Key, Column], delimiter: str, options: ReadOptions
+) -> dict[_Key, Floats]:
     """Return the values of one file's columns, with NaN where there is none."""
-    shown = {role: _decimal_mark(column) for role, column in columns.items()}
+    shown = {key: _decimal_mark(column) for key, column in columns.items()}
     in_file = set(shown.values()) - {None} or {"." if delimiter == "," else None}
     usual = in_file.pop() if len(in_file) == 1 else None
     return {
-        role: _parse(column, options.decimal or shown[role] or usual, options)
-        for role, column in columns.items()
+        key: _parse(column, options.decimal or shown[key] or usual, options)
+        for key, column in columns.items()
     }
+
+
+def has_numbers(column: Column) -> bool:
+    """Return whether a column holds numbers, judged by its first cells that are not missing."""
+    for block in column.cells.blocks():
+        cells = [cell for cell in set(block) if cell.casefold() not in MISSING]
+        if cells:
+            return any(map(is_number, cells))
+    return False
+
+
+def is_number(cell: str) -> bool:
+    """Return whether a cell is a number under either mark. A code such as 1.8.0 is none."""
+    cell = _tidy(cell)
+    plain = cell.count(".") + cell.count(",") < 2
+    grouped = any(pattern.fullmatch(cell) for pattern in _GROUPED.values())
+    return bool(_NUMERAL.fullmatch(cell)) and (plain or grouped)
 
 
 def _decimal_mark(column: Column) -> str | None:
     """Return the first mark that cannot be there to group thousands."""
-    for cell in column.cells:
-        for mark, grouped in _GROUPED.items():
-            if mark in cell and not grouped.fullmatch(_tidy(cell)):
-                return mark
+    for block in column.cells.blocks():
+        for cell in dict.fromkeys(block):
+            for mark, grouped in _GROUPED.items():
+                if mark in cell and not grouped.fullmatch(_tidy(cell)) and is_number(cell):
+                    return mark
     return None
 
 
 def _parse(column: Column, mark: str | None, options: ReadOptions) -> Floats:
-    values = np.empty(len(column.cells))
-    for index, cell in enumerate(column.cells):
-        if mark is None and ("." in cell or "," in cell):
-            raise column.error(index, "may have decimals or thousands; say which with --decimal")
-        try:
-            values[index] = _number(cell, mark or ".")
-        except ValueError:
-            if not (cell.casefold() in MISSING or options.skip_bad_rows):
-                raise _refusal(column, index, mark or ".") from None
-            values[index] = math.nan
-    return values
+    try:
+        return column.parsed(partial(_value, mark, options.skip_bad_rows), float)
+    except BadCellError as bad:
+        raise _refusal(column, bad.index, mark) from None
+
+
+def _value(mark: str | None, skip_bad: bool, cell: str) -> float:
+    if mark is None and ("." in cell or "," in cell) and is_number(cell):
+        raise ValueError(cell)
+    try:
+        return _number(cell, mark or ".")
+    except ValueError:
+        if skip_bad or cell.casefold() in MISSING:
+            return math.nan
+        raise
 
 
 def _number(cell: str, mark: str) -> float:
-    if not cell.isascii() or "$" in cell or "'" in cell:
+    if not cell.replace(mark, "").isdecimal():
         cell = _tidy(cell)
     if (other := _OTHER_MARK[mark]) in cell:
         if not _GROUPED[other].fullmatch(cell):
@@ -75,11 +102,15 @@ def _number(cell: str, mark: str) -> float:
 
 
 def _tidy(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell.translate(_TIDY)).strip()
+    cell = unicodedata.normalize("NFKC", cell.translate(_TIDY)).strip()
+    return _SPACED.sub("", cell) if " " in cell else cell
 
 
-def _refusal(column: Column, index: int, mark: str) -> FileError:
+def _refusal(column: Column, index: int, mark: str | None) -> FileError:
+    cell = column.cells[index]
+    if mark is None and ("." in cell or "," in cell) and is_number(cell):
+        return column.error(index, "may have decimals or thousands; say which with --decimal")
     cause = "is not a usable number"
-    if _OTHER_MARK[mark] in column.cells[index]:
+    if mark and _OTHER_MARK[mark] in cell:
         cause += f" with the decimal mark {mark!r}"
     return column.error(index, f"{cause}; correct it, or pass --skip-bad-rows")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,97 +10,114 @@ from ..clock import Clock
 from ..inputs import SLOT_LENGTHS
 from ..records import Records
 from ..series import DAY, HOUR, Floats, Ints, Series
-from .history import History, is_history
-from .names import assign, listed, words
-from .options import PRICE_ROLES, VALUE_ROLES, FileError, ReadOptions, Role, Source
-from .slots import read_slots
-from .stamps import time_positions
-from .table import Table
+from .balance import Origin, balance
+from .contents import Contents, read_contents
+from .names import listed, matching
+from .options import ENERGY_ROLES, SHEET, FileError, ReadOptions, Role, Source
+from .summary import Summary
+from .sums import added
 
 # One mistyped year must not fill the memory with slots.
 MAX_SLOTS = 5_000_000
+# No sun shines before this hour, but for the far north's, and a home still uses something.
+NIGHT_ENDS = 3 * HOUR
+_BLOCK_SLOTS = 16_384
 
 
 def read_records(*files: Path | Source, options: ReadOptions | None = None) -> Records:
     """Return the slots that have both a price and a load. Raises FileError rather than guess."""
+    return read_files(*files, options=options)[0]
+
+
+def read_files(
+    *files: Path | Source, options: ReadOptions | None = None
+) -> tuple[Records, Summary]:
+    """Return the same, and what was understood of each file."""
     options = options or ReadOptions()
     series: dict[Role, Series] = {}
-    clocks, names, has_slots = [], [], True
+    origins: dict[Role, Origin] = {}
+    parts: list[Contents] = []
     for file in files:
         source = file if isinstance(file, Source) else Source(file)
-        table = Table(source.path)
-        if is_history(table):
-            history = History(table)
-            found, clock = history.read(_positions(source, history.names, options), options)
-            has_slots &= Role.PRICE not in found
-            names += history.names
-        else:
-            times = time_positions(table, options).values()
-            others = ["" if at in times else name for at, name in enumerate(table.names)]
-            unlikely = set(filter(table.lacks_numbers, range(len(others))))
-            positions = _positions(source, others, options, unlikely)
-            found, clock = read_slots(table, positions, options)
-            names += table.names
-        clocks.append(clock)
-        for role, part in found.items():
-            series[role] = _joined(series.get(role, Series()), part, role, source, clock)
-    _check_complete(series, names, options)
+        own = list(read_contents(source, source.options or options))
+        if source.options:
+            _check_named(own, source.options, besides=options)
+        for part in own:
+            for role in list(part.series):
+                series[role] = _joined(series.get(role, Series()), part, role, options)
+            origins = part.origins | origins
+        parts += own
+    _check_named(parts, options)
+    _check_complete(series, parts)
 
-    price = series[Role.PRICE]
-    clock = _local_clock(clocks, price, options)
-    start, end = price.start, price.end
-    lengths = end - start
-    if (
-        not (has_slots and np.isin(lengths, SLOT_LENGTHS).all())
-        or (clock.local(start) % lengths).any()
-    ):
-        start, end = _even_slots(price, clock)
-        options.note(f"using slots of {(end[0] - start[0]) // 60} minutes on the local clock")
-    return _records(series, start, end, clock, options)
+    clock = _local_clock([part.clock for part in parts], series[Role.PRICE], options)
+    start, end = _slots(series[Role.PRICE], all(part.has_slots for part in parts), clock, options)
+    records, method = _records(series, origins, start, end, clock, options)
+    totals = (round(float(kwh.sum()), 3) for kwh in (records.load_kwh, records.pv_kwh))
+    summaries = [part.summary for part in parts if part.summary]
+    return records, Summary(summaries, len(records), next(totals), next(totals), method)
 
 
-def _positions(
-    source: Source, names: Sequence[str], options: ReadOptions, unlikely: Collection[int] = ()
-) -> dict[Role, int]:
-    """Return which of a file's columns or entities to read, and as what."""
-    roles = {None: VALUE_ROLES, Role.PRICE: PRICE_ROLES}.get(source.role) or (source.role,)
-    found = assign(str(source.path), names, [role for role in roles if role], options, unlikely)
-    unused = [name for at, name in enumerate(names) if name and at not in found.values()]
-    if source.role and not found and len(unused) == 1:
-        return {source.role: names.index(unused[0])}
-    if not found:
-        raise FileError(
-            f"{source.path}: found no {source.role or 'price or load'} among {listed(unused)}; "
-            f"name it, as in --column {source.role or Role.LOAD}=NAME"
-        )
-    if unused:
-        options.note(f"{source.path}: not using {listed(unused)}")
-    return found
-
-
-def _joined(earlier: Series, part: Series, role: Role, source: Source, clock: Clock) -> Series:
+def _joined(earlier: Series, contents: Contents, role: Role, options: ReadOptions) -> Series:
     """Join two files' values, such as two years'. Where they overlap, they must agree."""
+    part = contents.series.pop(role)
     if len(earlier) and len(part):
+        if options.sum_files and role in ENERGY_ROLES:
+            return added(earlier, part)
         differs = abs(_means(earlier, part.start, part.end, min_cover=1) - part.value) > 1e-6
         if differs.any():
-            time = clock.as_datetime(part.start[differs.argmax()])
+            time = contents.clock.as_datetime(part.start[differs.argmax()])
+            origin = contents.origins[role]
+            other = Role.EXPORT if role in ENERGY_ROLES else Role.IGNORE
             raise FileError(
-                f"{source.path}: the {role} at {time.isoformat()} differs from an earlier file's; "
-                "say what each file is for with --price-file, --load-file and --solar-file"
+                f"{contents.file}: the {role} at {time.isoformat()} differs from an earlier "
+                "file's; say what each file is for with --price-file, --load-file and "
+                f"--solar-file, or what a column is, as in {origin.flag(other)}"
+                + ("; or pass --sum-files if they add up" if role in ENERGY_ROLES else "")
+                + ("; or choose a sheet with --sheet" if SHEET in contents.file else "")
             )
     return earlier.merged(part)
 
 
-def _check_complete(series: dict[Role, Series], names: list[str], options: ReadOptions) -> None:
-    for role, name in options.columns.items():
-        if name and words(name) not in map(words, names):
-            raise FileError(f"--column {role}: there is no {name!r} among {listed(names)}")
-    for role, name in ((Role.PRICE, "price"), (Role.LOAD, "load_kwh")):
-        if not len(series.get(role, Series())):
+def _check_named(
+    parts: list[Contents], options: ReadOptions, besides: ReadOptions | None = None
+) -> None:
+    names = [name for part in parts for name in part.names]
+    for role in options.columns:
+        for name in options.chosen(role):
+            if not (matching(name, names) or (besides and name in besides.chosen(role))):
+                raise FileError(f"--column {role}: there is no {name!r} among {listed(names)}")
+
+
+def _check_complete(series: dict[Role, Series], parts: list[Contents]) -> None:
+    for role in [role for role, part in series.items() if not len(part)]:
+        del series[role]
+    names = [name for part in parts for name in part.names]
+    for roles, name in (([Role.PRICE], "price"), ([Role.LOAD, Role.IMPORT], "load_kwh")):
+        if not series.keys() & roles:
             raise FileError(
                 f"found no values for {name} among {listed(names)}; name the column with "
-                f"--column {role}=NAME, or add a file with --{role}-file"
+                f"--column {roles[0]}=NAME, or add a file with --{roles[0]}-file"
             )
+    for part in parts:
+        if part.unexplained:
+            raise part.unexplained
+        if part.lost_solar and not series.keys() & {Role.SOLAR, Role.EXPORT}:
+            raise part.lost_solar
+
+
+def _slots(price: Series, has_slots: bool, clock: Clock, options: ReadOptions) -> tuple[Ints, Ints]:
+    """Return the prices' own slots, if the planner can use those."""
+    lengths = price.end - price.start
+    if (
+        has_slots
+        and np.isin(lengths, SLOT_LENGTHS).all()
+        and not (clock.local(price.start) % lengths).any()
+    ):
+        return price.start, price.end
+    start, end = _even_slots(price, clock)
+    options.note(f"using slots of {(end[0] - start[0]) // 60} minutes on the local clock")
+    return start, end
 
 
 def _local_clock(clocks: list[Clock], price: Series, options: ReadOptions) -> Clock:
@@ -134,35 +150,60 @@ def _even_slots(price: Series, clock: Clock) -> tuple[Ints, Ints]:
 
 
 def _records(
-    series: dict[Role, Series], start: Ints, end: Ints, clock: Clock, options: ReadOptions
-) -> Records:
-    values = {role: _means(part, start, end) for role, part in series.items()}
-    hint = values.pop(Role.HINT, np.full(len(start), np.nan))
-    kept = ~np.isnan(list(values.values())).any(axis=0)
-    if not kept.any():
-        periods = (
-            f"{role} {clock.as_datetime(part.start[0]):%F} to {clock.as_datetime(part.end[-1]):%F}"
-            for role, part in series.items()
-            if len(part)
-        )
-        raise FileError(f"no slot has all of its values: {', '.join(periods)}")
+    series: dict[Role, Series],
+    origins: dict[Role, Origin],
+    start: Ints,
+    end: Ints,
+    clock: Clock,
+    options: ReadOptions,
+) -> tuple[Records, str]:
+    """Return the records and how their load came about. Empties `series`, to spare the memory."""
+    periods = ", ".join(
+        f"{role} {clock.as_datetime(part.start[0]):%F} to {clock.as_datetime(part.end[-1]):%F}"
+        for role, part in series.items()
+    )
+    values = {role: _means(series.pop(role), start, end) for role in list(series)}
+    flows = {role: values.pop(role) for role in ENERGY_ROLES if role in values}
+    if np.isnan(flows[Role.LOAD if Role.LOAD in flows else Role.IMPORT]).all():
+        raise FileError(f"no slot has all of its values: {periods}")
+    # Times in UTC do not tell when the home's night is.
+    knows_night = options.timezone is not None or any(clock.offsets)
+    night = (clock.local(start) % DAY < NIGHT_ENDS) & knows_night
+    home = balance(flows, origins, night, options)
+    del flows
+    values |= {Role.LOAD: home.load, Role.SOLAR: home.solar}
+    hint = values.pop(Role.HINT, None)
+    kept = np.ones(len(start), bool)
     for role, column in values.items():
         if (missing := np.isnan(column)).any():
+            kept &= ~missing
             time = clock.as_datetime(start[missing.argmax()]).isoformat()
             options.note(f"slots left out for having no {role}: {missing.sum()}, first {time}")
-    start, end = start[kept], end[kept]
+    if not kept.any():
+        raise FileError(f"no slot has all of its values: {periods}")
+    rows = slice(None) if kept.all() else kept
+    start, end = start[rows], end[rows]
     _note_irregularities(start, end, clock, options)
     price, export_price, load, solar = (
-        values[role][kept] if role in values else np.zeros(len(start))
+        values.pop(role)[rows] if role in values else np.zeros(len(start))
         for role in (Role.PRICE, Role.EXPORT_PRICE, Role.LOAD, Role.SOLAR)
     )
     hours = (end - start) / HOUR
-    return Records(start, end, price, export_price, load * hours, solar * hours, hint[kept], clock)
+    load *= hours
+    solar *= hours
+    del hours
+    hint = np.full(len(start), np.nan) if hint is None else hint[rows]
+    return Records(start, end, price, export_price, load, solar, hint, clock), home.method
 
 
 def _means(series: Series, start: Ints, end: Ints, min_cover: float = 0.5) -> Floats:
-    edges = np.union1d(start, end)
-    return series.means(edges, min_cover)[edges.searchsorted(start)]
+    """Return the mean in each slot, a block at a time, as it takes a dozen arrays on the way."""
+    means = np.empty(len(start))
+    for first in range(0, len(start), _BLOCK_SLOTS):
+        block = slice(first, first + _BLOCK_SLOTS)
+        edges = np.union1d(start[block], end[block])
+        means[block] = series.means(edges, min_cover)[edges.searchsorted(start[block])]
+    return means
 
 
 def _note_irregularities(start: Ints, end: Ints, clock: Clock, options: ReadOptions) -> None:

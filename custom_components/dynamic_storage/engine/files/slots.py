@@ -1,126 +1,248 @@
-"""Tables with one row for each slot."""
+"""Values with one time each: which slot each belongs to."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..clock import Clock
-from ..series import HOUR, Floats, Ints, Series
-from .numbers import parse_numbers
-from .options import PRICE_ROLES, FileError, ReadOptions, Role
-from .stamps import full_stamps, time_positions
-from .table import Column, Table
-from .timeline import Timeline, read_timeline, slot_lengths
-from .units import ENERGY_UNITS, POWER_UNITS, PRICE_UNITS, find_units, meter_power, refuse_negative
+from ..series import DAY, HOUR, Floats, Ints
+from . import vocabulary as say
+from .channels import Reading, Use
+from .names import is_standard, side_of, words
+from .options import PRICE_ROLES, FileError, ReadOptions, Role, TooCoarseError, flag
+from .timeline import Stamps, locate, slot_lengths, with_midnights_moved
+from .units import (
+    ENERGY_UNITS,
+    IMPOSSIBLE_KW,
+    POWER_UNITS,
+    PRICE_UNITS,
+    counts_up,
+    given_unit,
+    known,
+    meter_power,
+    never_falls,
+    refuse_negative,
+    unit_flag,
+    upwards,
+)
 
-# Stamps such as 10:59:59 and 11:00:01 mean 11:00.
-NEAREST_SECONDS = 60
-
-
-def read_slots(
-    table: Table, positions: Mapping[Role, int], options: ReadOptions
-) -> tuple[dict[Role, Series], Clock]:
-    """Return prices per kWh and mean kW from these columns, and the table's local time."""
-    when = time_positions(table, options)
-    cells = table.columns({*positions.values(), *when.values()})
-    columns = {role: cells[at] for role, at in positions.items()}
-    values = parse_numbers(columns, table.delimiter, options)
-    for role in [role for role in columns if np.isnan(values[role]).all()]:
-        options.note(f"{table.file}: column {columns.pop(role).name!r} has no values")
-        del values[role]
-    units = find_units(columns, options)
-
-    stamps = full_stamps({role: cells[at] for role, at in when.items()}, options)
-    leading = stamps[Role.START] if Role.START in stamps else stamps[Role.END]
-    timeline = read_timeline(leading, options, NEAREST_SECONDS)
-    order = _sorted_rows(leading, timeline, values)
-    start, end = _edges(stamps, timeline, order, options)
-
-    series = {}
-    for role, column in columns.items():
-        column, value, unit = column.take(order.tolist()), values[role][order], units[role]
-        if role is not Role.HINT:
-            _check_missing(column, value, options)
-        if role in PRICE_ROLES:
-            series[role] = _known(start, end, value / PRICE_UNITS[unit])
-        elif unit.startswith("meter"):
-            series[role] = meter_power(timeline.instants[order], value / ENERGY_UNITS[unit])
-        else:
-            _check_energy(column, value, end - start, role, options)
-            hours = 1 if unit in POWER_UNITS else (end - start) / HOUR
-            power = refuse_negative(column, value / ENERGY_UNITS[unit] / hours, options)
-            series[role] = _known(start, end, power)
-    return series, Timeline(start, timeline.offsets[order], order).clock()
+MINUTE = 60
 
 
-def _sorted_rows(times: Column, timeline: Timeline, values: Mapping[Role, Floats]) -> Ints:
-    """Return the rows by time, without exact repeats."""
-    table = np.array(list(values.values())).reshape(len(values), len(times.cells))
-    skipped = ~np.isnan(table).all(axis=0)
-    skipped[timeline.exists] = False
-    if skipped.any():
-        cause = "does not exist in that time zone, as the clocks go forward; check --timezone"
-        raise times.error(int(skipped.argmax()), cause)
-    order: Ints = timeline.exists[np.argsort(timeline.instants[timeline.exists], kind="stable")]
-    repeats = np.flatnonzero(np.diff(timeline.instants[order]) == 0)
-    first, again = order[repeats], order[repeats + 1]
-    same = np.isclose(table[:, first], table[:, again], 0, 0, equal_nan=True).all(axis=0)
-    if not same.all():
-        at = same.argmin()
-        cause = f"repeats the time of row {times.rows[first[at]]}, with other values"
-        raise times.error(again[at], cause)
-    return np.delete(order, repeats + 1)
-
-
-def _edges(
-    stamps: Mapping[Role, Column], timeline: Timeline, order: Ints, options: ReadOptions
-) -> tuple[Ints, Ints]:
-    """Return each sorted row's start and end."""
-    instants = timeline.instants[order]
-    if Role.START not in stamps:
-        column = stamps[Role.END]
+def slots_of(stamps: Stamps, groups: Sequence[Ints | None], options: ReadOptions) -> list[Slots]:
+    """Return each group's slots, having settled whether the times start or end them."""
+    past = stamps.wall % (5 * MINUTE) // MINUTE
+    if stamps.marks is not Role.START and (past == 4).any() and not (past % 4).any():
+        # An interval that ends at 23:59 ends at 24:00.
+        stamps = replace(stamps, wall=stamps.wall + MINUTE * (past == 4))
+        stamps = replace(stamps, marks=Role.END) if past.all() else stamps
+    del past
+    parts = [stamps.take(rows) for rows in groups]
+    if stamps.marks is not Role.START:
+        parts = [with_midnights_moved(part) for part in parts]
+    marks, doubt = next((part.marks for part in parts if part.marks), None), None
+    if marks is None:
+        marks, doubt = _marks_by_range(stamps, options)
+    if marks is Role.END:
+        column = stamps.column
         options.note(f"{column.file}: reading {column.name!r} as the end of each slot")
-        return instants - slot_lengths(-instants[::-1])[::-1], instants
-    end = instants + slot_lengths(instants)
-    if Role.END in stamps:
-        stated = read_timeline(stamps[Role.END], options, NEAREST_SECONDS).instants[order]
-        # Local ends are unreliable at midnight and when the clocks change, and 10:59 means 11:00.
-        fits = (stated > instants) & (stated <= np.append(instants[1:], stated[-1]))
-        end = np.where(fits & (abs(stated - end) > NEAREST_SECONDS), stated, end)
-    return instants, end
+    return [Slots(replace(part, marks=marks), doubt, options) for part in parts]
 
 
-def _check_missing(column: Column, values: Floats, options: ReadOptions) -> None:
-    """Let a column begin late or end early, but have holes only if the user says so."""
-    missing = np.isnan(values)
-    known = np.flatnonzero(~missing)
-    holes = known[:-1][np.diff(known) > 1] + 1
-    if len(holes) and not options.skip_bad_rows:
-        raise column.error(holes[0], "is a missing value; fill it in, or pass --skip-bad-rows")
-    if missing.any():
-        place = column.place(int(missing.argmax()))
-        options.note(f"{place}: no usable value; rows left out for this: {missing.sum()}")
+def _marks_by_range(stamps: Stamps, options: ReadOptions) -> tuple[Role, FileError | None]:
+    """Downloads are of whole days: starts run from 00:00 to 23:45, and ends from 00:15 to 24:00."""
+    edges = np.array([stamps.wall.argmin(), stamps.wall.argmax()])
+    steps = np.diff(np.unique(stamps.wall[:500]))
+    step = int(np.median(steps)) if len(steps) else DAY
+    if step > HOUR or np.ptp(stamps.wall[edges]) < DAY - step:
+        return Role.START, None
+    ranges = [stamps.wall[edges]]
+    if options.timezone and (stamps.zones.stated or not np.isnan(stamps.offsets[edges]).any()):
+        zones = replace(stamps.zones, candidates=stamps.zones.candidates[:1])
+        instants = locate(replace(stamps.take(edges), zones=zones), options).instants
+        home = Clock.from_zone(options.timezone, instants[0] - DAY, instants[1] + DAY)
+        ranges.append(home.local(instants))
+    days = [(int(first % DAY), int(last % DAY)) for first, last in ranges]
+    if (0, DAY - step) not in days and (step, 0) in days:
+        return Role.END, None
+    if any(first == 0 or last == DAY - step for first, last in days):
+        return Role.START, None
+    if not any(first == step or last == 0 for first, last in days):
+        return Role.START, None
+    column = stamps.column
+    return Role.START, FileError(
+        f"{column.file}: {column.name!r} runs from {column.cells[edges[0]][:40]!r} to "
+        f"{column.cells[edges[1]][:40]!r}, so each time may end its slot or start it; pass "
+        f"{flag('stamps', column.file, 'end')} or {flag('stamps', column.file, 'start')}"
+    )
 
 
-def _check_energy(
-    column: Column, values: Floats, seconds: Ints, role: Role, options: ReadOptions
-) -> None:
-    if (usual := np.median(seconds)) > HOUR:
-        raise FileError(
-            f"{column.file}: the rows are {usual / HOUR:g} hours apart; "
-            f"the {role} is needed for every hour at least"
+@dataclass(frozen=True, eq=False)
+class _Sorted:
+    """Rows in order of time, each time once."""
+
+    start: Ints
+    end: Ints
+    rows: Ints | None
+    """Each slot's row, unless that is the order that they came in."""
+    repeats: tuple[Ints, Ints]
+    """The slots that have a further row, and those rows."""
+    skipped: Ints
+    clock: Clock
+    zone: str
+
+
+@dataclass(frozen=True, eq=False)
+class Slots:
+    """The times of some rows, shared by all their columns."""
+
+    stamps: Stamps
+    doubt: FileError | None
+    options: ReadOptions
+
+    @cached_property
+    def _sorted(self) -> _Sorted:
+        timeline, stamps = locate(self.stamps, self.options), self.stamps
+        instants, skipped = timeline.instants, np.flatnonzero(timeline.skipped)
+        rows, repeats = None, (skipped[:0], skipped[:0])
+        if len(skipped) or not (instants[1:] > instants[:-1]).all():
+            rows = np.argsort(instants, kind="stable")
+            rows = rows[~timeline.skipped[rows]]
+            instants = instants[rows]
+            again = np.flatnonzero(instants[1:] == instants[:-1]) + 1
+            repeats = again - 1 - np.arange(len(again)), rows[again]
+            if len(again):
+                rows, instants = np.delete(rows, again), np.delete(instants, again)
+        if stamps.marks is Role.END:
+            start, end = instants - slot_lengths(-instants[::-1])[::-1], instants
+        else:
+            start, end = instants, instants + slot_lengths(instants)
+        if stamps.lengths is not None and len(start):
+            stated = start + (stamps.lengths if rows is None else stamps.lengths[rows])
+            # Local ends are unreliable at midnight and when the clocks change; 10:59 means 11:00.
+            fits = (stated > start) & (abs(stated - end) > MINUTE)
+            fits[:-1] &= stated[:-1] <= start[1:]
+            end[fits] = stated[fits] + MINUTE * (stated[fits] % (5 * MINUTE) == 4 * MINUTE)
+        return _Sorted(start, end, rows, repeats, skipped, timeline.clock, timeline.zone)
+
+    def read(self, use: Use, unit: str, values: Floats, options: ReadOptions) -> Reading:
+        """Return the values as prices per kWh or mean kW."""
+        slots, column = self._sorted, use.channel.column
+        values = self._in_order(values, use.role)
+        blanks = np.flatnonzero(np.isnan(values))
+        reading = Reading(
+            use,
+            known(slots.start, slots.end, values),
+            unit,
+            "price",
+            slots.clock,
+            slots.zone,
+            self.stamps.marks,
+            slots.start[blanks],
+            blanks if slots.rows is None else slots.rows[blanks],
+            self.doubt,
         )
-    rises = np.diff(values[~np.isnan(values)])
-    only_rises = (rises >= 0).all() and (rises > 0).sum() > 24
-    if only_rises and role not in options.units:
+        if use.role in PRICE_ROLES:
+            np.divide(reading.series.value, PRICE_UNITS[unit], out=reading.series.value)
+            return reading
+        self._check_fine_enough(use)
+        values = upwards(use.role, values)
+        is_meter = unit not in POWER_UNITS and _is_meter(use, unit, values, options)
+        values /= ENERGY_UNITS[unit]
+        if is_meter:
+            return self._from_meter(reading, values, options)
+        if unit not in POWER_UNITS:
+            values *= HOUR
+            values /= slots.end - slots.start
+        if use.role is not Role.GRID:
+            values = refuse_negative(column, values, options, slots.rows)
+        series = known(slots.start, slots.end, values)
+        return replace(reading, series=series, kind="power" if unit in POWER_UNITS else "energy")
+
+    def _in_order(self, values: Floats, role: Role) -> Floats:
+        """Return a value for each slot. Rows that get none must have nothing to add."""
+        slots, times = self._sorted, self.stamps.column
+        lost = np.nan_to_num(values[slots.skipped], nan=0) != 0
+        if role in PRICE_ROLES:
+            lost = ~np.isnan(values[slots.skipped])
+        if lost.any() and self.options.skip_bad_rows:
+            place = times.place(int(slots.skipped[lost.argmax()]))
+            self.options.note(f"{place}: rows left out, as their time does not exist: {lost.sum()}")
+        elif lost.any():
+            raise times.error(
+                int(slots.skipped[lost.argmax()]),
+                f"does not exist in {slots.zone}, as the clocks go forward; check --timezone, or "
+                f"give the file's own zone, as in {flag('file-timezone', times.file, 'UTC')}, or "
+                f"pass {flag('stamps', times.file, 'end')} if each time ends its slot",
+            )
+        if slots.rows is None:
+            return values
+        ordered, (repeated, rows) = values[slots.rows], slots.repeats
+        filled = np.isnan(ordered[repeated]) & ~np.isnan(values[rows])
+        ordered[repeated[filled]] = values[rows[filled]]
+        if (differs := abs(ordered[repeated] - values[rows]) > 0).any():
+            at = differs.argmax()
+            first = times.rows[slots.rows[repeated[at]]]
+            raise times.error(int(rows[at]), f"repeats the time of row {first}, with other values")
+        return ordered
+
+    def _check_fine_enough(self, use: Use) -> None:
+        slots = self._sorted
+        seconds = slots.end - slots.start
+        if np.count_nonzero(seconds > HOUR) > len(seconds) / 2:
+            raise TooCoarseError(
+                f"{use.channel.column.file}: the values are {np.median(seconds) / HOUR:g} hours "
+                f"apart; the {use.role} is needed for every hour at least, so download it by the "
+                "hour and not by the day (Home Assistant's Energy dashboard does so for up to "
+                "three days at a time)"
+            )
+
+    def _from_meter(self, reading: Reading, kwh: Floats, options: ReadOptions) -> Reading:
+        slots, use, doubt = self._sorted, reading.use, None
+        at_end, file = self.stamps.marks is Role.END, use.channel.column.file
+        if self.stamps.lengths is not None:
+            side = options.stamps or side_of(use.channel.name)
+            at_end = side == Role.END
+            if not (side or reading.unit.startswith("meter")):
+                doubt = FileError(
+                    f"{file}: {reading.name!r} is a meter's reading; say whether at each slot's "
+                    f"end with {flag('stamps', file, 'end')}, or {flag('stamps', file, 'start')}"
+                )
+        series = meter_power(slots.end if at_end else slots.start, kwh)
+        if (long := series.end - series.start > HOUR).any():
+            hours = (series.end - series.start)[long].sum() / HOUR
+            options.note(
+                f"{file}: {reading.name!r} has no readings for {hours:g} hours; "
+                "what it counted in those is spread evenly"
+            )
+        unit = reading.unit.removeprefix("meter-")
+        return replace(Reading(use, series, unit, "readings", slots.clock, slots.zone), doubt=doubt)
+
+
+def _is_meter(use: Use, unit: str, values: Floats, options: ReadOptions) -> bool:
+    """Return whether these are a meter's readings, and not the energy of each slot."""
+    name, file = use.channel.name, use.channel.column.file
+    if unit.startswith("meter"):
+        return True
+    rising, told = counts_up(values), given_unit(use.role, options)
+    if is_standard(name):
+        doubtful = rising == "yes" and not told
+    else:
+        # A register that is out of use keeps its last reading.
+        high = np.nanmin(values, initial=np.inf) / ENERGY_UNITS[unit] > IMPOSSIBLE_KW
+        if rising == "yes" or ((use.beside_readings or high) and never_falls(values)):
+            return True
+        if rising == "perhaps" and say.READING.search(words(name)):
+            return True
+        doubtful = rising == "perhaps" and not told
+    if doubtful:
+        option, how = unit_flag(use.role), "only ever" if never_falls(values) else "mostly"
         raise FileError(
-            f"{column.file}: {column.name!r} only ever rises, like a meter's reading; "
-            f"say what it is with --{role}-unit ({', '.join(ENERGY_UNITS)})"
+            f"{file}: {name!r} {how} rises, like a meter's reading; if it is one, pass "
+            f"{flag(option, file, f'meter-{unit}')}, else {flag(option, file, unit)}"
         )
-
-
-def _known(start: Ints, end: Ints, values: Floats) -> Series:
-    known = ~np.isnan(values)
-    return Series(start[known], end[known], values[known])
+    return False

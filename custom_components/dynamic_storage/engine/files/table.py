@@ -1,179 +1,196 @@
-"""From a file's bytes to its header and cells."""
+"""From rows of cells to a header and its columns."""
 
 from __future__ import annotations
 
-import codecs
-import csv
-import io
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import islice
-from pathlib import Path
+from array import array
+from collections.abc import Iterator
+from itertools import takewhile, zip_longest
 
+import numpy as np
+
+from .cells import Cells, Column
 from .names import role_of
 from .options import FileError
+from .sheets import MAX_BYTES as MAX_BYTES
+from .sheets import Row, Sheet
+from .spellings import DATED, day_slots
 
-# Ten years of 5-minute rows with every column are about 75 MB.
-MAX_BYTES = 300_000_000
-TITLE_ROWS = 100
-DELIMITERS = ",;\t|"
-
-DATED = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d:\d\d|\d{8}T\d|^\d{10}(\d{3})?$")
+# So many times side by side are a header, and no title such as "from, to".
+FEWEST_ACROSS = 12
+FOOTER_ROWS = 8
+DASHBOARD = ["entity_id", "type", "unit"]
+_BLOCK_CELLS = 16_384
 _NUMBER = re.compile(r"\W*\d")
-_REMARK = re.compile(r"#|```|(totals?|totaal|sum|summe|gesamt\w*|average|mean)\b", re.IGNORECASE)
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
+_REMARK = re.compile(
+    r"#|```|(total[est]?|totaal|sum|summ[ae]|suma|somme|gesamt\w*|average|mean|razem|celkem"
+    r"|yhteensä|i alt)\b",
+    re.IGNORECASE,
 )
 
 
-@dataclass(frozen=True)
-class Column:
-    """The cells under one header, each with its row in the file."""
-
-    file: str
-    name: str
-    cells: list[str]
-    rows: list[int]
-
-    def error(self, index: int, cause: str) -> FileError:
-        """Return the error for one cell."""
-        return FileError(f"{self.place(index)}: {self.cells[index][:60]!r} {cause}")
-
-    def place(self, index: int) -> str:
-        """Return where a cell is."""
-        return f"{self.file}, row {self.rows[index]}, column {self.name!r}"
-
-    def take(self, indices: list[int]) -> Column:
-        """Return some of the cells."""
-        cells, rows = [self.cells[at] for at in indices], [self.rows[at] for at in indices]
-        return Column(self.file, self.name, cells, rows)
-
-
 class Table:
-    """A CSV file in any usual encoding and delimiter, with its header found."""
+    """A sheet with its header found, and the rows below it in columns."""
 
-    def __init__(self, path: Path) -> None:
-        self.file = str(path)
-        self._content = _read(path)
-        self._encoding = _encoding(self._content)
-        tops = {delimiter: self._top(delimiter) for delimiter in DELIMITERS}
-        headers = [
-            (_header_rank(top, at), delimiter, at)
-            for delimiter, top in tops.items()
-            for at, (_, cells) in enumerate(top)
-            if len(cells) > 1 and not any(map(DATED.search, cells))
-        ]
-        if not headers:
-            raise FileError(
-                f"{path}: found no header row that names the columns, such as start,price,load_kwh"
-            )
-        _, self.delimiter, at = max(headers, key=lambda header: header[0])
-        (self._last_header_row, self._header), *below = tops[self.delimiter][at:]
-        self.names = self._header
-        if len(below) > 1 and not any(map(_is_data, below[0][1])):
+    def __init__(self, sheet: Sheet) -> None:
+        self.file, self.title = sheet.file, sheet.title
+        self.delimiter, at = _find_header(sheet)
+        top = sheet.tops[self.delimiter]
+        (self.header_row, self._header), *below = top[at:]
+        self.titles = [cells for _, cells in top[:at]]
+        """The rows above the header."""
+        self.names, self._last_header_row = self._header, self.header_row
+        across = bool(day_slots(self.names) or has_times_across(self.names))
+        if self.titles and not across:
+            self.names = _with_groups(self.names, self.titles[-1])
+        if len(below) > 1 and not across and not any(map(_is_data, below[0][1])):
             self._last_header_row, units = below.pop(0)
-            units += [""] * len(self.names)
+            units = units + [""] * len(self.names)
             self.names = [f"{name} {units[at]}".strip() for at, name in enumerate(self.names)]
-        if not below:
-            raise FileError(f"{path}: there are no rows below the header")
-        width = len(self.names)
-        self.samples = [(cells + [""] * width)[:width] for _, cells in below]
+        if slots := day_slots(self.names):
+            # The day on which the clocks go back may have more values than there are headers.
+            self.names = self.names + [""] * (len(slots) // 24)
+        self.columns = self._read(sheet.rows(self.delimiter))
+        firsts = [next(column.cells.blocks())[: len(top)] for column in self.columns]
+        self.samples: list[list[str]] = firsts
+        """Each column's first cells."""
 
-    def lacks_numbers(self, position: int) -> bool:
-        """Return whether a column's first cells are all empty or text."""
-        return not any(_NUMBER.match(cells[position]) for cells in self.samples)
+    def _is_body(self, row: Row) -> bool:
+        number, cells = row
+        if number <= self._last_header_row or cells == self._header:
+            return False
+        return cells[0][:1].isdecimal() or not _is_remark(cells)
 
-    def columns(self, positions: Iterable[int]) -> dict[int, Column]:
-        """Return these columns, without empty rows, totals and repeats of the header."""
-        rows: list[int] = []
-        columns = {at: Column(self.file, self.names[at], [], rows) for at in positions}
+    def _read(self, rows: Iterator[Row]) -> list[Column]:
+        """Return all columns, without totals, remarks and repeats of the header."""
         width = len(self.names)
-        # Most values recur, and keeping one copy of each saves a third of a long file's memory.
-        texts: dict[str, str] = {}
-        for row, cells in self._rows(self.delimiter):
-            if row <= self._last_header_row or cells == self._header or _is_remark(cells):
-                continue
-            if any(cells[width:]):
+        packed = [Cells() for _ in range(width)]
+        numbers, given = array("i"), 0
+        block: list[list[str]] = []
+        size = max(_BLOCK_CELLS // width, 128)
+        for row, cells in _without_footer(filter(self._is_body, rows)):
+            if len(cells) > width and any(cells[width:]):
                 raise FileError(
                     f"{self.file}, row {row}: {len(cells)} cells under {width} headers; "
                     f"a value that contains {self.delimiter!r} needs quotes"
                 )
-            cells += [""] * (width - len(cells))
-            rows.append(row)
-            for at, column in columns.items():
-                column.cells.append(texts.setdefault(cells[at], cells[at]))
-        if not rows:
+            numbers.append(row)
+            block.append(cells)
+            if len(block) == size:
+                given += _pack(block, packed)
+                if len(numbers) * width > 20 * given + 1e6:
+                    raise FileError(f"{self.file}, row {row}: far fewer cells than headers")
+        _pack(block, packed)
+        if not numbers:
             raise FileError(f"{self.file}: there are no rows below the header")
-        return columns
-
-    def _top(self, delimiter: str) -> list[tuple[int, list[str]]]:
-        return list(islice(self._rows(delimiter), TITLE_ROWS))
-
-    def _rows(self, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-        """Yield each row that is not empty, with the line that it starts on."""
-        text = io.TextIOWrapper(io.BytesIO(self._content), self._encoding, "replace", newline="")
-        reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
-        row = 1
-        try:
-            for raw in reader:
-                if any(cells := [cell.strip() for cell in raw]):
-                    yield row, cells
-                row = reader.line_num + 1
-        except csv.Error as error:
-            raise FileError(f"{self.file}, row {row}: not CSV, or an open quote: {error}") from None
+        lines = np.frombuffer(numbers, np.int32)
+        return [
+            Column(self.file, *column, lines) for column in zip(self.names, packed, strict=True)
+        ]
 
 
-def _read(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            # A pipe has no size, so the read is bounded as well.
-            too_large = path.stat().st_size > MAX_BYTES
-            content = b"" if too_large else file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise FileError(f"{path}: cannot be read: {error.strerror}") from None
-    if too_large or len(content) > MAX_BYTES:
-        raise FileError(f"{path}: larger than the limit of {MAX_BYTES / 1e6:g} MB")
-    if not content.strip():
-        raise FileError(f"{path}: the file is empty")
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF")):
-        raise FileError(f"{path}: a workbook, archive or PDF; unpack it or save it as CSV")
-    return content
+def _without_footer(rows: Iterator[Row]) -> Iterator[Row]:
+    """Leave out last rows that have no time or no number, such as totals without a name."""
+    if (first := next(rows, None)) is None:
+        return
+    yield first
+    at = next((at for at, cell in enumerate(first[1]) if DATED.search(cell)), None)
+    held: list[Row] = []
+    for row in rows:
+        cells = row[1]
+        timed = at is None or (at < len(cells) and cells[at][:1].isdecimal())
+        if timed or len(held) == FOOTER_ROWS or _is_damaged(cells, at or 0):
+            if held:
+                yield from held
+                held.clear()
+            yield row
+        else:
+            held.append(row)
 
 
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(mark):
-            return encoding
-    if 0 in content[:2]:
-        return "utf-16-le" if content[0] else "utf-16-be"
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        # Code pages agree on digits and delimiters, so the wrong one can only garble a name.
-        return "cp1252"
-    return "utf-8"
+def _is_damaged(cells: list[str], at: int) -> bool:
+    """Return whether a row has values and something in its time's place."""
+    return any(cells[at : at + 1]) and _has_data(cells)
 
 
-def _header_rank(top: list[tuple[int, list[str]]], at: int) -> tuple[int, ...]:
-    """Rank a row as the header: above dated rows, with known names, wide, right above them."""
-    cells = top[at][1]
-    dated = [any(map(DATED.search, row)) for _, row in top[at + 1 : at + 4]]
+def _pack(block: list[list[str]], packed: list[Cells]) -> int:
+    """Move rows into the columns, and return how many cells they had."""
+    columns = zip_longest(*block, fillvalue="")
+    for cells in packed:
+        cells.extend(next(columns, [""] * len(block)))
+    count = sum(map(len, block))
+    block.clear()
+    return count
+
+
+def _find_header(sheet: Sheet) -> tuple[str, int]:
+    """Return the delimiter, and the header's place among the first rows."""
+    headers = []
+    for delimiter, top in sheet.tops.items():
+        dated = [any(map(DATED.search, cells)) for _, cells in top]
+        for at, (_, cells) in enumerate(top):
+            if day_slots(cells) or has_times_across(cells):
+                return delimiter, at
+            if len(cells) > 1 and not dated[at]:
+                headers.append((_header_rank(top[at:], dated[at:]), delimiter, at))
+    if not headers:
+        raise FileError(
+            f"{sheet.file}: found no header row that names the columns, "
+            "such as start,price,load_kwh"
+        )
+    return max(headers, key=lambda header: header[0])[1:]
+
+
+def has_times_across(cells: list[str]) -> bool:
+    """Return whether a row has a few names, and then nothing but times."""
+    times = len(list(takewhile(DATED.match, filter(None, reversed(cells)))))
+    dashboard = [cell.casefold() for cell in cells[:3]] == DASHBOARD
+    return times >= (1 if dashboard else FEWEST_ACROSS) and not DATED.search(cells[0])
+
+
+def _header_rank(rows: list[Row], dated: list[bool]) -> tuple[int, ...]:
+    """Rank the first row as the header: above a run of dated rows, as wide, with known names."""
+    cells = rows[0][1]
+    first = dated.index(True) if any(dated[:4]) else None
+    run, fits = 0, False
+    if first:
+        fits = sum(map(bool, cells)) >= sum(map(bool, rows[first][1])) - 1
+        # An account's details have a row or two of their own, and then comes another header.
+        for (_, row), has_date in zip(rows[first : first + 8], dated[first:], strict=False):
+            if not has_date and row != cells and sum(map(bool, row)) > 1 and not _has_data(row):
+                break
+            run += has_date and len(row) > 1 and not any(row[len(cells) :])
     known = {role_of(cell[:200]) for cell in cells[:200]} - {None}
     # Where no row has a date, a row of values must not pass for the header.
-    plausible = any(dated) or not any(map(_is_data, cells))
-    return any(dated), plausible, len(known), sum(map(bool, cells)), any(dated[:1])
+    plausible = bool(first) or not _has_data(cells)
+    no_numbers = not any(cell.replace(".", "").isdecimal() for cell in cells)
+    shape = (bool(first), plausible, min(run, 4), no_numbers, first in (1, 2), fits)
+    return *shape, len(known), sum(map(bool, cells)), first == 1
+
+
+def _with_groups(names: list[str], above: list[str]) -> list[str]:
+    """Put titles that span several columns, such as "Gas [m3]", before those columns' names."""
+    if above[0] or _has_data(above) or sum(map(bool, above)) < 2:
+        return names
+    joined, group = [], ""
+    for name, title in zip(names, above + [""] * len(names), strict=False):
+        group = title or group
+        joined.append(f"{group} {name}".strip() if name else "")
+    return joined
 
 
 def _is_data(cell: str) -> bool:
     return bool(_NUMBER.match(cell) or DATED.search(cell))
 
 
+def _has_data(cells: list[str]) -> bool:
+    return any(map(_is_data, cells))
+
+
 def _is_remark(cells: list[str]) -> bool:
-    """Return whether a row is a comment or a total."""
-    if not _REMARK.match(cells[0]):
-        return False
-    return cells[0].startswith("#") or not any(map(DATED.search, cells))
+    """Return whether a row is a comment, a total or a line of small print."""
+    if cells[0].startswith("#"):
+        return True
+    if _REMARK.match(cells[0]):
+        return not any(map(DATED.search, cells))
+    return cells[0].endswith(":") or not (any(cells[1:]) or DATED.match(cells[0]))

@@ -1,76 +1,218 @@
-"""From a column of times to instants, and from instants to slots."""
+"""From wall-clock times to instants."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from datetime import tzinfo
+from dataclasses import dataclass, replace
+from datetime import timezone, tzinfo
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..clock import Clock
 from ..series import DAY, HOUR, Floats, Ints
-from .names import says_utc
-from .options import ReadOptions
+from .cells import Column
+from .options import ReadOptions, Role, flag
 from .spellings import parse_times
-from .table import Column
+from .zones import Zones, find_zones
 
 # So many equal steps in a row are a slot length; fewer are taken for gaps.
 STEPS_OF_A_LENGTH = 6
 
+Offsets = NDArray[np.float32]
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """The times of some rows, as they are written."""
+
+    column: Column
+    wall: Ints
+    offsets: Offsets
+    """NaN where none is written."""
+    zones: Zones
+    marks: Role | None = None
+    """Whether each is its slot's start or end, if the file says."""
+    lengths: Ints | None = None
+    """The slots' seconds, if the file says."""
+    days: NDArray[np.int32] | None = None
+    """Each row's day since 1970, if the slots of a day are counted and not timed."""
+    counted_seconds: int = 0
+
+    def take(self, rows: Ints | None) -> Stamps:
+        """Return those of these ascending rows, or all."""
+        if rows is None:
+            return self
+        return replace(
+            self,
+            column=self.column.take(rows),
+            wall=self.wall[rows],
+            offsets=self.offsets[rows],
+            lengths=None if self.lengths is None else self.lengths[rows],
+            days=None if self.days is None else self.days[rows],
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Timeline:
     """The instant of each row, in the file's order."""
 
     instants: Ints
-    offsets: Ints
-    exists: Ints
-    """The rows whose time is not skipped when the clocks go forward."""
-
-    def clock(self) -> Clock:
-        """Return the local time that the rows are written in."""
-        order = np.argsort(self.instants, kind="stable")
-        return Clock.from_offsets(self.instants[order], self.offsets[order])
+    skipped: NDArray[np.bool_]
+    """The rows whose time is left out when the clocks go forward."""
+    clock: Clock
+    """The local time that the rows are written in."""
+    zone: str
 
 
-def read_timeline(column: Column, options: ReadOptions, nearest: int = 1) -> Timeline:
-    """Return the column's instants, rounded to a multiple of `nearest` seconds."""
-    seconds, offsets = parse_times(column, options.date_order)
-    wall = (np.rint(seconds / nearest) * nearest).astype(np.int64)
-    local = np.isnan(offsets)
-    if says_utc(column.name):
-        offsets[local] = 0
-    elif local.any():
-        if options.timezone is None:
-            raise column.error(
-                int(local.argmax()),
-                "has no UTC offset; name the zone, as in --timezone Europe/Berlin",
-            )
-        offsets[local] = _zone_offsets(wall[local], options.timezone)
-    whole = np.nan_to_num(offsets).astype(np.int64)
-    return Timeline(wall - whole, whole, np.flatnonzero(~np.isnan(offsets)))
+def read_timeline(column: Column, options: ReadOptions) -> Timeline:
+    """Return the instants of a column of dates with times."""
+    wall, offsets = parse_times(column, options.date_order)
+    zones = find_zones([column.name], options)
+    return locate(Stamps(column, wall.astype(np.int64), offsets.astype(np.float32), zones), options)
 
 
-def _zone_offsets(wall: Ints, zone: tzinfo) -> Floats:
+def locate(stamps: Stamps, options: ReadOptions) -> Timeline:
+    """Return the instants, in that one of the file's possible zones which its rows bear out."""
+    local = np.isnan(stamps.offsets)
+    if not local.any():
+        instants = stamps.wall - stamps.offsets.astype(np.int32)
+        return Timeline(instants, local, *_written_clock(instants, stamps.offsets))
+    zones, column = stamps.zones, stamps.column
+    if not zones.candidates:
+        cause = "has no UTC offset; name the zone, as in --timezone Europe/Berlin"
+        raise column.error(int(local.argmax()), cause)
+    # The slot that ends as the clocks change is stamped in the new time, or in the old.
+    leads = (0, 1) if stamps.marks is Role.END else (0,)
+    tries = [_in_zone(stamps, zone, lead) for zone in zones.candidates for lead in leads]
+    faults = [_faults(timeline) if len(tries) > 1 else 0 for timeline in tries]
+    best, *rivals = (one for one, count in zip(tries, faults, strict=True) if count == min(faults))
+    for rival in rivals:
+        if not zones.first_is_usual and (differs := rival.instants != best.instants).any():
+            either = (flag("file-timezone", column.file, one.zone) for one in (best, rival))
+            cause = f"may be summer time or not; pass {' or '.join(either)}"
+            raise column.error(int(differs.argmax()), cause)
+    if not (zones.stated or options.skip_bad_rows):
+        _check_doubled_hour(stamps, best)
+    return best
+
+
+def _written_clock(instants: Ints, offsets: Offsets) -> tuple[Clock, str]:
+    if (instants[1:] < instants[:-1]).any():
+        order = np.argsort(instants, kind="stable")
+        instants, offsets = instants[order], offsets[order]
+    clock = Clock.from_offsets(instants, offsets.astype(np.int32))
+    names = (clock.as_datetime(since).tzname() or "" for since in clock.since[:50])
+    return clock, " and ".join(sorted(set(names)))
+
+
+def _in_zone(stamps: Stamps, zone: tzinfo, lead: int) -> Timeline:
+    wall = stamps.wall
+    clock = Clock.from_zone(zone, int(wall.min()) - 2 * DAY, int(wall.max()) + DAY)
+    offsets = _zone_offsets(wall - lead if lead else wall, clock)
+    if stamps.marks is Role.END and (edge := np.isnan(offsets)).any():
+        offsets[edge] = _zone_offsets(wall[edge] - (1 - lead), clock)
+    if stamps.days is not None:
+        _count_from_midnight(stamps, stamps.days, clock, offsets)
+    np.copyto(offsets, stamps.offsets, where=~np.isnan(stamps.offsets))
+    skipped = np.isnan(offsets)
+    offsets[skipped] = 0
+    name = zone.tzname(None) if isinstance(zone, timezone) else str(zone)
+    return Timeline(wall - offsets.astype(np.int32), skipped, clock, name)
+
+
+def _zone_offsets(wall: Ints, clock: Clock) -> Offsets:
     """Return each wall-clock time's offset: NaN if it is skipped, by the rows' order if doubled."""
-    newest_first = np.sign(np.diff(wall)).sum() < 0
-    if newest_first:
-        wall = wall[::-1]
-    clock = Clock.from_zone(zone, int(wall.min()) - DAY, int(wall.max()) + DAY)
-    earlier, later = np.full((2, len(wall)), np.nan)
-    for offset in set(clock.offsets):
-        fitting = np.where(clock.local(wall - offset) == wall, offset, np.nan)
-        earlier, later = np.fmax(earlier, fitting), np.fmin(later, fitting)
-    seen = np.ones(len(wall), bool)
-    seen[np.unique(wall, return_index=True)[1]] = False
-    offsets = np.where(seen, later, earlier)
-    return offsets[::-1] if newest_first else offsets
+    since, known = np.array(clock.since[1:], np.int64), np.array(clock.offsets)
+    pairs, choices = (known[:-1], known[1:]), known.astype(np.float32)
+    offsets: Offsets = choices[(since + np.maximum(*pairs)).searchsorted(wall, "right")]
+    later = choices[(since + np.minimum(*pairs)).searchsorted(wall, "right")]
+    doubled = np.flatnonzero(later < offsets)
+    offsets[later > offsets] = np.nan
+    if _newest_first(wall):
+        doubled = doubled[::-1]
+    times = wall[doubled]
+    again = np.ones(len(doubled), bool)
+    again[np.unique(times, return_index=True)[1]] = False
+    # Once the times have stepped back, a row whose twin is missing is in the second hour too.
+    for day in np.unique(times // DAY):
+        rows = np.flatnonzero(times // DAY == day)
+        if len(steps_back := np.flatnonzero(np.diff(times[rows]) < 0)) == 1:
+            again[rows[steps_back[0] + 1 :]] = True
+    offsets[doubled[again]] = later[doubled[again]]
+    return offsets
+
+
+def _newest_first(wall: Ints) -> bool:
+    return bool(np.count_nonzero(wall[1:] < wall[:-1]) > np.count_nonzero(wall[1:] > wall[:-1]))
+
+
+def _count_from_midnight(
+    stamps: Stamps, days: NDArray[np.int32], clock: Clock, offsets: Offsets
+) -> None:
+    """Place the slots of a day that counts to 23 or 25 hours, whatever the clock showed."""
+    beyond = stamps.wall >= (days + np.int64(1)) * DAY
+    for since, before, after in zip(
+        clock.since[1:], clock.offsets, clock.offsets[1:], strict=False
+    ):
+        day = (since + min(before, after)) // DAY
+        rows = np.flatnonzero(days == day)
+        steps = np.diff(stamps.wall[rows])
+        counted = stamps.wall[rows].max(initial=0) + stamps.counted_seconds - day * DAY
+        if counted == DAY + before - after and ((steps >= 0).all() or (steps <= 0).all()):
+            offsets[rows], beyond[rows] = before, False
+    offsets[beyond] = np.nan
+
+
+def _faults(timeline: Timeline) -> int:
+    """Count the rows that are skipped, repeated or out of step."""
+    steps = np.diff(np.sort(timeline.instants[~timeline.skipped]))
+    uneven = np.count_nonzero(steps != np.median(steps)) if len(steps) else 0
+    return int(timeline.skipped.sum() + uneven + np.count_nonzero(steps == 0))
+
+
+def _check_doubled_hour(stamps: Stamps, timeline: Timeline) -> None:
+    """Refuse times that run straight through the night on which the home's clocks went back."""
+    clock, instants = timeline.clock, timeline.instants
+    changes = zip(clock.since[1:], np.diff(clock.offsets), strict=True)
+    first, last = instants.min(), instants.max()
+    inside = [(since, shift) for since, shift in changes if first + HOUR < since < last - HOUR]
+    # A file that also spans the change in spring shows there whether it follows the clocks.
+    if len(inside) != 1 or inside[0][1] > 0:
+        return
+    near = np.flatnonzero(abs(instants - inside[0][0]) <= 3 * HOUR)
+    steps = np.diff(np.sort(stamps.wall[near]))
+    if len(steps) > 3 and not np.ptp(steps) and np.ptp(np.diff(np.sort(instants[near]))):
+        file = stamps.column.file
+        raise stamps.column.error(
+            int(near[abs(instants[near] - inside[0][0] + HOUR).argmin()]),
+            f"comes once, though the clocks went back in {timeline.zone}. If the file keeps one "
+            f"offset all year, give it, as in {flag('file-timezone', file, 'UTC')}; if it only "
+            f"lacks that hour, pass {flag('file-timezone', file, timeline.zone)}",
+        )
+
+
+def with_midnights_moved(stamps: Stamps) -> Stamps:
+    """Move a 00:00 that closes its day, and bears that day's date, to the next day."""
+    direction = -1 if _newest_first(stamps.wall) else 1
+    wall = stamps.wall[::direction]
+    rows = np.flatnonzero(wall[1:] % DAY == 0) + 1
+    back = wall[rows - 1] - wall[rows]
+    carries_on = wall[np.minimum(rows + 1, len(wall) - 1)] > wall[rows] + DAY
+    rows = rows[(back >= DAY - HOUR) & (back < DAY) & (carries_on | (rows == len(wall) - 1))]
+    if not len(rows):
+        return stamps
+    wall = wall.copy()
+    wall[rows] += DAY
+    return replace(stamps, wall=wall[::direction], marks=stamps.marks or Role.END)
 
 
 def last_at_each(instants: Ints, values: Floats) -> tuple[Ints, Floats]:
     """Sort values by time; of those at one instant, the last counts."""
-    unique, rows = np.unique(instants[::-1], return_index=True)
-    return unique, values[::-1][rows]
+    if (instants[1:] < instants[:-1]).any():
+        order = np.argsort(instants, kind="stable")
+        instants, values = instants[order], values[order]
+    last = np.append(instants[1:] != instants[:-1], True)[: len(instants)]
+    return (instants, values) if last.all() else (instants[last], values[last])
 
 
 def slot_lengths(instants: Ints) -> Ints:
@@ -78,11 +220,11 @@ def slot_lengths(instants: Ints) -> Ints:
     if len(instants) < 2:
         return np.full(len(instants), HOUR)
     steps = np.diff(instants)
-    run_starts = np.flatnonzero(np.diff(steps, prepend=0))
-    runs = np.diff(run_starts, append=len(steps))
-    regular = np.repeat(runs >= STEPS_OF_A_LENGTH, runs)
+    run_starts = np.append(0, np.flatnonzero(steps[1:] != steps[:-1]) + 1)
+    runs, sizes = np.diff(run_starts, append=len(steps)), steps[run_starts]
+    regular = runs >= STEPS_OF_A_LENGTH
     if not regular.any():
-        regular = steps == steps.min()
-    last_regular = np.maximum.accumulate(np.where(regular, np.arange(len(steps)), regular.argmax()))
-    lengths = np.minimum(steps, steps[last_regular])
-    return np.append(lengths, lengths[-1])
+        regular = sizes == sizes.min()
+    last_regular = np.maximum.accumulate(np.where(regular, np.arange(len(runs)), regular.argmax()))
+    runs[-1] += 1
+    return np.repeat(np.minimum(sizes, sizes[last_regular]), runs)

@@ -1,0 +1,161 @@
+"""One file, whatever its layout, as a series for each role."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..clock import Clock
+from ..series import Series
+from .across import day_row_channels, time_column_channels
+from .balance import Origin
+from .channels import Channel, Reading, Use
+from .choice import choose, with_unique_names
+from .columns import column_channels
+from .history import history_channels, is_history
+from .names import listed
+from .nem12 import nem12_channels, nem12_delimiter
+from .numbers import parse_numbers
+from .options import ENERGY_ROLES, VALUE_ROLES, FileError, ReadOptions, Role, Source, TooCoarseError
+from .sheets import ZIP, Sheet, opened, text_sheet
+from .spellings import DATED, day_slots
+from .summary import FileSummary
+from .sums import parts_of, summed
+from .table import FEWEST_ACROSS, Table, has_times_across
+from .units import counts_up, find_units
+from .workbook import workbook_sheets
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """Prices per kWh and mean kW, from a file or from one sheet of a workbook."""
+
+    file: str
+    series: dict[Role, Series]
+    origins: dict[Role, Origin]
+    clock: Clock
+    names: list[str]
+    """All that `--column` could name."""
+    has_slots: bool
+    """Whether its prices are by the slot, and not by the change."""
+    lost_solar: FileError | None
+    unexplained: FileError | None
+    summary: FileSummary | None
+
+
+def read_contents(source: Source, options: ReadOptions) -> Iterator[Contents]:
+    """Yield what a file holds, or each sheet of it that has slots."""
+    file = str(source.path)
+    with opened(source.path) as content:
+        if content.read(len(ZIP)) != ZIP:
+            yield _read_sheet(text_sheet(file, content), source.role, options)
+            return
+        sheets = workbook_sheets(file, content, options)
+        tables = [sheet for sheet in sheets if _has_many_times(sheet)] or sheets[:1]
+        skipped, coarse = [sheet for sheet in sheets if sheet not in tables], None
+        for sheet in tables:
+            try:
+                yield _read_sheet(sheet, source.role, options)
+            except TooCoarseError as error:
+                # Without its traceback, which holds the sheet's text.
+                skipped, coarse = [*skipped, sheet], error.with_traceback(None)
+        if coarse and len(skipped) == len(sheets):
+            raise coarse
+        if skipped:
+            titles = listed([sheet.title for sheet in skipped])
+            options.note(f"{file}: not using the sheets {titles}, which have no hourly values")
+
+
+def _has_many_times(sheet: Sheet) -> bool:
+    cells = [cell for top in sheet.tops.values() for _, cells in top for cell in cells]
+    return sum(bool(DATED.search(cell)) for cell in cells) >= FEWEST_ACROSS
+
+
+def _channels(sheet: Sheet, options: ReadOptions) -> tuple[list[Channel], list[str], str]:
+    """Return a sheet's channels, its headers and its delimiter."""
+    if delimiter := nem12_delimiter(sheet):
+        return nem12_channels(sheet, delimiter, options), [], delimiter
+    table = Table(sheet)
+    if is_history(table):
+        return history_channels(table, options), [], table.delimiter
+    if day_slots(table.names):
+        return day_row_channels(table, options), table.names, table.delimiter
+    if has_times_across(table.names):
+        return time_column_channels(table, options), [], table.delimiter
+    return column_channels(table, options), table.names, table.delimiter
+
+
+def _read_sheet(sheet: Sheet, only: Role | None, options: ReadOptions) -> Contents:
+    channels, headers, delimiter = _channels(sheet, options)
+    channels = with_unique_names(channels)
+    choice = choose(sheet.file, channels, only, options)
+    readings = _read(choice.uses, delimiter, options)
+    has_export = any(one.use.role in (Role.EXPORT, Role.SOLAR) for one in readings)
+    parts = {
+        role: parts_of(same, has_export=has_export)
+        for role in VALUE_ROLES
+        if (same := [one for one in readings if one.use.role is role])
+    }
+    used = [one for same in parts.values() for one in same]
+    for one in used:
+        if one.doubt:
+            raise one.doubt
+    series = {role: summed(role, parts, options) for role in parts}
+    origins = {role: Origin.of(same[0].use) for role, same in parts.items()}
+    _split_net(series, origins)
+    read = {one.use.channel for one in used}
+    unused = [one.name for one in channels if one not in read and one.name]
+    if unused:
+        options.note(f"{sheet.file}: not using {listed(unused)}")
+    names = [*headers, *(name for one in channels for name in (one.name, *one.aliases))]
+    return Contents(
+        sheet.file,
+        series,
+        origins,
+        used[0].clock if used else Clock(),
+        [name for name in dict.fromkeys(names) if name],
+        all(one.marks for one in parts.get(Role.PRICE, ())),
+        choice.lost_solar,
+        choice.unexplained,
+        FileSummary.of(sheet.file, used, unused, options) if used else None,
+    )
+
+
+def _read(uses: list[Use], delimiter: str, options: ReadOptions) -> list[Reading]:
+    """Return the readings of those channels that have values."""
+    numbers = parse_numbers({use: use.channel.column for use in uses}, delimiter, options)
+    for use, values in numbers.items():
+        if use.channel.zeros is not None:
+            values[use.channel.zeros & np.isnan(values)] = 0
+    filled = [use for use in uses if not np.isnan(numbers[use]).all()]
+    units = dict(zip(filled, find_units(filled, options), strict=True))
+    meters = any(
+        unit.startswith("meter")
+        or "yes" in (counts_up(numbers[use]), counts_up(numbers[use][::-1]))
+        for use, unit in units.items()
+        if use.role in ENERGY_ROLES and len(units) > 1
+    )
+    readings = [
+        use.channel.times.read(
+            replace(use, beside_readings=meters), unit, numbers.pop(use), options
+        )
+        for use, unit in units.items()
+    ]
+    readings = [one for one in readings if len(one.series)]
+    for use in uses:
+        if all(one.use.channel is not use.channel for one in readings):
+            options.note(f"{use.channel.column.file}: column {use.channel.name!r} has no values")
+    return readings
+
+
+def _split_net(series: dict[Role, Series], origins: dict[Role, Origin]) -> None:
+    """Make import and export of a column that has the one less the other."""
+    if (net := series.pop(Role.GRID, None)) is None:
+        return
+    origin = origins.pop(Role.GRID)
+    sides = {Role.IMPORT: 1, Role.EXPORT: -1} if (net.value < 0).any() else {Role.IMPORT: 1}
+    for role, sign in sides.items():
+        series[role] = replace(net, value=np.maximum(sign * net.value, 0))
+        origins[role] = origin
