@@ -161,7 +161,10 @@ class Batteries:
             # One that goes on following the meter would feed a charge, or store an export.
             beside_forced = any(it.mode in FORCED for key, it in parts.items() if key is not unit)
             battery = wanted.allowing(unit.battery)
-            wishes.append(Wish.of(part, unit.reading, battery, mode, must_rest=beside_forced))
+            wish = Wish.of(part, unit.reading, battery, mode, must_rest=beside_forced)
+            # Taking turns at covering the house is no change of mind, and does not wait.
+            takes_turns = len(parts) > 1 and decision and decision.mode is NORMAL_MODE
+            wishes.append(replace(wish, urgent=True) if takes_turns else wish)
         return wishes
 
     def learn(self, wishes: list[Wish] | None, now: float) -> None:

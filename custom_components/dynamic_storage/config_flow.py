@@ -9,6 +9,7 @@ from homeassistant.config_entries import (
     ConfigEntry,
     ConfigFlow,
     ConfigFlowResult,
+    ConfigSubentryFlow,
     OptionsFlowWithReload,
 )
 from homeassistant.core import callback
@@ -17,6 +18,7 @@ from .const import DOMAIN
 from .flow.battery import BatterySteps
 from .flow.control import ControlSteps
 from .flow.form import Answers, as_text
+from .flow.further import FurtherBatteryFlow
 from .flow.pick import BY_HAND, PickSteps
 from .flow.price_forms import TOKEN_FORM
 from .flow.prices import SourceSteps, refusing_price_errors
@@ -40,6 +42,15 @@ class DynamicStorageConfigFlow(
     def async_get_options_flow(config_entry: ConfigEntry) -> DynamicStorageOptionsFlow:
         """Return the flow for an entry's options."""
         return DynamicStorageOptionsFlow()
+
+    @classmethod
+    @callback
+    @override
+    def async_get_supported_subentry_types(
+        cls, config_entry: ConfigEntry
+    ) -> dict[str, type[ConfigSubentryFlow]]:
+        """Return the flow for a further battery."""
+        return {"battery": FurtherBatteryFlow}
 
     @property
     @override

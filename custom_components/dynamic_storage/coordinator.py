@@ -61,9 +61,11 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         battery, days = settings.battery, settings.training_days + SPARE_HISTORY_DAYS
         self.settings = settings
         self.prices = PriceProvider(hass, settings.source, settings.tariff, days)
-        self.home = Home(
-            hass, settings.home, battery.capacity_kwh, days, battery, settings.grid.export_limit_kw
-        )
+        (_, first_kwh), *further = [
+            (it.sensors, it.battery.capacity_kwh) for it in settings.batteries
+        ]
+        limit_kw = settings.grid.export_limit_kw
+        self.home = Home(hass, settings.home, first_kwh, days, battery, limit_kw, further)
         self.owner, self.goals, self.faults = Owner(), Goals(), Faults()
         self.savings, self.journal = SavingsTracker(), Journal()
         self._planner = Planner(hass, self.prices, self.home)

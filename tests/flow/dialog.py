@@ -15,6 +15,8 @@ from ..translations.files import ENGLISH, ICONS, below, placeholders, selector_t
 
 INTEGRATION = dynamic_storage.__name__
 
+FURTHER = "config_subentries", "battery"
+
 SWITCHES = {
     "charge_switch": "switch.charge",
     "discharge_switch": "switch.discharge",
@@ -66,6 +68,14 @@ class Dialog:
         self._kind, self._manager = "options", self.hass.config_entries.options
         self._show(await self._manager.async_init(entry.entry_id))
         await self.choose(topic)
+
+    async def add_battery(self, entry, subentry=None):
+        """Start adding a further battery, or changing one."""
+        self._kind, self._manager = FURTHER, self.hass.config_entries.subentries
+        context = {"source": SOURCE_USER}
+        if subentry:
+            context = {"source": "reconfigure", "subentry_id": subentry.subentry_id}
+        self._show(await self._manager.async_init((entry.entry_id, "battery"), context=context))
 
     async def answer(self, **answers):
         self._show(await self._manager.async_configure(self.result["flow_id"], answers))
@@ -121,19 +131,21 @@ class Dialog:
         for path in self._texts():
             assert placeholders(ENGLISH[path]) <= set(self.shown or ())
             self.texts_seen.add(path)
+        if self._kind == FURTHER:
+            return  # Home Assistant has no icons for these.
         self.icons_seen |= {(self._kind, "step", self.step, "sections", s) for s in self.sections}
         assert self.icons_seen <= ICONS.keys()
 
     def _texts(self):
         """The path of each text that the browser looks up for this screen."""
-        kind, result = self._kind, self.result
+        kind, result = FURTHER if self._kind == FURTHER else (self._kind,), self.result
         if result["type"] is FlowResultType.ABORT:
-            yield kind, "abort", result["reason"]
+            yield *kind, "abort", result["reason"]
         if self.step is None:
             return
-        step = kind, "step", self.step
+        step = *kind, "step", self.step
         yield from ((*step, part) for part in ("title", "description"))
-        yield from ((kind, "error", key) for key in (self.errors or {}).values())
+        yield from ((*kind, "error", key) for key in (self.errors or {}).values())
         for option in result.get("menu_options", ()):
             yield *step, "menu_options", option
             yield *step, "menu_option_descriptions", option

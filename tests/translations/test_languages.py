@@ -34,6 +34,8 @@ def test_the_options_repeat_what_set_up_says(language):
     texts = LANGUAGES[language]
     for (_, *rest), text in below(texts, "options").items():
         assert rest[:2] == ["step", "init"] or text == texts["config", *rest]
+    for (_, _, *rest), text in below(texts, "config_subentries").items():
+        assert rest[:2] == ["step", "battery"] or text == texts.get(("config", *rest), text)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)

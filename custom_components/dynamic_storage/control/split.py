@@ -69,7 +69,7 @@ def pooled(batteries: Sequence[Battery]) -> Battery:
         efficiency=min(mean("efficiency"), 1.0),
         wear_cost=mean("wear_cost"),
         modes=frozenset(modes),
-        power_settable=any(it.power_settable for it in batteries),
+        power_settable=True,  # If only by leaving one of them out.
         usable_share=mean("usable_share"),
         taper=_pooled_taper(batteries),
     )
@@ -146,7 +146,10 @@ def _following(members: Sequence[Member], net_kw: float | None) -> list[int]:
     def rank(index: int) -> float:
         member, battery = members[index], members[index].battery
         share = member.to_go(NORMAL_MODE) / max(battery.top_kwh - battery.reserve_kwh, 1e-9)
-        return share + LEAD_BAND * (member.mode is NORMAL_MODE)
+        # One that can only hold goes first, since it would go on following the meter upwards.
+        return (
+            share + LEAD_BAND * (member.mode is NORMAL_MODE) + 2 * (Mode.IDLE not in battery.modes)
+        )
 
     able = [index for index, it in enumerate(members) if it.to_go(NORMAL_MODE)]
     chosen, power_kw = [], 0.0
@@ -158,10 +161,14 @@ def _following(members: Sequence[Member], net_kw: float | None) -> list[int]:
         chosen.append(index)
         # One that is nearly empty may stop by itself, so it is not counted on.
         power_kw += battery.discharge_kw * (member.level_kwh > MAY_BE_EMPTY * battery.capacity_kwh)
+    if any((it.battery_kw or 0) > CLEAR_KW and it.mode is not Mode.CHARGE for it in members):
+        # While one stores, none may discharge or begin to.
+        chosen = [
+            index
+            for index in chosen
+            if members[index].mode is NORMAL_MODE and (members[index].battery_kw or 0) > -CLEAR_KW
+        ] or [index for index in chosen if (members[index].battery_kw or 0) > CLEAR_KW]
     if net_kw is not None and net_kw < 0:
         # Those that cannot hold store the sun only in normal mode.
-        unheld = [index for index, it in enumerate(members) if Mode.HOLD not in it.battery.modes]
-        chosen = sorted({*chosen, *unheld})
-    if any((it.battery_kw or 0) > CLEAR_KW and it.mode is not Mode.CHARGE for it in members):
-        return [index for index in chosen if (members[index].battery_kw or 0) > -CLEAR_KW]
+        chosen += [index for index, it in enumerate(members) if Mode.HOLD not in it.battery.modes]
     return chosen

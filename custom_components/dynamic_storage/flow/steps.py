@@ -36,6 +36,16 @@ class Steps(ConfigEntryBaseFlow, ABC):
     def entry(self) -> ConfigEntry | None:
         """The entry that is being changed; None during set-up."""
 
+    @property
+    def subentry_id(self) -> str | None:
+        """The further battery that is being changed, if it is one."""
+        return None
+
+    @property
+    def shares_a_plan(self) -> bool:
+        """Whether the battery has others beside it."""
+        return bool(self.entry and self.entry.subentries)
+
     @abstractmethod
     async def async_topic_done(self, topic: str) -> ConfigFlowResult:
         """Go on to the next topic, or save."""

@@ -21,12 +21,12 @@ _UNITS: dict[str, tuple[Collection[str], str]] = {
 }
 
 
-async def async_check_home(
-    hass: HomeAssistant, config: HomeConfig, capacity_kwh: float | None = None
+def check_sensors(
+    hass: HomeAssistant, config: HomeConfig, capacity_kwh: float | None
 ) -> dict[str, str]:
-    """Return an error's translation key for each field that is wrong.
+    """Return an error's translation key for each sensor that is wrong in itself.
 
-    A sensor that is unavailable just now passes if its unit is right.
+    One that is unavailable just now passes if its unit is right.
     """
     errors = {}
     used = set()
@@ -45,6 +45,14 @@ async def async_check_home(
     level = hass.states.get(config.level_entity)
     if capacity_kwh and read_level(level, capacity_kwh)[1] == "impossible":
         errors.setdefault("level_entity", "level_impossible")
+    return errors
+
+
+async def async_check_home(
+    hass: HomeAssistant, config: HomeConfig, capacity_kwh: float | None = None
+) -> dict[str, str]:
+    """Return an error's translation key for each field that is wrong."""
+    errors = check_sensors(hass, config, capacity_kwh)
     sources = await async_energy_sources(hass)
     wiring = Wiring.of(config, sources)
     if not wiring.load:

@@ -1,9 +1,9 @@
 """The home as the planner sees it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -20,7 +20,7 @@ from .balance import PERIOD, Balance, balance, darkness
 from .config import HomeConfig
 from .curtailment import Curtailment
 from .dashboard import async_energy_sources
-from .level import LevelProblem, read_level
+from .level import read_level
 from .live import LiveMeter
 from .readings import Sample
 from .recorded import read_levels, read_recorder
@@ -55,8 +55,12 @@ class Home:
         history_days: int,
         battery: Battery | None = None,
         export_limit_kw: float = math.inf,
+        further: Sequence[tuple[HomeConfig, float]] = (),
     ) -> None:
-        """`history_days` is how far back the recorder is read."""
+        """`history_days` is how far back the recorder is read.
+
+        `further` batteries come with their capacities, and `battery` stands for all of them.
+        """
         self.load = Series()
         self.solar = Series()
         """What the panels could give: as measured, but estimated where they were held back."""
@@ -74,9 +78,16 @@ class Home:
         self._hass = hass
         self._config = config
         self._capacity_kwh = capacity_kwh
+        self._batteries = [(config, capacity_kwh), *further]
+        self._in_load = {
+            source: sign
+            for it, _ in further
+            for source, sign in it.battery_power.items()
+            if it.load_includes_battery
+        }
         self._history_days = min(history_days, KEPT_DAYS)
         self._is_dark = darkness(hass.config.latitude, hass.config.longitude)
-        self._meter = LiveMeter(hass, Wiring.of(config, ()), self._is_dark)
+        self._meter = LiveMeter(hass, Wiring.of(config, ()).without(self._in_load), self._is_dark)
         self._updated_until = 0
         self._complete_until = 0
         """Up to here, the recorder has nothing to add."""
@@ -90,8 +101,9 @@ class Home:
     def entity_ids(self) -> set[str]:
         """The entities to call `observe` for. The dashboard's meters join at the first update."""
         wiring = self._meter.wiring
-        sources = {self._config.level_entity, *wiring.measured, *wiring.net_power}
-        sources.update(self._config.battery_power)
+        sources = {*wiring.measured, *wiring.net_power}
+        for config, _ in self._batteries:
+            sources.update((config.level_entity, *config.battery_power))
         return {source for source in sources if valid_entity_id(source)}
 
     def restore(self, stored: Mapping[str, Any]) -> None:
@@ -170,7 +182,7 @@ class Home:
             return None
         battery = self._meter.wiring.battery
         grid = net - total(battery, kwh) if battery else None
-        level = self._level()[0]
+        level = self._level()
         hours = (end - start) / HOUR
         solar_kw = total(self._meter.wiring.solar, kwh) / hours
         net -= hours * self._withheld_kw(-net / hours, solar_kw, level)
@@ -185,7 +197,8 @@ class Home:
         previous, self._updated_until = self._updated_until, edge
         self._add_measured(previous, edge)
         sources = await async_energy_sources(self._hass)
-        if (wiring := Wiring.of(self._config, sources)) != self._meter.wiring:
+        wiring = Wiring.of(self._config, sources).without(self._in_load)
+        if wiring != self._meter.wiring:
             self._meter = LiveMeter(self._hass, wiring, self._is_dark)
             self.observe(now)
         if read := self._recorder_is_due(edge):
@@ -209,8 +222,10 @@ class Home:
         since = edge - self._history_days * DAY if read or previous < today else today
         await self._async_estimate_solar(since, edge)
 
-    def _level(self) -> tuple[float | None, LevelProblem | None]:
-        return read_level(self._hass.states.get(self._config.level_entity), self._capacity_kwh)
+    def _level(self) -> float | None:
+        states = self._hass.states
+        levels = [read_level(states.get(it.level_entity), kwh)[0] for it, kwh in self._batteries]
+        return None if None in levels else sum(filter(None, levels))
 
     def _withheld_kw(self, surplus_kw: float, solar_kw: float, level_kwh: float | None) -> float:
         """Return the sun that the last period lost, if it is still being held back."""
@@ -238,7 +253,7 @@ class Home:
             self.load = self.load.merged(measured.load.between(edge - DAY - PERIOD, edge))
             solar = measured.solar.between(edge - DAY - PERIOD, edge)
             self._measured_solar = self._measured_solar.merged(solar)
-            if self._curtailment and (level := self._level()[0]) is not None:
+            if self._curtailment and (level := self._level()) is not None:
                 self._levels = self._levels.merged(Series.from_rows([(edge - PERIOD, edge, level)]))
             known = measured.known.between(previous, edge)
         if len(known) * PERIOD < edge - previous:
@@ -263,7 +278,9 @@ class Home:
             levels = await recorder.async_add_executor_job(
                 read_levels, self._hass, self._config.level_entity, self._capacity_kwh, since, edge
             )
-            self._levels = levels.merged(self._levels)
+            # For the past, the first battery's share stands for all.
+            scale = sum(kwh for _, kwh in self._batteries) / self._capacity_kwh
+            self._levels = replace(levels, value=scale * levels.value).merged(self._levels)
         if self._other_sensors:
             self.load = self.load.merged(recorded.load)
             self._measured_solar = self._measured_solar.merged(recorded.solar)

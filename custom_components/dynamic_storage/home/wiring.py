@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from homeassistant.components.energy.data import SourceType
 
@@ -57,6 +57,13 @@ class Wiring:
         battery = _meters(sources, "battery") or battery
         net_power = {**rates[0], **rates[1]} if all(rates) else {}
         return cls({**grid, **solar, **battery}, solar, battery, net_power, config.car_entity)
+
+    def without(self, batteries: Signs) -> Wiring:
+        """Take further batteries out of a load whose sensors see them."""
+        load, battery, net_power = (
+            terms and terms | batteries for terms in (self.load, self.battery, self.net_power)
+        )
+        return replace(self, load=load, battery=battery, net_power=net_power)
 
     @staticmethod
     def needs_battery(config: HomeConfig, sources: Sequence[SourceType]) -> bool:
