@@ -25,9 +25,9 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the switches. An entry that only advises has no Control."""
-    async_add_entities([UseLearntSwitch(entry.runtime_data, USE_LEARNT)])
     switch = ControlSwitch(entry.runtime_data, CONTROL)
     async_add_if_driving(hass, Platform.SWITCH, switch, async_add_entities)
+    async_add_entities([UseLearntSwitch(entry.runtime_data, USE_LEARNT)])
 
 
 class ControlSwitch(DynamicStorageEntity, SwitchEntity):

@@ -1,7 +1,7 @@
 """Who may call which action."""
 
 import pytest
-from homeassistant.core import Context
+from homeassistant.core import Context, SupportsResponse
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import entity_registry as er
 from pytest_homeassistant_custom_component.common import MockUser
@@ -11,6 +11,7 @@ from custom_components.dynamic_storage.const import DOMAIN
 
 FIELDS = {
     "override": {"mode": "hold", "duration": {"hours": 1}},
+    "charge_by": {"target_level": 80, "time": "17:00"},
     "size_battery": {"cost_per_kwh": 300, "years": 10},
 }
 
@@ -22,7 +23,7 @@ async def call(hass, action, user_id):
         FIELDS.get(action),
         blocking=True,
         context=Context(user_id=user_id),
-        return_response="override" not in action,
+        return_response=hass.services.supports_response(DOMAIN, action) is SupportsResponse.ONLY,
     )
 
 
