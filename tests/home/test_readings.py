@@ -102,6 +102,13 @@ def test_a_level_that_stands_still_in_normal_mode_is_noticed(battery_kw, usable)
     assert (sensors.last.level_problem, sensors.last.level_kwh) == (None, 3.7)
 
 
+def test_a_power_that_is_frozen_at_zero_does_not_hide_it():
+    sensors = Sensors(8.0, battery_kw=0.0)
+    sensors.mode = "discharge"
+    sensors.run(4800)
+    assert (sensors.last.level_problem, sensors.last.level_kwh) == ("frozen", 8.0)
+
+
 @pytest.mark.parametrize(
     ("level", "mode", "load", "battery_kw"),
     [

@@ -12,6 +12,7 @@ from statistics import median
 
 from ..engine.battery import Battery, Mode
 from ..engine.series import HOUR
+from ..home.level_tracker import HIGHEST_OWN_MINIMUM
 from ..home.readings import Sample
 from .behaviour import Flow, LevelWindow, opinion, still_forced
 from .command import Command
@@ -30,8 +31,7 @@ EXCUSED_SECONDS = 4 * HOUR
 # A normal mode that nothing speaks against for this long counts as seen.
 UNOPPOSED_SECONDS = HOUR
 STALLED_NORMAL_ATTEMPTS = 2
-# Shares of the capacity. Below this, a battery may have a minimum of its own.
-HIGHEST_OWN_MINIMUM = 0.5
+# Of the capacity.
 NEAR_MINIMUM = 0.03
 
 

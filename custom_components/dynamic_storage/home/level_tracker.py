@@ -23,6 +23,7 @@ RECKONING_STEP = 0.005
 FROZEN_DRIFT = 0.12
 # Outside these, a battery may have stopped by itself.
 SURELY_MOVES = (0.3, 0.75)
+HIGHEST_OWN_MINIMUM = 0.5
 MOST_TRUST = 3
 
 
@@ -51,7 +52,7 @@ class LevelTracker:
         self._kw: tuple[float | None, float] = (None, 0.0)
         self._trust = 0
         # Since the level last changed:
-        self._moved_kwh = self._measured_kwh = self._measured_seconds = 0.0
+        self._moved_kwh = self._measured_kwh = self._measured_seconds = self._told_kwh = 0.0
         self._frozen: bool | None = False
         """None if only the commands say that it should have moved."""
 
@@ -124,7 +125,7 @@ class LevelTracker:
                 vote = 1 if change * self._measured_kwh > 0 else -1
                 self._trust = min(max(self._trust + vote, -MOST_TRUST), MOST_TRUST)
         self._anchor, self._changed_at, self._frozen = kwh, now, False
-        self._moved_kwh = self._measured_kwh = self._measured_seconds = 0.0
+        self._moved_kwh = self._measured_kwh = self._measured_seconds = self._told_kwh = 0.0
 
     def _reckon(self, battery: Battery, now: float) -> None:
         seconds = min(max(now - self._added_at, 0.0), SLOWEST_REPORT_SECONDS)
@@ -135,6 +136,7 @@ class LevelTracker:
         if measured_kw is not None:
             self._measured_seconds += seconds
             self._measured_kwh += measured_kw * seconds / HOUR
+        self._told_kwh += told_kw * seconds / HOUR
         measured = measured_kw is not None and self.trusts_power
         kw = measured_kw if measured and measured_kw is not None else told_kw
         if abs(kw) > IDLE_KW:
@@ -149,6 +151,10 @@ class LevelTracker:
                 self._frozen = True
             elif not self._frozen and (share > lowest if self._moved_kwh < 0 else share < highest):
                 self._frozen = None
+        # A power sensor that is frozen at zero hides it, but no battery's own minimum is so high.
+        owed = -self._told_kwh >= FROZEN_DRIFT * capacity
+        if stood and owed and not self._frozen and self._anchor > HIGHEST_OWN_MINIMUM * capacity:
+            self._frozen = None
 
     def _estimate(self, battery: Battery) -> float | None:
         """Only a drain is reckoned, and never past the reserve: a guess must not buy energy."""
