@@ -41,8 +41,10 @@ class Unit:
 
     @property
     def told(self) -> tuple[Mode | None, float]:
-        """The mode and the power that it was given."""
-        command = self.controller.command
+        """The mode and the power that it was given, unless its entities keep showing another."""
+        controller, command = self.controller, self.controller.command
+        if command and controller.read_back is False and controller.sending.attempts(command.mode):
+            command = None
         return (command.mode, command.power_kw) if command else (None, 0.0)
 
 

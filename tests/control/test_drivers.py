@@ -152,12 +152,13 @@ async def test_a_number_changed_in_normal_mode_is_put_back_to_its_new_value(rig)
     assert rig[POWER] == "1500.0"
 
 
-async def test_a_slow_number_does_not_make_our_value_the_original(rig):
+@pytest.mark.parametrize("minutes", [0, 5])
+async def test_a_slow_number_does_not_make_our_value_the_original(rig, minutes):
     rig.start(MODE_SELECT)
     await rig.apply("charge")
     rig.slow = {POWER}
     await rig.apply("discharge")
-    await rig.apply("charge")
+    await rig.apply("charge", minutes=minutes, by_user=True)
     await rig.release()
     rig.poll()
     assert rig[POWER] == "4000.0"
@@ -320,3 +321,12 @@ async def test_a_write_that_shows_is_done_though_it_gets_no_answer(rig):
     rig.set(SELECT, "Discharge")
     await rig.wait(50)
     assert (rig[POWER], rig.controller.problem) == ("4000.0", None)
+
+
+async def test_the_owners_value_is_on_disk_before_it_is_replaced(rig):
+    rig.start(MODE_SELECT)
+    await rig.begin_stalled("charge", (POWER, 5000.0))
+    rig.set(POWER, 5000.0)
+    rig.start(MODE_SELECT)
+    await rig.release()
+    assert rig[POWER] == "4000.0"

@@ -208,3 +208,12 @@ async def test_a_release_lets_a_slow_normal_mode_finish(rig, hass):
     hass.loop.call_later(10, rig.gate.set)
     assert not await rig.let_go()
     assert len(rig.calls) == len(ACTIONS["actions"]["discharge"])
+
+
+@pytest.mark.parametrize("config", [MODE_SELECT, ACTIONS])
+async def test_a_last_release_is_given_time_to_be_read_back(rig, hass, config):
+    rig.start(config)
+    await rig.apply("charge")
+    rig.slow = {SELECT, CHARGE}
+    hass.loop.call_later(35, rig.poll)
+    assert not await rig.let_go()

@@ -34,9 +34,10 @@ class Bench:
             if self.verdict.overdue:
                 return (self.now - began) / 60
             self.now += 10
-            self.level += kw * 10 / 3600
+            now_kw = kw() if callable(kw) else kw
+            self.level += now_kw * 10 / 3600
             if self.now % self.pace == 0:
-                self.shown = (round(self.level, 1), kw, self.now)
+                self.shown = (round(self.level, 1), now_kw, self.now)
         return None
 
 
@@ -160,3 +161,13 @@ def test_a_normal_mode_that_cannot_show_counts_after_an_hour_in_contact(level, s
     assert not bench.verdict.seen
     bench.watch("discharge", 0, 65, load=0)
     assert (bench.verdict.seen, bench.verdict.doubtful) == (seen, not seen)
+
+
+@each_sensor
+def test_a_charge_that_ends_by_itself_shows_where_the_battery_is_full(power_sensor):
+    bench = Bench(4.0, power_sensor)
+    assert bench.watch("charge", lambda: 5 * (bench.level < 6.5), 120) is None
+    bench.watch("hold", 0, 5)
+    assert bench.watch("charge", 0, 120) is None
+    bench.watch("discharge", -5, 15)
+    assert bench.watch("charge", 0, 120)

@@ -229,7 +229,7 @@ def test_entities_that_agree_for_a_moment_do_not_start_the_attempts_afresh():
     for _ in range(6 * 60):
         world.run(60)
         world.mode = NORMAL_MODE  # An automation fights back.
-    assert len(world.times(Mode.HOLD)) <= 8
+    assert len(world.times(Mode.HOLD)) <= 9
 
 
 @pytest.mark.parametrize(

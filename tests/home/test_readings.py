@@ -114,6 +114,7 @@ def test_a_power_that_is_frozen_at_zero_does_not_hide_it():
     [
         (2.0, "discharge", 1, None),  # Its own minimum.
         (4.0, "discharge", 1, 0.0),
+        (2.0, "charge", 1, None),  # Lost or ignored, which has a notice of its own.
         (9.0, "charge", 1, None),  # Full below 100 %.
         (9.0, "discharge", -3, None),
         (5.0, "hold", 1, -0.05),

@@ -10,6 +10,7 @@ from custom_components.dynamic_storage.engine.inputs import Strategy
 from custom_components.dynamic_storage.engine.series import DAY
 
 from ..integration.two_batteries import TwoBatteryHome
+from ..integration.ways import OPTIONS
 from .markets import HISTORY_DAYS, Market
 
 DAYS = 7
@@ -28,14 +29,14 @@ async def run(home, market, batteries, **parts):
 
 
 @pytest.mark.parametrize(
-    ("case", "zone", "first_day", "published_at"),
+    ("case", "zone", "first_day", "published_at", "first_idles"),
     [
-        ("pjm_2024", "America/New_York", "2024-07-08", None),
-        ("agile_2023", "Europe/London", "2023-11-06", 16),
+        ("pjm_2024", "America/New_York", "2024-07-08", None, False),
+        ("agile_2023", "Europe/London", "2023-11-06", 16, True),
     ],
 )
 async def test_the_score_is_within_three_points(
-    home, real_data, no_outlook, case, zone, first_day, published_at
+    home, real_data, no_outlook, case, zone, first_day, published_at, first_idles
 ):
     """The one battery is simulated at half the size, in a house with half the load."""
     market = Market.read(real_data / f"{case}.csv", zone, published_at, first_day)
@@ -50,6 +51,8 @@ async def test_the_score_is_within_three_points(
     pair.second.accepts_kw = lambda level: 2.5
     doubled = replace(market, records=replace(records, load_kwh=2 * records.load_kwh))
     parts = {"second": {"charge_kw": 2.5}, "battery": {"wear_cost": 0}}
+    if first_idles:
+        parts["commands"] = {"options": OPTIONS | {"idle": "idle"}}
     two = await run(pair, doubled, [pair.battery, pair.second], **parts) / 2
     await pair.async_close()
 
@@ -59,4 +62,5 @@ async def test_the_score_is_within_three_points(
     points = 100 * (two - one) / (plain.bill - optimise(week, settings.battery, settings.grid).bill)
     print(f"{points=:.1f} passed={pair.passed_kwh:.2f} kWh")
     assert points < 3
-    assert pair.passed_kwh < 0.1 * DAYS
+    # One that can only hold is seen charging at the next tick, which here is a slot's first.
+    assert pair.passed_kwh < (0.01 if first_idles else 0.25) * DAYS

@@ -170,11 +170,8 @@ class Controller:
                 self.follow(Wish.release(self._battery), self._battery, by_user=True)
                 if await self._async_until(is_back, LAST_ATTEMPT_SECONDS):
                     break
-            # A command that is still on its way can only be undone once it has arrived.
-            await self._async_until(
-                lambda: self._task is None and not self.sending.unanswered,
-                give_up_at - self._hass.loop.time(),
-            )
+            # Entities may be slow, and a command on its way can be undone only once it arrives.
+            await self._async_until(is_back, give_up_at - self._hass.loop.time())
         finally:
             self.stop()
         await self._saving.async_wait()

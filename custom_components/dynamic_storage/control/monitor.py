@@ -14,7 +14,7 @@ from ..engine.battery import Battery, Mode
 from ..engine.series import HOUR
 from ..home.level_tracker import HIGHEST_OWN_MINIMUM
 from ..home.readings import Sample
-from .behaviour import Flow, LevelWindow, opinion, still_forced
+from .behaviour import NOISE_KW, Flow, LevelWindow, opinion, still_forced
 from .command import Command
 
 # How long a command may be on its way.
@@ -31,8 +31,9 @@ EXCUSED_SECONDS = 4 * HOUR
 # A normal mode that nothing speaks against for this long counts as seen.
 UNOPPOSED_SECONDS = HOUR
 STALLED_NORMAL_ATTEMPTS = 2
-# Of the capacity.
-NEAR_MINIMUM = 0.03
+# Shares of the capacity.
+NEAR_LIMIT = 0.03
+LOWEST_FULL = 0.5
 
 
 class Witness(StrEnum):
@@ -112,7 +113,8 @@ class Monitor:
         self._flow = self._level_flow = Flow.under(0, None)
         self._sent_at = self._since = self._judged_at = 0.0
         self._defied_seconds = dict.fromkeys(Mode, 0.0)
-        self._lowest_share = HIGHEST_OWN_MINIMUM
+        self._lowest_share, self._full_share = HIGHEST_OWN_MINIMUM, math.inf
+        self._has_charged = False
         self._leftovers: dict[Mode, float] = {}
         """Modes that the battery may still be in, each with the time at which it was sent."""
 
@@ -123,6 +125,7 @@ class Monitor:
     def restart(self, command: Command, now: float) -> None:
         """Begin to look for a command's effect."""
         self._sent_at = self._since = self._judged_at = now
+        self._has_charged = False
         self._entities.restart()
         self._power.restart()
         self._window, self._level_word = LevelWindow(), None
@@ -146,6 +149,8 @@ class Monitor:
         entities = self._entities
         entities.hear(read_back, now, self._since)
         word, overdue = self._battery_word(command, sample, battery, attempts, now)
+        if command.mode is Mode.CHARGE and self._is_full(word, sample, battery):
+            word, overdue = None, False
         excused = self._excused(command, word, sample, battery, now)
         if command.is_normal and excused and attempts >= STALLED_NORMAL_ATTEMPTS:
             word, overdue = None, False
@@ -189,6 +194,15 @@ class Monitor:
             power.hear(None if word and is_old else word, reported_at, self._since)
         return power.word, power.overdue(PATIENCE_SECONDS, attempts)
 
+    def _is_full(self, word: bool | None, sample: Sample, battery: Battery) -> bool:
+        """Tell whether a charge has come to rest by itself, now or at this level before."""
+        share = (sample.level_kwh or 0) / battery.capacity_kwh
+        rests = word is False and abs(self._flow.battery_kw) <= NOISE_KW
+        self._has_charged |= bool(word)
+        if rests and self._has_charged and share >= LOWEST_FULL:
+            self._full_share = share
+        return rests and abs(share - self._full_share) <= NEAR_LIMIT
+
     def _excused(
         self, command: Command, word: bool | None, sample: Sample, battery: Battery, now: float
     ) -> bool:
@@ -211,4 +225,4 @@ class Monitor:
             return mode in self.proven and self._defied_seconds[mode] < EXCUSED_SECONDS
         if word:
             self._lowest_share = min(self._lowest_share, share)
-        return share <= self._lowest_share + NEAR_MINIMUM
+        return share <= self._lowest_share + NEAR_LIMIT

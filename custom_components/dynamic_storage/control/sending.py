@@ -36,7 +36,7 @@ class Trouble(StrEnum):
 # Minutes before the next attempt, after so many in a row. The last one repeats.
 _PAUSES = {
     Trouble.FAILED: (1, 2, 4, 8, 15, 30, 60),
-    Trouble.DEFIED: (0, 0, 15, 30, 60, 120),
+    Trouble.DEFIED: (0, 0, 15, 15, 30, 60, 120),
     Trouble.STALLED: (0, 10, 20, 30),
 }
 _NORMAL_PAUSES = (0, 0.5, 1, 1, 2, 2, 4, 4, 5, 5, 5, 10, 10, 15)

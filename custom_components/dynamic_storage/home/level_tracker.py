@@ -22,7 +22,7 @@ JUMP_SLACK = 0.03
 RECKONING_STEP = 0.005
 FROZEN_DRIFT = 0.12
 # Outside these, a battery may have stopped by itself.
-SURELY_MOVES = (0.3, 0.75)
+SURELY_MOVES = (0.3, 0.5)
 HIGHEST_OWN_MINIMUM = 0.5
 MOST_TRUST = 3
 

@@ -164,9 +164,9 @@ def _likely_kw(mode: Mode | None, power_kw: float, shown_kw: float, net_kw: floa
 
 
 def _told_kw(battery: Battery, mode: Mode | None, power_kw: float, net_kw: float | None) -> float:
-    """Return the power of a battery that does as told, or 0 if that is not known."""
-    if mode in (Mode.CHARGE, Mode.EXPORT):
-        return power_kw if mode is Mode.CHARGE else -power_kw
-    if net_kw is None or mode in (None, Mode.IDLE):
+    """Return the power of a battery that does as told, or 0. A charge is never counted on."""
+    if mode is Mode.EXPORT:
+        return -power_kw
+    if net_kw is None or mode in (None, Mode.IDLE, Mode.CHARGE):
         return 0.0
     return min(max(-net_kw, -battery.discharge_kw * (mode is Mode.DISCHARGE)), battery.charge_kw)
