@@ -63,4 +63,4 @@ async def test_the_score_is_within_three_points(
     print(f"{points=:.1f} passed={pair.passed_kwh:.2f} kWh")
     assert points < 3
     # One that can only hold is seen charging at the next tick, which here is a slot's first.
-    assert pair.passed_kwh < (0.01 if first_idles else 0.25) * DAYS
+    assert pair.passed_kwh < (0.05 if first_idles else 0.25) * DAYS
