@@ -11,7 +11,7 @@ from .soak import SOAKED_WAYS, Soak
 
 
 async def test_a_long_run(home, hass_storage, no_outlook, caplog, arguments, seed):
-    logging.disable(logging.WARNING)
+    logging.getLogger().setLevel(logging.ERROR)
     logging.getLogger("homeassistant.components.script").setLevel(logging.CRITICAL)
     began = time.process_time()
     if arguments.prices:
