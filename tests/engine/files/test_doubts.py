@@ -95,6 +95,31 @@ DOUBTS = {
         "'Qwerty' may be energy",
         "--column a.csv:export=Qwerty",
     ),
+    "an export that may be its price": (
+        [meter("Import kWh,Export tariff kWh")],
+        "'Export tariff kWh' may be energy",
+        "--column 'export=Export tariff kWh'",
+    ),
+    "an export that passes for the net": (
+        [meter("Netzbezug kWh,Netz Abgabe kWh")],
+        "is never negative",
+        "--column 'a.csv:export=Netz Abgabe kWh'",
+    ),
+    "the same beside consumption": (
+        [table("start,Verbrauch kWh,Netz Abgabe kWh", lambda s: (s.bought, s.sold))],
+        "does not fit the import",
+        "--column 'a.csv:export=Netz Abgabe kWh'",
+    ),
+    "text for numbers": (
+        [
+            table(
+                "start,Import kWh,Export kWh,Export T2 kWh",
+                lambda s: (s.bought, s.sold, f"~{s.price}"),
+            )
+        ],
+        "is not a usable number",
+        "--column 'ignore=Export T2 kWh'",
+    ),
     "a device beside the meter": (
         [meter("Import kWh,Export kWh,Sauna kWh", 0.1)],
         "--column 'a.csv:ignore=Sauna kWh'",
@@ -236,6 +261,34 @@ def test_naming_one_register_drops_neither_its_sister_nor_the_export(read):
         read(content, "--column 'load=Import T1 kWh'")
     HOME.assert_is(read(content, "--column 'load=Import T1 kWh' --column 'load=Import T2 kWh'"))
     HOME.assert_is(read([meter("IMPORT (kWh),EXPORT (kWh)")], "--column 'load=IMPORT (kWh)'"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        table("start,Import,Export", lambda s: (f"{s.bought} kWh", f"{1000 * s.sold:.0f}Wh")),
+        meter("Import K Wh,Export kW h"),
+        meter("Võrgust võetud energia / kWh,Võrku antud energia / kWh"),
+        meter("Bezug kWh,Lieferung kWh"),
+        meter("Lieferung kWh,Rücklieferung kWh"),
+        table(
+            "start,P1 import kWh,P1 import T1 kWh,P1 import T2 kWh,P1 export kWh",
+            lambda s: (s.bought, s.bought * s.by_day, s.bought * (not s.by_day), s.sold),
+        ),
+        text(
+            [
+                "Usage Date,Usage Hour,Import kWh,Export kWh",
+                *(f"{s.start:%F},{number},{s.bought},{s.sold}" for number, s in HOME.numbered()),
+            ]
+        ),
+        meter("Customer import kWh,Customer export kWh"),
+        meter("Forbrug kWh,Levering til nettet kWh"),
+        meter("Verbruik enkeltarief kWh,Teruglevering kWh,Aansluiting", "Low voltage"),
+    ],
+    ids=lambda content: content[6:30],
+)
+def test_words_that_could_mislead_do_not(read, content):
+    HOME.assert_is(read([content]))
 
 
 def test_a_load_file_keeps_its_export(read):

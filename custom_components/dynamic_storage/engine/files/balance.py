@@ -132,7 +132,9 @@ def _check_house(flows: Mapping[Role, Floats], origins: Mapping[Role, Origin]) -
     both = ~np.isnan(load + bought)
     used, imported = load[both].sum(), bought[both].sum()
     unexplained = used > 1.05 * imported and not {Role.SOLAR, Role.EXPORT} & flows.keys()
-    if not both.any() or (not origin.certain and (used < 0.75 * imported or unexplained)):
+    # Only a battery takes from the grid what the house does not.
+    beyond = np.nansum(np.maximum(bought - load - flows.get(Role.CHARGE, 0), 0))
+    if not both.any() or (not origin.certain and (beyond > imported / 4 or unexplained)):
         other = origins[Role.IMPORT]
         raise FileError(
             f"{origin.file}: {origin.name!r} does not fit the import {other.name!r}. If it is the "

@@ -121,6 +121,8 @@ def _guessed(
             continue
         elif _without_direction(one.name) in exports:
             roles[one] = Role.IMPORT
+        elif say.SUPPLIED.search(words(one.name)) and (Role.IMPORT in present) != bool(exports):
+            roles[one] = Role.IMPORT if exports else Role.EXPORT
         elif meaning.plain and has_unit and (meaning.energy or not present & {*_USED}):
             roles[one] = Role.SOLAR if only is Role.SOLAR else used
     return roles
@@ -191,7 +193,7 @@ def _left_out(file: str, left: Sequence[Channel]) -> FileError | None:
     if not left:
         return None
     name, role = left[0].name, left[0].meaning.role
-    roles = [role] if role else [Role.IMPORT, Role.EXPORT, Role.LOAD, Role.SOLAR]
+    roles = [role] if role else [Role.IMPORT, Role.EXPORT, Role.LOAD, Role.SOLAR, Role.EXPORT_PRICE]
     return FileError(
         f"{file}: {listed([one.name for one in left])} may be energy, and would be left out. "
         f"Say what each is, as in {column_flag(file, roles[0], name)}"

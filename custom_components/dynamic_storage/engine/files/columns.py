@@ -6,9 +6,10 @@ import re
 from dataclasses import replace
 
 from . import vocabulary as say
+from .cells import Column
 from .channels import Channel
 from .names import is_standard, matching, meaning_of, unit_of, words
-from .numbers import MISSING, has_numbers, is_number
+from .numbers import MISSING, has_numbers, is_number, written_unit
 from .options import ENERGY_ROLES, PRICE_ROLES, VALUE_ROLES, ReadOptions, Role
 from .registers import MOST_LABELS, Group, find_labels, meaning_in, none_used, split
 from .slots import slots_of
@@ -33,7 +34,7 @@ def column_channels(table: Table, options: ReadOptions) -> list[Channel]:
         if DATED.search(cells[0]) and not is_number(cells[0])
     }
     labels = find_labels(table, times | chosen)
-    unfilled = {at for at, label in labels.items() if {*map(str.casefold, label.texts)} <= MISSING}
+    unfilled = {at for at, label in labels.items() if _is_blank(label.column)}
     groups = [with_title(group, table) for group in split(list(labels.values()), stamps.wall)]
     zeros = none_used(list(labels.values()))
 
@@ -47,10 +48,14 @@ def column_channels(table: Table, options: ReadOptions) -> list[Channel]:
     ):
         for at in sorted({*values, *unfilled}):
             column, meaning = table.columns[at], meaning_of(table.names[at])
-            if at not in filled and not (at in chosen or meaning.role):
+            # Text under a header of energy is a fault to name, and no reason to pass it over.
+            garbled = meaning.energy and not _is_blank(column)
+            if not (at in filled or at in chosen or meaning.role or garbled):
                 continue
             if at in measured:
                 meaning = meaning_in(group, column.name, alone=alone)
+            if (written := written_unit(column)) and not meaning.unrelated:
+                meaning = replace(meaning, unit=unit_of(written, Role.LOAD), energy=True)
             name = column.name
             if group.name:
                 name = group.name if measured == [at] else f"{group.name} {name}"
@@ -62,10 +67,14 @@ def column_channels(table: Table, options: ReadOptions) -> list[Channel]:
                 (group.name, table.title, f"{table.title} {name}") if at in measured else (),
                 unit,
                 zeros if zeros is None or group.rows is None else zeros[group.rows],
-                empty=at not in filled and not is_standard(name),
+                empty=not (at in filled or garbled or is_standard(name)),
             )
             channels.append(channel)
     return _with_unitless_suspects(channels)
+
+
+def _is_blank(column: Column) -> bool:
+    return all(cell.casefold() in MISSING for cell in column.cells)
 
 
 def _measurements(table: Table, filled: list[int]) -> list[int]:

@@ -156,6 +156,11 @@ def _split_net(series: dict[Role, Series], origins: dict[Role, Origin]) -> None:
         return
     origin = origins.pop(Role.GRID)
     sides = {Role.IMPORT: 1, Role.EXPORT: -1} if (net.value < 0).any() else {Role.IMPORT: 1}
+    if Role.IMPORT in series and len(sides) == 1:
+        raise FileError(
+            f"{origin.file}: {origin.name!r} is never negative, so it is not import less export; "
+            f"pass {origin.flag(Role.EXPORT)}, or {origin.flag(Role.IGNORE)}"
+        )
     for role, sign in sides.items():
         series[role] = replace(net, value=np.maximum(sign * net.value, 0))
         origins[role] = origin

@@ -34,7 +34,7 @@ class Meaning:
     role: Role | None = None
     unit: str | None = None
     meter: str | None = None
-    """For one of several registers, what their names have in common."""
+    """For one of several registers, its name with # for each word that tells them apart."""
     energy: bool = False
     """It looks like electricity that the bill may depend on."""
     unrelated: bool = False
@@ -76,25 +76,30 @@ def meaning_of(name: str) -> Meaning:
     """Return what values of this name probably are."""
     text, unit = _spelt_out(name), unit_of(name, Role.LOAD)
     flow, register = _flow(text), say.REGISTER.search(text)
-    money = say.CURRENCY.search(text) or say.MONEY.search(text)
-    names_register = register and not money and (flow or unit or say.VALUE.search(text))
-    gas = re.search(r"\bga[sz]", text)
-    if not gas and (
-        say.PRICE.search(text)
-        or say.PER_ENERGY.search(text)
-        or (say.TARIFF.search(text) and not names_register and not _is_metered(text, unit))
-    ):
+    currency, money = say.CURRENCY.search(text), say.MONEY.search(text)
+    if (flow or say.ENERGY.search(text)) and " / " in name and not (currency or money):
+        text = text if say.CENTS.search(text) else text.replace("/", "")  # As in "Energy / kWh".
+    metered = unit in ("kwh", "wh") and not (currency or say.PER_ENERGY.search(text))
+    tariff = say.TARIFF.search(text)
+    counts = (flow or unit or say.VALUE.search(text)) if register else unit and flow is Role.LOAD
+    if counts and not (currency or money or say.CENTS.search(text)):
+        tariff = None
+    priced = say.PRICE.search(text) or say.PER_ENERGY.search(text)
+    if metered and flow and not priced and (money or tariff) and not say.CENTS.search(text):
+        return Meaning(None, unit, energy=True)  # "Export tariff (kWh)" may be either.
+    if (priced or tariff) and not say.GAS.search(text):
         role: Role | None = Role.HINT if say.FORECAST.search(text) else Role.PRICE
         if say.EXPORT.search(text) or say.SOLD.search(text):
             role = None if role is Role.HINT else Role.EXPORT_PRICE
         return Meaning(role, unit_of(name, Role.PRICE), unrelated=role is None)
     if (
-        money
-        or any(other.search(text) for other in (say.FORECAST, say.NOT_ELECTRICITY, say.SELF_USE))
+        currency
+        or money
+        or any(other.search(text) for other in say.UNRELATED)
         or (not unit and (say.WATER.search(text) or re.search(r"\bamount\b", text)))
     ):
         return Meaning(unrelated=True)
-    meter = " ".join(say.TARIFF.sub("", say.REGISTER.sub("", text)).split())
+    meter = " ".join(say.TARIFF.sub("", say.REGISTER.sub("#", text)).split())
     rest = say.FILLER.sub("", say.VALUE.sub("", meter))
     return Meaning(
         flow,
@@ -103,12 +108,6 @@ def meaning_of(name: str) -> Meaning:
         energy=bool(flow or unit in ("kwh", "wh", "kw", "w") or say.ENERGY.search(text)),
         plain=not flow and not re.search(r"[^\W\d]", rest),
     )
-
-
-def _is_metered(text: str, unit: str | None) -> bool:
-    """Return whether a name with "tariff" in it is of energy used at that tariff."""
-    priced = say.CURRENCY.search(text) or say.CENTS.search(text)
-    return bool(unit and not priced and say.LOAD.search(text))
 
 
 def _flow(text: str) -> Role | None:
@@ -158,6 +157,7 @@ def unit_of(name: str, role: Role) -> str | None:
         if say.CENTS.search(text):
             return "cent"
         return "kwh" if re.search(r"\bkwh\b", text) else None
+    text = re.sub(r"(?<=\bk) (?=wh?\b)|(?<=\bkw) (?=h\b)", "", text)
     text = re.sub(r"\b(kilo)? ?watts?( ?(?:hours?|stunden?))?\b", _symbol, text)
     units = set(re.findall(r"\b(kwh|wh|kw|w|mwh)\b", text))
     if len(units) > 1:

@@ -66,8 +66,10 @@ def nem12_channels(sheet: Sheet, delimiter: str, options: ReadOptions) -> list[C
             f"{connection} {suffix}" if several else suffix,
             unit_of(written_unit, Role.LOAD),
         )
-        role = DIRECTIONS.get(suffix[:1].upper()) if unit else None
-        meaning = Meaning(role, unit, connection, energy=bool(unit), unrelated=not unit)
+        role = DIRECTIONS.get(suffix[:1].upper())
+        meaning = Meaning(
+            role, unit, connection, energy=bool(role or unit), unrelated=not (role or unit)
+        )
         dates = Column(sheet.file, "date", Cells(), np.array(stream.rows, np.int32))
         dates.cells.extend(stream.dates)
         column = Column(sheet.file, name, stream.cells, dates.rows.repeat(stream.counts))

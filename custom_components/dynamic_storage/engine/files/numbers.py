@@ -27,6 +27,7 @@ _TIDY = str.maketrans(
 )
 _SPACED = re.compile(r"(?<=\d) (?=\d{3}\b)")
 _NUMERAL = re.compile(r"[-+]?[.,]?\d[\d.,]*(e[-+]?\d+)?", re.IGNORECASE)
+_UNIT = re.compile(r"(?<=\d)\s?[km]?wh?$", re.IGNORECASE)
 _Key = TypeVar("_Key")
 
 
@@ -52,9 +53,16 @@ def has_numbers(column: Column) -> bool:
     return False
 
 
+def written_unit(column: Column) -> str:
+    """Return the unit that follows the first number, as in "0.25 kWh", if there is one."""
+    cells = (cell for cell in next(column.cells.blocks(), []) if cell[:1].isdecimal())
+    unit = _UNIT.search(next(cells, ""))
+    return unit[0] if unit else ""
+
+
 def is_number(cell: str) -> bool:
     """Return whether a cell is a number under either mark. A code such as 1.8.0 is none."""
-    cell = _tidy(cell)
+    cell = _UNIT.sub("", _tidy(cell))
     plain = cell.count(".") + cell.count(",") < 2
     grouped = any(pattern.fullmatch(cell) for pattern in _GROUPED.values())
     return bool(_NUMERAL.fullmatch(cell)) and (plain or grouped)
@@ -62,8 +70,9 @@ def is_number(cell: str) -> bool:
 
 def _decimal_mark(column: Column) -> str | None:
     """Return the first mark that cannot be there to group thousands."""
+    unit = written_unit(column)
     for block in column.cells.blocks():
-        for cell in dict.fromkeys(block):
+        for cell in dict.fromkeys(text.removesuffix(unit) for text in block):
             for mark, grouped in _GROUPED.items():
                 if mark in cell and not grouped.fullmatch(_tidy(cell)) and is_number(cell):
                     return mark
@@ -72,16 +81,18 @@ def _decimal_mark(column: Column) -> str | None:
 
 def _parse(column: Column, mark: str | None, options: ReadOptions) -> Floats:
     try:
-        return column.parsed(partial(_value, mark, options.skip_bad_rows), float)
+        return column.parsed(
+            partial(_value, mark, written_unit(column), options.skip_bad_rows), float
+        )
     except BadCellError as bad:
         raise _refusal(column, bad.index, mark) from None
 
 
-def _value(mark: str | None, skip_bad: bool, cell: str) -> float:
+def _value(mark: str | None, unit: str, skip_bad: bool, cell: str) -> float:
     if mark is None and ("." in cell or "," in cell) and is_number(cell):
         raise ValueError(cell)
     try:
-        return _number(cell, mark or ".")
+        return _number(cell.removesuffix(unit), mark or ".")
     except ValueError:
         if skip_bad or cell.casefold() in MISSING:
             return math.nan

@@ -157,7 +157,8 @@ def meaning_in(group: Group, name: str, *, alone: bool) -> Meaning:
     labels = [text for text in group.labels if "=" not in text]
     remarks = [text for text in group.remarks if not _says_none_used(text)]
     speaking = labels + (remarks if alone and not is_standard(name) else [])
-    if own.unrelated or any(say.NOT_ELECTRICITY.search(words(text)) for text in speaking):
+    spoken = words(" ".join(speaking))
+    if own.unrelated or say.GAS.search(spoken) or say.REACTIVE.search(spoken):
         return Meaning(unrelated=True)
     said = [meaning_of(text) for text in labels]
     if any(one.unrelated for one in said) and own.role not in PRICE_ROLES:

@@ -101,9 +101,7 @@ def _shapes(table: Table, besides: Collection[int]) -> tuple[list[int], list[int
             (whole if any(timed) else days).append(at)
         elif _CLOCK.match(first) and DATED.match(first):
             clocks.append(at)
-        elif _CLOCK.match(first) or (
-            first and not meaning_of(name).energy and _counts(name, samples)
-        ):
+        elif _CLOCK.match(first) or (first and _counts(name, samples)):
             counts.append(at)
     real = [at for at in whole if not say.NOT_A_TIME.search(words(table.names[at]))]
     if days and (clocks or counts):
@@ -126,10 +124,14 @@ def _is_serial(cell: str) -> bool:
 
 def _counts(name: str, samples: list[str]) -> bool:
     """Return whether a column numbers the slots of each day."""
-    text = words(name)
+    text, meaning = words(name), meaning_of(name)
+    if meaning.energy and not (
+        re.search(r"\b(usage|energy) hour$", text) and samples[0].isdecimal()
+    ):
+        return False
     if (say.HOUR.search(text) or say.TIME.search(text)) and not say.NOT_A_TIME.search(text):
         return all(re.fullmatch(r"\w?\d[\d.,*abe-]*", cell, re.I) for cell in samples)
-    if meaning_of(name).role or not all(cell.isdecimal() and len(cell) < 4 for cell in samples):
+    if meaning.role or not all(cell.isdecimal() and len(cell) < 4 for cell in samples):
         return False
     numbers = list(dict.fromkeys(map(int, samples)))
     return len(numbers) >= 23 and (abs(np.diff(numbers)) == 1).mean() > 0.9

@@ -28,8 +28,8 @@ PER_ENERGY = re.compile(rf"(/|\bper |(?:{CURRENCY.pattern}) )[km]wh\b")
 CENTS = re.compile(r"¢|\b(c|ct|cents?|p|pence|ore|rp|gr|snt)\b")
 MONEY = _any(
     inside="cost kosten kostnad",
-    begins="betrag bedrag montant custo koszt belop kustannu compensation vergoeding vergutung",
-    whole="couts? importe importo charges standing revenue earnings?",
+    begins="betrag bedrag montant koszt belop kustannu compensation vergoeding vergutung",
+    whole="couts? custos? importe importo charges standing revenue earnings?",
 )
 FORECAST = _any(inside="forecast predict prognose", begins="prevision", whole="hint")
 SOLD = _any(begins="sell", whole="outgoing")
@@ -38,7 +38,7 @@ EXPORT = _any(
     inside="export feed_?in einspeis eingespeist terug_?ge?lever teruglever rucklie retour",
     begins="""inject inje[ck] inyec iniett immess immission vertid exceden eccedenz invoed return
         surplus uberschuss overskud overskot eksport oddan oddaj dodavk dodan innmat inmat utmat
-        levert_til leveret_til myynti myyty ylijaam vorku patiekt nodot betaplal visszataplal
+        lever(t|et|ing)_til myynti myyty ylijaam vorku patiekt nodot betaplal visszataplal
         pretok""",
     whole="""sold sald solgt salg received to_(the_)?grid ins_netz naar_(het_)?net til_net(tet)?
         verkkoon as_kwh saliente fed_in""",
@@ -51,6 +51,8 @@ IMPORT = _any(
         grid_(consumption|usage|use) netzverbrauch vom_netz aus_dem_netz van_(het_)?net
         fra_net(tet)? verkosta ae_kwh entrante (de_la|da|dalla)_re(d|de|te)""",
 )
+# To the home or by the home, so that only the other direction's name can tell.
+SUPPLIED = _any(begins="lieferung geliefert abgabe geleverd")
 GRID = _any(whole="grid net netto nett netz saldo")
 LOAD = _any(
     inside="consum consomm verbrauch verbruik forbruk forbrug kulutus",
@@ -76,12 +78,19 @@ SELF_USE = _any(
     inside="self_?(consum|use) auto_?cons eigenverbr direktverbr zelfverbr egenforbr",
     whole="consumed_directly direct_consumption",
 )
-NOT_ELECTRICITY = _any(
-    inside="reactiv reaktiv reativ reattiv blind induct indut capacit kvar temperat lampotil",
-    begins="gas bierna jalov apparent schein volt spann tension frequen irradi",
-    whole="""gaz m3 therms? ccf kvah? co2 soc max maximum maximale? min minimum percent ratio
-        peak_(demand|power) state_of_charge factor""",
+GAS = _any(begins="gas(?!to)", whole="gaz erdgas aardgas m3 therms? ccf")
+REACTIVE = _any(
+    inside="reactiv reaktiv reativ reattiv blind induct indut capacitiv kvar",
+    begins="bierna jalov apparent schein",
+    whole="kvah? varh",
 )
+OTHER_MEASURES = _any(
+    inside="temperat lampotil",
+    begins="volt spann tension frequen irradi",
+    whole="""co2 soc max maximum maximale? min minimum percent ratio peak_(demand|power)
+        state_of_charge factor capacity""",
+)
+UNRELATED = (FORECAST, SELF_USE, GAS, REACTIVE, OTHER_MEASURES)
 # Electricity too, where the unit says so: a water heater has a meter of its own.
 WATER = _any(begins="water wasser warmte fernwarme", whole="eau agua")
 ENERGY = _any(begins="energ")
@@ -99,7 +108,8 @@ NONE_USED = _any(whole="no zero geen kein(e|er)? pas_de aucune sin sem nessun in
 # What tells the registers of one meter apart: tariffs, phases and strings.
 REGISTER = _any(
     whole=r"""(t|l|p|f|e|tarif+|tarief|tarif+a|rate|phase|fase|strefa|zone|register|string|mppt)_?\d
-        [12] (phase|fase)_[abc] day night peak off_?peak on_?peak mid_?peak shoulder low high
+        [12] (tarif+|tarief)_ii?
+        (phase|fase)_[abc] day night peak off_?peak on_?peak mid_?peak shoulder low high
         normal dag nacht dal piek laag hoog normaal (laag|hoog|dal|piek|normaal|dag|nacht)tarief
         ht nt vt mt tag (hoch|nieder)tarif jour nuit hp hc (heures_)?(pleines|creuses) punta
         llano valle ponta cheias? vazio (fora_de|super)_vazio natt nat paiva yo paev oo
