@@ -160,6 +160,7 @@ def test_load_may_end_before_the_prices_do(read, notes):
         (CLEAN.replace("-0.05", "-0,05"), "row 3: 4 cells under 3 headers"),
         (GERMAN.replace("-0,05", "-0.05"), "row 3.*with the decimal mark ','"),
         (CLEAN.replace("-0.05", '"-0.05') + "x" * 200_000, "row 3: not CSV, or an open quote"),
+        (CLEAN.replace(ROWS[1][:25], "#VALUE!"), "row 3.*'#VALUE!' is not a date"),
         (CLEAN.replace("T01", "T00"), "row 3.*repeats the time of row 2"),
         (re.sub(r"13T0(\d)", r"1\1T00", CLEAN), "24 hours apart"),
         (

@@ -190,7 +190,8 @@ def _has_data(cells: list[str]) -> bool:
 def _is_remark(cells: list[str]) -> bool:
     """Return whether a row is a comment, a total or a line of small print."""
     if cells[0].startswith("#"):
-        return True
+        # A spreadsheet's error, such as #VALUE!, is a damaged row.
+        return not re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", cells[0])
     if _REMARK.match(cells[0]):
         return not any(map(DATED.search, cells))
     return cells[0].endswith(":") or not (any(cells[1:]) or DATED.match(cells[0]))
