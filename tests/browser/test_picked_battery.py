@@ -1,7 +1,8 @@
-"""A battery of the real battery_sim is picked from the list and driven."""
+"""A battery of the real battery_sim is picked from the list, tested and driven."""
 
 import os
 import re
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -58,7 +59,7 @@ async def client(demo, socket_enabled):
         yield client
 
 
-async def test_a_battery_is_picked_by_name_and_driven(page, demo, client, tmp_path):
+async def test_a_battery_is_picked_by_name_tested_and_driven(page, demo, client, tmp_path):
     dialog = page.locator("dialog-data-entry-flow")
     await log_in(page, demo)
     await choose_prices(page, demo)
@@ -78,6 +79,21 @@ async def test_a_battery_is_picked_by_name_and_driven(page, demo, client, tmp_pa
         await wait_for(f"{entity_id} to show {expected}", look)
 
     (entry,) = await client.get("config/config_entries/entry?domain=dynamic_storage")
+    await client.call("button.press", entity_id="button.dynamic_storage_test_my_battery")
+    began = time.monotonic()
+
+    async def tested():
+        """Meanwhile the house draws 1 kW, since `hold` cannot be seen without a load."""
+        hours = (time.monotonic() - began) / 3600
+        # A meter that has not moved since set-up has no rate for ten minutes.
+        for way, kw in (("import", 1.01), ("export", 0.01)):
+            reading = {"state": 100 + kw * hours, "attributes": METER}
+            await client.post(f"states/sensor.grid_{way}", reading)
+        result = await client.state("sensor.dynamic_storage_battery_test")
+        return result not in ("running", "unknown") and result
+
+    assert await wait_for("the battery's test to end", tested, 300) == "works"
+
     control = "switch.dynamic_storage_control"
     await client.call("switch.turn_on", entity_id=control)
     await client.call("number.set_value", entity_id="number.shed_charge_limit", value=2.5)
