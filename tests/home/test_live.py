@@ -249,3 +249,16 @@ async def test_a_dashboard_set_up_later_is_taken_up(house, hass):
     await set_dashboard(hass, SOURCES[:1])
     await house.run(65, bought=1)
     assert hourly(home.load, 0, 2) == [None, 2]
+
+
+async def test_a_meter_that_stood_still_before_the_start_does_not_hide_the_load(
+    house, hass, freezer
+):
+    await set_dashboard(hass, SOURCES[:1])
+    freezer.move_to(house.now - timedelta(hours=1))
+    house.count(sold=0)
+    freezer.move_to(house.now)
+    house.count(bought=0)
+    home = await house.start(load_entity=None)
+    await house.run(5, bought=2)
+    assert home.sample(house.now).net_load_kw == pytest.approx(2, abs=0.01)

@@ -39,6 +39,11 @@ class Gauge:
         held, self.kw = self.kw, kw if kw is not None and abs(kw) <= MAX_KW else math.nan
         return held * seconds / HOUR
 
+    def note_standstill(self, seconds: float) -> None:
+        """Take it that a meter with no rate yet has not moved for so long, as export at night."""
+        if self.is_meter and self._reading is not None and math.isnan(self.kw):
+            self.kw = 0.0 if seconds > 2 * METER_GRACE_SECONDS else math.nan
+
     def _miss(self, seconds: float) -> float:
         """Ride out a meter's short absence; after a long one, count from where it then stands."""
         self._missing_seconds += seconds

@@ -62,6 +62,7 @@ class LiveMeter:
             if source == self.wiring.car and self._car_is_on_off:
                 gauge = self._car_on
             kwh[source] = gauge.advance(state, seconds)
+            gauge.note_standstill(now - state.last_changed_timestamp if state else 0.0)
         if not seconds:
             return
         for source, energy in kwh.items():
