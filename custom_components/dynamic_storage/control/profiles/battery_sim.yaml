@@ -8,6 +8,7 @@ source:
   kinds: {number: slider}
 unique_id: "{id} - {key}"
 unique_ids: {sensor.battery: "{id}"}
+checked: run
 anchor: select.Battery Mode
 
 level: sensor.state of charge

@@ -9,6 +9,7 @@ source:
 unique_id: "{id}_{key}"
 # Models that take two batteries number them.
 unique_ids: {sensor.battery_soc: "{id}_{key}*"}
+checked: registers
 anchor: sensor.invbatpower
 
 level: sensor.battery_soc
@@ -44,7 +45,8 @@ variants:
     notes: >-
       Powers are the inverter's: solar comes on top of a charge, and is part of an export. After a
       crash the inverter ends a charge in Back-up and an export in Feed-in First. Only the H3 Smart
-      and newer KH firmware have the solar limit.
+      and newer KH firmware have the solar limit. On Home Assistant 2026.12 this version of the
+      integration fails to set up its computed sensors, the solar power among them.
   lan:
     name: Fox ESS H1 on LAN
     modes:

@@ -12,6 +12,7 @@ unique_ids:
   sensor.power_grid: "*-power_flow-{key}"
   sensor.power_photovoltaics: "*-power_flow-{key}"
   sensor.power_load_consumed: "*-power_flow-{key}"
+checked: registers
 anchor: sensor.state_of_charge
 
 level: sensor.state_of_charge

@@ -1,5 +1,6 @@
 integration: goodwe
 unique_id: "goodwe-{key}-{id}"
+checked: registers
 anchor: sensor.battery_soc
 
 level: sensor.battery_soc

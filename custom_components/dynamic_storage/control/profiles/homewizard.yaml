@@ -8,6 +8,7 @@ unique_id: "{id}_{key}"
 # The meter drives all batteries, each of which is another config entry.
 unique_ids: {sensor.state_of_charge_pct: "*_{key}"}
 scope: integration
+checked: run
 anchor: select.battery_group_mode
 
 level: sensor.state_of_charge_pct

@@ -8,6 +8,7 @@ source:
     version: "873c1b3"
     files: src/huawei_solar/register_names.py
 unique_id: "{id}_{key}"
+checked: registers
 anchor: sensor.storage_state_of_capacity
 
 level: sensor.storage_state_of_capacity

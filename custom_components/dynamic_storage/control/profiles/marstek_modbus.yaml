@@ -5,14 +5,13 @@ source:
   version: c8e79ed
   files: custom_components/marstek_modbus/registers/*.yaml
 unique_id: "{id}_{key}"
+checked: registers
 anchor: sensor.battery_soc
 
 level: sensor.battery_soc
 battery_power: -sensor.battery_power
 unconfirmed_signs: battery_power
 capacity: sensor.battery_total_energy
-charge_power: number.set_charge_power@max
-discharge_power: number.set_discharge_power@max
 
 direct: true
 read_back_seconds: 90
@@ -20,6 +19,7 @@ first:
   - save: select.user_work_mode
   # Owners have seen this switch drop by itself, so it is read back.
   - {set: switch.rs485_control_mode, to: on}
+# The numbers have no unit.
 modes:
   normal:
     steps:
@@ -28,13 +28,13 @@ modes:
       - {set: switch.rs485_control_mode, to: off}
   charge:
     steps:
-      - {set: number.set_charge_power, to: $power}
+      - {set: number.set_charge_power, to: $watts}
       - {set: select.force_mode, to: charge}
   idle:
     steps:
       - {set: select.force_mode, to: standby}
   export:
     steps:
-      - {set: number.set_discharge_power, to: $power}
+      - {set: number.set_discharge_power, to: $watts}
       - {set: select.force_mode, to: discharge}
 notes: Choose the work mode anti-feed. The integration reports no failed write.

@@ -5,6 +5,7 @@ source:
   version: 51d505c
   files: custom_components/sigen/*.py
 unique_id: "{id}_{key}"
+checked: registers
 anchor: sensor.plant_ess_soc
 
 level: sensor.plant_ess_soc

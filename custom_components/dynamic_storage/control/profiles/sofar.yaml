@@ -5,6 +5,7 @@ source:
   version: "2026.12"
   files: [homeassistant/components/sofar/*.*]
 unique_id: "{id}_{key}"
+checked: registers
 anchor: sensor.battery_capacity_total
 
 level: sensor.battery_capacity_total

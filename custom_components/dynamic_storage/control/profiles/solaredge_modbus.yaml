@@ -11,6 +11,7 @@ unique_ids:
   sensor.rated_energy: "{id}_battery_*_{key}"
   sensor.max_charge_power: "{id}_battery_*_{key}"
   sensor.max_discharge_power: "{id}_battery_*_{key}"
+checked: registers
 anchor: select.storage_control_mode
 
 level: sensor.state_of_energy

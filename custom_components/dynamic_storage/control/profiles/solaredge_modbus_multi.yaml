@@ -11,6 +11,7 @@ unique_ids:
   sensor.max_energy: "{id}_B?_{key}"
   sensor.max_charge_power: "{id}_B?_{key}"
   sensor.max_discharge_power: "{id}_B?_{key}"
+checked: registers
 anchor: sensor.battery_soe
 
 level: sensor.battery_soe

@@ -8,6 +8,7 @@ source:
     - custom_components/solarman/inverter_definitions/deye_p3.yaml
   derived: keys
 unique_id: "{id}_{key}_{domain}"
+checked: registers
 anchor: select.program_1_charging
 
 level: sensor.battery
@@ -53,3 +54,4 @@ solar_limit:
 notes: >-
   Every write is stored, and a charge takes up to 14. `hold` may block backup power too. On
   three-phase models a charge clears the programs' sell flags, which the integration cannot read.
+  The capacity is known only once the integration has estimated it.

@@ -4,6 +4,7 @@ source:
   version: 27875b3b
   files: custom_components/solax_modbus/plugin_solax.py
 unique_id: "{id}_{key}"
+checked: registers
 anchor: sensor.battery_power_charge
 
 level: sensor.battery_capacity

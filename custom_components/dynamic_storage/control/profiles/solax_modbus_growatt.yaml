@@ -5,6 +5,7 @@ source:
   version: 27875b3b
   files: custom_components/solax_modbus/plugin_growatt.py
 unique_id: "{id}_{key}"
+checked: registers
 anchor: sensor.battery_combined_power
 
 level: sensor.battery_soc

@@ -5,6 +5,7 @@ source:
   version: 27875b3b
   files: custom_components/solax_modbus/plugin_sofar.py
 unique_id: "{id}_{key}"
+checked: registers
 anchor: sensor.battery_capacity_total
 
 level: sensor.battery_capacity_total

@@ -5,6 +5,7 @@ source:
   version: 27875b3b
   files: custom_components/solax_modbus/plugin_solis.py
 unique_id: "{id}_{key}"
+checked: registers
 anchor: sensor.battery_input_energy
 
 level: sensor.battery_soc

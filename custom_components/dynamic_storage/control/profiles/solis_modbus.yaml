@@ -8,6 +8,7 @@ source:
     - custom_components/solis_modbus/sensor_data/hybrid_sensors.py
   kinds: {number: editable}
 unique_id: "{id}_{key}"
+checked: registers
 anchor: sensor.solis_modbus_inverter_battery_soc
 
 level: sensor.solis_modbus_inverter_battery_soc

@@ -8,6 +8,7 @@ source:
 # With several inverters the ids end in _inv_1, _inv_2 and so on.
 unique_id: "{key}{id}"
 scope: integration
+checked: registers
 anchor: select.uid_ems_mode
 
 level: sensor.sg_battery_level

@@ -35,6 +35,7 @@ notes: >-
 variants:
   fleet:
     integration: tesla_fleet
+    checked: run
     source:
       repository: home-assistant/core
       version: "2026.12"
@@ -48,6 +49,7 @@ variants:
       files: [homeassistant/components/teslemetry/*.*]
   tessie:
     integration: tessie
+    checked: run
     source:
       repository: home-assistant/core
       version: "2026.12"

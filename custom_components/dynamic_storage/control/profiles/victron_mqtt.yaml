@@ -1,3 +1,4 @@
+checked: run
 anchor: sensor.system_dc_battery_soc
 
 level: sensor.system_dc_battery_soc
@@ -15,7 +16,8 @@ requires:
   - {entity: select.system_settings_dess_mode, is: "off"}
 # The override times out, after a period that is not documented.
 repeat_minutes: 1
-read_back_seconds: 30
+# A number that changes twice within 30 s shows the second value up to 90 s late.
+read_back_seconds: 120
 modes:
   normal:
     steps:
