@@ -11,6 +11,8 @@ from .engine.series import DAY
 KEPT_SECONDS = 7 * DAY
 # A longer silence means that Home Assistant was not running, and is left as a gap.
 MAX_SILENCE_SECONDS = 1200
+# An entry may begin under the last plan, so it takes the thresholds anew for this long.
+SETTLING_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,9 @@ class Journal:
             start = max(slot_start, last.end) if new_slot else now
             self._entries[-1] = replace(last, end=start, level_kwh=level_kwh)
             if last.mode is mode and not new_slot:
-                return
+                if now - last.start > SETTLING_SECONDS:
+                    return
+                start = self._entries.pop().start
         self._entries = self.since(now - KEPT_SECONDS)
         self._entries.append(
             JournalEntry(

@@ -94,6 +94,8 @@ async def test_every_battery_must_be_able_to_rest(dialog):
     await dialog.choose("switches")
     await dialog.submit(discharge_switch=None)
     assert dialog.errors == {"base": "cannot_rest"}
+    await dialog.submit(discharge_switch="switch.other")
+    assert settings(entry).control.discharge_switch == "switch.other"
 
 
 async def test_an_entry_that_only_advises_takes_no_further_battery(dialog):

@@ -17,6 +17,7 @@ from .simulation import (
     DEAR,
     EVENING,
     LAST_CHEAP_HOUR,
+    NOON,
     RIDDEN_OUT_SECONDS,
     SimulatedHome,
     World,
@@ -232,3 +233,12 @@ async def test_several_entries_keep_to_their_own_battery(home, hass, freezer):
     await hass.config_entries.async_remove(cabin.entry.entry_id)
     await home.async_run(minutes=2)
     assert (home.entry.state, home.battery.mode) == (ConfigEntryState.LOADED, "charge")
+
+
+async def test_the_journal_has_each_slots_own_thresholds(home):
+    await home.async_start(NOON)
+    await home.async_run(minutes=60, seconds=20)
+    shown = float(home.state("sensor.charge_below_price").state)
+    await home.async_run(minutes=10)
+    past = (await home.async_plan())["past"]
+    assert past[-1]["charge_below_price"] == pytest.approx(shown, abs=1e-4)
