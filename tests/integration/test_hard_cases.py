@@ -112,7 +112,9 @@ async def test_other_units_give_the_same_plan_and_savings(hass, home, freezer, u
         await each.async_run(minutes=15)
         await each.async_show(price=4 * DEAR * each.world.price_unit[1])
         await each.async_run(minutes=90)
-        answers.append(await each.async_plan())
+        plan = await each.async_plan()
+        # How the past is cut depends on whether a plan was ready before its slot's first look.
+        answers.append(plan | {"past": {row["price"] for row in plan["past"]}})
         await each.async_unload()
 
     assert answers[0]["savings"]["no_battery_total"] != 0

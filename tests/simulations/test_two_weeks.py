@@ -2,9 +2,10 @@
 
 import pytest
 
-from .markets import HISTORY_DAYS, LEAST_SHARE, Market, Span
+from .markets import HISTORY_DAYS, Market, Span
 
 RESERVE_KWH = 1.0
+TOLERANCE = 0.05
 
 
 @pytest.mark.parametrize(
@@ -32,8 +33,8 @@ async def test_the_saving_matches_the_backtests(
     counted = float(home.state("sensor.savings").state)
     print(f"{planned=:.2f} {live=:.2f} {counted=:.2f}")
     assert planned > 0
-    assert live == pytest.approx(planned, rel=1 - LEAST_SHARE)
+    assert live == pytest.approx(planned, rel=TOLERANCE, abs=0.02)
     assert (home.battery.were_both_on, home.notices_seen) == (False, set())
     # The sensor counts what is left in store at its cost, and `savings` at the median price.
     left_worth = abs(span.added_kwh) * home.world.price(home.now)
-    assert counted == pytest.approx(live, abs=(1 - LEAST_SHARE) * planned + left_worth)
+    assert counted == pytest.approx(live, abs=TOLERANCE * planned + left_worth)
