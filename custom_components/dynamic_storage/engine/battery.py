@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .bill.charges import PeakCharge
 from .series import Floats
 
 
@@ -103,14 +104,23 @@ class Battery:
 
 @dataclass(frozen=True)
 class Grid:
-    """The connection's limits. Solar beyond the export limit is lost."""
+    """The connection's limits and terms. Solar beyond a limit is lost."""
 
     import_limit_kw: float = math.inf
     export_limit_kw: float = math.inf
+    inverter_limit_kw: float = math.inf
+    """A hybrid inverter's AC limit. Solar beyond it can still charge the battery."""
+    curtail: bool = False
+    """Whether solar can be held back when that pays."""
+    export_solar_only: bool = False
+    """Whether the battery must never export what it bought."""
+    peak_charges: tuple[PeakCharge, ...] = ()
 
     def __post_init__(self) -> None:
         if not (self.import_limit_kw > 0 and self.export_limit_kw >= 0):
             raise ValueError("the import limit must be above 0, and the export limit 0 or more")
+        if not self.inverter_limit_kw > 0:
+            raise ValueError("the inverter's limit must be above 0")
 
     def cost(
         self, drawn_kwh: ArrayLike, hours: ArrayLike, price: ArrayLike, export_price: ArrayLike

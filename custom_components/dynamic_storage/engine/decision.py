@@ -57,6 +57,8 @@ class Decision:
     """The modes that have ended on this basis, and stay ended."""
     paused: Choice | None = None
     """The charge or export that goes on as soon as the grid's limit leaves room for it."""
+    review_at: float | None = None
+    """When a peak cap calls for a new decision, even if no reading changes."""
 
 
 def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Decision:

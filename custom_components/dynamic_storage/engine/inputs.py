@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -81,6 +82,10 @@ class Snapshot:
     load_is_known: bool = False
     """The paper's assumption: `load` and `solar` hold the future too."""
     goals: tuple[Goal, ...] = ()
+    imported: Series = field(default_factory=Series)
+    """Mean kW from the grid in the intervals that have ended, as peak charges meter it."""
+    temperature: Series = field(default_factory=Series)
+    """Outdoors, in °C: the past, and the forecast."""
 
 
 @dataclass(frozen=True)
@@ -92,3 +97,7 @@ class Moment:
     net_load_kw: float | None = None
     """The house's draw now, car included, less solar. Grid limits need it."""
     car_charging: bool = False
+    interval_kwh: tuple[float, ...] = ()
+    """For each peak charge, what its running interval has imported so far. Empty if unknown."""
+    bought_kwh: float = math.inf
+    """How much of the level above the reserve came from the grid."""

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .battery import Mode
+from .bill.solar import SolarLimit, best_limit
 from .curve import CELLS, cell_kwh, threshold_curves
 from .forecast.chain import Matrix
 from .goals import Demands
@@ -65,6 +66,14 @@ class Plan:
         """The step's possible loads less solar, lowest first."""
         net_kwh: Floats = self.scenarios.home.net_kwh.values[self.step]
         return net_kwh * HOUR / (self.end - self.start)
+
+    @cached_property
+    def solar_limit(self) -> SolarLimit:
+        """How far it pays to curtail in the step, whether or not the home can."""
+        home = self.scenarios.home
+        solar = float(home.solar_kwh[self.step])
+        load = float(home.net_kwh.values[self.step] @ self.net_chances) + solar
+        return best_limit(self.price, self.export_price, load, solar)
 
     @property
     def net_chances(self) -> Floats:

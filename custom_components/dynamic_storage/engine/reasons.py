@@ -29,6 +29,9 @@ class Reason(StrEnum):
     OVERRIDE = "override"
     LEVEL_BY_TIME = "level_by_time"
     FULL_CHARGE = "full_charge"
+    PEAK_CAP = "peak_cap"
+    """A charge is slowed or paused to stay under the cap."""
+    PEAK_SHAVING = "peak_shaving"
 
 
 def explain(
