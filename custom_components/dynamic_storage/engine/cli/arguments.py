@@ -107,6 +107,7 @@ def _add_battery(command: ArgumentParser) -> None:
         ("--power", values.positive, "charging and discharging"),
         ("--import-limit", values.positive, "what charging may bring the grid's power up to"),
         ("--export-limit", values.not_negative, "the power that the grid takes"),
+        ("--inverter-limit", values.positive, "what solar and discharge give together"),
     ):
         add(flag, type=parse, default=math.inf, metavar="KW", help=f"limits {limited}")
     add(
@@ -124,6 +125,18 @@ def _add_battery(command: ArgumentParser) -> None:
         help="for each kWh taken out of storage (default: 0)",
     )
     add("--allow-export", action="store_true", help="let the battery discharge into the grid")
+    add(
+        "--export-solar-only",
+        action="store_true",
+        help="let the battery export stored solar, but never what it bought",
+    )
+    add("--curtail", action="store_true", help="solar may be held back when that pays")
+    add(
+        "--peak-charges",
+        type=Path,
+        metavar="FILE.json",
+        help="a list of charges on the month's highest imports",
+    )
 
 
 def _add_replay(command: ArgumentParser) -> None:

@@ -20,6 +20,7 @@ from ..records import Records
 from ..series import DAY
 from ..sizing import size_battery
 from . import plots, reports
+from .charges import note_coarse_slots, read_peak_charges
 from .console import note, progress, say
 from .outputs import check_writable, write_trace
 from .sources import find_sources, read_options
@@ -33,7 +34,9 @@ def run(arguments: Namespace) -> None:
     """Run the chosen command. Raises ValueError or OSError for input that cannot be used."""
     sources = find_sources(arguments)
     outputs: list[Path | None] = [arguments.plot, getattr(arguments, "trace", None)]
-    check_writable([path for path in outputs if path], [source.path for source in sources])
+    inputs: list[Path | None] = [*(source.path for source in sources), arguments.peak_charges]
+    check_writable([path for path in outputs if path], [path for path in inputs if path])
+    arguments.allow_export |= arguments.export_solar_only
     if arguments.plot:
         plots.check_drawable(arguments.plot)
     {"backtest": _backtest, "size": _size}[arguments.command](arguments, sources)
@@ -46,6 +49,7 @@ def _backtest(arguments: Namespace, sources: list[Source]) -> None:
         raise ValueError("--trace follows one strategy; choose it with --strategy")
     settings = _settings(arguments, arguments.capacity, arguments.reserve)
     records, summary = _read(arguments, sources)
+    note_coarse_slots(settings.grid.peak_charges, records)
     with progress("backtest") as report:
         comparison = compare(
             records,
@@ -70,6 +74,7 @@ def _backtest(arguments: Namespace, sources: list[Source]) -> None:
 def _size(arguments: Namespace, sources: list[Source]) -> None:
     settings = _settings(arguments, capacity=1, reserve=0)
     records, summary = _read(arguments, sources)
+    note_coarse_slots(settings.grid.peak_charges, records)
     with progress("size") as report:
         sizing = size_battery(
             records,
@@ -104,7 +109,14 @@ def _settings(arguments: Namespace, capacity: float, reserve: float) -> Settings
     )
     return Settings(
         replace(battery, modes=frozenset(Mode)) if arguments.allow_export else battery,
-        Grid(arguments.import_limit, arguments.export_limit),
+        Grid(
+            arguments.import_limit,
+            arguments.export_limit,
+            inverter_limit_kw=arguments.inverter_limit,
+            curtail=arguments.curtail,
+            export_solar_only=arguments.export_solar_only,
+            peak_charges=read_peak_charges(path) if (path := arguments.peak_charges) else (),
+        ),
         training_days=int(arguments.training_days),
         peak_percentile=arguments.peak_percentile,
     )
