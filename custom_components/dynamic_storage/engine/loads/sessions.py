@@ -1,0 +1,43 @@
+"""The flexible loads of a home's past, as the backtest replays them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..series import HOUR, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Session:
+    """Energy that is wanted between two instants, at any power up to a limit."""
+
+    start: int
+    end: int
+    kwh: float
+    power_kw: float
+
+    def most_kwh(self, starts: Ints, ends: Ints) -> Floats:
+        """Return the most that it can take in each of these slots."""
+        return self._until(self.end, starts, ends)
+
+    def at_once_kwh(self, starts: Ints, ends: Ints) -> Floats:
+        """Return what it takes in each of these slots if it does not wait."""
+        return self._until(self.start + HOUR * self.kwh / self.power_kw, starts, ends)
+
+    def _until(self, end: float, starts: Ints, ends: Ints) -> Floats:
+        seconds: Floats = np.minimum(ends, float(end)) - np.maximum(starts, self.start)
+        return seconds.clip(0) * self.power_kw / HOUR
+
+
+def sessions_since(sessions: Iterable[Session], instant: int) -> tuple[Session, ...]:
+    """Return what is left at an instant, if all have charged at once until then."""
+    left = []
+    for session in sessions:
+        taken = session.power_kw * max(instant - session.start, 0) / HOUR
+        if session.kwh > taken and session.end > instant:
+            start = max(session.start, instant)
+            left.append(replace(session, start=start, kwh=session.kwh - taken))
+    return tuple(left)
