@@ -8,6 +8,7 @@ from enum import StrEnum
 
 from .battery import Battery, Grid
 from .clock import Clock
+from .loads.load import Load
 from .series import HOUR, Series
 
 SLOT_LENGTHS = (300, 900, 1800, 3600)
@@ -86,6 +87,10 @@ class Snapshot:
     """Mean kW from the grid in the intervals that have ended, as peak charges meter it."""
     temperature: Series = field(default_factory=Series)
     """Outdoors, in °C: the past, and the forecast."""
+    loads: tuple[Load, ...] = ()
+    """Those that wait or run now. They are not in `load`."""
+    scheduled: Series = field(default_factory=Series)
+    """The mean kW that such loads have drawn."""
 
 
 @dataclass(frozen=True)
@@ -101,3 +106,7 @@ class Moment:
     """For each peak charge, what its running interval has imported so far. Empty if unknown."""
     bought_kwh: float = math.inf
     """How much of the level above the reserve came from the grid."""
+    loads: tuple[Load, ...] = ()
+    """The planned loads, as far as they have got."""
+    scheduled_kw: float = 0.0
+    """What they are told to draw."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from .clock import Clock
+from .loads.sessions import Session, sessions_since
 from .series import HOUR, Floats, Ints
 
 
@@ -23,6 +24,8 @@ class Records:
     hint: Floats
     """The only column that may be NaN."""
     clock: Clock
+    sessions: tuple[Session, ...] = ()
+    """Flexible loads, which are not in `load_kwh`. Each fits its window, and that has no gap."""
 
     def __len__(self) -> int:
         return len(self.start)
@@ -37,8 +40,16 @@ class Records:
         """Load less solar."""
         return self.load_kwh - self.pv_kwh
 
+    @property
+    def at_once_kwh(self) -> Floats:
+        """What the flexible loads take if none waits."""
+        taken = (session.at_once_kwh(self.start, self.end) for session in self.sessions)
+        return sum(taken, np.zeros(len(self)))
+
     def since(self, instant: float) -> Records:
         """Return the slots that start at or after the instant."""
         first = int(np.searchsorted(self.start, instant))
-        columns = (column.name for column in fields(self) if column.name != "clock")
-        return replace(self, **{name: getattr(self, name)[first:] for name in columns})
+        columns = (it.name for it in fields(self) if it.name not in ("clock", "sessions"))
+        rest = replace(self, **{name: getattr(self, name)[first:] for name in columns})
+        sessions = sessions_since(self.sessions, int(rest.start[0])) if len(rest) else ()
+        return replace(rest, sessions=sessions)
