@@ -8,7 +8,7 @@ from custom_components.dynamic_storage.control.command import FORCED_MODES, Comm
 from custom_components.dynamic_storage.control.config import ControlConfig
 from custom_components.dynamic_storage.control.monitor import LATE_SECONDS, Verdict, Witness
 from custom_components.dynamic_storage.control.sending import Sending
-from custom_components.dynamic_storage.control.wish import Wish
+from custom_components.dynamic_storage.control.wish import BatteryPacing, Wish
 from custom_components.dynamic_storage.engine.battery import NORMAL_MODE, Battery, Mode
 
 BATTERY = Battery(10, reserve_kwh=1, charge_kw=5, discharge_kw=5, modes=frozenset(Mode))
@@ -22,7 +22,7 @@ def command(mode):
 
 
 def wish_for(mode, fallback=NORMAL_MODE, urgent=False):
-    return Wish(command(mode), command(fallback), RELEASE.normal, 3.0, urgent, decided=True)
+    return Wish(command(mode), command(fallback), RELEASE.normal, 3.0, urgent=urgent, decided=True)
 
 
 class World:
@@ -30,6 +30,7 @@ class World:
 
     def __init__(self, witness=Witness.BATTERY, **config):
         self.config, self.witness = ControlConfig(**config), witness
+        self.pacing = BatteryPacing(self.config, 3.0)
         self.state, self.wish, self.now = Sending(), RELEASE, 0.0
         self.mode, self.on_its_way = NORMAL_MODE, []
         self.fate = lambda mode: "arrives"
@@ -53,7 +54,7 @@ class World:
         for _ in range(8):
             self.state = self.state.judged(self.verdict(), self.wish, self.now)
             self.check()
-            if not (order := self.state.order(self.wish, self.config, self.now)):
+            if not (order := self.state.order(self.wish, self.pacing, self.now)):
                 assert self.state.mode not in FORCED_MODES - {self.wish.command.mode}
                 return
             self.send(order.command)
@@ -72,7 +73,7 @@ class World:
         assert mode in (wish.command.mode, wish.fallback.mode, NORMAL_MODE)
         assert mode is NORMAL_MODE or self.state.problem(RELEASE) != "command_failed"
         self.sent.append((self.now, mode))
-        state, fate = self.state.began(command, wish, self.config, self.now), self.fate(mode)
+        state, fate = self.state.began(command, wish, self.pacing, self.now), self.fate(mode)
         assert state.owes_normal or mode is NORMAL_MODE
         if fate in ("arrives", "half_done"):
             self.mode = mode

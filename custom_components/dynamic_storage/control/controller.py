@@ -1,42 +1,28 @@
-"""One battery's worker: holds what is wanted, and has at most one command in flight."""
+"""A battery's worker: sends through its driver, and asks its monitor what came of it."""
 
-import asyncio
-from collections import deque
 from collections.abc import Awaitable, Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.util import dt as dt_util
 
-from ..const import LOGGER
 from ..engine.battery import Battery, Mode
 from ..faults import Faults
 from ..home.readings import Sample
-from ..timing import Alarm, Job
-from .calls import is_available
-from .command import Command, CommandError
+from .command import Command
 from .config import ControlConfig
 from .drivers import driver_for
-from .monitor import Monitor
-from .sending import Order, Sending
-from .wish import Wish
-from .writer import Writer
-
-STORED_VERSION = 2
-# A command that is no longer wanted gets this long to end: one cut off may yet arrive.
-GRACE_SECONDS = 2
-ANSWER_SECONDS = 5
-# When letting go, the normal mode is sent so many times, this far apart, until it is seen.
-LAST_ATTEMPTS = 3
-LAST_ATTEMPT_SECONDS = 4
-LOGGED_COMMANDS = 30
+from .monitor import Monitor, Verdict
+from .sending import Order
+from .wish import BatteryPacing, Wish
+from .worker import Worker
 
 
-class Controller:
-    """Feeds the state machine in `sending` with wishes and verdicts, and does as it says."""
+class Controller(Worker[Command]):
+    """Drives one battery."""
+
+    wish: Wish
 
     def __init__(
         self,
@@ -48,235 +34,74 @@ class Controller:
         async_save: Callable[[], Awaitable[None]],
         on_change: Callable[[], None],
     ) -> None:
-        """`async_save` writes `as_stored` to disk. `on_change` hears of a new mode or problem."""
-        self.sending = Sending()
-        self.cause = ""
-        """Why the last command that failed did so."""
-        self.log: deque[dict[str, Any]] = deque(maxlen=LOGGED_COMMANDS)
-        self._hass, self._entry, self._config, self._battery = hass, entry, config, battery
-        self._faults, self._async_save, self._on_change = faults, async_save, on_change
-        self._writer = Writer(hass, self._async_persist)
+        wish = Wish.release(battery)
+        super().__init__(hass, entry, "the battery", wish.normal, faults, async_save, on_change)
+        self._config, self._battery = config, battery
         self._driver = driver_for(config, self._writer)
         self._monitor = Monitor(self._driver.read_back_seconds)
-        self.wish, self._sample = Wish.release(battery), Sample()
+        self.wish, self._sample = wish, Sample()
         self.read_back: bool | None = None
-        self._retry = Alarm(hass, self.advance)
-        self._saving = Job(hass, entry, self._async_persist)
-        self._task: asyncio.Task[None] | None = None
-        self._deadline: asyncio.Timeout | None = None
-        self._advanced = asyncio.Event()
-        self._missing: frozenset[str] = frozenset()
-        self._sent_blind = self._stopped = False
-        self._saved = self.as_stored()
-        self._clock_read = self._clock_set_back = 0.0
-
-    @property
-    def entity_ids(self) -> set[str]:
-        """The entities to call `advance` for."""
-        return self._driver.entity_ids | {it for it in self._missing if "." in it}
-
-    @property
-    def command(self) -> Command | None:
-        """What we have the battery do, if we do."""
-        sending = self.sending
-        return None if self.wish.hands_off or not (sending.stands or self._task) else sending.sent
 
     @property
     def active_mode(self) -> Mode | None:
-        """That command's mode."""
+        """The mode that we have the battery in, if we do."""
         return self.command.mode if self.command else None
 
-    @property
-    def problem(self) -> str | None:
-        """What keeps the battery from doing as wished."""
-        return self.sending.problem(self.wish)
-
     def as_stored(self) -> dict[str, Any]:
-        """Return what a restart needs to clean up."""
-        return {
-            "version": STORED_VERSION,
-            "owes_normal": self.sending.owes_normal,
-            "loans": self._writer.as_stored(),
-            "proven": sorted(mode.value for mode in self._monitor.proven),
-        }
+        """Return what a restart needs to clean up, and the modes that were seen to work."""
+        return super().as_stored() | {"proven": sorted(mode.value for mode in self._monitor.proven)}
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
-        if stored["version"] != STORED_VERSION:
-            raise ValueError(f"unknown version {stored['version']}")
-        self._writer.restore(stored["loans"])
+        super().restore(stored)
         self._monitor.proven = set(map(Mode, stored["proven"]))
-        if stored["owes_normal"] is not False:
-            self.assume_unknown()
-        self._saved = self.as_stored()
 
     def assume_unknown(self) -> None:
         """Owe the normal mode, since the battery may have been left in any."""
-        self.sending = Sending(owes_normal=not self._config.advice_only)
+        if not self._config.advice_only:
+            super().assume_unknown()
         self._monitor.assume_any_mode()
 
     @callback
     def follow(self, wish: Wish, battery: Battery, *, by_user: bool = False) -> None:
-        """Take a new wish. The user's own waits for nothing."""
-        self.wish, self._battery = wish, battery
-        if by_user:
-            self.sending = self.sending.hurried()
-        self.advance()
+        """Take a new wish, for a battery with these figures."""
+        self._battery = battery
+        self.pursue(wish, by_user=by_user)
 
     @callback
     def observe(self, sample: Sample) -> None:
         """Take the sensors' word. It counts from the next `advance` or `follow`."""
         self._sample = sample
 
-    @callback
-    def advance(self) -> None:
-        """Judge the last command, and send the next one if it is time."""
-        if self._stopped:
-            return
-        now, before = self._now(), self.problem
-        if self._task is None:
-            with self._faults.watch("checking the battery"):
-                self._judge(now)
-            if order := self.sending.order(self.wish, self._config, now):
-                self._begin(order, now)
-            elif self.sending.sent and not self.sending.stands:
-                self._retry.set(max(self.sending.retry_at - now, 1))
-        elif (flying := self.sending.sent) and self._deadline and not flying.is_normal:
-            superseded = self.sending.wanted(self.wish, now).mode is not flying.mode
-            if superseded and self._deadline.when() is None:
-                self._deadline.reschedule(self._hass.loop.time() + GRACE_SECONDS)
-        if self.as_stored() != self._saved and self._task is None:
-            self._saving.request()
-        if self.problem != before:
-            self._on_change()
-        self._advanced.set()
+    @property
+    def _targets(self) -> set[str]:
+        return self._driver.entity_ids
 
-    async def async_wait(self) -> None:
-        """Wait a few seconds for what is in flight, so that a caller sees its effect."""
-        await self._async_until(lambda: self._task is None, ANSWER_SECONDS)
+    @property
+    def _pacing(self) -> BatteryPacing:
+        return BatteryPacing(self._config, self.wish.level_kwh)
 
-    async def async_let_go(self, seconds: float) -> None:
-        """Hand the battery back within so many seconds, and send nothing after that."""
+    @property
+    def _in_contact(self) -> bool:
+        return self._sample.level_kwh is not None
 
-        def is_back() -> bool:
-            return self._task is None and not self.sending.may_be_stuck
+    async def _async_deliver(self, order: Order[Command]) -> None:
+        direct = order.command.is_normal or order.leaves_normal or self._driver.undoes_other_modes
+        if not direct:
+            await self._driver.async_send(self.wish.normal)
+        await self._driver.async_send(order.command)
 
-        give_up_at = self._hass.loop.time() + seconds
-        try:
-            for attempt in range(LAST_ATTEMPTS):
-                if attempt:
-                    self.sending = replace(self.sending, stands=False)
-                    self._writer.stop_waiting()
-                self.follow(Wish.release(self._battery), self._battery, by_user=True)
-                if await self._async_until(is_back, LAST_ATTEMPT_SECONDS):
-                    break
-            # Entities may be slow, and a command on its way can be undone only once it arrives.
-            await self._async_until(is_back, give_up_at - self._hass.loop.time())
-        finally:
-            self.stop()
-        await self._saving.async_wait()
+    def _on_sending(self, command: Command, now: float) -> None:
+        self._monitor.restart(command, now)
 
-    @callback
-    def stop(self) -> None:
-        """Send nothing more."""
-        self._stopped = True
-        self._retry.set(None)
-        if self._task:
-            self._task.cancel()
+    def _on_delivered(self, now: float) -> None:
+        self._monitor.delivered(now)
 
-    def _judge(self, now: float) -> None:
-        sending, writer = self.sending, self._writer
-        writer.observe(self._driver.entity_ids)
-        in_contact = self._sample.level_kwh is not None
-        back = {it for it in self._missing if is_available(self._hass, it) and self._has_value(it)}
-        if back or (self._sent_blind and in_contact):
-            self._missing, self._sent_blind = self._missing - back, False
-            sending = sending.reconnected()
-        verdict = sending.verdict
-        if sent := sending.sent:
-            if sent.mode is self.wish.command.mode:  # Its target moves without being sent.
-                sent = replace(sent, target_kwh=self.wish.command.target_kwh)
-            self.read_back = self._driver.read_back(sent.mode) if writer.read_back() else False
-            attempts = sending.attempts(sent.mode)
-            verdict = self._monitor.judge(
-                sent, self.read_back, self._sample, self._battery, attempts, now
-            )
-            if verdict.seen and self.log:
-                self.log[-1]["seen"] = True
-        self.sending = sending.judged(verdict, self.wish, now)
-        if self.problem == "command_ignored" != sending.problem(self.wish):
-            LOGGER.warning("The battery keeps ignoring mode %s", sent and sent.mode)
+    def _verdict(self, sent: Command, attempts: int, now: float) -> Verdict:
+        if sent.mode is self.wish.command.mode:  # Its target moves without being sent.
+            sent = replace(sent, target_kwh=self.wish.command.target_kwh)
+        self.read_back = self._driver.read_back(sent.mode) if self._writer.read_back() else False
+        return self._monitor.judge(sent, self.read_back, self._sample, self._battery, attempts, now)
 
-    def _has_value(self, entity_id: str) -> bool:
-        return not entity_id.startswith("number.") or self._writer.shown(entity_id) is not None
-
-    def _begin(self, order: Order, now: float) -> None:
-        renewal = self.sending.mode is order.command.mode
-        self.sending = self.sending.began(order.command, self.wish, self._config, now)
-        self._sent_blind = self._sample.level_kwh is None
-        self._retry.set(None)
-        self._task = self._entry.async_create_background_task(
-            self._hass, self._async_send(order, renewal=renewal), __name__, eager_start=False
-        )
-
-    async def _async_send(self, order: Order, *, renewal: bool) -> None:
-        command, driver = order.command, self._driver
-        record = {"at": dt_util.utcnow().isoformat(), **vars(command), "seen": False}
-        self.log.append(record)
-        if order.afresh:
-            self._writer.forget()
-        if not renewal:
-            self._monitor.restart(command, self._now())
-        try:
-            async with asyncio.timeout(None) as self._deadline:
-                self._hass.loop.call_soon(self.advance)  # The wish may have changed already.
-                if not command.is_normal:
-                    await self._async_persist()
-                    if not (order.leaves_normal or driver.undoes_other_modes):
-                        await driver.async_send(self.wish.normal)
-                await driver.async_send(command)
-        except TimeoutError:
-            self.sending = self.sending.abandoned(self._now())
-        except Exception as error:
-            record["error"] = self._fail(command, error)
-        else:
-            LOGGER.debug("Sent %s", command)
-            self.sending = self.sending.delivered()
-            if not renewal:
-                self._monitor.delivered(self._now())
-        finally:
-            self._task = self._deadline = None
-        self.advance()
-        self._on_change()
-
-    def _fail(self, command: Command, error: Exception) -> str:
-        known = error if isinstance(error, CommandError) else CommandError(type(error).__name__)
-        if command.mode not in self.sending.setbacks:
-            trace = None if known is error else error
-            LOGGER.warning("Could not send mode %s: %s", command.mode, known, exc_info=trace)
-        self.cause, self._missing = str(known), self._missing | known.missing
-        self.sending = self.sending.failed(self._now(), may_arrive=known.may_arrive)
-        return type(error.__cause__ or error).__name__  # Its text may hold a token.
-
-    async def _async_persist(self) -> None:
-        if (stored := self.as_stored()) != self._saved:
-            try:
-                await self._async_save()
-            except Exception:  # A full disk must not keep commands from the battery.
-                LOGGER.exception("Could not store the battery's mode")
-            self._saved = stored
-
-    async def _async_until(self, done: Callable[[], bool], seconds: float) -> bool:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(seconds):
-                while not done():
-                    self._advanced.clear()
-                    await self._advanced.wait()
-        return done()
-
-    def _now(self) -> float:
-        """Return seconds that never run backwards, so that setting the clock delays nothing."""
-        instant = dt_util.utcnow().timestamp()
-        self._clock_set_back += max(self._clock_read - instant, 0.0)
-        self._clock_read = instant
-        return instant + self._clock_set_back
+    def _release(self) -> None:
+        self.pursue(Wish.release(self._battery), by_user=True)

@@ -41,7 +41,7 @@ class Witness(StrEnum):
 
     ENTITIES = "entities"
     BATTERY = "battery"
-    """Its power where there is a sensor, else its level."""
+    """The device itself: its power where there is a sensor, else a battery's level."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Verdict:
 
 
 @dataclass
-class _Testimony:
+class Testimony:
     """One witness's word on the present command, and how slow it was on earlier ones."""
 
     delays: deque[float] = field(default_factory=lambda: deque(maxlen=5))
@@ -82,10 +82,12 @@ class _Testimony:
     heard_at: float = -math.inf
 
     def restart(self) -> None:
+        """Begin to listen for another command."""
         self.word, self.has_agreed, self.against_since = None, False, math.inf
         self.heard_at = -math.inf
 
     def hear(self, word: bool | None, at: float, since: float) -> None:
+        """Take a word that was said at one time, on a command delivered at the other."""
         if word and not self.has_agreed and self.against_since < math.inf:
             self.delays.append(max(at - since, 0))
         # The first report after a command speaks for all the time since.
@@ -94,6 +96,7 @@ class _Testimony:
         self.word, self.heard_at, self.has_agreed = word, at, self.has_agreed or bool(word)
 
     def overdue(self, least: float, attempts: int) -> bool:
+        """Tell whether it has disagreed for longer than its pace explains."""
         patience = max(least, 2 * median(self.delays or [0])) * PATIENCE_GROWTH ** min(attempts, 3)
         return self.heard_at - self.against_since >= max(
             min(patience, MOST_PATIENCE_SECONDS), least
@@ -107,7 +110,7 @@ class Monitor:
         self.proven: set[Mode] = set()
         """The modes that the battery has been seen to follow."""
         self._read_back_seconds = read_back_seconds
-        self._entities, self._power = _Testimony(), _Testimony()
+        self._entities, self._power = Testimony(), Testimony()
         self._window = LevelWindow()
         self._level_word: bool | None = None
         self._flow = self._level_flow = Flow.under(0, None)

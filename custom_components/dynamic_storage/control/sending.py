@@ -9,15 +9,11 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Literal, Self
 
-from ..engine.battery import NORMAL_MODE, Mode
 from ..engine.series import DAY
-from .command import FORCED_MODES, Command, revision
-from .config import ControlConfig
+from .device import Aim, Instruction, Pacing
 from .monitor import LATE_SECONDS, Verdict, Witness
-from .wish import Wish
 
 ATTEMPTS = 3
-POWER_RAISE_SECONDS = 15 * 60
 # An automation that fights back lets the entities agree for a moment after each command.
 STEADY_SECONDS = 10 * 60
 # Ticks come a little early or late.
@@ -30,7 +26,7 @@ class Trouble(StrEnum):
     FAILED = "failed"
     DEFIED = "defied"
     STALLED = "stalled"
-    """It has no effect, but an obedient battery may be the cause, or a power cut."""
+    """It has no effect, but an obedient device may be the cause, or a power cut."""
 
 
 # Minutes before the next attempt, after so many in a row. The last one repeats.
@@ -40,7 +36,7 @@ _PAUSES = {
     Trouble.STALLED: (0, 10, 20, 30),
 }
 _NORMAL_PAUSES = (0, 0.5, 1, 1, 2, 2, 4, 4, 5, 5, 5, 10, 10, 15)
-# While the battery is seen in its normal mode, a step that keeps failing is not worth its wear.
+# While the device is seen in its normal mode, a step that keeps failing is not worth its wear.
 _SEEN_NORMAL_PAUSE = 60
 
 
@@ -53,13 +49,14 @@ class Setback:
     at: float
     retry_at: float
     witness: Witness | None = None
+    of_normal: bool = False
 
 
 @dataclass(frozen=True)
-class Order:
+class Order[C: Instruction]:
     """A command to send now."""
 
-    command: Command
+    command: C
     afresh: bool = False
     """Also the writes that seem to be in place already."""
     leaves_normal: bool = False
@@ -67,10 +64,10 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Sending:
+class Sending[C: Instruction]:
     """What was sent and what came of it. Each method returns the state that follows."""
 
-    sent: Command | None = None
+    sent: C | None = None
     """The last command that went out."""
     sent_at: float = -math.inf
     stands: bool = False
@@ -79,15 +76,15 @@ class Sending:
     """An earlier command may give the same mode, so seeing that does not show its arrival."""
     verdict: Verdict = field(default_factory=Verdict)
     owes_normal: bool = False
-    setbacks: Mapping[Mode, Setback] = field(default_factory=dict)
+    setbacks: Mapping[StrEnum, Setback] = field(default_factory=dict)
     dwell_until: float = -math.inf
     late_until: float | None = None
-    """Until then, an earlier command that was never seen may yet reach the battery."""
+    """Until then, an earlier command that was never seen may yet reach the device."""
     unanswered: bool = False
     """That command did not even get an answer."""
 
     @property
-    def mode(self) -> Mode | None:
+    def mode(self) -> StrEnum | None:
         """The mode of the command that stands."""
         return self.sent.mode if self.sent and self.stands else None
 
@@ -95,43 +92,44 @@ class Sending:
     def may_be_stuck(self) -> bool:
         """Whether the owner must be told, if nothing more can be sent."""
         return self.owes_normal and (
-            self.mode is not NORMAL_MODE or self.unanswered or self.verdict.doubtful
+            not self._normal_stands or self.unanswered or self.verdict.doubtful
         )
 
-    def attempts(self, mode: Mode) -> int:
+    @property
+    def _normal_stands(self) -> bool:
+        return self.sent is not None and self.stands and self.sent.is_normal
+
+    def attempts(self, mode: StrEnum) -> int:
         """Return how often in a row the mode was delivered to no effect."""
         setback = self.setbacks.get(mode)
         return setback.count if setback and setback.witness else 0
 
-    def problem(self, wish: Wish) -> Literal["command_failed", "command_ignored"] | None:
-        """Return what keeps the battery from doing as wished."""
-        if self._failing(NORMAL_MODE) or self._failing(wish.command.mode):
+    def problem(self, wish: Aim[C]) -> Literal["command_failed", "command_ignored"] | None:
+        """Return what keeps the device from doing as wished."""
+        if self._failing(wish.normal.mode) or self._failing(wish.command.mode):
             return "command_failed"
         return "command_ignored" if any(map(_given_up, self.setbacks.values())) else None
 
-    def wanted(self, wish: Wish, now: float) -> Command:
+    def wanted(self, wish: Aim[C], pacing: Pacing[C], now: float) -> C:
         """Return the wish's command, or the best that can be had for now."""
         # A mode is never entered while the way back from it is broken.
-        if not self._failing(NORMAL_MODE):
+        if not self._failing(wish.normal.mode):
             for command in (wish.command, wish.fallback):
                 setback = self.setbacks.get(command.mode)
                 if setback is None or now >= setback.retry_at:
                     return command
-                # One that only stalled works again by itself, unless draining cannot wait.
-                if setback.trouble is Trouble.STALLED and command.mode is not Mode.CHARGE:
-                    return command
-                if setback.trouble is Trouble.STALLED and wish.fallback.is_normal:
+                if setback.trouble is Trouble.STALLED and pacing.may_stall(command, wish):
                     return command
         return wish.normal
 
-    def order(self, wish: Wish, config: ControlConfig, now: float) -> Order | None:
+    def order(self, wish: Aim[C], pacing: Pacing[C], now: float) -> Order[C] | None:
         """Return what to send now, if anything."""
-        wanted, sent = self.wanted(wish, now), self.sent
+        wanted, sent = self.wanted(wish, pacing, now), self.sent
         if wanted.is_normal and not (wish.decided or self.owes_normal):
             return None
-        leaves_normal = not self.owes_normal or self.mode is NORMAL_MODE
+        leaves_normal = not self.owes_normal or self._normal_stands
         if sent is None or sent.mode is not wanted.mode:
-            forced = self.mode in FORCED_MODES
+            forced = sent is not None and pacing.ends_at_once(sent)
             free = wish.urgent or forced or not self.stands or wanted is not wish.command
             if not free and now < self.dwell_until:
                 return None
@@ -142,11 +140,9 @@ class Sending:
             # What has worked of a command that failed is not written again.
             return Order(wanted, afresh=not self._failing(wanted.mode))
         age = now - self.sent_at + SLACK_SECONDS
-        if 0 < config.repeat_seconds(sent.mode) <= age:
+        if 0 < pacing.repeat_seconds(sent) <= age:
             return Order(wanted, afresh=True, leaves_normal=True)
-        revised = revision(
-            config, sent, wanted, wish.level_kwh, may_raise=age >= POWER_RAISE_SECONDS
-        )
+        revised = pacing.revision(sent, wanted, age)
         return Order(revised, leaves_normal=True) if revised else None
 
     @property
@@ -159,7 +155,7 @@ class Sending:
             return max(setback.retry_at, setback.at + 60 * _SEEN_NORMAL_PAUSE)
         return setback.retry_at
 
-    def began(self, command: Command, wish: Wish, config: ControlConfig, now: float) -> Self:
+    def began(self, command: C, wish: Aim[C], pacing: Pacing[C], now: float) -> Self:
         """A command is about to go out."""
         state, sent = self, self.sent
         if sent and sent.mode is not command.mode:
@@ -172,7 +168,8 @@ class Sending:
         if self.mode is not command.mode:
             state = replace(state, verdict=Verdict())
             if wish.decided and command.mode is wish.command.mode:
-                state = replace(state, dwell_until=now + 60 * config.dwell_minutes - SLACK_SECONDS)
+                dwell_until = now + pacing.dwell_seconds(command) - SLACK_SECONDS
+                state = replace(state, dwell_until=dwell_until)
         clear = (
             self.verdict.seen and self.late_until is None and self.mode not in (None, command.mode)
         )
@@ -195,14 +192,14 @@ class Sending:
             return self
         return replace(self, late_until=now + LATE_SECONDS, unanswered=True)
 
-    def judged(self, verdict: Verdict, wish: Wish, now: float) -> Self:
-        """The monitor has looked at the battery."""
+    def judged(self, verdict: Verdict, wish: Aim[C], now: float) -> Self:
+        """The monitor has looked at the device."""
         kept = {mode: it for mode, it in self.setbacks.items() if now - it.at < DAY}
         state = replace(self, verdict=verdict, setbacks=kept)
         if self.sent is None:
             return state
         if not self.stands:
-            # A battery that obeys at last needs no more attempts, unless we gave up waiting.
+            # A device that obeys at last needs no more attempts, unless we gave up waiting.
             revived = verdict.seen and self.attempts(self.sent.mode)
             if not (revived and self.setbacks[self.sent.mode].witness in verdict.agreeing):
                 return state
@@ -218,14 +215,17 @@ class Sending:
             state = replace(state, stands=verdict.seen, late_until=None, unanswered=False)
         state = state._confirmed(verdict, now)
         if self.sent.is_normal and (verdict.seen or not self.owes_normal):
-            # Whoever has the battery now may change anything, so nothing is left to stand.
+            # Whoever has the device now may change anything, so nothing is left to stand.
             return type(self)() if wish.hands_off else replace(state, owes_normal=False)
         return state
 
     def hurried(self) -> Self:
         """The user has spoken: nothing waits, and every mode has all its attempts again."""
-        normal = self.setbacks.get(NORMAL_MODE)
-        setbacks = {NORMAL_MODE: replace(normal, retry_at=-math.inf, count=1)} if normal else {}
+        setbacks = {
+            mode: replace(it, retry_at=-math.inf, count=1)
+            for mode, it in self.setbacks.items()
+            if it.of_normal
+        }
         return replace(self, setbacks=setbacks, dwell_until=-math.inf)
 
     def reconnected(self) -> Self:
@@ -238,7 +238,7 @@ class Sending:
         }
         return replace(self, setbacks=setbacks, stands=self.stands and self.verdict.seen)
 
-    def _failing(self, mode: Mode) -> bool:
+    def _failing(self, mode: StrEnum) -> bool:
         return mode in self.setbacks and self.setbacks[mode].trouble is Trouble.FAILED
 
     def _confirmed(self, verdict: Verdict, now: float) -> Self:
@@ -260,7 +260,7 @@ class Sending:
         retry_at = now + 60 * pauses[min(count, len(pauses)) - 1] - SLACK_SECONDS
         setbacks = {
             **self.setbacks,
-            self.sent.mode: Setback(trouble, count, now, retry_at, witness),
+            self.sent.mode: Setback(trouble, count, now, retry_at, witness, self.sent.is_normal),
         }
         return replace(self, stands=False, setbacks=setbacks, owes_normal=True, dwell_until=now)
 

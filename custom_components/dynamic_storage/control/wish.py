@@ -8,29 +8,26 @@ from ..engine.choices import RESTING, resting_mode
 from ..engine.decision import Decision
 from ..engine.reasons import Reason
 from ..home.readings import HomeReading
-from .command import FORCED_MODES, Command
+from .command import FORCED_MODES, Command, revision
+from .config import ControlConfig
+from .device import Aim
 
 # Of the capacity. A battery that rests at its reserve is let go only this far above it.
 RESERVE_BAND = 0.03
+POWER_RAISE_SECONDS = 15 * 60
 
 _LIMITS = frozenset({Reason.CAR_CHARGING, Reason.GRID_LIMIT, Reason.EMPTY, Reason.FULL})
 
 
 @dataclass(frozen=True)
-class Wish:
-    """What is wanted of the battery now."""
+class Wish(Aim[Command]):
+    """What is wanted of the battery now.
 
-    command: Command
-    fallback: Command
-    """The normal mode, unless that would feed a car or another battery, or pass the reserve."""
-    normal: Command
+    The fallback is the normal mode, unless that would feed a car or another battery, or pass
+    the reserve.
+    """
+
     level_kwh: float = 0.0
-    urgent: bool = True
-    """It does not wait for the dwell time."""
-    decided: bool = False
-    """It follows a decision, and so begins a dwell time. A stopgap does not put the next off."""
-    hands_off: bool = False
-    """Nothing is to be sent, except to undo our own commands."""
 
     @classmethod
     def release(cls, battery: Battery) -> Self:
@@ -72,4 +69,33 @@ class Wish:
             or decision.reason in _LIMITS
             or (mode is NORMAL_MODE and must_stop_draining)
         )
-        return cls(command, fallback, normal, level, urgent, decided=True)
+        return cls(command, fallback, normal, level, urgent=urgent, decided=True)
+
+
+@dataclass(frozen=True)
+class BatteryPacing:
+    """How often a battery at this level is told."""
+
+    config: ControlConfig
+    level_kwh: float
+
+    def dwell_seconds(self, command: Command) -> float:
+        """Return the minimum dwell, which is the same for all modes."""
+        return 60 * self.config.dwell_minutes
+
+    def ends_at_once(self, command: Command) -> bool:
+        """No dwell time keeps a charge or an export running."""
+        return command.mode in FORCED_MODES
+
+    def repeat_seconds(self, command: Command) -> float:
+        """Return how often a command is sent again, or 0."""
+        return self.config.repeat_seconds(command.mode)
+
+    def revision(self, sent: Command, wanted: Command, age: float) -> Command | None:
+        """Return the command with another power or target, if that is worth sending."""
+        may_raise = age >= POWER_RAISE_SECONDS
+        return revision(self.config, sent, wanted, self.level_kwh, may_raise=may_raise)
+
+    def may_stall(self, command: Command, aim: Aim[Command]) -> bool:
+        """It works again by itself. But under a stalled charge, draining cannot wait."""
+        return command.mode is not Mode.CHARGE or aim.fallback.is_normal
