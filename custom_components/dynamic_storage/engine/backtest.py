@@ -19,7 +19,7 @@ from .series import DAY, HOUR, Floats, Series
 from .simulation import run_slot
 
 HINT_PUBLISHED_AT = 16 * HOUR
-"""Tomorrow's hint is visible from this local time."""
+"""Tomorrow's hint, solar forecast and temperature are visible from this local time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,27 +104,34 @@ class Window:
     """Shows the engine only what could have been known at the time."""
 
     def __init__(self, records: Records, known_load: bool, published_at: int | None) -> None:
-        def series(values: Floats) -> Series:
-            known = np.isfinite(values)
+        def series(values: Floats | None, per: Floats | float = 1) -> Series:
+            if values is None:
+                return Series()
+            known, values = np.isfinite(values), values / per
             return Series(records.start[known], records.end[known], values[known])
 
         self._price, self._export = series(records.price), series(records.export_price)
         self._hint = series(records.hint)
-        self._load = series(records.load_kwh / records.hours)
-        self._solar = series(records.pv_kwh / records.hours)
+        self._load = series(records.load_kwh, records.hours)
+        self._solar = series(records.pv_kwh, records.hours)
+        self._solar_forecast = series(records.pv_forecast_kwh, records.hours)
+        self._temperature = series(records.temperature_c)
         self._clock, self._known_load, self._published_at = records.clock, known_load, published_at
 
     def at(self, start: int, end: int) -> Snapshot:
         """Return what is known as a slot starts."""
         prices_until = end if self._published_at is None else self._until(start, self._published_at)
         load_until = np.inf if self._known_load else start
+        hints_until = self._until(start, HINT_PUBLISHED_AT)
         return Snapshot(
             now=start,
             price=self._price.between(-np.inf, prices_until),
             export_price=self._export.between(-np.inf, prices_until),
-            hint=self._hint.between(-np.inf, self._until(start, HINT_PUBLISHED_AT)),
+            hint=self._hint.between(-np.inf, hints_until),
             load=self._load.between(-np.inf, load_until),
             solar=self._solar.between(-np.inf, load_until),
+            solar_forecast=self._solar_forecast.between(-np.inf, hints_until),
+            temperature=self._temperature.between(-np.inf, hints_until),
             load_is_known=self._known_load,
         )
 

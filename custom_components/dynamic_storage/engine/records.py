@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -22,10 +22,13 @@ class Records:
     load_kwh: Floats
     pv_kwh: Floats
     hint: Floats
-    """The only column that may be NaN."""
+    """NaN where there is none, as in the two forecasts below."""
     clock: Clock
     sessions: tuple[Session, ...] = ()
     """Flexible loads, which are not in `load_kwh`. Each fits its window, and that has no gap."""
+    pv_forecast_kwh: Floats | None = None
+    temperature_c: Floats | None = None
+    """Outdoors."""
 
     def __len__(self) -> int:
         return len(self.start)
@@ -49,7 +52,9 @@ class Records:
     def since(self, instant: float) -> Records:
         """Return the slots that start at or after the instant."""
         first = int(np.searchsorted(self.start, instant))
-        columns = (it.name for it in fields(self) if it.name not in ("clock", "sessions"))
-        rest = replace(self, **{name: getattr(self, name)[first:] for name in columns})
-        sessions = sessions_since(self.sessions, int(rest.start[0])) if len(rest) else ()
-        return replace(rest, sessions=sessions)
+        columns = {it.name: getattr(self, it.name) for it in fields(self)}
+        cut = {name: it[first:] for name, it in columns.items() if isinstance(it, np.ndarray)}
+        sessions = (
+            sessions_since(self.sessions, int(self.start[first])) if first < len(self) else ()
+        )
+        return Records(**columns | cut | {"sessions": sessions})

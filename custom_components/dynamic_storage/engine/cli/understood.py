@@ -48,6 +48,8 @@ def _file(file: FileSummary) -> list[str]:
 
 def _column(column: ColumnSummary) -> str:
     name = listed([column.name])
+    if column.mean_celsius is not None:
+        return f"{name}, in {column.unit.title()}: mean {column.mean_celsius:.1f} °C"
     if column.mean_price is not None:
         return f"{name}, {_PRICE_UNITS[column.unit]}: mean {column.mean_price:.4f} per kWh"
     return f"{name}, {_KINDS[column.kind].format(_UNITS[column.unit])}: {column.total_kwh:.3f} kWh"

@@ -14,7 +14,7 @@ from .cells import Column
 from .names import Meaning
 from .options import FileError, ReadOptions, Role
 
-Kind = Literal["price", "energy", "readings", "power"]
+Kind = Literal["price", "energy", "readings", "power", "temperature"]
 
 
 class Times(Protocol):

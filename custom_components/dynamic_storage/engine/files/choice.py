@@ -48,7 +48,12 @@ def named(channels: Sequence[Channel], wanted: str) -> list[Channel]:
 
 
 def choose(
-    file: str, channels: Sequence[Channel], only: Role | None, options: ReadOptions
+    file: str,
+    channels: Sequence[Channel],
+    only: Role | None,
+    options: ReadOptions,
+    *,
+    has_weather: bool = False,
 ) -> Choice:
     """Return the channels for all roles, or for those that go with `only`."""
     roles = _TAKEN.get(only) or [role for role in VALUE_ROLES if role is only]
@@ -67,6 +72,8 @@ def choose(
     if not uses:
         if not only and (error := _left_out(file, [one for one in free if one.meaning.energy])):
             raise error
+        if has_weather and not only:
+            return Choice([], None)
         names = [one.name for one in channels]
         raise FileError(
             f"{file}: found no {only or 'price or load'} among {listed(names)}; name it, as in "

@@ -25,6 +25,7 @@ from .summary import FileSummary
 from .sums import parts_of, summed
 from .table import FEWEST_ACROSS, Table, has_times_across
 from .units import counts_up, find_units
+from .weather import read_weather, weather_uses
 from .workbook import workbook_sheets
 
 
@@ -90,7 +91,10 @@ def _channels(sheet: Sheet, options: ReadOptions) -> tuple[list[Channel], list[s
 def _read_sheet(sheet: Sheet, only: Role | None, options: ReadOptions) -> Contents:
     channels, headers, delimiter = _channels(sheet, options)
     channels = with_unique_names(channels)
-    choice = choose(sheet.file, channels, only, options)
+    weather = weather_uses(sheet.file, channels, options)
+    told = [use.channel for use in weather if use.certain]
+    rest = [one for one in channels if one not in told]
+    choice = choose(sheet.file, rest, only, options, has_weather=bool(weather))
     readings = _read(choice.uses, delimiter, options)
     has_export = any(one.use.role in (Role.EXPORT, Role.SOLAR) for one in readings)
     parts = {
@@ -105,6 +109,10 @@ def _read_sheet(sheet: Sheet, only: Role | None, options: ReadOptions) -> Conten
     series = {role: summed(role, parts, options) for role in parts}
     origins = {role: Origin.of(same[0].use) for role, same in parts.items()}
     _split_net(series, origins)
+    free = [use for use in weather if all(use.channel is not one.channel for one in choice.uses)]
+    for one in read_weather(free, delimiter, options):
+        series[one.use.role] = one.series
+        used.append(one)
     read = {one.use.channel for one in used}
     unused = [one.name for one in channels if one not in read and one.name]
     if unused:

@@ -81,6 +81,9 @@ class _Changes:
             instants = self._with_statistics_moved(instants, options)
             instants = (instants + 60) // PRICE_NEAREST_SECONDS * PRICE_NEAREST_SECONDS
             kind, series = "price", _held(instants, values / PRICE_UNITS[unit], held_until)
+        elif use.role is Role.TEMPERATURE:
+            instants = self._with_statistics_moved(instants, options)
+            kind, series = "temperature", _held(instants, values, held_until)
         elif unit in POWER_UNITS:
             _check_kind(use, unit, last_at_each(instants, values)[1])
             instants = self._with_statistics_moved(instants, options)

@@ -19,6 +19,8 @@ STANDARD_NAMES = {
     "price forecast": Role.HINT,
     "load kwh": Role.LOAD,
     "pv kwh": Role.SOLAR,
+    "pv forecast kwh": Role.SOLAR_FORECAST,
+    "temperature c": Role.TEMPERATURE,
 }
 
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "đ": "d"})

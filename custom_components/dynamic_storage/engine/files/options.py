@@ -38,6 +38,9 @@ class Role(StrEnum):
     """Import less export, in one column."""
     CHARGE = "battery_in"
     DISCHARGE = "battery_out"
+    SOLAR_FORECAST = "solar_forecast"
+    TEMPERATURE = "temperature"
+    """Outdoors."""
     IGNORE = "ignore"
 
 
@@ -46,6 +49,9 @@ PRICE_ROLES = (Role.PRICE, Role.EXPORT_PRICE, Role.HINT)
 FLOW_ROLES = (Role.IMPORT, Role.EXPORT, Role.GRID, Role.CHARGE, Role.DISCHARGE)
 ENERGY_ROLES = (Role.LOAD, Role.SOLAR, *FLOW_ROLES)
 VALUE_ROLES = (*PRICE_ROLES, *ENERGY_ROLES)
+WEATHER_ROLES = (Role.SOLAR_FORECAST, Role.TEMPERATURE)
+# Their values hold for a slot, and do not add up over it.
+LEVEL_ROLES = (*PRICE_ROLES, Role.TEMPERATURE)
 
 
 @dataclass(frozen=True)

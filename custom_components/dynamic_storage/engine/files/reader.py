@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..series import DAY, HOUR, Floats, Ints, Series
 from .balance import Origin, balance
 from .contents import Contents, read_contents
 from .names import listed, matching
-from .options import ENERGY_ROLES, SHEET, FileError, ReadOptions, Role, Source
+from .options import ENERGY_ROLES, SHEET, WEATHER_ROLES, FileError, ReadOptions, Role, Source
 from .summary import Summary
 from .sums import added
 
@@ -61,7 +62,7 @@ def read_files(
 def _joined(earlier: Series, contents: Contents, role: Role, options: ReadOptions) -> Series:
     """Join two files' values, such as two years'. Where they overlap, they must agree."""
     part = contents.series.pop(role)
-    if len(earlier) and len(part):
+    if len(earlier) and len(part) and role not in WEATHER_ROLES:
         if options.sum_files and role in ENERGY_ROLES:
             return added(earlier, part)
         differs = abs(_means(earlier, part.start, part.end, min_cover=1) - part.value) > 1e-6
@@ -172,7 +173,7 @@ def _records(
     home = balance(flows, origins, night, options)
     del flows
     values |= {Role.LOAD: home.load, Role.SOLAR: home.solar}
-    hint = values.pop(Role.HINT, None)
+    optional = {role: values.pop(role, None) for role in (Role.HINT, *WEATHER_ROLES)}
     kept = np.ones(len(start), bool)
     for role, column in values.items():
         if (missing := np.isnan(column)).any():
@@ -191,9 +192,12 @@ def _records(
     hours = (end - start) / HOUR
     load *= hours
     solar *= hours
+    hint, sun, temperature = (None if one is None else one[rows] for one in optional.values())
+    sun = None if sun is None else sun * hours
     del hours
-    hint = np.full(len(start), np.nan) if hint is None else hint[rows]
-    return Records(start, end, price, export_price, load, solar, hint, clock), home.method
+    hint = np.full(len(start), np.nan) if hint is None else hint
+    records = Records(start, end, price, export_price, load, solar, hint, clock)
+    return replace(records, pv_forecast_kwh=sun, temperature_c=temperature), home.method
 
 
 def _means(series: Series, start: Ints, end: Ints, min_cover: float = 0.5) -> Floats:

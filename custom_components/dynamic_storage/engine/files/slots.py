@@ -13,7 +13,7 @@ from ..series import DAY, HOUR, Floats, Ints
 from . import vocabulary as say
 from .channels import Reading, Use
 from .names import is_standard, side_of, words
-from .options import PRICE_ROLES, FileError, ReadOptions, Role, TooCoarseError, flag
+from .options import LEVEL_ROLES, PRICE_ROLES, FileError, ReadOptions, Role, TooCoarseError, flag
 from .timeline import Stamps, locate, slot_lengths, with_midnights_moved
 from .units import (
     ENERGY_UNITS,
@@ -146,6 +146,8 @@ class Slots:
             blanks if slots.rows is None else slots.rows[blanks],
             self.doubt,
         )
+        if use.role is Role.TEMPERATURE:
+            return replace(reading, kind="temperature")
         if use.role in PRICE_ROLES:
             np.divide(reading.series.value, PRICE_UNITS[unit], out=reading.series.value)
             return reading
@@ -167,7 +169,7 @@ class Slots:
         """Return a value for each slot. Rows that get none must have nothing to add."""
         slots, times = self._sorted, self.stamps.column
         lost = np.nan_to_num(values[slots.skipped], nan=0) != 0
-        if role in PRICE_ROLES:
+        if role in LEVEL_ROLES:
             lost = ~np.isnan(values[slots.skipped])
         if lost.any() and self.options.skip_bad_rows:
             place = times.place(int(slots.skipped[lost.argmax()]))

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .channels import Reading
-from .options import PRICE_ROLES, ReadOptions
+from .options import LEVEL_ROLES, ReadOptions, Role
 
 
 @dataclass(frozen=True)
@@ -21,19 +22,20 @@ class ColumnSummary:
     role: str
     unit: str
     kind: str
-    """One of "price", "energy" in each slot, a meter's "readings", and "power"."""
+    """One of "price", "energy" in each slot, a meter's "readings", "power" and "temperature"."""
     total_kwh: float | None
     mean_price: float | None
+    mean_celsius: float | None = None
 
     @classmethod
     def of(cls, reading: Reading) -> ColumnSummary:
         """Sum up a reading."""
         series, role = reading.series, reading.use.role
-        total, mean = round(reading.total, 3), None
-        if role in PRICE_ROLES:
-            mean = round(float(np.average(series.value, weights=series.end - series.start)), 6)
-        kwh = total if mean is None else None
-        return cls(reading.name, str(role), reading.unit, reading.kind, kwh, mean)
+        column = partial(cls, reading.name, str(role), reading.unit, reading.kind)
+        if role not in LEVEL_ROLES:
+            return column(round(reading.total, 3), None)
+        mean = round(float(np.average(series.value, weights=series.end - series.start)), 6)
+        return column(None, None, mean) if role is Role.TEMPERATURE else column(None, mean)
 
 
 @dataclass(frozen=True)

@@ -37,13 +37,15 @@ def unit_flag(role: Role) -> str:
     """Return the name of the flag that gives a role's unit."""
     if role in PRICE_ROLES:
         return "price-unit"
-    return "solar-unit" if role in (Role.SOLAR, Role.EXPORT) else "load-unit"
+    return "solar-unit" if role in (Role.SOLAR, Role.EXPORT, Role.SOLAR_FORECAST) else "load-unit"
 
 
 def given_unit(role: Role, options: ReadOptions) -> str | None:
     """Return the unit that the user gave. A meter's import and export share theirs."""
     if role in (*PRICE_ROLES, Role.LOAD, Role.SOLAR):
         return options.units.get(role)
+    if role is Role.SOLAR_FORECAST:
+        return options.units.get(Role.SOLAR)
     kin = (role, Role.SOLAR, Role.LOAD) if role is Role.EXPORT else (role, Role.LOAD)
     return next(filter(None, map(options.units.get, kin)), None)
 

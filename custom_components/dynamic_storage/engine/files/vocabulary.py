@@ -90,6 +90,14 @@ OTHER_MEASURES = _any(
     whole="""co2 soc max maximum maximale? min minimum percent ratio peak_(demand|power)
         state_of_charge factor capacity""",
 )
+TEMPERATURE = _any(whole=r"\w*temperat\w* \w*lampotila \w*temp teplota homerseklet t2m")
+DEGREES = _any(whole="deg degrees? grad graden in mean average avg")
+OUTDOORS = _any(
+    begins="""outdoor outside ambient weather aussen buiten exterie exterio estern ute ulko
+        zewnetrz venkov luft lucht""",
+    whole="air ude udetemperatur 2m t2m",
+)
+EXTREME = _any(begins="min max dew", whole="low high inside indoor supply exhaust")
 UNRELATED = (FORECAST, SELF_USE, GAS, REACTIVE, OTHER_MEASURES)
 # Electricity too, where the unit says so: a water heater has a meter of its own.
 WATER = _any(begins="water wasser warmte fernwarme", whole="eau agua")
