@@ -60,7 +60,7 @@ def test_impurity_is_noticed(source):
     assert impurities(source, depth=1)
 
 
-def test_integration_needs_only_numpy_scipy_and_what_core_ships():
+def test_integration_needs_only_its_requirements_and_what_core_ships():
     imported = {
         name
         for path in INTEGRATION.rglob("*.py")
@@ -69,4 +69,4 @@ def test_integration_needs_only_numpy_scipy_and_what_core_ships():
     }
     core_needs = {Requirement(line).name.lower() for line in requires("homeassistant")}
     shipped = {*sys.stdlib_module_names, "homeassistant", *core_needs}
-    assert imported - shipped == {"numpy", "scipy"}
+    assert imported - shipped == {"holidays", "numpy", "scipy"}

@@ -67,9 +67,9 @@ def test_manifest_and_wheel_have_the_same_version():
     assert MANIFEST["version"] == PROJECT["version"]
 
 
-def test_manifest_asks_for_ranges_of_numpy_and_scipy_only():
+def test_manifest_asks_for_ranges_of_its_few_requirements():
     requirements = [Requirement(line) for line in MANIFEST["requirements"]]
-    assert [requirement.name for requirement in requirements] == ["numpy", "scipy"]
+    assert [requirement.name for requirement in requirements] == ["holidays", "numpy", "scipy"]
     operators = {part.operator for each in requirements for part in each.specifier}
     assert operators == {">=", "<"}
 

@@ -27,6 +27,26 @@ class Days(StrEnum):
     WORKING = "working"
     """Monday to Friday, except holidays."""
     OTHER = "other"
+    WEEKDAYS = "weekdays"
+    """Monday to Friday, holidays too."""
+    WEEKEND = "weekend"
+    SATURDAY = "saturday"
+    """Except holidays."""
+    SUNDAY = "sunday"
+    """And holidays."""
+
+
+# Each kind's days of the week from Monday on, and whether a holiday is one: None if that is by
+# its day of the week.
+_WEEK: dict[Days, tuple[range, bool | None]] = {
+    Days.ALL: (range(7), None),
+    Days.WORKING: (range(5), False),
+    Days.OTHER: (range(5, 7), True),
+    Days.WEEKDAYS: (range(5), None),
+    Days.WEEKEND: (range(5, 7), None),
+    Days.SATURDAY: (range(5, 6), False),
+    Days.SUNDAY: (range(6, 7), True),
+}
 
 
 @dataclass(frozen=True)
@@ -52,7 +72,7 @@ class Window:
         if not isinstance(months, list | tuple) or not all(type(it) is int for it in months):
             raise ValueError("months must list some of the numbers 1 to 12")
         if days not in tuple(Days):
-            raise ValueError(f"days must be all, working or other, not {days!r}")
+            raise ValueError(f"days must be one of {', '.join(Days)}, not {days!r}")
         begins, ends = _seconds(given.get("from", "00:00")), _seconds(given.get("to", "24:00"))
         return cls(frozenset(months), Days(days), begins % DAY, ends or DAY)
 
@@ -60,6 +80,11 @@ class Window:
         """Return the window as JSON types."""
         begins, ends = (f"{at // 3600:02}:{at // 60 % 60:02}" for at in (self.begins, self.ends))
         return {"months": sorted(self.months), "days": self.days.value, "from": begins, "to": ends}
+
+    @property
+    def needs_holidays(self) -> bool:
+        """Whether holidays make a difference."""
+        return _WEEK[self.days][1] is not None
 
     def holds(self, local: Ints, holidays: frozenset[date] = frozenset()) -> NDArray[np.bool_]:
         """Tell for each wall-clock time of `Clock.local` whether it is inside."""
@@ -70,10 +95,11 @@ class Window:
             month = day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) % 12
             inside &= np.array([number in self.months for number in range(1, 13)])[month]
         if self.days is not Days.ALL:
-            working = (day - _FIRST_MONDAY) % 7 < 5
-            if holidays:
-                working &= ~np.isin(day, [(it - _EPOCH).days for it in holidays])
-            inside &= working == (self.days is Days.WORKING)
+            (week, on_holidays), weekday = _WEEK[self.days], (day - _FIRST_MONDAY) % 7
+            due = (weekday >= week.start) & (weekday < week.stop)
+            if holidays and on_holidays is not None:
+                due[np.isin(day, [(it - _EPOCH).days for it in holidays])] = on_holidays
+            inside &= due
         return inside
 
 
