@@ -14,7 +14,9 @@ from .control.config import ControlConfig
 from .control.split import pooled
 from .engine.battery import Battery, Grid, Mode
 from .engine.inputs import DEFAULT_STRATEGY, Settings, Strategy
+from .engine.loads.load import NO_BATTERY
 from .home.config import HomeConfig
+from .loads.config import CONFIGS, LoadConfig, config_of
 from .prices import SourceConfig, Tariff
 
 ENTRY_VERSION: Final = 1
@@ -22,6 +24,16 @@ DATA_PARTS: Final = ("source", "home", "control")
 OPTION_PARTS: Final = ("tariff", "battery", "planning")
 # These options of the entry hold for its further batteries too.
 SHARED_OPTIONS: Final = ("reserve_percent", "ceiling_percent", "wear_cost", "allow_export")
+
+
+def has_battery(entry: ConfigEntry) -> bool:
+    """Tell whether the home has a battery, or loads alone."""
+    return "battery" in entry.options or bool(entry.data["home"].get("level_entity"))
+
+
+def battery_subentries(entry: ConfigEntry) -> list[ConfigSubentry]:
+    """Return the further batteries."""
+    return [it for it in entry.subentries.values() if it.subentry_type == "battery"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +51,8 @@ class BatteryOptions:
 
     def driven_by(self, control: ControlConfig) -> Battery:
         """Return the battery with the modes on offer. Impossible figures raise ValueError."""
+        if self is _NO_BATTERY_OPTIONS:
+            return NO_BATTERY
         return Battery(
             capacity_kwh=self.capacity_kwh,
             reserve_kwh=self.capacity_kwh * (self.reserve_percent / 100),
@@ -50,6 +64,9 @@ class BatteryOptions:
             modes=control.modes if self.allow_export else control.modes - {Mode.EXPORT},
             power_settable=control.power_settable,
         )
+
+
+_NO_BATTERY_OPTIONS: Final = BatteryOptions(capacity_kwh=0.0)
 
 
 @dataclass(frozen=True)
@@ -120,7 +137,10 @@ class EntrySettings:
     battery_options: BatteryOptions
     planning: PlanningOptions
     further: tuple[BatterySetup, ...] = ()
+    loads: Mapping[str, LoadConfig] = field(default_factory=dict)
+    """By the id of each one's subentry."""
     batteries: tuple[BatterySetup, ...] = field(init=False)
+    """A home without a battery has one that holds nothing, and is only advised on."""
     battery: Battery = field(init=False)
     """All of them as one."""
     grid: Grid = field(init=False)
@@ -143,18 +163,30 @@ class EntrySettings:
             tariff=Tariff.from_dict(entry.options.get("tariff", {})),
             home=HomeConfig.from_dict(entry.data["home"]),
             control=ControlConfig.from_dict(entry.data.get("control", {})),
-            battery_options=BatteryOptions(**entry.options["battery"]),
+            battery_options=BatteryOptions(**entry.options["battery"])
+            if has_battery(entry)
+            else _NO_BATTERY_OPTIONS,
             planning=PlanningOptions.from_dict(entry.options.get("planning", {})),
-            further=tuple(map(BatterySetup.from_subentry, entry.subentries.values())),
+            further=tuple(map(BatterySetup.from_subentry, battery_subentries(entry))),
+            loads={
+                key: config_of(it)
+                for key, it in entry.subentries.items()
+                if it.subentry_type in CONFIGS
+            },
         )
 
     def as_options(self) -> dict[str, Any]:
         """Return the config entry's options."""
         return {
             "tariff": self.tariff.as_dict(),
-            "battery": asdict(self.battery_options),
+            **({"battery": asdict(self.battery_options)} if self.has_battery else {}),
             "planning": self.planning.as_dict(),
         }
+
+    @property
+    def has_battery(self) -> bool:
+        """Whether the home has a battery, or loads alone."""
+        return self.battery is not NO_BATTERY
 
     @property
     def strategy(self) -> Strategy:

@@ -8,6 +8,7 @@ from ..const import DOMAIN
 from ..control.config import ControlConfig
 from ..engine.choices import RESTING
 from ..home.config import HomeConfig
+from ..settings import battery_subentries
 from .steps import RefusedError, Steps
 
 
@@ -22,7 +23,7 @@ def refuse_second_driver(flow: Steps, home: HomeConfig, control: ControlConfig) 
         raise RefusedError({"base": "cannot_rest"})
     mine = _battery_entities(flow.hass, home, control)
     for entry in flow.hass.config_entries.async_entries(DOMAIN, include_ignore=False):
-        others = [it for key, it in entry.subentries.items() if key != flow.subentry_id]
+        others = [it for it in battery_subentries(entry) if it.subentry_id != flow.subentry_id]
         own: list[ConfigEntry | ConfigSubentry] = [] if entry is flow.entry else [entry]
         for other in (*own, *others):
             theirs = _battery_entities(

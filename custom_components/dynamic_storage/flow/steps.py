@@ -8,6 +8,7 @@ from homeassistant.config_entries import ConfigEntry, ConfigEntryBaseFlow, Confi
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
+from ..settings import battery_subentries
 from .form import Answers, Form
 
 # Where the button reads "Submit" and not "Next": always, and when one topic is being changed.
@@ -44,7 +45,7 @@ class Steps(ConfigEntryBaseFlow, ABC):
     @property
     def shares_a_plan(self) -> bool:
         """Whether the battery has others beside it."""
-        return bool(self.entry and self.entry.subentries)
+        return bool(self.entry and battery_subentries(self.entry))
 
     @abstractmethod
     async def async_topic_done(self, topic: str) -> ConfigFlowResult:

@@ -14,8 +14,8 @@ SUMS = ("battery_power", "grid_power", "solar", "load", "net_load")
 class HomeConfig:
     """The home's sensors. Units are read from the entities, never stored."""
 
-    level_entity: str
-    """The battery's level, in % or in a unit of energy."""
+    level_entity: str = ""
+    """The battery's level, in % or in a unit of energy. A home without a battery has none."""
     load_entity: str | None = None
     """Power or energy. Without it, the load is derived from the Energy dashboard's meters."""
     load_includes_battery: bool = False

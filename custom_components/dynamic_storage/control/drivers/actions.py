@@ -1,5 +1,6 @@
 """An action sequence for each mode, for batteries that need more than a select."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from homeassistant.core import Context, HomeAssistant
@@ -24,31 +25,31 @@ async def async_validated(hass: HomeAssistant, actions: list[dict[str, Any]]) ->
     return await async_validate_actions_config(hass, cv.SCRIPT_SCHEMA(actions))
 
 
-class ActionsDriver(Driver):
-    """Runs the user's actions for a mode, and reads back what it saw them write."""
+class Sequences:
+    """Runs the user's actions for any device, and reads back what it saw them write."""
 
-    undoes_other_modes = False
-
-    def __init__(self, config: ControlConfig, writer: Writer) -> None:
-        super().__init__(config, writer)
-        self._wrote: dict[Mode, dict[str, Value]] = {}
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        self._wrote: dict[str, dict[str, Value]] = {}
 
     @property
     def entity_ids(self) -> set[str]:
         """The entities that the actions have written to so far."""
         return set().union(*self._wrote.values())
 
-    async def async_send(self, command: Command) -> None:
-        """Run the actions."""
-        self._wrote[command.mode] = {}
+    async def async_run(
+        self, mode: str, actions: Sequence[dict[str, Any]], variables: dict[str, Any]
+    ) -> None:
+        """Run a mode's actions, or raise CommandError."""
+        self._wrote[mode] = {}
         await async_traced(
             self._writer.hass,
-            lambda context: self._async_run(command, context),
+            lambda context: self._async_run(mode, [*actions], variables, context),
             SEQUENCE_TIMEOUT_SECONDS,
-            self._wrote[command.mode],
+            self._wrote[mode],
         )
 
-    def read_back(self, mode: Mode) -> bool | None:
+    def read_back(self, mode: str) -> bool | None:
         """Only another mode's value speaks against this one: some entities show a status."""
         wrote = self._wrote.get(mode, {})
         differing = {
@@ -61,14 +62,16 @@ class ActionsDriver(Driver):
                 return False
         return True if wrote and not differing else None
 
-    async def _async_run(self, command: Command, context: Context) -> None:
-        hass, name = self._writer.hass, f"The actions for {command.mode}"
-        actions = await async_validated(hass, self._config.actions[command.mode])
-        script = Script(hass, actions, name, DOMAIN, log_exceptions=False)
+    async def _async_run(
+        self, mode: str, actions: list[dict[str, Any]], variables: dict[str, Any], context: Context
+    ) -> None:
+        hass, name = self._writer.hass, f"The actions for {mode}"
+        validated = await async_validated(hass, actions)
+        script = Script(hass, validated, name, DOMAIN, log_exceptions=False)
         trace_clear()  # Or it would go on with that of an automation which called us.
         steps = trace_get()
         try:
-            await script.async_run(self._variables(command), context)
+            await script.async_run(variables, context)
         finally:
             await script.async_unload()
         # A condition that fails aborts it too, but leaves no error.
@@ -76,6 +79,30 @@ class ActionsDriver(Driver):
         ending = script_execution_get()
         if ending != "finished" and (ending != "aborted" or broke):
             raise CommandError(f"{name} stopped halfway")
+
+
+class ActionsDriver(Driver):
+    """Runs the user's actions for a battery's mode."""
+
+    undoes_other_modes = False
+
+    def __init__(self, config: ControlConfig, writer: Writer) -> None:
+        super().__init__(config, writer)
+        self._sequences = Sequences(writer)
+
+    @property
+    def entity_ids(self) -> set[str]:
+        """The entities that the actions have written to so far."""
+        return self._sequences.entity_ids
+
+    async def async_send(self, command: Command) -> None:
+        """Run the actions."""
+        actions = self._config.actions[command.mode]
+        await self._sequences.async_run(command.mode, actions, self._variables(command))
+
+    def read_back(self, mode: Mode) -> bool | None:
+        """Return what the entities that the actions wrote to say."""
+        return self._sequences.read_back(mode)
 
     def _variables(self, command: Command) -> dict[str, Any]:
         """Return what the actions' templates can use."""

@@ -1,0 +1,1 @@
+"""Cars and appliances: loads that can wait, planned with the battery and sent like it."""
