@@ -14,24 +14,21 @@ from homeassistant.config_entries import (
 )
 from homeassistant.core import callback
 
-from .const import DOMAIN
+from .const import DOMAIN, PAGE_URL
 from .flow.battery import BatterySteps
-from .flow.control import ControlSteps
 from .flow.form import Answers, as_text
 from .flow.further import FurtherBatteryFlow
-from .flow.pick import BY_HAND, PickSteps
+from .flow.pick import BY_HAND
 from .flow.price_forms import TOKEN_FORM
-from .flow.prices import SourceSteps, refusing_price_errors
-from .flow.suggestions import async_suggest
+from .flow.prices import refusing_price_errors
+from .flow.set_up import SetUpSteps
 from .prices import SourceConfig, Tariff, async_probe
 from .settings import DATA_PARTS, ENTRY_VERSION, OPTION_PARTS
 
 _TITLE = "Dynamic Storage"
 
 
-class DynamicStorageConfigFlow(
-    SourceSteps, PickSteps, BatterySteps, ControlSteps, ConfigFlow, domain=DOMAIN
-):
+class DynamicStorageConfigFlow(SetUpSteps, ConfigFlow, domain=DOMAIN):
     """Set-up walks through all topics; reconfiguration changes one."""
 
     VERSION = ENTRY_VERSION
@@ -58,40 +55,29 @@ class DynamicStorageConfigFlow(
         """The entry that is being reconfigured."""
         return self._get_reconfigure_entry() if self.source == SOURCE_RECONFIGURE else None
 
-    @override
-    async def async_step_user(self, user_input: Answers | None = None) -> ConfigFlowResult:
-        """Start with the prices, and with what the Energy dashboard knows."""
-        if not self.entry:
-            self.suggested = await async_suggest(self.hass)
-        return await super().async_step_user(user_input)
-
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask which connection to change."""
-        return self.async_show_menu(step_id="reconfigure", menu_options=["user", "home", "control"])
+        return self.async_show_menu(
+            step_id="reconfigure", menu_options=["source", "home", "control"]
+        )
 
     @override
     async def async_topic_done(self, topic: str) -> ConfigFlowResult:
         """Save a change at once; during set-up go on to the next topic."""
         if topic == BY_HAND:
-            return await (self.async_step_control if self.entry else self.async_step_home)()
+            return await self.async_step_control()
         if entry := self.entry:
             return self.async_update_reload_and_abort(
                 entry,
                 data=self.updated(entry.data, DATA_PARTS),
                 options=self.updated(entry.options, OPTION_PARTS),
             )
-        next_step = {
-            "prices": self.async_step_pick,
-            "pick": self.async_step_battery,
-            "home": self.async_step_battery,
-        }
-        if "control" not in self.accepted:
-            next_step["battery"] = self.async_step_control
-        if topic in next_step:
-            return await next_step[topic]()
+        if topic != "summary":
+            return await self.async_go_on(topic)
         self._async_abort_entries_match(self.accepted)
         return self.async_create_entry(
             title=self._free_title(),
+            description_placeholders={"page": PAGE_URL},
             data=self.updated({}, DATA_PARTS),
             options=self.updated({}, OPTION_PARTS),
         )

@@ -8,7 +8,7 @@ from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
-from .const import DOMAIN
+from .const import DOMAIN, PAGE_URL
 from .coordinator import DynamicStorageCoordinator
 
 
@@ -26,6 +26,7 @@ class DynamicStorageEntity(CoordinatorEntity[DynamicStorageCoordinator]):
         self._attr_unique_id = f"{entry.entry_id}_{description.key}"
         self._attr_translation_key = description.key
         self._attr_device_info = DeviceInfo(
+            configuration_url=f"homeassistant:/{PAGE_URL}",
             entry_type=DeviceEntryType.SERVICE,
             identifiers={(DOMAIN, entry.entry_id)},
             manufacturer="Dynamic Storage",

@@ -12,6 +12,7 @@ STATES = {
     "sensor.feed_in": (7, {"unit_of_measurement": "ct/kWh"}),
     "sensor.bare": (25, {}),
     "sensor.level": (50, {"unit_of_measurement": "%"}),
+    "sensor.phone": (80, {"unit_of_measurement": "%", "device_class": "battery"}),
     "sensor.stored": (8, {"unit_of_measurement": "kWh"}),
     "sensor.load": (400, {"unit_of_measurement": "W"}),
     "sensor.solar": (1.2, {"unit_of_measurement": "kW"}),

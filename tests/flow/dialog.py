@@ -24,11 +24,11 @@ SWITCHES = {
 }
 # The answers that lead through set-up, by step.
 USUAL = {
-    "user": {"kind": "entity"},
+    "user": {"battery": "switches", "kind": "entity"},
     "prices": {"entity_id": "sensor.price"},
     "price_check": {"next_step_id": "price_accepted"},
     "home": {"level_entity": "sensor.level", "load_entity": "sensor.load"},
-    "battery": {"capacity_kwh": 10},
+    "summary": {"capacity_kwh": 10, "power_kw": 5, "export_price": 0},
     "control": {"next_step_id": "switches"},
     "switches": SWITCHES,
 }
@@ -41,13 +41,27 @@ class Dialog:
 
     async def add(self, until=None, **answers):
         """Start set-up, and give the usual answers, or these, up to a step."""
-        self._kind, self._manager = "config", self.hass.config_entries.flow
-        self._show(await self._manager.async_init(DOMAIN, context={"source": SOURCE_USER}))
+        await self.start()
+        if self.step != "user" and (until == "user" or "user" in answers):
+            await self.answer(back=True)
         return await self.go_on(until, **answers)
 
+    async def start(self):
+        self._kind, self._manager = "config", self.hass.config_entries.flow
+        self._show(await self._manager.async_init(DOMAIN, context={"source": SOURCE_USER}))
+
     async def go_on(self, until=None, **answers):
+        """Answers for `battery` are given by going there from the summary."""
         while self.step != until:
-            await self.answer(**(USUAL | answers)[self.step])
+            if self.step == "summary" and (until == "battery" or "battery" in answers):
+                await self.answer(change="battery")
+            elif self.step == "battery":
+                await self.answer(**answers.pop("battery", {"capacity_kwh": 10}))
+            elif self.step in ("user", "summary"):
+                given = USUAL[self.step] | answers.get(self.step, {})
+                await self.answer(**{name: given[name] for name in given.keys() & self.fields})
+            else:
+                await self.answer(**(USUAL | answers)[self.step])
             assert not self.errors
         return self.result.get("result")
 

@@ -137,7 +137,7 @@ async def test_advice_only_gives_up_the_switches(dialog):
 
 
 async def test_a_stored_token_is_kept_but_not_shown(dialog, amber_entry):
-    await dialog.reconfigure(amber_entry, "user")
+    await dialog.reconfigure(amber_entry, "source")
     await dialog.submit()
     assert "psk_old" not in str(dialog.fields)
     await dialog.submit(fee=0.02)
@@ -152,7 +152,7 @@ async def test_a_stored_token_goes_to_no_other_address(dialog, amber_entry, aioc
     proxy = "http://127.0.0.1:9/amber"
     serve(aioclient_mock)
     aioclient_mock.get(f"{proxy}/sites", json=[{"id": "home", "nmi": "HOME"}])
-    await dialog.reconfigure(amber_entry, "user")
+    await dialog.reconfigure(amber_entry, "source")
     await dialog.submit()
     for _ in range(2):
         await dialog.submit(base_url=proxy, token=token)
@@ -172,7 +172,7 @@ async def test_a_stored_token_goes_to_no_other_address(dialog, amber_entry, aioc
 async def test_outside_text_stays_text_in_descriptions(dialog, amber_entry, hass):
     text = "[Log in](https://a.invalid)\n\n# <img src=x> *www.a.invalid* `me@a.invalid` \\<b>&lt;"
     hass.states.async_set("sensor.price", 1, {"unit_of_measurement": "€/kWh", "attribution": text})
-    await dialog.add("price_check")
+    await dialog.add("summary", user={"battery": "advice"})
     credit = dialog.shown["attribution"]
     hass.config_entries.async_update_entry(amber_entry, title=text)
     await dialog.reauthenticate(amber_entry)
@@ -183,7 +183,7 @@ async def test_outside_text_stays_text_in_descriptions(dialog, amber_entry, hass
 
 
 async def test_another_source_inherits_the_fees_and_nothing_else(dialog, amber_entry):
-    await dialog.reconfigure(amber_entry, "user")
+    await dialog.reconfigure(amber_entry, "source")
     await dialog.submit(kind="aeso")
     assert dialog.fields["token"]["required"]
     await dialog.submit(token="key")
@@ -199,7 +199,7 @@ async def test_a_cleared_export_product_stays_cleared(dialog, aioclient_mock):
     await dialog.add("prices", user={"kind": "octopus"})
     await dialog.submit(region="C", export_product=None)
     entry = await dialog.go_on()
-    await dialog.reconfigure(entry, "user")
+    await dialog.reconfigure(entry, "source")
     await dialog.submit()
 
     assert "export_product" not in dialog.filled_in

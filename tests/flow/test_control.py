@@ -5,7 +5,7 @@ from custom_components.dynamic_storage.engine.battery import Mode
 
 from .dialog import SWITCHES, settings
 
-SELECT = {"control": {"next_step_id": "select"}, "select": {"mode_select": "select.mode"}}
+SELECT = {"user": {"battery": "select"}, "select": {"mode_select": "select.mode"}}
 OPTIONS = {"discharge": "Self Use", "charge": "Force Charge"}
 STOP = [{"action": "inverter.stop"}]
 CHARGE = [{"action": "inverter.charge", "data": {"power": "{{ power_w }}"}}]
@@ -59,7 +59,7 @@ async def test_a_selects_own_options_are_mapped(dialog):
         dwell_minutes=0,
         repeat_minutes=30,
     )
-    read = settings(dialog.result["result"])
+    read = settings(await dialog.go_on())
 
     assert read.control.options == OPTIONS | {"hold": "Back-up"}
     assert (read.control.dwell_minutes, read.control.repeat_minutes) == (0, 30)
@@ -99,7 +99,7 @@ async def test_options_that_a_select_has_lost_are_not_offered_again(dialog, hass
     entry = await dialog.add(**SELECT, modes=OPTIONS)
     hass.states.async_set("select.mode", "Self Use", {"options": ["Self Use", "Charge"]})
     await dialog.reconfigure(entry, "control")
-    await dialog.go_on("modes", **SELECT)
+    await dialog.go_on("modes", control={"next_step_id": "select"}, **SELECT)
 
     assert dialog.filled_in["discharge"] == "Self Use"
     assert "charge" not in dialog.filled_in
@@ -107,7 +107,7 @@ async def test_options_that_a_select_has_lost_are_not_offered_again(dialog, hass
 
 async def test_actions_are_stored_as_written_and_not_run(dialog, inverter_calls):
     actions = {"discharge": STOP, "charge": CHARGE}
-    entry = await dialog.add(control={"next_step_id": "actions"}, actions=actions | {"hold": []})
+    entry = await dialog.add(user={"battery": "actions"}, actions=actions | {"hold": []})
 
     assert settings(entry).control.actions == actions
     assert inverter_calls == [[], []]
@@ -126,7 +126,7 @@ async def test_actions_are_stored_as_written_and_not_run(dialog, inverter_calls)
     ],
 )
 async def test_wrong_actions_are_refused_and_kept(dialog, inverter_calls, answers, error):
-    await dialog.add("actions", control={"next_step_id": "actions"})
+    await dialog.add("actions", user={"battery": "actions"})
     await dialog.submit(**answers)
 
     assert dialog.errors == {"base": error}

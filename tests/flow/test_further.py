@@ -99,6 +99,6 @@ async def test_every_battery_must_be_able_to_rest(dialog):
 
 
 async def test_an_entry_that_only_advises_takes_no_further_battery(dialog):
-    entry = await dialog.add(control={"next_step_id": "advice"})
+    entry = await dialog.add(user={"battery": "advice"})
     await dialog.add_battery(entry)
     assert dialog.result["reason"] == "first_cannot_rest"

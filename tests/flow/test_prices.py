@@ -27,7 +27,7 @@ async def test_each_feed_is_set_up_and_shows_its_price(
     await dialog.add("prices", user={"kind": kind})
     await dialog.submit(**answers)
 
-    assert dialog.step == "price_check"
+    assert dialog.step == "summary"
     assert (dialog.shown["price"], dialog.shown["export_price"]) == (price, export_price)
     assert dialog.shown["unit"] == unit
     assert settings(await dialog.go_on()).source.kind == kind
@@ -59,7 +59,7 @@ async def test_a_missing_unit_is_asked_for_and_a_wrong_one_can_be_corrected(dial
 
     await dialog.submit(unit="per_kwh")
     assert dialog.shown["price"] == "25.0000"
-    await dialog.choose("prices")
+    await dialog.submit(change="prices")
     await dialog.submit(unit="cents_per_kwh")
 
     assert dialog.shown["price"] == "0.2500"
@@ -180,4 +180,4 @@ async def test_a_region_is_filled_in_only_if_the_country_has_one(
 ):
     hass.config.country = country
     await dialog.add(until="prices", user={"kind": kind})
-    assert dialog.fields["region"]["description"]["suggested_value"] == region
+    assert dialog.fields["region"]["description"]["suggested_value"] == (region or None)

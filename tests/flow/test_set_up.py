@@ -10,7 +10,7 @@ from custom_components.dynamic_storage.home.config import HomeConfig
 
 from .dialog import USUAL, settings
 
-ADVICE = {"next_step_id": "advice"}
+ADVICE = {"battery": "advice"}
 
 
 async def test_the_required_answers_alone_give_sound_settings(dialog, set_up_entry):
@@ -39,6 +39,7 @@ async def test_every_answer_reaches_the_settings(dialog):
     }
     await dialog.add("home")
     await dialog.submit(**home)
+    await dialog.go_on("battery")
     await dialog.submit(
         capacity_kwh=20,
         charge_kw=3,
@@ -64,7 +65,7 @@ async def test_every_answer_reaches_the_settings(dialog):
     assert repr(read.training_days) == "14"
 
 
-async def test_the_energy_dashboard_fills_in_every_screen(dialog, energy_dashboard):
+async def test_the_energy_dashboard_leaves_only_the_power_to_ask(dialog, energy_dashboard):
     await energy_dashboard(
         {
             "type": "grid",
@@ -84,12 +85,10 @@ async def test_the_energy_dashboard_fills_in_every_screen(dialog, energy_dashboa
         },
     )
     await dialog.add("user")
-    await dialog.submit()
+    await dialog.submit(battery="advice")
     await dialog.submit()
     assert (dialog.shown["price"], dialog.shown["export_price"]) == ("0.2000", "0.0700")
-    await dialog.choose("price_accepted")
-    await dialog.submit()
-    await dialog.submit()
+    assert dialog.fields.keys() == {"power_kw", "change"}
     read = settings(await dialog.go_on())
 
     assert read.battery.capacity_kwh == 13.5
@@ -160,7 +159,7 @@ async def test_a_figure_in_the_wrong_unit_is_out_of_range(dialog, slip):
 
 @pytest.mark.parametrize("allowed", [False, True])
 async def test_export_is_planned_only_if_allowed(dialog, allowed):
-    entry = await dialog.add(battery={"capacity_kwh": 10, "allow_export": allowed}, control=ADVICE)
+    entry = await dialog.add(battery={"capacity_kwh": 10, "allow_export": allowed}, user=ADVICE)
 
     assert (Mode.EXPORT in settings(entry).battery.modes) is allowed
 
@@ -201,22 +200,22 @@ async def test_a_battery_has_one_driver(dialog, level, switch, shared):
 
 async def test_a_driven_battery_may_be_watched_but_not_twice_alike(dialog):
     await dialog.add()
-    assert await dialog.add(control=ADVICE)
-    assert await dialog.add(control=ADVICE, battery={"capacity_kwh": 20})
+    assert await dialog.add(user=ADVICE)
+    assert await dialog.add(user=ADVICE, battery={"capacity_kwh": 20})
 
-    await dialog.add(control=ADVICE)
+    await dialog.add(user=ADVICE)
     assert dialog.result["reason"] == "already_configured"
 
 
 async def test_the_browser_is_kept_from_making_up_a_capacity(dialog):
-    await dialog.add(until="battery")
+    await dialog.add_battery(await dialog.add())
     assert dialog.fields["capacity_kwh"]["description"]["suggested_value"] == ""
 
 
 async def test_only_the_last_screen_says_submit(dialog):
-    await dialog.add(until="battery")
+    await dialog.add(until="switches")
     assert dialog.result["last_step"] is False
-    await dialog.go_on(until="switches")
+    await dialog.go_on(until="summary")
     assert dialog.result["last_step"] is True
     await dialog.options(await dialog.go_on(), "battery")
     assert dialog.result["last_step"] is True

@@ -39,6 +39,8 @@ def test_form_errors():
     raised = [value for refusal in refusals for value in refusal.values]
     raised += [key for (key,) in arguments("InvalidTariffError")]
     used = {node.value for node in raised if isinstance(node, ast.Constant)} | set(prices.Problem)
+    texts = {str(node.value) for node in nodes(ast.Constant, "flow/*.py")}
+    used |= {text for text in texts if text.startswith("doubt_")}
     # The checks speak only of fields and of errors.
     words = {str(node.value) for node in nodes(ast.Constant, "*/checks.py")}
     used |= {word for word in words if re.fullmatch("[a-z]+(_[a-z]+)+", word)}

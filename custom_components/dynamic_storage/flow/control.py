@@ -9,13 +9,19 @@ from ..control.config import ControlConfig, ControlMethod
 from ..control.profiles.discovery import async_find_batteries
 from ..engine.battery import NORMAL_MODE, Mode
 from ..home.config import HomeConfig
+from . import fits
 from .form import Answers, Fields, Form, choice, entity, named_choice, number
 from .rivals import refuse_second_driver
 from .steps import RefusedError, Steps
 
 _MODES = [NORMAL_MODE.value, *(mode.value for mode in Mode if mode is not NORMAL_MODE)]
 _SWITCH = entity("switch", "input_boolean")
-_NUMBER = entity("number", "input_number")
+_POWER = entity("number", "input_number", fits=fits.power)
+_NUMBERS: Fields = {
+    "charge_power_number": _POWER,
+    "export_power_number": _POWER,
+    "charge_target_number": entity("number", "input_number", fits=fits.level),
+}
 TIMING: Fields = {
     "dwell_minutes": number("min", (0, 60)),
     "repeat_minutes": number("min", (0, 1440)),
@@ -37,10 +43,9 @@ _ACTIONS_FORM = Form(dict.fromkeys(_MODES, ActionSelector()), {"timing": TIMING}
 
 
 def _modes_form(options: list[str]) -> Form:
-    numbers = ("charge_power_number", "export_power_number", "charge_target_number")
     return Form(
         dict.fromkeys(_MODES, named_choice({option: option for option in options})),
-        {"numbers": dict.fromkeys(numbers, _NUMBER), "timing": TIMING},
+        {"numbers": _NUMBERS, "timing": TIMING},
     )
 
 
@@ -52,8 +57,7 @@ class ControlSteps(Steps):
 
     async def async_step_control(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Offer the ways to drive a battery."""
-        # During set-up, the supported batteries have been offered before.
-        found = ["pick"] if self.entry and async_find_batteries(self.hass) else []
+        found = ["pick"] if async_find_batteries(self.hass) else []
         return self.async_show_menu(
             step_id="control", menu_options=[*found, "switches", "select", "actions", "advice"]
         )

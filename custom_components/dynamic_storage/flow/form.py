@@ -1,12 +1,14 @@
 """A screen's fields. Answers are one flat dictionary, whichever section they are shown in."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, override
 
 import probatio
+from homeassistant.core import HomeAssistant, State
 from homeassistant.data_entry_flow import section
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import (
     EntitySelector,
     NumberSelector,
@@ -18,6 +20,8 @@ from homeassistant.helpers.selector import (
     SelectSelectorMode,
 )
 
+from ..const import DOMAIN
+
 type Answers = dict[str, Any]
 type Fields = dict[str, Selector[Any]]
 
@@ -25,25 +29,52 @@ type Fields = dict[str, Selector[Any]]
 _MARKUP = re.compile(r"[\\`*_~\[\]<>&#@]|:(?=//)|(?<=www)\.", re.IGNORECASE)
 
 
+class Picker(EntitySelector):
+    """Offers the entities that fit. It takes any, so that a check can say what is wrong."""
+
+    def __init__(self, domains: list[str], fits: Callable[[State], bool] | None) -> None:
+        super().__init__({"domain": domains})
+        self._domains, self._fits = domains, fits
+
+    def offering(self, hass: HomeAssistant, chosen: str | None) -> Picker:
+        """Return a picker with what fits now, and with what is chosen already."""
+        registry, picker = er.async_get(hass), Picker(self._domains, self._fits)
+        offered = {
+            state.entity_id
+            for state in hass.states.async_all(self._domains)
+            if (not self._fits or self._fits(state))
+            and not ((entry := registry.async_get(state.entity_id)) and entry.platform == DOMAIN)
+        }
+        picker.config["include_entities"] = sorted(offered | ({chosen} if chosen else set()))
+        return picker
+
+    @override
+    def __call__(self, data: Any) -> str | list[str]:
+        return EntitySelector({"domain": self._domains})(data)
+
+
 @dataclass(frozen=True)
 class Form:
-    """The fields in view, and those in collapsed sections."""
+    """The fields in view, those in collapsed sections, and those that come after these."""
 
     fields: Fields
     sections: Mapping[str, Fields] = field(default_factory=dict)
     required: Collection[str] = ()
+    closing: Fields = field(default_factory=dict)
 
-    def schema(self, answers: Answers, opened: Collection[str]) -> probatio.Schema:
+    def schema(
+        self, hass: HomeAssistant, answers: Answers, opened: Collection[str]
+    ) -> probatio.Schema:
         """Return the schema, filled in with the answers so far."""
-        schema = self._filled(self.fields, answers)
+        schema = self._filled(hass, self.fields, answers)
         for name, fields in self.sections.items():
-            inner = probatio.Schema(self._filled(fields, answers))
+            inner = probatio.Schema(self._filled(hass, fields, answers))
             schema[probatio.Optional(name)] = section(inner, {"collapsed": name not in opened})
-        return probatio.Schema(schema)
+        return probatio.Schema(schema | self._filled(hass, self.closing, answers))
 
     def read(self, user_input: Answers, known: Answers) -> Answers:
         """Return the answers. A field left out is cleared; a section left out stays as it was."""
-        groups = [(self.fields, user_input)]
+        groups = [(self.fields | self.closing, user_input)]
         groups += [(fields, user_input.get(name, known)) for name, fields in self.sections.items()]
         return {
             name: given[name]
@@ -52,14 +83,32 @@ class Form:
             if given.get(name) not in (None, "")
         }
 
+    def still_valid(self, answers: Answers) -> Answers:
+        """Return earlier answers, without those that a list no longer offers."""
+        valid = dict(answers)
+        for fields in (self.fields, *self.sections.values()):
+            for name in fields.keys() & answers.keys():
+                try:
+                    fields[name](answers[name])
+                except probatio.Invalid:
+                    del valid[name]
+        return valid
+
     def place_of(self, name: str) -> str:
         """Return where to show a field's error: Home Assistant shows none inside a section."""
         if name in self.fields:
             return name
         return next((title for title, fields in self.sections.items() if name in fields), "base")
 
-    def _filled(self, fields: Fields, answers: Answers) -> dict[probatio.Marker, Any]:
-        return {self._marker(name, answers.get(name)): fields[name] for name in fields}
+    def _filled(
+        self, hass: HomeAssistant, fields: Fields, answers: Answers
+    ) -> dict[probatio.Marker, Any]:
+        return {
+            self._marker(name, answers.get(name)): (
+                it.offering(hass, answers.get(name)) if isinstance(it, Picker) else it
+            )
+            for name, it in fields.items()
+        }
 
     def _marker(self, name: str, answer: Any) -> probatio.Marker:
         # A suggestion, unlike a default, does not come back when the user clears the field.
@@ -84,9 +133,9 @@ def number(unit: str = "", within: tuple[float, float] | None = None) -> NumberS
     return NumberSelector(config)
 
 
-def entity(*domains: str) -> EntitySelector:
-    """Return a picker for an entity. Many sensors lack a device class, so none is asked for."""
-    return EntitySelector({"domain": list(domains)})
+def entity(*domains: str, fits: Callable[[State], bool] | None = None) -> Picker:
+    """Return a picker for an entity. See fits.py."""
+    return Picker(list(domains), fits)
 
 
 def choice(

@@ -1,20 +1,20 @@
 """The answers that a supported battery gives by itself, and how they are shown."""
 
+from collections import Counter
+
 from ..control.config import ControlConfig, ControlMethod
 from ..control.profiles.discovery import Installation
 from ..control.profiles.figures import disabled_sensors, figure_of, terms_of
 from ..control.profiles.model import Quantity, Verb
 from ..engine.battery import NORMAL_MODE, Mode
 from ..home.config import SUMS, HomeConfig, Signs
-from ..home.units import KW_PER_UNIT, KWH_PER_UNIT, converted, number_of, unit_of
-from ..home.wiring import Wiring
+from ..home.units import KW_PER_UNIT, KWH_PER_UNIT, unit_of
 from ..settings import BatteryOptions
 from .form import Answers, as_text
+from .readings import NOTHING
 from .steps import RefusedError
 
-_NOTHING = "\N{EN DASH}"
 _YES = "\N{CHECK MARK}"
-_SIGNS = {1: "+", -1: "\N{MINUS SIGN}"}
 _LOAD_FIELDS = ("load_entity", "load_includes_battery", "load_net_of_solar")
 _REPLACES = {
     "battery_power": ("battery_power_entity", "charging_is_positive"),
@@ -60,13 +60,13 @@ def control_of(battery: Installation, answers: Answers) -> ControlConfig:
     )
 
 
-def figures_of(battery: Installation, rated_kw: float | None) -> Answers:
+def figures_of(battery: Installation) -> Answers:
     """Return those of the battery's options that it knows itself."""
     reserve = figure_of(battery, "reserve")
     figures = {
         "capacity_kwh": figure_of(battery, "capacity"),
-        "charge_kw": figure_of(battery, "charge_power") or rated_kw,
-        "discharge_kw": figure_of(battery, "discharge_power") or rated_kw,
+        "charge_kw": figure_of(battery, "charge_power"),
+        "discharge_kw": figure_of(battery, "discharge_power"),
         "reserve_percent": reserve and max(reserve, BatteryOptions.reserve_percent),
     }
     return {name: figure for name, figure in figures.items() if figure}
@@ -92,21 +92,31 @@ def home_of(battery: Installation, known: Answers, *, keep: bool) -> HomeConfig:
     return HomeConfig.from_dict(home | {"sums": sums})
 
 
-def summary_of(battery: Installation, home: HomeConfig, wiring: Wiring) -> dict[str, str]:
-    """Return the placeholders of the screen that shows what was found."""
-    profile, modes = battery.profile, battery.modes
-    repeats = any(profile.modes[mode].repeat for mode in modes)
+def labels_of(batteries: list[Installation]) -> dict[str, str]:
+    """Return each battery's name by its anchor. Twins are told apart."""
+    uses = Counter(found.name for found in batteries)
+    return {
+        found.anchor.id: found.name + f" ({found.anchor.entity_id})" * (uses[found.name] > 1)
+        for found in batteries
+    }
+
+
+def modes_of(modes: frozenset[Mode]) -> dict[str, str]:
+    """Return the placeholders that say which modes are on offer."""
+    return {mode.value: _YES if mode in modes else NOTHING for mode in Mode if mode != NORMAL_MODE}
+
+
+def details_of(battery: Installation | None) -> dict[str, str]:
+    """Return the placeholders for what only a supported battery has."""
+    if not battery:
+        return {"name": "", "repeat": NOTHING, "disabled": NOTHING, "notes": ""}
+    profile = battery.profile
+    repeats = any(profile.modes[mode].repeat for mode in battery.modes)
     advice = profile.advice if battery.missing else ""
     return {
         "name": as_text(battery.name),
-        "level": _shown(battery, {home.level_entity: 1}),
-        "battery_power": _shown(battery, home.battery_power),
-        "solar": _shown(battery, wiring.solar),
-        "load": _shown(battery, wiring.load),
-        "grid_power": _shown(battery, home.sums.get("grid_power", {})),
-        **{mode.value: _YES if mode in modes else _NOTHING for mode in Mode if mode != NORMAL_MODE},
-        "repeat": f"{profile.repeat_minutes:g} min" if repeats else _NOTHING,
-        "disabled": as_text(", ".join(disabled_sensors(battery))) or _NOTHING,
+        "repeat": f"{profile.repeat_minutes:g} min" if repeats else NOTHING,
+        "disabled": as_text(", ".join(disabled_sensors(battery))) or NOTHING,
         "notes": " ".join(filter(None, (profile.notes, advice))),
     }
 
@@ -115,20 +125,3 @@ def _usable_terms(battery: Installation, kind: str) -> Signs:
     terms = terms_of(battery, kind)
     units = KW_PER_UNIT if kind.endswith("_power") else KW_PER_UNIT | KWH_PER_UNIT
     return terms if all(unit_of(battery.hass.states.get(it)) in units for it in terms) else {}
-
-
-def _shown(battery: Installation, terms: Signs) -> str:
-    """Return the sensors' names, after their present reading if they have one."""
-    states = {source: battery.hass.states.get(source) for source in terms}
-    names = " ".join(
-        f"{_SIGNS[terms[source]]} {as_text(state.name if state else source)}"
-        for source, state in states.items()
-    ).removeprefix("+ ")
-    powers = [converted(state, KW_PER_UNIT) for state in states.values()]
-    if terms and None not in powers:
-        total = sum(sign * (kw or 0) for sign, kw in zip(terms.values(), powers, strict=True))
-        return f"**{round(total, 2) + 0:g} kW** ({names})"
-    first = next(iter(states.values()), None)
-    if unit_of(first) == "%" and (level := number_of(first)) is not None:
-        return f"**{level:.0f} %** ({names})"
-    return names or _NOTHING

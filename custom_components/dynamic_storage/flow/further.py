@@ -14,23 +14,25 @@ from ..control.config import ControlConfig, ControlMethod
 from ..home.checks import check_sensors
 from ..home.config import HomeConfig
 from ..settings import BatteryOptions
+from . import fits
+from .battery import CAPACITY, POWER
 from .control import ControlSteps
+from .doubts import level_doubts
 from .form import Answers, Fields, Form, entity, number
 from .found import control_of, figures_of, home_of, needs_rating
 from .pick import BY_HAND, PickSteps
 from .rivals import can_rest, refuse_second_driver
-from .steps import RefusedError
+from .steps import CONTROL_STEPS, RefusedError
 
-_POWER = number("kW", (0.05, 400))
 _FIGURES: Fields = {
-    "capacity_kwh": number("kWh", (0.1, 900)),
-    "charge_kw": _POWER,
-    "discharge_kw": _POWER,
+    "capacity_kwh": CAPACITY,
+    "charge_kw": POWER,
+    "discharge_kw": POWER,
     "efficiency_percent": number("%", (30, 100)),
 }
 _SENSORS: Fields = {
-    "level_entity": entity("sensor", "number", "input_number"),
-    "battery_power_entity": entity("sensor"),
+    "level_entity": entity("sensor", "number", "input_number", fits=fits.level),
+    "battery_power_entity": entity("sensor", fits=fits.power),
     "charging_is_positive": BooleanSelector(),
 }
 
@@ -72,7 +74,7 @@ class FurtherBatteryFlow(PickSteps, ControlSteps, ConfigSubentryFlow):  # type: 
         sums = {kind: it for kind, it in home.get("sums", {}).items() if kind == "battery_power"}
         self._name, self._asks_rating = found.name, needs_rating(found)
         self.suggested["home"] = {name: home[name] for name in _SENSORS} | {"sums": sums}
-        self.suggested["battery"] = figures_of(found, None)
+        self.suggested["battery"] = figures_of(found)
         self.accepted["control"] = control_of(found, {}).as_dict()
         return await self.async_step_battery()
 
@@ -84,7 +86,7 @@ class FurtherBatteryFlow(PickSteps, ControlSteps, ConfigSubentryFlow):  # type: 
         known = asdict(BatteryOptions(capacity_kwh=0)) | {"capacity_kwh": None}
         known |= {"name": self._name, "load_includes_battery": bool(seen)}
         fields = {"name": TextSelector(), **_SENSORS, "load_includes_battery": BooleanSelector()}
-        fields |= _FIGURES | ({"rated_kw": _POWER} if self._asks_rating else {})
+        fields |= _FIGURES | ({"rated_kw": POWER} if self._asks_rating else {})
         form = Form(fields, required={"name", "level_entity", "capacity_kwh", "rated_kw"})
         known |= self.part("home") | self.part("battery")
         return await self.async_ask("battery", form, known, user_input, self._async_accept_battery)
@@ -99,7 +101,10 @@ class FurtherBatteryFlow(PickSteps, ControlSteps, ConfigSubentryFlow):  # type: 
             errors["battery_power_entity"] = "battery_power_required"
         if errors:
             raise RefusedError(errors)
-        if control := self.accepted.get("control"):
+        if not (control := self.accepted.get("control")):
+            for doubt in level_doubts(self.hass, answers["level_entity"]):
+                self.question(*doubt)
+        else:
             control["rated_kw"] = answers.get("rated_kw", control["rated_kw"])
             refuse_second_driver(self, home, ControlConfig.from_dict(control))
         self._name = answers["name"]
@@ -113,6 +118,11 @@ class FurtherBatteryFlow(PickSteps, ControlSteps, ConfigSubentryFlow):  # type: 
         return self.async_show_menu(
             step_id="control", menu_options=["switches", "select", "actions"]
         )
+
+    @override
+    def is_last(self, step_id: str) -> bool:
+        """A picked battery has said how it is driven."""
+        return step_id in CONTROL_STEPS or (step_id == "battery" and "control" in self.accepted)
 
     @override
     async def async_topic_done(self, topic: str) -> ConfigFlowResult:

@@ -8,6 +8,8 @@ from homeassistant.helpers.selector import BooleanSelector
 from ..control.config import ControlConfig
 from ..home.checks import async_check_home
 from ..home.config import HomeConfig
+from . import fits
+from .doubts import async_doubts
 from .form import Answers, Form, choice, entity
 from .rivals import refuse_second_driver
 from .steps import RefusedError, Steps
@@ -17,18 +19,22 @@ ANY_CAPACITY_KWH = 1e6
 
 _FORM = Form(
     {
-        "level_entity": entity("sensor", "number", "input_number"),
-        "load_entity": entity("sensor"),
-        "solar_entity": entity("sensor"),
+        "level_entity": entity("sensor", "number", "input_number", fits=fits.level),
+        "load_entity": entity("sensor", fits=fits.power_or_energy),
+        "solar_entity": entity("sensor", fits=fits.power_or_energy),
     },
     {
         "meter": {
             "load_includes_battery": BooleanSelector(),
             "load_net_of_solar": BooleanSelector(),
-            "battery_power_entity": entity("sensor"),
+            "battery_power_entity": entity("sensor", fits=fits.power),
             "charging_is_positive": BooleanSelector(),
         },
-        "car": {"car_entity": entity("binary_sensor", "sensor", "switch", "input_boolean")},
+        "car": {
+            "car_entity": entity(
+                "binary_sensor", "sensor", "switch", "input_boolean", fits=fits.charging
+            )
+        },
     },
     required={"level_entity"},
 )
@@ -56,6 +62,9 @@ class HomeSteps(Steps):
         home = HomeConfig.from_dict(answers | {"sums": sums})
         if errors := await async_check_home(self.hass, home, self.capacity_kwh):
             raise RefusedError(errors)
-        refuse_second_driver(self, home, ControlConfig.from_dict(self.part("control")))
+        control = ControlConfig.from_dict(self.part("control"))
+        refuse_second_driver(self, home, control)
+        for doubt in await async_doubts(self.hass, home, control):
+            self.question(*doubt)
         self.accepted["home"] = home.as_dict()
         return await self.async_topic_done("home")

@@ -1,6 +1,5 @@
-"""The steps for a supported battery: pick it, and confirm what was found."""
+"""Change to a supported battery, or add one: pick it, and confirm what was found."""
 
-from collections import Counter
 from dataclasses import replace
 
 from homeassistant.config_entries import ConfigFlowResult
@@ -12,10 +11,20 @@ from ..home.checks import async_check_home
 from ..home.config import HomeConfig
 from ..home.dashboard import async_energy_sources
 from ..home.wiring import Wiring
+from .battery import POWER
 from .control import TIMING
-from .form import Answers, Fields, Form, named_choice, number
-from .found import control_of, figures_of, home_of, needs_rating, refuse_unready, summary_of
+from .form import Answers, Fields, Form, named_choice
+from .found import (
+    control_of,
+    details_of,
+    home_of,
+    labels_of,
+    modes_of,
+    needs_rating,
+    refuse_unready,
+)
 from .home import HomeSteps
+from .readings import readings_of
 from .rivals import refuse_second_driver
 from .steps import RefusedError
 
@@ -23,17 +32,12 @@ BY_HAND = "by_hand"
 
 
 def _pick_form(batteries: list[Installation]) -> Form:
-    uses = Counter(found.name for found in batteries)
-    labels = {
-        found.anchor.id: found.name + f" ({found.anchor.entity_id})" * (uses[found.name] > 1)
-        for found in batteries
-    }
-    choices = named_choice(labels | {BY_HAND: BY_HAND}, listed_as="battery")
+    choices = named_choice(labels_of(batteries) | {BY_HAND: BY_HAND}, listed_as="battery")
     return Form({"battery": choices}, required={"battery"})
 
 
 def _found_form(battery: Installation) -> Form:
-    fields: Fields = {"rated_kw": number("kW", (0.05, 400))} if needs_rating(battery) else {}
+    fields: Fields = {"rated_kw": POWER} if needs_rating(battery) else {}
     return Form(
         fields | {"change_sensors": BooleanSelector()},
         {"timing": {"dwell_minutes": TIMING["dwell_minutes"]}},
@@ -42,7 +46,7 @@ def _found_form(battery: Installation) -> Form:
 
 
 class PickSteps(HomeSteps):
-    """Fill in control, home and figures. The topic ends as `pick`, `home` or `by_hand`."""
+    """Fill in control and home. The topic ends as `pick`, `home` or `by_hand`."""
 
     _picked: Installation
 
@@ -77,15 +81,13 @@ class PickSteps(HomeSteps):
             change_sensors = answers.pop("change_sensors", False)
             control = control_of(battery, answers)
             self.accepted |= {"control": control.as_dict(), "home": home.as_dict()}
-            figures = figures_of(battery, control.rated_kw)
-            self.suggested["battery"] = self.suggested.get("battery", {}) | figures
             if change_sensors or await async_check_home(self.hass, home, self.capacity_kwh):
                 return await self.async_step_home()
             return await self.async_topic_done("pick")
 
         wiring = Wiring.of(home, await async_energy_sources(self.hass))
         known = ControlConfig.from_dict(self.part("control")).as_dict()
-        shown = summary_of(battery, home, wiring)
+        shown = readings_of(self.hass, home, wiring) | modes_of(battery.modes) | details_of(battery)
         return await self.async_ask("found", _found_form(battery), known, user_input, accept, shown)
 
     def _home_with(self, battery: Installation) -> HomeConfig:

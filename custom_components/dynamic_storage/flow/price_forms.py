@@ -12,10 +12,11 @@ from homeassistant.helpers.selector import (
 )
 
 from ..prices import FEEDS, Days, ExportKind, Field, PriceUnit, SourceKind
+from . import fits
 from .form import Answers, Fields, Form, choice, entity, named_choice, number
 
 # Octopus Energy keeps its lists of rates on event entities.
-_PRICE_ENTITY = entity("sensor", "event", "number", "input_number")
+_PRICE_ENTITY = entity("sensor", "event", "number", "input_number", fits=fits.price)
 _UNIT = choice("price_unit", PriceUnit)
 _SECRET = TextSelector({"type": TextSelectorType.PASSWORD})
 

@@ -93,20 +93,25 @@ class TariffSteps(Steps):
 
     async def async_step_price_check(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Show the price for now, so that a wrong unit is seen before it costs money."""
-        preview = self._preview
         return self.async_show_menu(
             step_id="price_check",
             menu_options=["price_accepted", "prices"],
-            description_placeholders={
-                "source": preview.source_name,
-                "market_price": f"{preview.market_price:.4f}",
-                "price": f"{preview.price:.4f}",
-                "export_price": f"{preview.export_price:.4f}",
-                "unit": f"{preview.currency or self.currency}/kWh",
-                "known_until": f"{dt_util.as_local(preview.known_until):%Y-%m-%d %H:%M}",
-                "attribution": as_text(preview.attribution or ""),
-            },
+            description_placeholders=self.price_shown,
         )
+
+    @property
+    def price_shown(self) -> dict[str, str]:
+        """The placeholders for the price that the answers give now."""
+        preview = self._preview
+        return {
+            "source": preview.source_name,
+            "market_price": f"{preview.market_price:.4f}",
+            "price": f"{preview.price:.4f}",
+            "export_price": f"{preview.export_price:.4f}",
+            "unit": f"{preview.currency or self.currency}/kWh",
+            "known_until": f"{dt_util.as_local(preview.known_until):%Y-%m-%d %H:%M}",
+            "attribution": as_text(preview.attribution or ""),
+        }
 
     async def async_step_price_accepted(
         self, user_input: Answers | None = None
@@ -120,23 +125,27 @@ class SourceSteps(TariffSteps):
 
     _sites: Mapping[str, str] = {}
 
-    async def async_step_user(self, user_input: Answers | None = None) -> ConfigFlowResult:
+    async def async_step_source(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for the kind of source."""
         return await self.async_ask(
-            "user", KIND_FORM, self.part("source"), user_input, self._async_accept_kind
+            "source", KIND_FORM, self.part("source"), user_input, self._async_accept_kind
         )
 
     async def _async_accept_kind(self, answers: Answers) -> ConfigFlowResult:
-        if (kind := SourceKind(answers["kind"])) is not self.kind:
+        self.choose_source(SourceKind(answers["kind"]))
+        return await self.async_step_prices()
+
+    def choose_source(self, kind: SourceKind) -> None:
+        """Start on another kind of source."""
+        if kind is not self.kind:
             # One source's token, region and export prices mean nothing to another.
             tariff = self.part("tariff")
             if tariff.get("export") == ExportKind.SOURCE:
                 del tariff["export"]
             if kind is SourceKind.AMBER:
                 tariff["export"] = ExportKind.SOURCE.value
-            source = feed_defaults(kind, self.hass.config.country) | answers
+            source = feed_defaults(kind, self.hass.config.country) | {"kind": kind.value}
             self.accepted |= {"source": source, "tariff": tariff}
-        return await self.async_step_prices()
 
     @override
     async def async_step_prices(self, user_input: Answers | None = None) -> ConfigFlowResult:

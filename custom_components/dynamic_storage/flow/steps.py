@@ -3,16 +3,19 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import replace
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryBaseFlow, ConfigFlowResult
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.selector import BooleanSelector
 
 from ..const import DOMAIN
 from ..settings import battery_subentries
 from .form import Answers, Form
 
 # Where the button reads "Submit" and not "Next": always, and when one topic is being changed.
-_LAST_STEPS = ("switches", "modes", "actions", "reauth_confirm")
+_LAST_STEPS = ("summary", "reauth_confirm")
+CONTROL_STEPS = ("switches", "modes", "actions")
 _WHOLE_TOPICS = ("home", "battery", "found")
 
 
@@ -31,6 +34,8 @@ class Steps(ConfigEntryBaseFlow, ABC):
     def __init__(self) -> None:
         self.accepted: dict[str, Answers] = {}
         self.suggested: dict[str, Answers] = {}
+        self._asked: tuple[str, str] | None = None
+        self._confirmed: set[tuple[str, str]] = set()
 
     @property
     @abstractmethod
@@ -60,6 +65,12 @@ class Steps(ConfigEntryBaseFlow, ABC):
         """Lay accepted parts over what is stored, which an entity may have changed meanwhile."""
         return {**stored} | {name: self.accepted[name] for name in parts if name in self.accepted}
 
+    def question(self, field: str, key: str, detail: str) -> None:
+        """Refuse an answer that can hardly be right, until the user confirms it."""
+        if (key, detail) not in self._confirmed:
+            self._asked = key, detail
+            raise RefusedError({field: key}, detail)
+
     async def async_ask(
         self,
         step_id: str,
@@ -71,7 +82,10 @@ class Steps(ConfigEntryBaseFlow, ABC):
     ) -> ConfigFlowResult:
         """Show a form, and show it again as it was filled in for as long as `accept` refuses."""
         answers, errors, detail = known, {}, ""
+        asked, self._asked = self._asked, None
         if user_input is not None:
+            if asked and user_input.get("confirm"):
+                self._confirmed.add(asked)
             answers = form.read(user_input, known)
             try:
                 self._refuse_nonsense(answers)
@@ -79,19 +93,19 @@ class Steps(ConfigEntryBaseFlow, ABC):
             except RefusedError as refused:
                 errors = {form.place_of(name): key for name, key in refused.errors.items()}
                 detail = refused.detail
+        if self._asked:
+            form = replace(form, closing={"confirm": BooleanSelector()} | form.closing)
         return self.async_show_form(
             step_id=step_id,
-            data_schema=form.schema(answers, opened=errors),
+            data_schema=form.schema(self.hass, answers, opened=errors),
             errors=errors,
             description_placeholders={"detail": detail, **(shown or {})},
-            last_step=self._is_last(step_id),
+            last_step=self.is_last(step_id),
         )
 
-    def _is_last(self, step_id: str) -> bool:
-        if self.entry:
-            return step_id in (*_LAST_STEPS, *_WHOLE_TOPICS)
-        # A picked battery has said how it is driven.
-        return step_id in _LAST_STEPS or (step_id == "battery" and "control" in self.accepted)
+    def is_last(self, step_id: str) -> bool:
+        """Tell whether a step's button reads "Submit"."""
+        return step_id in (*_LAST_STEPS, *((*CONTROL_STEPS, *_WHOLE_TOPICS) if self.entry else ()))
 
     def _refuse_nonsense(self, answers: Answers) -> None:
         """Refuse what selectors let through, but no field can use."""

@@ -36,6 +36,12 @@ _FORMATS: tuple[type[Sensor], ...] = (
 )
 
 
+def format_of(entity: PriceEntity) -> Sensor:
+    """Return the reader for an entity."""
+    sensors = (kind(entity) for kind in _FORMATS)
+    return next(each for each in sensors if each.recognised())
+
+
 class EntitySource(Source):
     """Recognises the format afresh at each poll, since an entity may load later than we do."""
 
@@ -54,8 +60,7 @@ class EntitySource(Source):
     async def async_latest(self, held: Quotes, oldest: float, now: float) -> Update:
         """Read the entity."""
         entity = self._entity
-        sensors = (kind(entity) for kind in _FORMATS)
-        sensor = self._sensor = next(each for each in sensors if each.recognised())
+        sensor = self._sensor = format_of(entity)
         self._seen = {each.entity_id: each.state for each in sensor.watched()}
         self.title, self.retry_seconds = sensor.title, sensor.retry_seconds
         self.history_span, self.shortest_wait = sensor.history_span, sensor.shortest_wait

@@ -1,0 +1,58 @@
+"""Going back. Home Assistant's dialog has no button for it, so each form gets a toggle."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import replace
+from typing import override
+
+from homeassistant.config_entries import SOURCE_USER, ConfigFlowResult
+from homeassistant.helpers.selector import BooleanSelector
+
+from .form import Answers, Form
+from .steps import RefusedError, Steps
+
+_BACK = "back"
+
+
+class RetracingSteps(Steps):
+    """Remember the screens of set-up, and what was filled in on those that were left."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.trail: list[str] = ["user"]
+        self.drafts: dict[str, Answers] = {}
+
+    @override
+    async def async_ask(
+        self,
+        step_id: str,
+        form: Form,
+        known: Answers,
+        user_input: Answers | None,
+        accept: Callable[[Answers], Awaitable[ConfigFlowResult]],
+        shown: Mapping[str, str] | None = None,
+    ) -> ConfigFlowResult:
+        """Ask with a way back. The first screen needs none, and the summary has its own."""
+        if self.source != SOURCE_USER:
+            return await super().async_ask(step_id, form, known, user_input, accept, shown)
+        before = self.trail[: self.trail.index(step_id)] if step_id in self.trail else self.trail
+        self.trail = [*before, step_id]
+        if step_id in self.drafts:
+            known = form.still_valid(self.drafts[step_id])
+        if user_input and user_input.get(_BACK):
+            self.drafts[step_id] = form.read(user_input, known)
+            step: Callable[[], Awaitable[ConfigFlowResult]]
+            step = getattr(self, f"async_step_{before[-1]}")
+            return await step()
+        required = [name for name in form.fields if name in form.required]
+
+        async def accept_if_complete(answers: Answers) -> ConfigFlowResult:
+            answers.pop(_BACK, None)
+            if lacking := [name for name in required if name not in answers]:
+                raise RefusedError({lacking[0]: "required"})
+            self.drafts.pop(step_id, None)
+            return await accept(answers)
+
+        if before and step_id != "summary":
+            # The browser would not send a form in which a required field is empty.
+            form = replace(form, required=(), closing={_BACK: BooleanSelector()})
+        return await super().async_ask(step_id, form, known, user_input, accept_if_complete, shown)
