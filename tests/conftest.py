@@ -9,6 +9,9 @@ import custom_components  # noqa: F401  Otherwise the pytest plugin's package of
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
+# These need the real integrations, which scripts/brands installs.
+collect_ignore = ["brands"]
+
 REAL_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 

@@ -56,7 +56,7 @@ def test_no_decision_breaks_a_limit(settings, seed, seconds, published_at):
 
     battery, grid, hours = settings.battery, settings.grid, seconds / HOUR
     net, drawn = trace.records.net_kwh, trace.grid_kwh
-    taken = drawn - net
+    taken = drawn - net - trace.curtailed_kwh
     assert trace.learning_slots == 0
     assert set(trace.modes) <= battery.modes
     assert (trace.level_kwh >= battery.reserve_kwh - TOLERANCE).all()

@@ -25,7 +25,7 @@ def outlook(snapshot, level=0.0, settings=SETTINGS):
 def test_it_shows_the_charge_before_the_dear_hours():
     slots = outlook(published(CHEAP_AT_TWO)).slots[:5]
     assert [slot.mode for slot in slots[2:]] == [Mode.CHARGE, Mode.DISCHARGE, Mode.DISCHARGE]
-    assert [slot.level_kwh for slot in slots] == pytest.approx([0, 0, 2.1, 1.05, 0], abs=0.1)
+    assert [slot.level_kwh for slot in slots] == pytest.approx([0, 0, 2.2, 1.15, 0.09], abs=0.01)
     assert slots[2].price < slots[2].charge_below_price
     assert slots[3].price >= slots[3].discharge_above_price - 1e-6
 

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from .battery import NORMAL_MODE, Mode
+from .bill.charges import peak_bill
+from .bill.intervals import Intervals
+from .bill.solar import SolarLimit, metered
 from .decision import Decision, decide
 from .inputs import Settings, Snapshot, Strategy
 from .model import Model, NotEnoughHistoryError, fit, refit_due
 from .physics import drawn_kwh, self_consume
-from .plan import make_plan
+from .plan import Plan, make_plan
 from .records import Records
 from .series import DAY, HOUR, Floats, Series
 from .simulation import run_slot
@@ -38,11 +41,14 @@ class Trace:
     mode_changes: int = 0
     decisions: tuple[Decision | None, ...] = ()
     """Each slot's first; None where the battery was left to itself."""
+    curtailed_kwh: Floats = field(default_factory=lambda: np.empty(0))
+    """The solar that was lost: held back, clipped, or beyond the export limit."""
+    peak_cost: float = 0.0
 
     @property
     def bill(self) -> float:
-        """The cost of all slots."""
-        return float(self.cost.sum())
+        """The cost of all slots, and the peak charges."""
+        return float(self.cost.sum()) + self.peak_cost
 
 
 def backtest(
@@ -60,44 +66,109 @@ def backtest(
     it a price is known at its slot's start. `progress` gets the share done; raising cancels.
     """
     run = records.since(start)
-    battery, settings = settings.battery, replace(settings, clock=records.clock)
-    window = Window(records, known_load, published_at)
+    settings = replace(settings, clock=records.clock)
+    window, home = Window(records, known_load, published_at), _Home(run, settings)
     model: Model | None = None
-    decision: Decision | None = None
-    decisions: list[Decision | None] = []
-    levels, learning, changes = [battery.reserve_kwh], 0, 0
-    slots = zip(run.start.tolist(), run.end.tolist(), run.net_kwh.tolist(), strict=True)
-    for done, (begin, end, net_kwh) in enumerate(slots):
+    learning = 0
+    for done, (begin, end) in enumerate(zip(run.start.tolist(), run.end.tolist(), strict=True)):
         if progress is not None:
             progress(done / len(run))
+        plan = None
         if settings.strategy is not Strategy.SELF_CONSUMPTION:
             if settings.slot_seconds != end - begin:
                 settings = replace(settings, slot_seconds=end - begin)
-            snapshot = window.at(begin, end)
+            snapshot = home.told(window.at(begin, end))
             try:
-                model = fit(snapshot, settings) if refit_due(model, snapshot, settings) else model
+                if model is None or refit_due(model, snapshot, settings):
+                    model = fit(snapshot, settings)
+                plan = make_plan(model, snapshot, settings)
             except NotEnoughHistoryError:
-                model, decision, learning = None, None, learning + 1
-        if model is None:
-            levels.append(self_consume(battery, levels[-1], net_kwh, (end - begin) / HOUR))
-            decisions.append(None)
-            continue
-        choose = partial(decide, make_plan(model, snapshot, settings))
-        slot = run_slot(battery, settings.grid, choose, begin, end, levels[-1], net_kwh, decision)
-        changes += slot.first.mode is not (decision.mode if decision else NORMAL_MODE)
-        changes += slot.last.mode is not slot.first.mode
-        decision = slot.last
-        levels.append(slot.level_kwh)
-        decisions.append(slot.first)
+                model, learning = None, learning + 1
+        home.live_through(done, plan)
     if progress is not None:
         progress(1.0)
+    return home.trace(learning)
 
-    before, after = np.array(levels[:-1]), np.array(levels[1:])
-    drawn = drawn_kwh(battery, run.net_kwh, before, after)
-    cost = settings.grid.cost(drawn, run.hours, run.price, run.export_price)
-    cost += battery.wear_cost * np.maximum(before - after, 0)
-    modes = tuple(first.mode if first else NORMAL_MODE for first in decisions)
-    return Trace(run, modes, after, drawn, cost, learning, changes, tuple(decisions))
+
+class _Home:
+    """The replayed home: its battery, its solar limit and its meter."""
+
+    def __init__(self, run: Records, settings: Settings) -> None:
+        self._run, self._settings = run, settings
+        self._level_kwh, self._bought_kwh = settings.battery.reserve_kwh, 0.0
+        self._intervals = Intervals(settings) if settings.grid.peak_charges else None
+        self._last: Decision | None = None
+        self._firsts: list[Decision | None] = []
+        self._changes = 0
+        self._levels, self._drawn, self._lost, self._imported_kw = np.zeros((4, len(run)))
+
+    def told(self, snapshot: Snapshot) -> Snapshot:
+        """Return the snapshot with what the battery and the meter add to it."""
+        run, done = self._run, slice(len(self._firsts))
+        imported = Series(run.start[done], run.end[done], self._imported_kw[done])
+        return replace(snapshot, imported=imported, level_kwh=self._level_kwh)
+
+    def live_through(self, slot: int, plan: Plan | None) -> None:
+        """Run a slot by a plan, or else in normal mode."""
+        run, battery, grid = self._run, self._settings.battery, self._settings.grid
+        begin, end, before = int(run.start[slot]), int(run.end[slot]), self._level_kwh
+        load, solar, hours = (
+            float(run.load_kwh[slot]),
+            float(run.pv_kwh[slot]),
+            (end - begin) / HOUR,
+        )
+        limit = plan.solar_limit if plan and grid.curtail else SolarLimit.NONE
+        used = 0.0 if limit is SolarLimit.OFF else solar
+        if plan is None:
+            to_cover = min(load, grid.inverter_limit_kw * hours) - used
+            self._level_kwh, self._last = self_consume(battery, before, to_cover, hours), None
+            self._firsts.append(None)
+        else:
+            result = run_slot(
+                battery,
+                replace(grid, export_limit_kw=0) if limit is not SolarLimit.NONE else grid,
+                partial(decide, plan),
+                begin,
+                end,
+                before,
+                load - used,
+                self._last,
+                solar_kwh=used,
+                intervals=self._intervals,
+                bought_kwh=self._bought_kwh,
+            )
+            self._changes += result.first.mode is not (
+                self._last.mode if self._last else NORMAL_MODE
+            )
+            self._changes += result.changes
+            self._level_kwh, self._bought_kwh = result.level_kwh, result.bought_kwh
+            self._last = result.last
+            self._firsts.append(result.first)
+        taken = drawn_kwh(battery, 0, before, self._level_kwh)
+        self._drawn[slot], self._lost[slot] = metered(grid, load, solar, taken, hours, limit)
+        self._levels[slot], self._imported_kw[slot] = (
+            self._level_kwh,
+            max(self._drawn[slot], 0) / hours,
+        )
+
+    def trace(self, learning_slots: int) -> Trace:
+        """Bill all that has happened."""
+        run, battery, grid = self._run, self._settings.battery, self._settings.grid
+        cost = grid.cost(self._drawn, run.hours, run.price, run.export_price)
+        cost -= battery.wear_cost * np.diff(self._levels, prepend=battery.reserve_kwh).clip(max=0)
+        imported = Series(run.start, run.end, self._imported_kw)
+        return Trace(
+            run,
+            tuple(first.mode if first else NORMAL_MODE for first in self._firsts),
+            self._levels,
+            self._drawn,
+            cost,
+            learning_slots,
+            self._changes,
+            tuple(self._firsts),
+            self._lost,
+            peak_bill(grid.peak_charges, imported, run.clock),
+        )
 
 
 class Window:

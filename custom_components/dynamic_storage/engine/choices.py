@@ -20,7 +20,7 @@ ROUNDING = 1e-5
 RESTING = (Mode.HOLD, Mode.IDLE)
 FORCED = (Mode.CHARGE, Mode.EXPORT)
 
-_LEAST_POWER_KW = 0.2
+LEAST_POWER_KW = 0.2
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Choice:
     mode: Mode
     target_kwh: float
     power_kw: float | None = None
+    gentle: bool = False
+    """A charge at just the power at which solar would otherwise be lost."""
 
 
 def resting_mode(modes: Collection[Mode]) -> Mode:
@@ -50,9 +52,15 @@ def allowed_power(settings: Settings, moment: Moment, mode: Mode) -> float:
     room = limit - way * moment.net_load_kw
     if room >= full:
         return full
-    if not battery.power_settable or room < _LEAST_POWER_KW:
+    if not battery.power_settable or room < LEAST_POWER_KW:
         return 0.0
     return math.floor(room * 10 + 1e-9) / 10
+
+
+def export_floor(settings: Settings, moment: Moment) -> float:
+    """Return the level below which nothing may be exported."""
+    bought_kwh = moment.bought_kwh if settings.grid.export_solar_only else 0.0
+    return min(settings.battery.reserve_kwh + bought_kwh, settings.battery.capacity_kwh)
 
 
 def choices(plan: Plan, moment: Moment, discount: float = 0.0) -> dict[Mode, Choice]:
@@ -75,13 +83,17 @@ def choices(plan: Plan, moment: Moment, discount: float = 0.0) -> dict[Mode, Cho
     found[Mode.DISCHARGE] = Choice(Mode.DISCHARGE, max(floor, battery.reserve_kwh))
     if Mode.CHARGE in battery.modes:
         power = allowed_power(plan.settings, moment, Mode.CHARGE) or battery.charge_kw
-        target = _crossing(plan, level, power * hours * into, (plan.price - discount) / into)
+        unit_price = (plan.price - discount) / into
+        target = _crossing(plan.for_bought_energy, level, power * hours * into, unit_price)
         if target > level:
             found[Mode.CHARGE] = Choice(Mode.CHARGE, target, _finite(power))
-    if Mode.EXPORT in battery.modes:
+        elif spilt_kw := _spilt_kw(plan, level):
+            found[Mode.CHARGE] = Choice(Mode.CHARGE, battery.top_kwh, spilt_kw, gentle=True)
+    if Mode.EXPORT in battery.modes and plan.least_kw < plan.net_kw[-1]:
         power = allowed_power(plan.settings, moment, Mode.EXPORT) or battery.discharge_kw
         selling = plan.export_price * out - battery.wear_cost
         target = _crossing(plan, level, -power * hours / out, selling)
+        target = max(target, export_floor(plan.settings, moment))
         if target < level:
             found[Mode.EXPORT] = Choice(Mode.EXPORT, target, _finite(power))
     return found
@@ -95,15 +107,18 @@ def expected_worth(
     Only the differences between the modes mean anything.
     """
     battery, level = plan.settings.battery, moment.level_kwh
-    hours, loads_kw = _hours_left(plan, moment), plan.net_kw
+    hours, loads_kw, least_kw = _hours_left(plan, moment), plan.net_kw, plan.least_kw
     rest = Choice(resting_mode(battery.modes), battery.reserve_kwh)
 
     def end_level(choice: Choice, net_kw: float) -> float:
         then = options.get(Mode.DISCHARGE, rest) if choice.mode is Mode.EXPORT else rest
-        end, left = level, hours
+        end, left, to_cover_kw = level, hours, net_kw - max(least_kw, 0)
         for part in (choice, then):
+            power_kw = part.power_kw
+            if part.mode is Mode.EXPORT and net_kw - least_kw < (power_kw or math.inf):
+                power_kw = max(net_kw - least_kw, 1e-9)
             end, left = advance(
-                battery, part.mode, part.target_kwh, part.power_kw, end, net_kw, left
+                battery, part.mode, part.target_kwh, power_kw, end, to_cover_kw, left
             )
             if not left:
                 break
@@ -113,7 +128,7 @@ def expected_worth(
     if outcomes.count(outcomes[0]) == len(outcomes):
         return dict.fromkeys(options, 0.0)
     ends = np.array(outcomes)
-    drawn = drawn_kwh(battery, loads_kw * hours, level, ends)
+    drawn = np.maximum(drawn_kwh(battery, loads_kw * hours, level, ends), least_kw * hours)
     cost = plan.settings.grid.cost(drawn, hours, plan.price, plan.export_price)
     cost += battery.wear_cost * np.maximum(level - ends, 0)
     if discount and Mode.CHARGE in options:
@@ -126,6 +141,19 @@ def expected_worth(
         stored += beyond * np.where(beyond < 0, plan.worth_below_reserve, plan.curve[-1])
     worth = (stored - cost) @ plan.net_chances
     return dict(zip(options, worth.tolist(), strict=True))
+
+
+def _spilt_kw(plan: Plan, level: float) -> float:
+    """Return the power that best catches solar beyond a limit while the rest is sold, or 0."""
+    battery, spilt = plan.settings.battery, plan.least_kw - plan.net_kw
+    if spilt[0] < LEAST_POWER_KW or not battery.power_settable or level >= battery.full_kwh:
+        return 0.0
+    worth = plan.curve[plan.levels[1:-1].searchsorted(level)] * battery.level_per_kwh_in
+    if Mode.IDLE not in battery.modes or not 0 < worth < plan.export_price:
+        return 0.0
+    # One more kW pays while the chance that it would have been sold is low enough.
+    pays = (1 - plan.net_chances.cumsum()) * plan.export_price < worth
+    return round(min(max(float(spilt[pays.argmax()]), 0), battery.charge_kw) * 5) / 5
 
 
 def _crossing(plan: Plan, level: float, reach_kwh: float, unit_price: float) -> float:

@@ -26,6 +26,9 @@ CELLS = 100
 
 # Below empty a kWh is worth any price, and above full none.
 _UNBOUNDED = np.float32(1e30)
+# A search costs several clamps, so only so many load levels of the nearest steps get one. Further
+# off, a cost that is not convex counts as its hull, which steps come close to by taking turns.
+_SEARCHES = 50
 
 
 def threshold_curves(
@@ -44,8 +47,9 @@ def threshold_curves(
     )
     unsure_slopes = moves.slopes(unsure, later.values, scenarios.later_export_price)
     clamps = [*_clamps(moves, sure, sure_slopes), *_clamps(moves, unsure, unsure_slopes)]
-    # From the last known step whose cost is not convex back to now, the curve need not fall.
-    bent = (np.fmax.accumulate(sure_slopes, axis=0) > sure_slopes + 1e-9).any(axis=(0, 2, 3))
+    # From the last near step whose cost is not convex back to now, the curve need not fall.
+    near = sure_slopes[:, : 1 + _SEARCHES // len(net.chances)]
+    bent = (np.fmax.accumulate(near, axis=0) > near + 1e-9).any(axis=(0, 2, 3))
     last_bent = int(np.flatnonzero(bent).max(initial=0))
 
     stepper = _Stepper(moves, len(later.chances))
@@ -155,8 +159,9 @@ class _Taper:
 
     def limit(self, worth: Matrix, curve: Matrix, corners: Ints, clamps: Matrix) -> Matrix:
         """Raise the worth where the taper stops a charge that would pay."""
-        above_solar, most = corners[2:, :, None, None]
-        cost = np.where(self.rise >= above_solar, clamps[2], clamps[1])
+        above_spilt, above_solar, most = corners[2:, :, None, None]
+        cost = np.where(self.rise >= above_spilt, clamps[2], clamps[1])
+        cost = np.where(self.rise >= above_solar, clamps[3], cost)
         gain = curve[..., self.end_cell] - cost
         return np.where((gain > 0) & (self.rise < most), cost + gain * self.carried, worth)
 
@@ -175,21 +180,30 @@ def _search(
     corners = moves.cells[:, step]
     costs = moves.bought_kwh[:, step] * price - moves.sold_kwh[:, step] * export_price
     costs = costs + moves.wear[:, step]
-    level = np.arange(CELLS + 1)
-    change = np.arange(-CELLS, CELLS + 1)
-    worth = np.empty((corners.shape[1], 1, CELLS), np.float32)
-    for load, (cells, cost) in enumerate(zip(corners.T, costs.T, strict=True)):
-        value = np.append(0, curve[load % len(curve), 0].cumsum(dtype=float)) * cell
-        by_change = np.interp(change, cells, cost, np.inf, np.inf)
-        gains = value - sliding_window_view(by_change, CELLS + 1)[::-1]
-        if taper:
-            gains[level > np.maximum(taper.reached.round(), level + cells[0])[:, None]] = -np.inf
-        best = gains.max(axis=1)
-        # A move that the battery cannot refuse stops where it is full or empty.
-        spilt, short = level + cells[0] - CELLS, -level - cells[-1]
-        selling = export_price / battery.level_per_kwh_in
-        best = np.where(spilt > 0, value[-1] - cost[0] + spilt * cell * selling, best)
-        covering = price * battery.kwh_out_per_level - battery.wear_cost
-        best = np.where(short > 0, -cost[-1] - short * cell * covering, best)
-        worth[load, 0] = np.diff(best) / cell
+    level, loads = np.arange(CELLS + 1), corners.shape[1]
+    first, last = max(int(corners[0].min()), -CELLS), min(int(corners[-1].max()), CELLS)
+    change = np.arange(min(first, 0), max(last, 0) + 1)
+    by_change = [
+        np.interp(change, *pair, np.inf, np.inf) for pair in zip(corners.T, costs.T, strict=True)
+    ]
+    value = np.full((loads, 3 * CELLS + 1), -np.inf)
+    value[:, CELLS] = 0
+    value[:, CELLS + 1 : 2 * CELLS + 1] = curve[:, 0].cumsum(axis=1, dtype=float) * cell
+    reached = sliding_window_view(value, CELLS + 1, axis=1)[
+        :, CELLS + change[0] : CELLS + change[-1] + 1
+    ]
+    gains = reached - np.array(by_change)[..., None]
+    lowest, highest = corners[0, :, None], corners[-1, :, None]
+    if taper:
+        furthest = np.maximum(taper.reached.round() - level, lowest)
+        gains[change[:, None] > furthest[:, None]] = -np.inf
+    best = gains.max(axis=1)
+    # A move that the battery cannot refuse stops where it is full or empty.
+    spilt, short = level + lowest - CELLS, -level - highest
+    selling = export_price / battery.level_per_kwh_in
+    full = value[:, 2 * CELLS, None] - costs[0, :, None]
+    best = np.where(spilt > 0, full + spilt * cell * selling, best)
+    covering = price * battery.kwh_out_per_level - battery.wear_cost
+    best = np.where(short > 0, -costs[-1, :, None] - short * cell * covering, best)
+    worth: Matrix = (np.diff(best) / cell).astype(np.float32)[:, None]
     return worth

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from .battery import NORMAL_MODE, Mode
+from .bill.budget import within_budget
 from .choices import (
     FORCED,
     RESTING,
@@ -14,6 +15,7 @@ from .choices import (
     allowed_power,
     choices,
     expected_worth,
+    export_floor,
     resting_mode,
 )
 from .inputs import Moment
@@ -59,13 +61,29 @@ class Decision:
     """The charge or export that goes on as soon as the grid's limit leaves room for it."""
     review_at: float | None = None
     """When a peak cap calls for a new decision, even if no reading changes."""
+    uncapped: Decision | None = None
+    """Under a peak cap: the decision by prices alone, from which the next one follows."""
+    gentle: bool = False
+    """As in `Choice`."""
 
 
 def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Decision:
     """Choose a mode. Call it after each plan and each new reading, with the last decision."""
-    battery = plan.settings.battery
     if not math.isfinite(moment.level_kwh):
         raise ValueError("the level is not a number")
+    stored_kwh = moment.level_kwh - plan.settings.battery.reserve_kwh
+    if (
+        plan.curves_without_export
+        and 2 * moment.bought_kwh >= stored_kwh
+        and not plan.surplus_likely
+    ):
+        plan = plan.for_bought_energy
+    by_prices = _by_prices(plan, moment, previous and (previous.uncapped or previous))
+    return within_budget(plan, moment, by_prices, previous) if plan.caps else by_prices
+
+
+def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decision:
+    battery = plan.settings.battery
     basis = (
         f"{plan.start} {plan.scenarios.steps.edges[plan.scenarios.known]} {plan.settings.strategy} "
         f"{battery.reserve_kwh} {battery.top_kwh} {moment.car_charging}"
@@ -77,7 +95,7 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
     choice = stand_in = paused = None
     if previous is not None and previous.basis == basis and _stands(plan, moment, previous):
         basis_price, ended = previous.basis_price, previous.ended
-        running = Choice(previous.mode, previous.target_kwh)
+        running = Choice(previous.mode, previous.target_kwh, previous.power_kw, previous.gentle)
         choice, stand_in = previous.paused or running, running if previous.paused else None
         if _is_over(plan, moment, choice):
             # After a charge, nothing may undo it within the slot, and likewise the reverse.
@@ -86,7 +104,8 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
     choice = choice or _best(plan, moment, before, ended)
     if choice.mode in FORCED:
         if power := allowed_power(plan.settings, moment, choice.mode):
-            choice = Choice(choice.mode, choice.target_kwh, power if power < math.inf else None)
+            power = min(power, choice.power_kw or power) if choice.gentle else power
+            choice = replace(choice, power_kw=power if power < math.inf else None)
         elif stand_in and not _is_over(plan, moment, stand_in):
             paused, choice = choice, stand_in
         else:
@@ -111,6 +130,7 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
         basis_price=basis_price,
         ended=ended,
         paused=paused,
+        gentle=choice.gentle,
     )
 
 
@@ -146,6 +166,8 @@ def _stands(plan: Plan, moment: Moment, previous: Decision) -> bool:
 def _is_over(plan: Plan, moment: Moment, choice: Choice) -> bool:
     if choice.mode is Mode.CHARGE:
         return moment.level_kwh >= choice.target_kwh
+    if choice.mode is Mode.EXPORT and moment.level_kwh <= export_floor(plan.settings, moment):
+        return True
     if choice.mode in RESTING or moment.level_kwh > choice.target_kwh:
         return False
     return choice.mode is Mode.EXPORT or _must_stop_at(plan, choice.target_kwh)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .battery import Battery
 from .forecast.chain import Matrix
 from .inputs import Goal, Settings, Snapshot
 from .physics import level_to_charge_from
@@ -53,6 +54,18 @@ class Demands:
         dearest = max(float(np.abs(part).max(initial=0.01)) for part in prices)
         cells = levels[:-1].searchsorted(demanded - 1e-9)
         return cls(goals, demanded, cells, 2 * dearest / battery.level_per_kwh_in)
+
+    def spread_kwh(self, scenarios: Scenarios, battery: Battery) -> Floats:
+        """Return the owner's goals as a steady load in each step, for a peak cap to make room."""
+        edges = scenarios.steps.edges
+        spread = np.zeros(len(edges) - 1)
+        for goal in self.goals:
+            if not goal.balancing:
+                kwh = max(goal.level_kwh - battery.reserve_kwh, 0) / battery.level_per_kwh_in
+                spread = np.maximum(
+                    spread, np.diff(np.interp(edges, [edges[0], goal.at], [0, kwh]))
+                )
+        return spread
 
     def raised(self, curve: Matrix, step: int) -> Matrix:
         """Return a step's curve with the demand in it."""

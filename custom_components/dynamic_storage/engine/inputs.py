@@ -85,6 +85,8 @@ class Snapshot:
     goals: tuple[Goal, ...] = ()
     imported: Series = field(default_factory=Series)
     """Mean kW from the grid in the intervals that have ended, as peak charges meter it."""
+    level_kwh: float | None = None
+    """Only the choice of a peak cap needs it."""
     temperature: Series = field(default_factory=Series)
     """Outdoors, in °C: the past, and the forecast."""
     loads: tuple[Load, ...] = ()
@@ -110,3 +112,5 @@ class Moment:
     """The planned loads, as far as they have got."""
     scheduled_kw: float = 0.0
     """What they are told to draw."""
+    lag_seconds: float = 0.0
+    """How long a command may take to show at the meter."""

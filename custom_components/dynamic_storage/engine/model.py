@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from .bill.habits import Habits
 from .forecast.adaptive import AdaptivePrices
 from .forecast.baselines import BaselinePrices
 from .forecast.deta import DetaPrices, peak_hours
@@ -56,6 +57,8 @@ class Model:
     typical_price: float
     """The mean size of a price: the yardstick for what is negligible, in any currency."""
     learnt_from: tuple[object, ...]
+    habits: tuple[Habits, ...] = ()
+    """One for each peak charge."""
 
 
 def fit(snapshot: Snapshot, settings: Settings) -> Model:
@@ -77,6 +80,10 @@ def fit(snapshot: Snapshot, settings: Settings) -> Model:
         ),
         typical_price=max(float(np.abs(prices[known]).mean()), 1e-6),
         learnt_from=_learnt_from(snapshot, settings),
+        habits=tuple(
+            Habits.fit(charge, snapshot, settings, _window_end(snapshot.load, snapshot, settings))
+            for charge in settings.grid.peak_charges
+        ),
     )
 
 
@@ -126,6 +133,7 @@ def _learnt_from(snapshot: Snapshot, settings: Settings) -> tuple[object, ...]:
         settings.slot_seconds,
         settings.training_days,
         settings.peak_percentile,
+        settings.grid.peak_charges and (settings.grid, settings.battery),
         *(
             digest(part, price_end)
             for part in (snapshot.price, snapshot.export_price, snapshot.hint)

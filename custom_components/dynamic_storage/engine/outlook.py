@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from .battery import Mode
+from .bill.intervals import Intervals
+from .bill.solar import SolarLimit
 from .decision import Decision, decide
 from .inputs import Moment
 from .paper.decomposition import THINNEST_KWH, decompose
@@ -36,6 +39,8 @@ class ExpectedSlot:
     mode: Mode
     level_kwh: float
     """At the end."""
+    cap_kw: float | None = None
+    solar_limit: SolarLimit = SolarLimit.NONE
 
 
 @dataclass(frozen=True)
@@ -70,19 +75,36 @@ def _slots(plans: list[Plan], moment: Moment, decision: Decision) -> tuple[Expec
         np.append(scenarios.known_price, scenarios.later_price.quantile(chance)).tolist()
         for chance in BAND
     )
-    net_kwh, solar_kwh = scenarios.home.net_kwh.mean.tolist(), scenarios.home.solar_kwh.tolist()
+    net_kwh = (scenarios.net_kwh @ plans[0].net_chances).tolist()
+    solar_kwh = scenarios.home.solar_kwh.tolist()
+    load_kwh = (scenarios.home.net_kwh.mean + solar_kwh).clip(0).tolist()
+    intervals = (
+        Intervals(plans[0].settings, moment.now, moment.interval_kwh) if plans[0].caps else None
+    )
 
     def standing(now: Moment, previous: Decision | None) -> Decision:
         return decision if previous is None else decide(plans[0], now, previous)
 
-    slots, level = [], moment.level_kwh
+    slots, level, bought = [], moment.level_kwh, moment.bought_kwh
     last: Decision | None = None
     for step, plan in enumerate(plans):
         start = min(max(moment.now, plan.start), plan.end - 1)
-        left_kwh = net_kwh[step] * (plan.end - start) / (plan.end - plan.start)
+        left = (plan.end - start) / (plan.end - plan.start)
         choose = partial(decide, plan) if step else standing
-        result = run_slot(battery, grid, choose, start, plan.end, level, left_kwh, last)
-        level, last = result.level_kwh, result.last
+        result = run_slot(
+            battery,
+            grid,
+            choose,
+            start,
+            plan.end,
+            level,
+            net_kwh[step] * left,
+            last,
+            solar_kwh=(load_kwh[step] - net_kwh[step]) * left,
+            intervals=intervals,
+            bought_kwh=bought,
+        )
+        level, last, bought = result.level_kwh, result.last, result.bought_kwh
         slots.append(
             ExpectedSlot(
                 start=plan.start,
@@ -92,12 +114,14 @@ def _slots(plans: list[Plan], moment: Moment, decision: Decision) -> tuple[Expec
                 price_high=highs[step],
                 price_known=step < scenarios.known,
                 export_price=plan.export_price,
-                load_kwh=max(net_kwh[step] + solar_kwh[step], 0.0),
+                load_kwh=load_kwh[step],
                 solar_kwh=solar_kwh[step],
                 charge_below_price=result.first.charge_below_price,
                 discharge_above_price=result.first.discharge_above_price,
                 mode=result.first.mode,
                 level_kwh=level,
+                cap_kw=plan.cap_kw if plan.cap_kw < math.inf else None,
+                solar_limit=plan.solar_limit,
             )
         )
     return tuple(slots)

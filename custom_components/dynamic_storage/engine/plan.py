@@ -9,13 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from .battery import Mode
+from .bill.caps import Caps, choose_caps
 from .bill.solar import SolarLimit, best_limit
 from .curve import CELLS, cell_kwh, threshold_curves
 from .forecast.chain import Matrix
 from .goals import Demands
 from .inputs import Settings, Snapshot
 from .model import Model
-from .moves import Moves
+from .moves import Bounds, Moves
 from .scenarios import HORIZON_HOURS, Scenarios, look_ahead
 from .series import DAY, HOUR, Floats
 
@@ -23,6 +24,8 @@ from .series import DAY, HOUR, Floats
 _RESERVE_PREMIUM = 0.02
 # Prices are nearly equal within this share of their spread, or at least of the typical price.
 _NEARLY_EQUAL, _AS_GOOD_AS_EQUAL = 0.0075, 0.0005
+# Of the typical price: a known price that changes by more from one step to the next jumps.
+_JUMP = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,9 @@ class Plan:
     """Prices that differ by no more than this are nearly equal."""
     demands: Demands | None = None
     curves_without_goals: list[Matrix] | None = None
+    caps: Caps | None = None
+    curves_without_export: list[Matrix] | None = None
+    """What energy is worth that may not be sold, if that is so for what is bought."""
 
     @cached_property
     def start(self) -> int:
@@ -64,8 +70,18 @@ class Plan:
     @cached_property
     def net_kw(self) -> Floats:
         """The step's possible loads less solar, lowest first."""
-        net_kwh: Floats = self.scenarios.home.net_kwh.values[self.step]
+        net_kwh: Floats = self.scenarios.net_kwh[self.step]
         return net_kwh * HOUR / (self.end - self.start)
+
+    @property
+    def least_kw(self) -> float:
+        """The step's lowest draw from the grid. Solar beyond that is lost."""
+        return float(self.scenarios.least_kwh[self.step]) * HOUR / (self.end - self.start)
+
+    @property
+    def cap_kw(self) -> float:
+        """The import that peak charges allow in the step."""
+        return float(self.caps.kw[self.step]) if self.caps else math.inf
 
     @cached_property
     def solar_limit(self) -> SolarLimit:
@@ -130,6 +146,13 @@ class Plan:
         """The plan that prices alone would give."""
         return replace(self, curves=self.curves_without_goals or self.curves, demands=None)
 
+    @cached_property
+    def for_bought_energy(self) -> Plan:
+        """The plan for energy from the grid, which is this one unless that may not be sold."""
+        if self.curves_without_export is None:
+            return self
+        return replace(self, curves=self.curves_without_export, curves_without_export=None)
+
     def at_step(self, step: int) -> Plan:
         """Return the plan as it would stand in a later step, should prices come as expected."""
         return replace(self, step=step)
@@ -140,18 +163,49 @@ def make_plan(
 ) -> Plan:
     """Plan from the current slot on. Raises ValueError if that slot has no price."""
     scenarios = look_ahead(model, snapshot, settings, horizon_hours)
-    net_kwh, hours = scenarios.home.net_kwh.values, scenarios.steps.hours
-    moves = Moves.possible(settings, net_kwh, hours, cell_kwh(settings))
-    levels = settings.battery.reserve_kwh + cell_kwh(settings) * np.arange(CELLS + 1.0)
-    curves = threshold_curves(scenarios, moves, settings)
-    tolerance = _price_tolerance(scenarios, settings, model.typical_price)
-    plan = Plan(settings, model.typical_price, scenarios, curves, levels, 0, tolerance)
-    if demands := Demands.of(snapshot, scenarios, settings, levels):
-        bound = threshold_curves(scenarios, moves, settings, demands)
-        plan = replace(plan, curves=bound, demands=demands, curves_without_goals=curves)
+    battery, typical_price = settings.battery, model.typical_price
+    levels = battery.reserve_kwh + cell_kwh(settings) * np.arange(CELLS + 1.0)
+    demands = Demands.of(snapshot, scenarios, settings, levels)
+    due_kwh = demands.spread_kwh(scenarios, battery) if demands else 0.0
+    caps = choose_caps(model.habits, snapshot, scenarios, settings, due_kwh)
+    moves = possible_moves(scenarios, settings, caps, typical_price)
+    curves = threshold_curves(scenarios, moves, settings, demands)
+    without_goals = threshold_curves(scenarios, moves, settings) if demands else None
+    without_export = None
+    if settings.grid.export_solar_only and Mode.EXPORT in battery.modes:
+        kept = replace(settings, battery=replace(battery, modes=battery.modes - {Mode.EXPORT}))
+        moves = possible_moves(scenarios, kept, caps, typical_price)
+        without_export = threshold_curves(scenarios, moves, kept, demands)
+    plan = Plan(
+        settings,
+        typical_price,
+        scenarios,
+        curves,
+        levels,
+        price_tolerance=_price_tolerance(scenarios, settings, typical_price),
+        demands=demands,
+        curves_without_goals=without_goals,
+        caps=caps,
+        curves_without_export=without_export,
+    )
     if not np.isfinite(plan.curve).all():
         raise ValueError("the prices or loads are too large to plan with")
     return plan
+
+
+def possible_moves(
+    scenarios: Scenarios, settings: Settings, caps: Caps | None, typical_price: float
+) -> Moves:
+    """Return what the battery can do in each step."""
+    hours, known = scenarios.steps.hours, scenarios.known
+    cap_kwh, penalty = np.full(len(hours), np.inf), np.zeros(len(hours))
+    if caps:
+        cap_kwh, penalty = caps.kw * hours, caps.penalty
+    bounds = Bounds(scenarios.least_kwh, scenarios.most_kwh, cap_kwh, penalty)
+    jumps = np.zeros(len(hours), np.int64)
+    rises = np.diff(scenarios.expected_prices[: known + 1])
+    jumps[: len(rises)] = np.sign(rises) * (np.abs(rises) > _JUMP * typical_price)
+    return Moves.possible(settings, scenarios.net_kwh, hours, cell_kwh(settings), bounds, jumps)
 
 
 def _price_tolerance(scenarios: Scenarios, settings: Settings, typical_price: float) -> float:

@@ -44,6 +44,8 @@ def explain(
 ) -> Reason:
     """Name what a user would take for the cause of a choice."""
     mode = choice.mode
+    if choice.gentle:
+        return Reason.STORING_SOLAR
     if mode in FORCED:
         return Reason.CHEAP if mode is Mode.CHARGE else Reason.EXPORT_PAYS
     if moment.car_charging and mode is not Mode.DISCHARGE:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .bill.solar import least_drawn_kwh, stopping_pays
 from .forecast.chain import Chain
 from .forecast.home import HomeForecast, known_home
 from .forecast.timeline import Timeline
@@ -34,6 +35,11 @@ class Scenarios:
     home: HomeForecast
     final: bool
     """Whether nothing comes after the last step, so that energy left then is worthless."""
+    net_kwh: Floats
+    """[step, load level]: that of `home`, but without solar where that is stopped."""
+    least_kwh: Floats
+    """The lowest net energy from the grid in each step. Solar beyond that is lost."""
+    most_kwh: Floats
 
     @property
     def known(self) -> int:
@@ -78,7 +84,31 @@ def look_ahead(model: Model, snapshot: Snapshot, settings: Settings, hours: int)
     else:
         home = model.home.forecast(snapshot, steps, settings.clock)
     final = snapshot.load_is_known and bool(snapshot.load.end[-1] <= edges[-1])
-    return Scenarios(steps, known_price, export[:known, 0], later, export[known:], home, final)
+    known_export, later_export = export[:known, 0], export[known:]
+
+    grid, net_kwh, solar_kwh = settings.grid, home.net_kwh.values, home.solar_kwh
+    load_kwh, no_export = home.net_kwh.mean + solar_kwh, np.zeros(len(steps), bool)
+    if grid.curtail:
+        stopped = stopping_pays(known_price, known_export, load_kwh[:known], solar_kwh[:known])
+        no_export[:known] = stopped | (known_export < 0)
+        stopped = np.flatnonzero(stopped & (solar_kwh[:known] > 0))
+        net_kwh, later_export = net_kwh.copy(), later_export.clip(0)
+        net_kwh[stopped] = load_kwh[stopped, None]
+    least_kwh = least_drawn_kwh(grid, load_kwh, steps.hours, no_export)
+    most_kwh = load_kwh + grid.inverter_limit_kw * steps.hours
+    most_kwh = np.minimum(most_kwh, grid.import_limit_kw * steps.hours)
+    return Scenarios(
+        steps,
+        known_price,
+        known_export,
+        later,
+        later_export,
+        home,
+        final,
+        net_kwh,
+        least_kwh,
+        most_kwh,
+    )
 
 
 def _slots(snapshot: Snapshot, settings: Settings, hours: int) -> Ints:
