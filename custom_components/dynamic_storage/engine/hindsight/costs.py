@@ -7,12 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..battery import Battery, Grid, Mode
+from ..bill.solar import least_drawn_kwh, metered
 from ..physics import drawn_kwh
 from ..records import Records
 from ..series import Floats
 
 # Shorter pieces are rounding errors.
 SLIVER_KWH = 1e-7
+# A kWh above a cap costs this many times the highest price.
+OVER_CAP = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,25 +26,88 @@ class SlotCosts:
     cost: Floats
 
     @classmethod
-    def of(cls, records: Records, battery: Battery, grid: Grid) -> SlotCosts:
-        """Find the corners: the battery's limits, rest, and where the meter turns or stops."""
+    def of(
+        cls, records: Records, battery: Battery, grid: Grid, cap_kwh: Floats | None = None
+    ) -> SlotCosts:
+        """Find the corners: the battery's limits, rest, and where the meter turns or stops.
+
+        With curtailment, rare corners are missed, so the costs are only a guide.
+        """
         net, hours = records.net_kwh, records.hours
-        into, out = battery.level_per_kwh_in, battery.kwh_out_per_level
-        room = battery.top_kwh - battery.reserve_kwh
-        sellable = grid.export_limit_kw * hours
-        may_buy = grid.import_limit_kw * hours if Mode.CHARGE in battery.modes else 0
-        may_sell = sellable if Mode.EXPORT in battery.modes else 0
-        most_in = np.clip(may_buy - net, 0, np.minimum(battery.charge_kw * hours, room / into))
-        most_out = np.minimum(battery.discharge_kw * hours, room * out)
-        most_out = np.clip(net + may_sell, 0, most_out)
-        corners = np.array([-most_out, -net - sellable, -net, np.zeros_like(net), most_in])
+        most_out, most_in = most_taken_kwh(records, battery, grid)
+        turns = [np.zeros_like(net), least_drawn_kwh(grid, records.load_kwh, hours)]
+        turns += [] if cap_kwh is None else [cap_kwh]
+        corners = [-most_out, np.zeros_like(net), most_in, *(turn - net for turn in turns)]
+        if grid.curtail:
+            turns[1] = may_buy_kwh(battery, grid, hours)
+            corners += [turn - records.load_kwh for turn in turns]
         taken = np.sort(np.clip(corners, -most_out, most_in), axis=0)
-        change = np.where(taken > 0, taken * into, taken / out)
-        return cls(change.T, slot_cost(records, battery, grid, change).T)
+        change = level_change(battery, taken)
+        drawn = best_drawn_kwh(records, battery, grid, change, cap_kwh)
+        cost = bill_and_wear(records, battery, grid, change, drawn)
+        if cap_kwh is not None:
+            dearest = abs(np.append(records.price, records.export_price)).max() + battery.wear_cost
+            cost += OVER_CAP * dearest * (drawn - cap_kwh).clip(0)
+        return cls(change.T, cost.T)
+
+
+def may_buy_kwh(battery: Battery, grid: Grid, hours: Floats) -> Floats:
+    """Return what charging may bring each slot's import up to."""
+    return hours * (grid.import_limit_kw if Mode.CHARGE in battery.modes else 0)
+
+
+def most_taken_kwh(records: Records, battery: Battery, grid: Grid) -> tuple[Floats, Floats]:
+    """Return the most that the battery can give and take in each slot, on the house's side."""
+    net, hours = records.net_kwh, records.hours
+    room = battery.top_kwh - battery.reserve_kwh
+    least = least_drawn_kwh(grid, records.load_kwh, hours, Mode.EXPORT not in battery.modes)
+    most_out = np.minimum(battery.discharge_kw * hours, room * battery.kwh_out_per_level)
+    most_in = np.minimum(battery.charge_kw * hours, room / battery.level_per_kwh_in)
+    return (
+        np.clip((records.load_kwh if grid.curtail else net) - least, 0, most_out),
+        np.clip(may_buy_kwh(battery, grid, hours) - net, 0, most_in),
+    )
+
+
+def level_change(battery: Battery, taken_kwh: Floats) -> Floats:
+    """Return how far the level moves when the battery takes so much, or gives it."""
+    into, out = battery.level_per_kwh_in, battery.kwh_out_per_level
+    return np.where(taken_kwh > 0, taken_kwh * into, taken_kwh / out)
+
+
+def best_drawn_kwh(
+    records: Records,
+    battery: Battery,
+    grid: Grid,
+    change_kwh: Floats,
+    cap_kwh: Floats | None = None,
+) -> Floats:
+    """Return the net energy from the grid, with solar curtailed as far as that pays."""
+    load, hours = records.load_kwh, records.hours
+    taken = drawn_kwh(battery, 0, 0, change_kwh)
+    least, _ = metered(grid, load, records.pv_kwh, taken, hours)
+    if not grid.curtail:
+        return least
+    if Mode.EXPORT not in battery.modes:
+        least = np.where(change_kwh < -SLIVER_KWH, least.clip(0), least)
+    charging = change_kwh > SLIVER_KWH
+    most = np.where(charging, may_buy_kwh(battery, grid, hours), grid.import_limit_kw * hours)
+    most = np.minimum(load + taken, most).clip(max=cap_kwh).clip(least)
+    choices = np.array([least, np.clip(0, least, most), most])
+    costs = grid.cost(choices, hours, records.price, records.export_price)
+    best: Floats = np.choose(costs.argmin(axis=0), choices)
+    return best
+
+
+def bill_and_wear(
+    records: Records, battery: Battery, grid: Grid, change_kwh: Floats, grid_kwh: Floats
+) -> Floats:
+    """Return what each slot costs, given its change of level and its meter."""
+    wear: Floats = battery.wear_cost * np.maximum(-change_kwh, 0)
+    return grid.cost(grid_kwh, records.hours, records.price, records.export_price) + wear
 
 
 def slot_cost(records: Records, battery: Battery, grid: Grid, change_kwh: Floats) -> Floats:
     """Return the grid's bill and the wear for a change of level in each slot."""
-    drawn = drawn_kwh(battery, records.net_kwh, 0, change_kwh)
-    wear: Floats = battery.wear_cost * np.maximum(-change_kwh, 0)
-    return grid.cost(drawn, records.hours, records.price, records.export_price) + wear
+    drawn = best_drawn_kwh(records, battery, grid, change_kwh)
+    return bill_and_wear(records, battery, grid, change_kwh, drawn)
