@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .backtest import Trace, backtest
+from .battery import Grid
+from .bill.parts import Bill
 from .hindsight.optimum import HINDSIGHT_EFFORT, Hindsight, optimise
 from .inputs import Settings, Strategy
 from .ledger import refund_energy_left
-from .period import Period, Progress, Stages, rounded
+from .period import Period, Progress, Stages, bill_as_dict, rounded
 from .records import Records
 
 # A ratio to less money than this would be all rounding error.
@@ -26,6 +28,19 @@ class Comparison:
     self_consumption: Trace
     hindsight: Hindsight
     traces: dict[Strategy, Trace]
+    grid: Grid = field(default_factory=Grid)
+
+    def split(self) -> dict[str, Bill]:
+        """Return every bill in its parts, by name, from no battery to hindsight."""
+        runs: dict[str, Trace | Hindsight] = {
+            Strategy.SELF_CONSUMPTION.value: self.self_consumption,
+            **{strategy.value: trace for strategy, trace in self.traces.items()},
+            "hindsight": self.hindsight,
+        }
+        return {"no_battery": self.period.no_battery(self.grid)} | {
+            name: Bill.of(self.period.records, self.grid, run.cost, run.grid_kwh)
+            for name, run in runs.items()
+        }
 
     @property
     def possible_saving(self) -> float:
@@ -52,6 +67,7 @@ class Comparison:
                 "hindsight": rounded(self.hindsight.bill),
             },
             "possible_saving": rounded(self.possible_saving),
+            "split": {name: bill_as_dict(bill) for name, bill in self.split().items()},
             "strategies": [
                 {
                     "strategy": strategy.value,
@@ -77,11 +93,12 @@ def compare(
     published_at: int | None = None,
     refund_left: bool = False,
     progress: Progress | None = None,
+    so_far: Callable[[Comparison], None] | None = None,
 ) -> Comparison:
     """Replay the records with each strategy.
 
     `refund_left` takes what the energy still in store has cost off each replay's bill.
-    `progress` may raise to cancel.
+    `progress` may raise to cancel. `so_far` gets the result before each strategy is added.
     """
     period = Period.of(records, settings, start)
     efforts = {name: float(name is not Strategy.SELF_CONSUMPTION) for name in strategies}
@@ -98,10 +115,16 @@ def compare(
         )
         return refund_energy_left(trace, settings) if refund_left else trace
 
-    return Comparison(
+    result = Comparison(
         period,
         period.bill_no_battery(settings.grid),
         replay(Strategy.SELF_CONSUMPTION, 0),
         optimise(period.records, settings.battery, settings.grid, stages.next(HINDSIGHT_EFFORT)),
-        {strategy: replay(strategy, effort) for strategy, effort in efforts.items()},
+        {},
+        settings.grid,
     )
+    for strategy, effort in efforts.items():
+        if so_far:
+            so_far(result)
+        result = replace(result, traces=result.traces | {strategy: replay(strategy, effort)})
+    return result

@@ -9,70 +9,16 @@ from typing import Any, Literal
 import numpy as np
 
 from .battery import Grid
-from .bill.charges import MonthlyCharge
-from .bill.solar import metered
+from .bill.parts import Bill, without_battery
 from .inputs import Settings
 from .records import Records
-from .series import DAY, Floats, Series
+from .series import DAY
 
 Progress = Callable[[float], None]
 
 SHORTEST_DAYS = 14
 # A year's file, less its training window, still holds every season.
 FULL_YEAR_DAYS = 330
-
-
-@dataclass(frozen=True)
-class Bill:
-    """A bill in its parts."""
-
-    energy: float
-    """Imports less exports, and wear."""
-    months: tuple[list[MonthlyCharge], ...]
-    """For each peak charge."""
-
-    @classmethod
-    def of(cls, records: Records, grid: Grid, cost: Floats, grid_kwh: Floats) -> Bill:
-        """Add up each slot's cost, and the peak charges on each slot's net import."""
-        imported = imported_kw(records, grid_kwh)
-        months = (charge.monthly(imported, records.clock) for charge in grid.peak_charges)
-        return cls(float(cost.sum()), tuple(months))
-
-    @property
-    def peak(self) -> float:
-        """All peak charges."""
-        return float(sum(month.amount for months in self.months for month in months))
-
-    @property
-    def total(self) -> float:
-        """All that is paid."""
-        return self.energy + self.peak
-
-    def as_dict(self) -> dict[str, Any]:
-        """Return the bill as JSON types."""
-        months = [
-            {
-                "charge": number,
-                "start": str(np.datetime64(month.days.start, "D")),
-                "peak_kw": rounded(month.peak_kw),
-                "amount": rounded(month.amount),
-            }
-            for number, months in enumerate(self.months, 1)
-            for month in months
-        ]
-        parts = {"total": self.total, "energy": self.energy, "peak": self.peak}
-        return {name: rounded(amount) for name, amount in parts.items()} | {"months": months}
-
-
-def imported_kw(records: Records, grid_kwh: Floats) -> Series:
-    """Return each slot's net energy from the grid as peak charges take it."""
-    return Series(records.start, records.end, grid_kwh / records.hours)
-
-
-def without_battery(records: Records, grid: Grid, flexible_kwh: Floats) -> tuple[Floats, Floats]:
-    """Return each slot's net energy from the grid, and its cost."""
-    drawn, _ = metered(grid, records.load_kwh + flexible_kwh, records.pv_kwh, 0, records.hours)
-    return drawn, grid.cost(drawn, records.hours, records.price, records.export_price)
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,3 +94,19 @@ class Stages:
 def rounded(value: float | None) -> float | None:
     """Return a figure for JSON, without rounding errors or a negative zero."""
     return None if value is None else round(value, 6) + 0.0
+
+
+def bill_as_dict(bill: Bill) -> dict[str, Any]:
+    """Return a bill's parts as JSON types."""
+    months = [
+        {
+            "charge": number,
+            "start": str(np.datetime64(month.days.start, "D")),
+            "peak_kw": rounded(month.peak_kw),
+            "amount": rounded(month.amount),
+        }
+        for number, months in enumerate(bill.months, 1)
+        for month in months
+    ]
+    parts = {"total": bill.total, "energy": bill.energy, "peak": bill.peak}
+    return {name: rounded(amount) for name, amount in parts.items()} | {"months": months}

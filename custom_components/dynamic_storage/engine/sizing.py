@@ -8,13 +8,14 @@ saving need not be concave.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from .backtest import backtest
+from .backtest import Trace, backtest
 from .battery import Battery
-from .hindsight.optimum import HINDSIGHT_EFFORT, optimise
+from .bill.parts import Bill
+from .hindsight.optimum import HINDSIGHT_EFFORT, Hindsight, optimise
 from .inputs import Settings, Strategy
 from .ledger import refund_energy_left
 from .period import Period, Progress, Stages, rounded
@@ -38,6 +39,8 @@ class Point:
     yearly_gain: float
     """The yearly saving less the battery's price spread over its years."""
     payback_years: float | None
+    yearly_peak_saving: float = 0.0
+    """The part of the yearly saving that is on peak charges."""
 
     def as_dict(self) -> dict[str, float | None]:
         """Return the point as JSON types."""
@@ -100,17 +103,18 @@ def size_battery(
     published_at: int | None = None,
     refund_left: bool = False,
     progress: Progress | None = None,
+    so_far: Callable[[Sizing], None] | None = None,
 ) -> Sizing:
     """Try batteries of these capacities, or of sizes that suit the home.
 
     The power stays that of `settings.battery`; its reserve and ceiling scale with the capacity.
-    `refund_left` and `progress` are as in `compare`.
+    `refund_left` and `progress` are as in `compare`. `so_far` gets the result after each size.
     """
     if not (0 <= cost_per_kwh < math.inf and 0 < years < math.inf):
         raise ValueError("the cost must be 0 or more, and the years above 0")
     # Hindsight alone needs no training window.
     period = Period.of(records, settings, start if strategies else start or 0)
-    no_battery = period.bill_no_battery(settings.grid)
+    no_battery = period.no_battery(settings.grid)
     given = sorted(set(capacities or ()))
     sizes, further = given or _first_sizes(period), 0 if given else FURTHER_SIZES
     runs = {None: HINDSIGHT_EFFORT} | dict.fromkeys(strategies, 1.0)
@@ -119,7 +123,7 @@ def size_battery(
     def measure(strategy: Strategy | None, capacity: float) -> Point:
         battery, stage = _scaled(settings.battery, capacity), stages.next(runs[strategy])
         if strategy is None:
-            bill = optimise(period.records, battery, settings.grid, stage).bill
+            run: Trace | Hindsight = optimise(period.records, battery, settings.grid, stage)
         else:
             sized = replace(settings, battery=battery, strategy=strategy)
             trace = backtest(
@@ -130,22 +134,36 @@ def size_battery(
                 published_at=published_at,
                 progress=stage,
             )
-            bill = (refund_energy_left(trace, sized) if refund_left else trace).bill
-        yearly, price = (no_battery - bill) * DAYS_A_YEAR / period.days, capacity * cost_per_kwh
+            run = refund_energy_left(trace, sized) if refund_left else trace
+        bill = Bill.of(period.records, settings.grid, run.cost, run.grid_kwh)
+        saving, scale = no_battery.total - bill.total, DAYS_A_YEAR / period.days
+        yearly, price = saving * scale, capacity * cost_per_kwh
         payback = price / yearly if round(yearly, 6) > 0 else None
-        return Point(capacity, no_battery - bill, yearly, yearly - price / years, payback)
+        on_peaks = (no_battery.peak - bill.peak) * scale
+        return Point(capacity, saving, yearly, yearly - price / years, payback, on_peaks)
 
-    def explore(strategy: Strategy | None) -> Curve:
-        points = {size: measure(strategy, size) for size in sizes}
-        for left in range(further, -1, -1):
-            curve = Curve(str(strategy or HINDSIGHT), tuple(points[at] for at in sorted(points)))
-            if not left or (size := _next_size(curve)) is None:
-                break
-            points[size] = measure(strategy, size)
-        stages.next(left * runs[strategy])(1.0)
-        return curve
+    curves: dict[Strategy | None, Curve] = {}
 
-    return Sizing(period, cost_per_kwh, years, no_battery, tuple(map(explore, runs)))
+    def result() -> Sizing:
+        return Sizing(period, cost_per_kwh, years, no_battery.total, tuple(curves.values()))
+
+    def add(strategy: Strategy | None, capacity: float) -> None:
+        points = [*(curves[strategy].points if strategy in curves else ())]
+        points.append(measure(strategy, capacity))
+        points.sort(key=lambda point: point.capacity_kwh)
+        curves[strategy] = Curve(str(strategy or HINDSIGHT), tuple(points))
+        if so_far:
+            so_far(result())
+
+    for strategy, effort in runs.items():
+        for capacity in sizes:
+            add(strategy, capacity)
+        left = further
+        while left and (size := _next_size(curves[strategy])) is not None:
+            add(strategy, size)
+            left -= 1
+        stages.next(left * effort)(1.0)
+    return result()
 
 
 def _scaled(battery: Battery, capacity: float) -> Battery:

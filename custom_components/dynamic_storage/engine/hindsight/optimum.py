@@ -10,7 +10,7 @@ import numpy as np
 
 from ..battery import Battery, Grid, Mode
 from ..bill.origin import bought_after
-from ..period import Bill
+from ..bill.parts import Bill
 from ..physics import drawn_kwh
 from ..records import Records
 from ..series import DAY, Floats

@@ -1,0 +1,68 @@
+"""A period's bill in its parts: energy, and peak charges."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ..battery import Grid
+from ..clock import Clock
+from ..records import Records
+from ..series import Floats, Series
+from .charges import MonthlyCharge, PeakCharge
+from .solar import metered
+
+
+@dataclass(frozen=True)
+class Bill:
+    """A bill in its parts."""
+
+    energy: float
+    """Imports less exports, and wear."""
+    months: tuple[list[MonthlyCharge], ...]
+    """For each peak charge."""
+
+    @classmethod
+    def of(cls, records: Records, grid: Grid, cost: Floats, grid_kwh: Floats) -> Bill:
+        """Add up each slot's cost, and the peak charges on each slot's net import."""
+        imported = imported_kw(records, grid_kwh)
+        months = (charge.monthly(imported, records.clock) for charge in grid.peak_charges)
+        return cls(float(cost.sum()), tuple(months))
+
+    @property
+    def peak(self) -> float:
+        """All peak charges."""
+        return float(sum(month.amount for months in self.months for month in months))
+
+    @property
+    def total(self) -> float:
+        """All that is paid."""
+        return self.energy + self.peak
+
+
+def imported_kw(records: Records, grid_kwh: Floats) -> Series:
+    """Return each slot's net energy from the grid as peak charges take it."""
+    return Series(records.start, records.end, grid_kwh / records.hours)
+
+
+def without_battery(records: Records, grid: Grid, flexible_kwh: Floats) -> tuple[Floats, Floats]:
+    """Return each slot's net energy from the grid, and its cost."""
+    drawn, _ = metered(grid, records.load_kwh + flexible_kwh, records.pv_kwh, 0, records.hours)
+    return drawn, grid.cost(drawn, records.hours, records.price, records.export_price)
+
+
+def charges_by_day(
+    charges: Iterable[PeakCharge], imported: Series, clock: Clock
+) -> dict[int, float]:
+    """Return what each local day has added to its month's charges. They sum to the bill's."""
+    added: dict[int, float] = defaultdict(float)
+    for charge in charges:
+        days, peaks = charge.daily_peaks(imported, clock)
+        due = 0.0
+        for at, day in enumerate(days.tolist()):
+            first = int(days.searchsorted(charge.month(day).start))
+            before = due if first < at else 0.0
+            due = float(charge.amount(charge.billed_kw(peaks[first : at + 1]), at + 1 - first))
+            added[day] += due - before
+    return dict(added)
