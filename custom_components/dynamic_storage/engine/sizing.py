@@ -12,14 +12,17 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from .backtest import Trace, backtest
-from .battery import Battery
+from .battery import Battery, Grid
 from .bill.parts import Bill
 from .hindsight.optimum import HINDSIGHT_EFFORT, Hindsight, optimise
 from .inputs import Settings, Strategy
 from .ledger import refund_energy_left
 from .period import Period, Progress, Stages, rounded
 from .records import Records
+from .series import DAY
 
 HINDSIGHT = "hindsight"
 DAYS_A_YEAR = 365.25
@@ -136,10 +139,10 @@ def size_battery(
             )
             run = refund_energy_left(trace, sized) if refund_left else trace
         bill = Bill.of(period.records, settings.grid, run.cost, run.grid_kwh)
-        saving, scale = no_battery.total - bill.total, DAYS_A_YEAR / period.days
-        yearly, price = saving * scale, capacity * cost_per_kwh
+        on_peaks = _yearly_peak_saving(period, settings.grid, no_battery, bill)
+        yearly = (no_battery.energy - bill.energy) * DAYS_A_YEAR / period.days + on_peaks
+        saving, price = no_battery.total - bill.total, capacity * cost_per_kwh
         payback = price / yearly if round(yearly, 6) > 0 else None
-        on_peaks = (no_battery.peak - bill.peak) * scale
         return Point(capacity, saving, yearly, yearly - price / years, payback, on_peaks)
 
     curves: dict[Strategy | None, Curve] = {}
@@ -164,6 +167,20 @@ def size_battery(
             left -= 1
         stages.next(left * effort)(1.0)
     return result()
+
+
+def _yearly_peak_saving(period: Period, grid: Grid, without: Bill, bill: Bill) -> float:
+    """Scale by months: a few days of one are billed in full, but tell of only a part of it."""
+    days = np.unique(period.records.clock.local(period.records.start) // DAY)
+    yearly = 0.0
+    for charge, before, after in zip(grid.peak_charges, without.months, bill.months, strict=True):
+        saved = np.array([old.amount - new.amount for old, new in zip(before, after, strict=True)])
+        if charge.per_day:
+            yearly += float(saved.sum()) * DAYS_A_YEAR / len(days)
+        else:
+            shares = [np.isin(month.days, days).mean() for month in before]
+            yearly += 12 * float(np.average(saved, weights=shares))
+    return yearly
 
 
 def _scaled(battery: Battery, capacity: float) -> Battery:

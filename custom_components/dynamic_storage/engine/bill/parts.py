@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..battery import Grid
-from ..clock import Clock
 from ..records import Records
-from ..series import Floats, Series
-from .charges import MonthlyCharge, PeakCharge
+from ..series import DAY, Floats, Series
+from .charges import MonthlyCharge
 from .solar import metered
 
 
@@ -52,17 +51,16 @@ def without_battery(records: Records, grid: Grid, flexible_kwh: Floats) -> tuple
     return drawn, grid.cost(drawn, records.hours, records.price, records.export_price)
 
 
-def charges_by_day(
-    charges: Iterable[PeakCharge], imported: Series, clock: Clock
-) -> dict[int, float]:
-    """Return what each local day has added to its month's charges. They sum to the bill's."""
-    added: dict[int, float] = defaultdict(float)
-    for charge in charges:
-        days, peaks = charge.daily_peaks(imported, clock)
+def charges_by_slot(records: Records, grid: Grid, grid_kwh: Floats) -> Floats:
+    """Return what each day has added to its month's peak charges, in the day's last slot."""
+    added, imported = np.zeros(len(records)), imported_kw(records, grid_kwh)
+    slot_days = np.maximum.accumulate(records.clock.local(records.start) // DAY)
+    for charge in grid.peak_charges:
+        days, peaks = charge.daily_peaks(imported, records.clock)
         due = 0.0
         for at, day in enumerate(days.tolist()):
             first = int(days.searchsorted(charge.month(day).start))
             before = due if first < at else 0.0
             due = float(charge.amount(charge.billed_kw(peaks[first : at + 1]), at + 1 - first))
-            added[day] += due - before
-    return dict(added)
+            added[slot_days.searchsorted(day, "right") - 1] += due - before
+    return added

@@ -38,6 +38,7 @@ def write_trace(path: Path, trace: Trace) -> None:
         "pv_kwh": records.pv_kwh,
         "grid_kwh": trace.grid_kwh,
         "cost": trace.cost,
+        "curtailed_kwh": trace.curtailed_kwh,
     }
     # Adding zero turns -0.0 into 0.0.
     table = np.column_stack(list(numbers.values())).round(8) + 0.0

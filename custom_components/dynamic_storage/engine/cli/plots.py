@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..backtest import Trace
+from ..bill.parts import charges_by_slot
 from ..comparison import Comparison
+from ..hindsight.optimum import Hindsight
 from ..inputs import Strategy
 from ..records import Records
-from ..series import DAY
+from ..series import DAY, Floats
 from ..sizing import HINDSIGHT, Sizing
 
 if TYPE_CHECKING:
@@ -49,7 +52,7 @@ def draw_backtest(path: Path, comparison: Comparison) -> None:
     from matplotlib import rc_context
 
     figure, (savings, prices, levels) = new_figure(3, 1, (10, 8.5))
-    records, plain = comparison.period.records, comparison.self_consumption
+    records = comparison.period.records
     edges = _local_edges(records)
     with rc_context({"date.converter": "concise"}):
         for panel in (savings, prices, levels):
@@ -57,12 +60,13 @@ def draw_backtest(path: Path, comparison: Comparison) -> None:
     first = int(records.start.searchsorted(records.end[-1] - CLOSE_UP_DAYS * DAY))
     week = edges[first:]
 
-    total = np.append(0, np.cumsum(plain.cost - comparison.hindsight.cost))
+    plain = _paid_so_far(comparison, comparison.self_consumption)
+    total = plain - _paid_so_far(comparison, comparison.hindsight)
     savings.plot(edges, total, color=HINDSIGHT_COLOUR, linestyle="--", label=HINDSIGHT)
     for strategy, trace in comparison.traces.items():
         share = comparison.share(trace.bill)
         label = strategy if share is None else f"{strategy}: {share:z.0f} %"
-        total = np.append(0, np.cumsum(plain.cost - trace.cost))
+        total = plain - _paid_so_far(comparison, trace)
         savings.plot(edges, total, color=_colour(strategy), label=label)
     savings.set(title="Saving against self-consumption", ylabel="Total so far")
 
@@ -112,6 +116,13 @@ def draw_sizing(path: Path, sizing: Sizing) -> None:
         panel.set_xlabel("Capacity, kWh")
         panel.legend(frameon=False)
     figure.savefig(path)
+
+
+def _paid_so_far(comparison: Comparison, run: Trace | Hindsight) -> Floats:
+    """Return the bill at each slot's edge. Peak charges grow at the end of a day."""
+    records = comparison.period.records
+    cost = run.cost + charges_by_slot(records, comparison.grid, run.grid_kwh)
+    return np.append(0, cost.cumsum())
 
 
 def _colour(strategy: Strategy) -> str:

@@ -5,27 +5,26 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..battery import Battery, Mode
 from ..comparison import Comparison
 from ..inputs import DEFAULT_STRATEGY, Strategy
 from ..period import SHORTEST_DAYS, Period
 from ..sizing import Curve, Sizing
 
+_NAMES = {
+    "no_battery": "No battery",
+    "self_consumption": "Self-consumption",
+    "hindsight": "Hindsight",
+}
+
 
 def backtest_report(comparison: Comparison, battery: Battery) -> str:
     """Return the bills side by side."""
     plain = comparison.self_consumption.bill
-    planners = {
-        str(strategy): trace
-        for strategy, trace in comparison.traces.items()
-        if strategy is not Strategy.SELF_CONSUMPTION
-    }
-    bills = {
-        "No battery": comparison.bill_no_battery,
-        "Self-consumption": plain,
-        **{name: trace.bill for name, trace in planners.items()},
-        "Hindsight": comparison.hindsight.bill,
-    }
+    planners = [it for name, it in comparison.traces.items() if name != Strategy.SELF_CONSUMPTION]
+    bills = {_NAMES.get(name, name): bill.total for name, bill in comparison.split().items()}
     rows = [
         (
             name,
@@ -42,13 +41,14 @@ def backtest_report(comparison: Comparison, battery: Battery) -> str:
         "",
         *_table(("", "Bill", "Saving", "Competitive ratio", "Share of possible saving"), rows),
         "",
+        *_peak_charges(comparison),
         "Savings are against self-consumption. The ratio is the bill over hindsight's.",
     ]
     if comparison.competitive_ratio(plain) is None:
         lines.append("There is no ratio, as hindsight's bill is not above zero.")
     if comparison.share(plain) is None:
         lines.append("There is no share, as not even hindsight beats self-consumption.")
-    if learning := max((trace.learning_slots for trace in planners.values()), default=0):
+    if learning := max((trace.learning_slots for trace in planners), default=0):
         lines.append(
             f"For {learning} slots the battery stayed in normal mode, for lack of history."
         )
@@ -60,6 +60,27 @@ def backtest_report(comparison: Comparison, battery: Battery) -> str:
     return "\n".join(lines)
 
 
+def _peak_charges(comparison: Comparison) -> list[str]:
+    """Return the bills' parts, and for each charge the months' peaks."""
+    if not comparison.grid.peak_charges:
+        return []
+    bills = {_NAMES.get(name, name): bill for name, bill in comparison.split().items()}
+    parts = [(name, _figure(bill.energy), _figure(bill.peak)) for name, bill in bills.items()]
+    lines = [*_table(("", "Energy", "Peak charges"), parts), ""]
+    several = len(comparison.grid.peak_charges) > 1
+    for number, runs in enumerate(zip(*(bill.months for bill in bills.values()), strict=True), 1):
+        rows = [
+            (
+                str(np.datetime64(month[0].days.start, "D")),
+                *(f"{it.peak_kw:.2f} kW {it.amount:7.2f}" for it in month),
+            )
+            for month in zip(*runs, strict=True)
+        ]
+        title = f"Charge {number}, month from" if several else "Month from"
+        lines += [*_table((title, *bills), rows), ""]
+    return lines
+
+
 def sizing_report(sizing: Sizing, battery: Battery) -> str:
     """Return each curve's table and best size."""
     lines = [
@@ -67,17 +88,20 @@ def sizing_report(sizing: Sizing, battery: Battery) -> str:
         f"Battery: {sizing.cost_per_kwh:g} per kWh, {sizing.years:g} years, {_battery(battery)}",
         f"Bill with no battery: {_figure(sizing.bill_no_battery)}",
     ]
+    has_peaks = any(point.yearly_peak_saving for curve in sizing.curves for point in curve.points)
     for curve in sizing.curves:
         rows = [
             (
                 f"{point.capacity_kwh:g} kWh",
                 _figure(point.yearly_saving),
+                *[_figure(point.yearly_peak_saving)] * has_peaks,
                 _figure(point.yearly_gain),
                 _figure(point.payback_years, 1, " years"),
             )
             for point in curve.points
         ]
-        header = (f"With {curve.name}", "Saving a year", "Less its cost", "Payback")
+        savings = ("Saving a year", *["Of that on peaks"] * has_peaks)
+        header = (f"With {curve.name}", *savings, "Less its cost", "Payback")
         lines += ["", *_table(header, rows), _verdict(curve, sizing.years)]
     lines.append("")
     if len(sizing.curves) == 1:

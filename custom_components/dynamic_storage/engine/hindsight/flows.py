@@ -139,8 +139,17 @@ class Flows:
         else:
             self.rivals.append(("discharge", "export"))
         self._add("import", most_import.clip(0, ceiling), records.price, ties=1)
-        self._add("export", most_export.clip(0, grid.export_limit_kw * hours), -records.export_price)
-        meter = {"import": 1, "export": -1, "charge": -1, "discharge": 1, "lost": -1, "flexible": -1}
+        self._add(
+            "export", most_export.clip(0, grid.export_limit_kw * hours), -records.export_price
+        )
+        meter = {
+            "import": 1,
+            "export": -1,
+            "charge": -1,
+            "discharge": 1,
+            "lost": -1,
+            "flexible": -1,
+        }
         self._balance(meter, net, net)
         if (beyond := self._most("import") - may_buy).max() > 0:
             self._add("import_beyond", beyond.clip(0), ties=1)

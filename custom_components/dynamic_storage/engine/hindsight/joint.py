@@ -26,6 +26,9 @@ from .recursion import solve_recursive
 # Integer choices times slots: what HiGHS proves within a second or so.
 MOST_EXACT_WORK = 8000
 NOTICEABLE_KWH = 1e-6
+MOST_TURNS = 4
+# In mean prices of a kWh, for each slot.
+LEAST_GAIN = 1e-4
 
 
 def solve_jointly(
@@ -43,7 +46,8 @@ def solve_jointly(
     _tighten(program, window, rivals)
     values, exact, choices = program.solve(), program, 0
     if values is None:
-        return _real_course(window, _without_waiting(window), None)
+        plain = _without_waiting(window)
+        return _real_course(window, plain, plain.grid_kwh.clip(0) if peaks else None)
     best: Floats | None = values
     while best is not None:
         clashes = [it[:, best[it].min(axis=0) > NOTICEABLE_KWH] for it in rivals]
@@ -59,15 +63,28 @@ def solve_jointly(
     caps = [peak.caps_kwh(values) for peak in peaks]
     cap_kwh = np.min([program.most[flows.of["import"]], *caps], axis=0)
     course = _real_course(window, flows.course(values), cap_kwh)
-    amounts = flows.amounts(course)
-    zeros = []
+    leaning, bound, cost = values, program.cost @ values, np.inf
+    for _ in range(MOST_TURNS):
+        zeros = _at_rest(flows, rivals, course, leaning)
+        if (best := program.solve(zeros)) is None:
+            break
+        course, before, cost = flows.course(best), cost, program.cost @ best
+        if min(before - cost, cost - bound) < LEAST_GAIN * len(window.records):
+            break
+        # A flow that was open and went unused gives its rival a turn.
+        leaning = np.zeros(len(values))
+        leaning[np.concatenate(zeros)] = 1
+    return course
+
+
+def _at_rest(flows: Flows, rivals: list[Ints], course: Course, leaning: Floats) -> list[Ints]:
+    """Return one of all rivals that a real course does not use; of several, the least leant to."""
+    amounts, zeros = flows.amounts(course), []
     for names, variables in zip(flows.rivals, rivals, strict=True):
-        real = np.array([amounts[name] for name in names])
-        # Among flows that are both at rest, the program's own leaning decides.
-        leaning = np.where(real > NOTICEABLE_KWH, np.inf, values[variables])
-        zeros.append(np.choose(leaning.argmin(axis=0), variables))
-    best = program.solve(zeros)
-    return course if best is None else flows.course(best)
+        used = np.array([amounts[name] > NOTICEABLE_KWH for name in names])
+        rank = np.where(used, np.inf, leaning[variables])
+        zeros.append(np.choose(rank.argmin(axis=0), variables))
+    return zeros
 
 
 def _tighten(program: Program, window: Window, rivals: list[Ints]) -> None:

@@ -13,20 +13,18 @@ from ..bill.origin import bought_after
 from ..bill.parts import Bill
 from ..physics import drawn_kwh
 from ..records import Records
-from ..series import DAY, Floats
+from ..series import Floats
 from .costs import SLIVER_KWH, SlotCosts, best_drawn_kwh, bill_and_wear
 from .flows import Need, Window
 from .joint import solve_jointly
 from .linear import solve_linear
-from .peaks import Metering, is_convex
+from .peaks import Metering
 from .recursion import solve_recursive
 
 # Windows keep the time linear and the memory bounded. What lies beyond one matters only to a
 # battery that neither fills nor empties during the overlap: a week of 5-minute slots.
 WINDOW_SLOTS = 6048
 OVERLAP_SLOTS = 2016
-# With a peak charge, a window is a billing month and this much of the next.
-OVERLAP_SECONDS = 7 * DAY
 # Roughly its time over a backtest's, for progress reports.
 HINDSIGHT_EFFORT = 0.03
 
@@ -120,13 +118,8 @@ def _window(records: Records, meterings: list[Metering], first: int) -> tuple[in
     kept, last = first + WINDOW_SLOTS - OVERLAP_SLOTS, first + WINDOW_SLOTS
     if meterings:
         kept = min(it.month_end(first) for it in meterings)
-        # A month's peak is chosen in view of all its days.
-        month_end = records.end[max(it.month_end(first) for it in meterings) - 1]
-        last = int(records.start.searchsorted(month_end + OVERLAP_SECONDS))
-        if kept < len(records):
-            # One week might get by on a lower step than its month, and prepare for that in vain.
-            stepped = (it for it in meterings if not is_convex(it.charge))
-            last = max([last, *(it.month_end(kept) for it in stepped)])
+        # The next month's peak decides what to leave in store, so all its days are in view.
+        last = max(it.month_end(kept) for it in meterings) if kept < len(records) else kept
     return (kept, last) if last < len(records) else (len(records), len(records))
 
 

@@ -113,7 +113,7 @@ class MonthlyPeak:
         return self._settled_kw + np.bincount(self._row, kw, len(self._settled_kw))
 
 
-def is_convex(charge: PeakCharge) -> bool:
+def _is_convex(charge: PeakCharge) -> bool:
     """Tell whether each further kW costs at least what the one before it did."""
     edges, fixed, per_kw = _table(charge)
     steady = np.allclose(np.diff(fixed), per_kw[:-1] * np.diff(edges), rtol=1e-9, atol=1e-9)
@@ -137,6 +137,6 @@ def _billed_kw(program: Program, charge: PeakCharge, highest_kw: float, times: f
     program.constrain(1, 1, (0, chosen, 1))
     program.constrain(0 * rows, np.inf, (rows, kw, 1), (rows, chosen, -edges))
     program.constrain(-np.inf, 0 * rows, (rows, kw, 1), (rows, chosen, -ends))
-    if not is_convex(charge):
+    if not _is_convex(charge):
         program.choose_one(chosen)
     return kw
