@@ -12,7 +12,7 @@ from .actions import async_setup_actions
 from .const import DOMAIN
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .frontend import async_register_card
-from .issues import Problem, async_clear_notices, async_raise_notice
+from .issues import LEFT_BEHIND, Problem, async_clear_notices, async_raise_notice
 from .renames import async_follow_renames, async_take_renames
 from .settings import EntrySettings
 from .storage import StoreName, open_store
@@ -62,7 +62,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: DynamicStorageConfigEnt
 
 async def async_remove_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> None:
     """Delete what was stored. A warning that the battery may be stuck outlives the entry."""
-    async_clear_notices(hass, entry, keep=Problem.NOT_RELEASED)
+    async_clear_notices(hass, entry, keep=LEFT_BEHIND)
     for name in StoreName:
         await open_store(hass, entry.entry_id, name).async_remove()
 

@@ -145,6 +145,11 @@ class Batteries:
         return replace(first, level_kwh=level_kwh, last_level_kwh=level_kwh, level_problem=None)
 
     @property
+    def power_kw(self) -> float:
+        """What all of them take now."""
+        return sum(unit.readings.power_kw for unit in self.units)
+
+    @property
     def shown_kwh(self) -> float | None:
         """The level with nothing reckoned, if every battery has one."""
         levels = [unit.reading.sample.level_kwh for unit in self.units]

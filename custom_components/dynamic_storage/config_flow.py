@@ -18,10 +18,12 @@ from .const import DOMAIN, PAGE_URL
 from .flow.battery import BatterySteps
 from .flow.form import Answers, as_text
 from .flow.further import FurtherBatteryFlow
+from .flow.peaks import PeakSteps
 from .flow.pick import BY_HAND
 from .flow.price_forms import TOKEN_FORM
 from .flow.prices import refusing_price_errors
 from .flow.set_up import SetUpSteps
+from .flow.solar import SolarSteps
 from .prices import SourceConfig, Tariff, async_probe
 from .settings import DATA_PARTS, ENTRY_VERSION, OPTION_PARTS
 
@@ -112,8 +114,8 @@ class DynamicStorageConfigFlow(SetUpSteps, ConfigFlow, domain=DOMAIN):
         return self.async_update_reload_and_abort(entry, data_updates={"source": source.as_dict()})
 
 
-class DynamicStorageOptionsFlow(BatterySteps, OptionsFlowWithReload):
-    """Change the battery's figures or the tariff."""
+class DynamicStorageOptionsFlow(BatterySteps, PeakSteps, SolarSteps, OptionsFlowWithReload):
+    """Change the battery's figures, the tariff, peak charges or solar."""
 
     @property
     @override
@@ -123,7 +125,9 @@ class DynamicStorageOptionsFlow(BatterySteps, OptionsFlowWithReload):
 
     async def async_step_init(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask what to change."""
-        return self.async_show_menu(step_id="init", menu_options=["battery", "prices"])
+        return self.async_show_menu(
+            step_id="init", menu_options=["battery", "prices", "peaks", "solar"]
+        )
 
     @override
     async def async_topic_done(self, topic: str) -> ConfigFlowResult:

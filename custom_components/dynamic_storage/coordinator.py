@@ -16,6 +16,7 @@ from .batteries import Batteries
 from .const import DOMAIN, LOGGER
 from .decider import decided
 from .engine.battery import Mode
+from .engine.bill.solar import SolarLimit
 from .engine.inputs import Settings
 from .events import async_announce
 from .faults import Faults
@@ -24,12 +25,15 @@ from .home import Home, HomeReading
 from .issues import Issues
 from .journal import Journal
 from .override import Override, Owner
+from .peaks.tracker import Peaks
 from .planner import Planner, engine_settings, local_clock
 from .prices import PriceProvider
 from .renames import Renames
 from .report import async_report
 from .savings import SavingsTracker
 from .settings import EntrySettings
+from .solar.limiter import Limiter
+from .solar.origin import Origin
 from .state import State, Status
 from .storage import PartStore, Storable, StoreName
 from .tester import Tester
@@ -65,10 +69,21 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             (it.sensors, it.battery.capacity_kwh) for it in settings.batteries
         ]
         limit_kw = settings.grid.export_limit_kw
-        self.home = Home(hass, settings.home, first_kwh, days, battery, limit_kw, further)
+        self.home = Home(
+            hass,
+            settings.home,
+            first_kwh,
+            days,
+            battery,
+            limit_kw,
+            further,
+            settings.grid.inverter_limit_kw,
+        )
+        self.peaks = Peaks(hass, settings.peaks, [it.sensors for it in settings.batteries])
+        self._origin = Origin()
         self.owner, self.goals, self.faults = Owner(), Goals(), Faults()
         self.savings, self.journal = SavingsTracker(), Journal()
-        self._planner = Planner(hass, self.prices, self.home)
+        self._planner = Planner(hass, self.prices, self.home, self.peaks)
 
         self._fetching = Job(hass, entry, self.async_refresh)
         self._measuring = Job(hass, entry, self._async_measure)
@@ -79,17 +94,24 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._reporting = Job(hass, entry, self._async_report)
         self._ticker = Alarm(hass, self._tick)
         self._recheck = Alarm(hass, self._steering.request)
+        self._review = Alarm(hass, self._steering.request)
 
         self.batteries = Batteries(
             hass, entry, settings, self.faults, self._async_save_state, self._steering.request
         )
+        self.limiter = Limiter(
+            hass, entry, settings, self.faults, self._async_save_state, self._steering.request
+        )
         self.tester = Tester(self.batteries)
-        self._issues = Issues(hass, entry, self.batteries)
+        self._issues = Issues(hass, entry, self.batteries, self.limiter)
         parts: dict[str, Storable] = {
             "pilot": self.owner,
             "savings": self.savings,
             "test": self.tester,
             "goals": self.goals,
+            "peaks": self.peaks,
+            "origin": self._origin,
+            "solar_limit": self.limiter,
             **self.batteries.learnings,
         }
         self._state_store = PartStore(
@@ -122,7 +144,10 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         slot_seconds = self.prices.prices(now).slot_seconds
         zone = self.hass.config.time_zone
         battery = self.batteries.learnt_pool if self.owner.use_learnt else self.batteries.pool
-        return engine_settings(self.settings, battery, slot_seconds, zone, now)
+        settings = engine_settings(self.settings, battery, slot_seconds, zone, now)
+        curtail = SolarLimit.NO_EXPORT in self.limiter.limits
+        grid = replace(settings.grid, peak_charges=self.peaks.charges, curtail=curtail)
+        return replace(settings, grid=grid)
 
     async def async_restore(self, renames: Renames) -> None:
         """Take back what was stored."""
@@ -130,7 +155,9 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if not await self._state_store.async_load(renames):
             for unit in self.batteries.units:
                 unit.controller.assume_unknown()
+            self.limiter.assume_unknown()
         await self.history_store.async_load(renames)
+        await self.peaks.async_find()
         # The first call applies the tariff to all of the history.
         await self.hass.async_add_executor_job(self.engine_settings, dt_util.utcnow())
         self.owner.control &= not self.settings.control.advice_only
@@ -152,6 +179,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._running = False
         self._ticker.set(None)
         self._recheck.set(None)
+        self._review.set(None)
         last_words = [self._async_report()] if self.tester.running else []
         self.tester.interrupt(dt_util.utcnow().timestamp())
         self._publish(replace(self.data, status=Status.STOPPED, decision=None, outlook=None))
@@ -159,6 +187,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         try:
             results = await asyncio.gather(
                 self.batteries.async_let_go(seconds),
+                self.limiter.async_let_go(seconds),
                 self._state_store.async_save(),
                 self.history_store.async_save(),
                 *last_words,
@@ -227,6 +256,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._steer(by_user=True)
         await self._async_save_state()
         await self.batteries.async_wait()
+        await self.limiter.async_wait()
 
     @callback
     def _steer(self, *, by_user: bool = False) -> None:
@@ -255,6 +285,9 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if tested := testing and not self.tester.running:
             self._reporting.request()
         batteries.follow(wishes, by_user=by_user or tested)
+        self._limit_solar(state, by_user=by_user)
+        review_at = state.decision and state.decision.review_at
+        self._review.set(max(review_at - instant, 1) if review_at else None)
 
         if self.tester.running:
             state = replace(state, status=Status.TESTING, decision=None, outlook=None)
@@ -276,6 +309,13 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if self._planner.outlook_due(state.plan, state.decision):
             self._expecting.request()
 
+    def _limit_solar(self, state: State, *, by_user: bool) -> None:
+        exporting = state.override and state.override.mode is Mode.EXPORT
+        free = self.faults or self.tester.running or exporting or not self.owner.control
+        self.limiter.follow(None if free else state.plan, dark=self.home.is_dark, by_user=by_user)
+        self.home.note_limit(state.now, state.solar_limit or SolarLimit.NONE, self.limiter.applied)
+        self._watch(self.limiter.entity_ids, self.limiter.advance)
+
     def _read(self, now: datetime) -> State:
         """Return a state of readings alone."""
         prices, health, instant = self.prices.prices(now), self.prices.health(now), now.timestamp()
@@ -283,12 +323,26 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if price is None and (planned := self._planner.latest):
             not_yet_asked_for = self._asked_at < planned.plan.end <= instant
             price = planned.plan.price if not_yet_asked_for else None
-        return State(instant, Status.STARTING, prices, health, price, self._read_home(now))
+        reading, clock = self._read_home(now), local_clock(self.hass.config.time_zone, now)
+        cap_kw = self._planner.latest.plan.cap_kw if self._planner.latest else math.inf
+        return State(
+            instant,
+            Status.STARTING,
+            prices,
+            health,
+            price,
+            reading,
+            interval_kwh=self.peaks.interval_kwh(instant, clock, cap_kw),
+            bought_kwh=self._origin.bought_kwh(self.batteries.shown_kwh),
+        )
 
     def _read_home(self, now: datetime) -> HomeReading:
         was_unsettled, reading = self.batteries.unsettled, self.batteries.read(self.home, now)
         if self._running and self.batteries.unsettled and not was_unsettled:
             self._recheck.set(RECHECK_SECONDS)
+        if self.peaks.charges:
+            clock = local_clock(self.hass.config.time_zone, now)
+            self.peaks.observe(now.timestamp(), clock, self.home.net_kw, self.batteries.power_kw)
         return reading
 
     @callback
@@ -310,6 +364,11 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         now = dt_util.utcnow()
         with self.faults.watch("counting the savings"):
             flows, reading = self.home.take_flows(now), self._read_home(now)
+            if self.settings.grid.export_solar_only:
+                batteries = self.batteries
+                self._origin.record(
+                    batteries.pool, batteries.shown_kwh, flows, batteries.active_mode
+                )
             self.savings.record(
                 flows and replace(flows, level_kwh=self.batteries.shown_kwh),
                 self.prices.prices(now),
@@ -364,7 +423,10 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     async def _async_measure(self) -> None:
         with self.faults.watch("measuring the home"):
             await self.home.async_update(dt_util.utcnow())
-        self._watch(self.home.entity_ids, self._home_changed)
+            now = dt_util.utcnow()
+            if await self.peaks.async_update(now, local_clock(self.hass.config.time_zone, now)):
+                await self._async_save_state()
+        self._watch(self.home.entity_ids | self.peaks.entity_ids, self._home_changed)
         self._planning.request()
 
     async def _async_plan(self) -> None:

@@ -23,7 +23,10 @@ async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: DynamicStorageConfigEntry
 ) -> dict[str, Any]:
     """Return the entry, and its state if it is running."""
-    report = {"data": async_redact_data(dict(entry.data), SECRETS), "options": dict(entry.options)}
+    report = {
+        "data": async_redact_data(dict(entry.data), SECRETS),
+        "options": async_redact_data(dict(entry.options), SECRETS),
+    }
     report["subentries"] = {
         key: async_redact_data(dict(it.data), SECRETS) for key, it in entry.subentries.items()
     }
@@ -60,6 +63,9 @@ def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
             }
             for it in units
         ],
+        "peaks": {"sensors": coordinator.peaks.sensors, "month": coordinator.peaks.month},
+        "solar_limit": coordinator.limiter.as_stored()
+        | {"problem": coordinator.limiter.problem, "commands": [*coordinator.limiter.log]},
         "battery_test": coordinator.tester.as_stored(),
         "goals": coordinator.goals.as_stored(),
         "savings": coordinator.savings.totals,
@@ -96,7 +102,7 @@ def _plain(value: Any) -> Any:
         return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | frozenset):
+    if isinstance(value, list | tuple | frozenset | range):
         return [_plain(item) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else str(value)

@@ -42,9 +42,23 @@ def async_add_if_driving(
     entity: DynamicStorageEntity,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Add an entity that is of no use to an entry which only advises, or remove its remains."""
+    """Add an entity that is of no use to an entry which only advises."""
+    wanted = not entity.coordinator.settings.control.advice_only
+    async_add_if(hass, platform, entity, async_add_entities, wanted=wanted)
+
+
+@callback
+def async_add_if(
+    hass: HomeAssistant,
+    platform: Platform,
+    entity: DynamicStorageEntity,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+    *,
+    wanted: bool,
+) -> None:
+    """Add an entity that only some entries have, or remove its remains."""
     registry = er.async_get(hass)
-    if not entity.coordinator.settings.control.advice_only:
+    if wanted:
         async_add_entities([entity])
     elif left_over := registry.async_get_entity_id(platform, DOMAIN, str(entity.unique_id)):
         registry.async_remove(left_over)

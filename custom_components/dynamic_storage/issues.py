@@ -17,6 +17,7 @@ from .engine.series import HOUR
 from .faults import Faults
 from .home import Home
 from .settings import BatterySetup
+from .solar.limiter import Limiter
 from .state import State
 
 HELP_URL = "https://github.com/OWNER/dynamic_storage/blob/main/docs/troubleshooting.md"
@@ -33,6 +34,8 @@ class Problem(StrEnum):
     COMMAND_FAILED = "command_failed"
     COMMAND_IGNORED = "command_ignored"
     SIGN_REVERSED = "sign_reversed"
+    SOLAR_LIMIT_FAILED = "solar_limit_failed"
+    SOLAR_NOT_RELEASED = "solar_not_released"
     ERROR = "error"
     INVALID_SETTINGS = "invalid_settings"
     NOT_RELEASED = "not_released"
@@ -49,8 +52,10 @@ PATIENCE = {
     Problem.NO_LOAD: 6 * HOUR,
     Problem.COMMAND_FAILED: 120,
     Problem.COMMAND_IGNORED: 0,  # The controller has been patient already.
+    Problem.SOLAR_LIMIT_FAILED: 120,
     Problem.ERROR: 300,
 }
+LEFT_BEHIND = (Problem.NOT_RELEASED, Problem.SOLAR_NOT_RELEASED)
 _LEVEL_PROBLEMS = {
     "unavailable": Problem.NO_LEVEL,
     "impossible": Problem.IMPOSSIBLE_LEVEL,
@@ -100,7 +105,7 @@ def async_raise_notice(
         _issue_id(entry, problem, subject),
         is_fixable=False,
         # Nothing may be left running that could raise this one again after a restart.
-        is_persistent=problem is Problem.NOT_RELEASED,
+        is_persistent=problem in LEFT_BEHIND,
         learn_more_url=HELP_URL,
         severity=ir.IssueSeverity.ERROR,
         translation_key=problem.value,
@@ -113,11 +118,11 @@ def async_raise_notice(
 
 @callback
 def async_clear_notices(
-    hass: HomeAssistant, entry: ConfigEntry, keep: Problem | None = None
+    hass: HomeAssistant, entry: ConfigEntry, keep: Collection[Problem] = ()
 ) -> None:
     """Take the entry's notices away."""
     for (domain, issue_id), issue in list(ir.async_get(hass).issues.items()):
-        kept = keep is not None and issue.translation_key == keep
+        kept = issue.translation_key in keep
         if domain == DOMAIN and issue_id.startswith(f"{entry.entry_id}_") and not kept:
             ir.async_delete_issue(hass, DOMAIN, issue_id)
 
@@ -168,17 +173,20 @@ def _problems(
 class Issues:
     """Keeps the notices of a running entry in step with its problems."""
 
-    def __init__(self, hass: HomeAssistant, entry: ConfigEntry, batteries: Batteries) -> None:
+    def __init__(
+        self, hass: HomeAssistant, entry: ConfigEntry, batteries: Batteries, limiter: Limiter
+    ) -> None:
         self._hass = hass
         self._entry = entry
         self._batteries = batteries
+        self._limiter = limiter
         self._since: dict[tuple[Problem, str], float] = {}
 
     @callback
     def async_start(self, *, after_rename: bool) -> None:
         """Clear old notices. A stuck battery's stays if its commands now go somewhere else."""
         hass, entry = self._hass, self._entry
-        async_clear_notices(hass, entry, keep=None if after_rename else Problem.NOT_RELEASED)
+        async_clear_notices(hass, entry, keep=() if after_rename else [Problem.NOT_RELEASED])
         for unit in self._batteries.units:
             taken_over = _issue_id(entry, Problem.NOT_RELEASED, _wiring(unit.setup.control))
             ir.async_delete_issue(hass, DOMAIN, taken_over)
@@ -187,6 +195,9 @@ class Issues:
     def async_update(self, state: State, home: Home, faults: Faults) -> None:
         """Raise the notices of problems that have lasted, and clear those of ended ones."""
         problems = dict(_problems(state, home, self._batteries, faults))
+        if trouble := self._limiter.problem:
+            cause = self._limiter.cause if trouble == "command_failed" else trouble
+            problems[Problem.SOLAR_LIMIT_FAILED, ""] = {"cause": cause}
         self._keep_only(problems)
         for (problem, subject), details in problems.items():
             since = self._since.setdefault((problem, subject), state.now)
@@ -197,6 +208,8 @@ class Issues:
     def async_stop(self) -> None:
         """Clear the notices that nothing would keep up to date, and warn of a stuck battery."""
         self._keep_only(())
+        if self._limiter.sending.may_be_stuck:
+            async_raise_notice(self._hass, self._entry, Problem.SOLAR_NOT_RELEASED)
         for unit in self._batteries.units:
             if unit.controller.sending.may_be_stuck:
                 subject, name = _wiring(unit.setup.control), unit.setup.name

@@ -18,6 +18,7 @@ from .engine.plan import Plan, make_plan
 from .engine.series import DAY
 from .goals import Wanted
 from .home import Home
+from .peaks.tracker import Peaks
 from .prices import PriceProvider
 from .settings import EntrySettings
 
@@ -63,10 +64,13 @@ class Planned:
 class Planner:
     """Fits and plans only when something that they depend on has changed."""
 
-    def __init__(self, hass: HomeAssistant, prices: PriceProvider, home: Home) -> None:
+    def __init__(
+        self, hass: HomeAssistant, prices: PriceProvider, home: Home, peaks: Peaks
+    ) -> None:
         self._hass = hass
         self._prices = prices
         self._home = home
+        self._peaks = peaks
         self._planned_for: object = None
         self._expected_for: object = None
         self.latest: Planned | None = None
@@ -85,7 +89,15 @@ class Planner:
         # When a full charge is cheapest depends on the level.
         window = wanted.full_between if moment else None
         history = len(home.load.between(0, slot_start))
-        inputs = (slot_start, settings, prices.revision, history, wanted.goals, window)
+        inputs = (
+            slot_start,
+            settings,
+            prices.revision,
+            history,
+            wanted.goals,
+            window,
+            self._peaks.highest,
+        )
         if inputs == self._planned_for:
             return
         snapshot = Snapshot(
@@ -97,6 +109,8 @@ class Planner:
             home.solar,
             home.solar_forecast,
             goals=wanted.goals,
+            imported=self._peaks.imported,
+            level_kwh=moment.level_kwh if moment else None,
         )
         try:
             self.latest = await self._hass.async_add_executor_job(

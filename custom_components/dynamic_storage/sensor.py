@@ -20,11 +20,16 @@ from homeassistant.util import dt as dt_util
 from .control.trial import Outcome
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .engine.battery import Mode
+from .engine.bill.solar import SolarLimit
 from .engine.learning.learner import Figures
-from .entity import DynamicStorageEntity, async_add_if_driving
+from .entity import DynamicStorageEntity, async_add_if, async_add_if_driving
 from .events import describe, target_level
 from .goals import LevelByTime
+from .home.dashboard import async_energy_sources
+from .home.wiring import Wiring
+from .peaks import sensors as peak_sensors
 from .savings import SavingsTotals
+from .solar.config import SolarConfig
 from .state import State, Status
 
 PARALLEL_UPDATES = 0
@@ -217,6 +222,40 @@ SENSORS = (
         value=lambda it: _learnt(it).full_percent,
     ),
 )
+PEAK_SENSORS = (
+    SensorDescription(
+        key="peak_cap",
+        device_class=SensorDeviceClass.POWER,
+        native_unit_of_measurement=UnitOfPower.KILO_WATT,
+        state_class=SensorStateClass.MEASUREMENT,
+        suggested_display_precision=1,
+        value=lambda it: peak_sensors.cap_kw(it.data),
+        attributes=lambda it: peak_sensors.cap_attributes(it.data),
+    ),
+    SensorDescription(
+        key="month_peak",
+        device_class=SensorDeviceClass.POWER,
+        native_unit_of_measurement=UnitOfPower.KILO_WATT,
+        state_class=SensorStateClass.MEASUREMENT,
+        suggested_display_precision=2,
+        value=lambda it: next((round(month.peak_kw, 2) for month in it.peaks.month), None),
+        attributes=lambda it: peak_sensors.month_attributes(it.peaks, it.data),
+    ),
+    SensorDescription(
+        key="peak_cost",
+        currency_unit="{}",
+        device_class=SensorDeviceClass.MONETARY,
+        suggested_display_precision=2,
+        value=lambda it: round(sum(month.amount for month in it.peaks.month), 2),
+    ),
+)
+SOLAR_LIMIT = SensorDescription(
+    key="solar_limit",
+    device_class=SensorDeviceClass.ENUM,
+    options=[limit.value for limit in SolarLimit],
+    value=lambda it: it.data.solar_limit and it.data.solar_limit.value,
+    attributes=lambda it: {"applied": it.limiter.applied.value},
+)
 BATTERY_TEST = SensorDescription(
     key="battery_test",
     device_class=SensorDeviceClass.ENUM,
@@ -232,6 +271,13 @@ async def async_setup_entry(
 ) -> None:
     """Add the sensors."""
     async_add_entities(DynamicStorageSensor(entry.runtime_data, sensor) for sensor in SENSORS)
+    settings, sources = entry.runtime_data.settings, await async_energy_sources(hass)
+    sunny = bool(Wiring.of(settings.home, sources).solar) or settings.solar != SolarConfig()
+    limit = DynamicStorageSensor(entry.runtime_data, SOLAR_LIMIT)
+    async_add_if(hass, Platform.SENSOR, limit, async_add_entities, wanted=sunny)
+    for sensor in (DynamicStorageSensor(entry.runtime_data, it) for it in PEAK_SENSORS):
+        wanted = bool(entry.runtime_data.peaks.charges)
+        async_add_if(hass, Platform.SENSOR, sensor, async_add_entities, wanted=wanted)
     test = DynamicStorageSensor(entry.runtime_data, BATTERY_TEST)
     async_add_if_driving(hass, Platform.SENSOR, test, async_add_entities)
 
@@ -240,7 +286,9 @@ class DynamicStorageSensor(DynamicStorageEntity, SensorEntity):
     """One row of the table. Where there is no value it is unknown, and the status says why."""
 
     entity_description: SensorDescription
-    _unrecorded_attributes = frozenset({"stored_value", "today", "until"})
+    _unrecorded_attributes = frozenset(
+        {"stored_value", "today", "until", "interval_kwh", "charges"}
+    )
 
     @property
     def available(self) -> bool:

@@ -17,11 +17,13 @@ from .engine.inputs import DEFAULT_STRATEGY, Settings, Strategy
 from .engine.loads.load import NO_BATTERY
 from .home.config import HomeConfig
 from .loads.config import CONFIGS, LoadConfig, config_of
+from .peaks.config import PeakConfig
 from .prices import SourceConfig, Tariff
+from .solar.config import SolarConfig
 
 ENTRY_VERSION: Final = 1
 DATA_PARTS: Final = ("source", "home", "control")
-OPTION_PARTS: Final = ("tariff", "battery", "planning")
+OPTION_PARTS: Final = ("tariff", "battery", "planning", "peaks", "solar")
 # These options of the entry hold for its further batteries too.
 SHARED_OPTIONS: Final = ("reserve_percent", "ceiling_percent", "wear_cost", "allow_export")
 
@@ -96,7 +98,8 @@ class PlanningOptions:
     def grid(self) -> Grid:
         """The connection. An export limit of 0 is a limit; only None is none."""
         limits = (self.import_limit_kw, self.export_limit_kw)
-        return Grid(*(math.inf if limit is None else limit for limit in limits))
+        imported, exported = (math.inf if limit is None else limit for limit in limits)
+        return Grid(imported, exported)
 
 
 @dataclass(frozen=True)
@@ -139,6 +142,8 @@ class EntrySettings:
     further: tuple[BatterySetup, ...] = ()
     loads: Mapping[str, LoadConfig] = field(default_factory=dict)
     """By the id of each one's subentry."""
+    peaks: PeakConfig = field(default_factory=PeakConfig)
+    solar: SolarConfig = field(default_factory=SolarConfig)
     batteries: tuple[BatterySetup, ...] = field(init=False)
     """A home without a battery has one that holds nothing, and is only advised on."""
     battery: Battery = field(init=False)
@@ -153,7 +158,13 @@ class EntrySettings:
         )
         object.__setattr__(self, "batteries", batteries)
         object.__setattr__(self, "battery", pooled([it.battery for it in batteries]))
-        object.__setattr__(self, "grid", self.planning.grid)
+        grid = replace(
+            self.planning.grid,
+            inverter_limit_kw=self.solar.inverter_limit_kw or math.inf,
+            export_solar_only=self.solar.export_solar_only,
+            peak_charges=self.peaks.charges,
+        )
+        object.__setattr__(self, "grid", grid)
 
     @classmethod
     def from_entry(cls, entry: ConfigEntry) -> Self:
@@ -168,6 +179,8 @@ class EntrySettings:
             else _NO_BATTERY_OPTIONS,
             planning=PlanningOptions.from_dict(entry.options.get("planning", {})),
             further=tuple(map(BatterySetup.from_subentry, battery_subentries(entry))),
+            peaks=PeakConfig.from_dict(entry.options.get("peaks", {})),
+            solar=SolarConfig.from_dict(entry.options.get("solar", {})),
             loads={
                 key: config_of(it)
                 for key, it in entry.subentries.items()
@@ -181,6 +194,8 @@ class EntrySettings:
             "tariff": self.tariff.as_dict(),
             **({"battery": asdict(self.battery_options)} if self.has_battery else {}),
             "planning": self.planning.as_dict(),
+            **({"peaks": self.peaks.as_dict()} if self.peaks != PeakConfig() else {}),
+            **({"solar": self.solar.as_dict()} if self.solar != SolarConfig() else {}),
         }
 
     @property

@@ -1,9 +1,11 @@
 """What the coordinator tells entities and actions."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 
 from .engine.battery import Mode
+from .engine.bill.solar import SolarLimit
 from .engine.decision import Decision
 from .engine.inputs import Moment
 from .engine.model import NotEnoughHistoryError
@@ -52,6 +54,9 @@ class State:
     price: float | None
     """The price now, if it can be trusted."""
     reading: HomeReading
+    interval_kwh: tuple[float, ...] = ()
+    """For each peak charge, what its running interval has imported."""
+    bought_kwh: float = math.inf
     decision: Decision | None = None
     """None leaves the battery in its normal mode."""
     plan: Plan | None = None
@@ -69,9 +74,21 @@ class State:
         return self.decision.mode if self.decision else None
 
     @property
+    def solar_limit(self) -> SolarLimit | None:
+        """How far it pays to hold solar back now, whether or not that can be done."""
+        return self.plan.solar_limit if self.plan and self.status is not Status.ERROR else None
+
+    @property
     def moment(self) -> Moment | None:
         """The readings as the engine takes them, if there is a level."""
         home = self.reading
         if home.level_kwh is None:
             return None
-        return Moment(self.now, home.level_kwh, home.net_load_kw, home.car_charging)
+        return Moment(
+            self.now,
+            home.level_kwh,
+            home.net_load_kw,
+            home.car_charging,
+            interval_kwh=self.interval_kwh,
+            bought_kwh=self.bought_kwh,
+        )

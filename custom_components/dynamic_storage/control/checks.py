@@ -1,6 +1,7 @@
 """Checks of the config flow's answers about the battery's controls."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import probatio
 from homeassistant.const import CONF_ACTION
@@ -61,15 +62,22 @@ def _select_errors(hass: HomeAssistant, config: ControlConfig) -> _Errors:
             yield field, wrong_unit
 
 
+async def async_action_error(hass: HomeAssistant, actions: list[dict[str, Any]]) -> str | None:
+    """Return the translation key of what is wrong with a list of actions, if anything."""
+    try:
+        steps = await async_validated(hass, actions)
+    except probatio.Invalid, HomeAssistantError:
+        return "invalid_actions"
+    for name in (step.get(CONF_ACTION) for step in steps if step.get("enabled", True)):
+        if isinstance(name, str) and not hass.services.has_service(*name.split(".")):
+            return "unknown_action"
+    return None
+
+
 async def _async_action_error(hass: HomeAssistant, config: ControlConfig) -> str | None:
     for actions in config.actions.values():
-        try:
-            steps = await async_validated(hass, actions)
-        except probatio.Invalid, HomeAssistantError:
-            return "invalid_actions"
-        for name in (step.get(CONF_ACTION) for step in steps if step.get("enabled", True)):
-            if isinstance(name, str) and not hass.services.has_service(*name.split(".")):
-                return "unknown_action"
+        if error := await async_action_error(hass, actions):
+            return error
     return _mode_error(set(config.actions))
 
 

@@ -16,7 +16,16 @@ from .device import Aim
 RESERVE_BAND = 0.03
 POWER_RAISE_SECONDS = 15 * 60
 
-_LIMITS = frozenset({Reason.CAR_CHARGING, Reason.GRID_LIMIT, Reason.EMPTY, Reason.FULL})
+_LIMITS = frozenset(
+    {
+        Reason.CAR_CHARGING,
+        Reason.GRID_LIMIT,
+        Reason.EMPTY,
+        Reason.FULL,
+        Reason.PEAK_CAP,
+        Reason.PEAK_SHAVING,
+    }
+)
 
 
 @dataclass(frozen=True)

@@ -55,12 +55,19 @@ class Writer:
         self.hass = hass
         self.loans: dict[str, Loan] = {}
         """By the entity's id in the registry, which survives renaming."""
-        self._async_save = async_save
+        self.needs_originals = False
+        """Whether a setting without a value is never borrowed, however long that lasts."""
+        self.async_save = async_save
         self._started = hass.loop.time()
         self._waiting: asyncio.Timeout | None = None
         self._written: dict[str, Value] = {}
         self._written_at: dict[str, float] = {}
         self._last_known: dict[str, Value] = {}
+
+    @property
+    def lent(self) -> set[str]:
+        """The entities that are borrowed, or were lately."""
+        return set(self._lent())
 
     def as_stored(self) -> dict[str, Any]:
         """Return the loans as JSON types."""
@@ -232,12 +239,13 @@ class Writer:
         if loan and loan.returned:
             del self.loans[key]  # It takes its new place in the order of giving back.
         if loan is None or (loan.returned and known not in (None, *loan.ours)):
-            if known is None and self.hass.loop.time() - self._started < SLOWEST_POLL_SECONDS:
+            may_come = self.hass.loop.time() - self._started < SLOWEST_POLL_SECONDS
+            if known is None and (may_come or self.needs_originals):
                 raise CommandError(f"{entity_id} has no value to put back", missing={entity_id})
             loan = Loan(known, loan.ours if loan else ())
         ours = [it for it in dict.fromkeys((*values, *loan.ours)) if it != loan.original]
         self.loans[key] = Loan(loan.original, tuple(ours[:KEPT_VALUES]))
-        await self._async_save()
+        await self.async_save()
 
     def _key(self, entity_id: str) -> str:
         entry = er.async_get(self.hass).async_get(entity_id)

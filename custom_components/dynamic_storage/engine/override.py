@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from .battery import NORMAL_MODE, Mode
-from .choices import FORCED, RESTING, Choice, allowed_power, resting_mode
+from .choices import FORCED, RESTING, Choice, allowed_power, export_floor, resting_mode
 from .decision import LEVEL_BAND, Decision
 from .inputs import Moment, Settings
 from .reasons import Reason
@@ -25,6 +25,8 @@ def impose(
     if target_kwh is None:
         target_kwh = battery.top_kwh if mode is Mode.CHARGE else battery.reserve_kwh
     target = min(max(target_kwh, battery.reserve_kwh), battery.top_kwh)
+    if mode is Mode.EXPORT:
+        target = max(target, export_floor(settings, moment))
     # Once reached, the target is not chased again for each percent that the level drifts.
     slack = LEVEL_BAND * battery.capacity_kwh if previous and previous.ended else 0
     reached = way * (target - level) <= slack and (mode in FORCED or target > 0)

@@ -16,7 +16,15 @@ from .form import Answers, Form
 # Where the button reads "Submit" and not "Next": always, and when one topic is being changed.
 _LAST_STEPS = ("summary", "reauth_confirm")
 CONTROL_STEPS = ("switches", "modes", "actions")
-_WHOLE_TOPICS = ("home", "battery", "found")
+_WHOLE_TOPICS = (
+    "home",
+    "battery",
+    "found",
+    "peak_meter",
+    "peak_remove",
+    "solar_entities",
+    "solar_actions",
+)
 
 
 class RefusedError(Exception):

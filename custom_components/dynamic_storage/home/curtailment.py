@@ -1,4 +1,4 @@
-"""The sun that an export limit held back.
+"""The sun that a limit held back: the grid's, a hybrid inverter's, or one set for the price.
 
 Once the battery can take no more, the panels give only what the house and the grid take. A planner
 that learnt from those hours would expect little sun, fill the battery at night, and so never see
@@ -6,6 +6,7 @@ more. Such a period is only a lower bound. What the panels could have given is e
 day's shape times that day's brightness, which the free periods and the bounds both tell of.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import log_ndtr, logsumexp, softmax
 
 from ..engine.battery import Battery
+from ..engine.bill.solar import SolarLimit
 from ..engine.series import DAY, HOUR, Floats, Ints, Series
 from .balance import PERIOD
 
@@ -29,22 +31,42 @@ EVIDENCE = PERIOD / HOUR
 # A roof's normal as (east, north, up): flat, then tilted by 35 degrees each way.
 ROOFS = np.array([(0, 0, 1), (0, -0.57, 0.82), (0, 0.57, 0.82), (0.57, 0, 0.82), (-0.57, 0, 0.82)])
 DIFFUSE_SHARE = 0.2
+# What a period's limit was, as a series holds it. Advice may be followed by an automation.
+ADVISED, NO_EXPORT, STOPPED = 1.0, 2.0, 3.0
+
+
+def limit_code(advice: SolarLimit, applied: SolarLimit) -> float:
+    """Return the number for a limit, which is 0 for none, and higher for a stricter one."""
+    if applied is SolarLimit.NONE:
+        return ADVISED * (advice is not SolarLimit.NONE)
+    return STOPPED if applied is SolarLimit.OFF else NO_EXPORT
 
 
 @dataclass(frozen=True)
 class Curtailment:
-    """A home whose export is limited."""
+    """A home, with the limits that it always has."""
 
     export_limit_kw: float
     battery: Battery
     latitude: float
     longitude: float
+    inverter_limit_kw: float = math.inf
+
+    @property
+    def always(self) -> bool:
+        """Whether there is such a limit."""
+        return min(self.export_limit_kw, self.inverter_limit_kw) < math.inf
 
     def holds_back(
-        self, surplus_kw: Floats | float, solar_kw: Floats | float, level_kwh: Floats | float
+        self,
+        surplus_kw: Floats | float,
+        solar_kw: Floats | float,
+        level_kwh: Floats | float,
+        limit: Floats | float = 0.0,
     ) -> NDArray[np.bool_]:
         """Tell where more sun would have had nowhere to go. Any reading may be NaN."""
-        for_battery = np.subtract(surplus_kw, self.export_limit_kw)
+        sold_kw = np.where(np.greater_equal(limit, NO_EXPORT), 0.0, self.export_limit_kw)
+        for_battery = np.maximum(surplus_kw - sold_kw, solar_kw - self.inverter_limit_kw)
         slack = SLACK_KW + SLACK_SHARE * solar_kw
         full = level_kwh >= self.battery.top_kwh - NEARLY_FULL * self.battery.capacity_kwh
         at_full_power = for_battery >= self.battery.charge_kw - slack
@@ -53,17 +75,28 @@ class Curtailment:
         held: NDArray[np.bool_] = (solar_kw > SLACK_KW) & (
             (full & ~(for_battery < -slack)) | at_full_power | takes_nothing
         )
+        nothing_sold = (np.abs(surplus_kw) <= slack) | (solar_kw <= SLACK_KW)
+        advised = np.equal(limit, ADVISED) & nothing_sold
+        held |= advised | (np.equal(limit, STOPPED) & np.isfinite(solar_kw))
         return held
 
     def estimate(
-        self, load: Series, solar: Series, level: Series, forecast: Series, since: int, until: int
+        self,
+        load: Series,
+        solar: Series,
+        level: Series,
+        forecast: Series,
+        since: int,
+        until: int,
+        limits: Series | None = None,
     ) -> Series:
         """Return what the panels could have given in each period in which they were held back."""
         found = Series()
         for end in range(until, since, -SPAN):
             edges = np.arange(end - SPAN, end + 1, PERIOD)
             kw = solar.means(edges)
-            held = self.holds_back(kw - load.means(edges), kw, level.means(edges))
+            limit = np.nan_to_num((limits or Series()).means(edges))
+            held = self.holds_back(kw - load.means(edges), kw, level.means(edges), limit)
             if held.any():
                 sun = self._sun(edges[:-1] + PERIOD // 2, kw, held, forecast.means(edges))
                 found = found.merged(Series.from_edges(edges, np.where(held, sun, np.nan).round(3)))
@@ -75,7 +108,7 @@ class Curtailment:
         shapes = list(_clear_days(solar_time, self.latitude))
         lit = np.isfinite(kw) & (shapes[0] > 0)
         sun = kw.copy()
-        if not (held & lit).any():
+        if not ((held & lit).any() and (kw[lit] > 0).any()):
             return sun
         if np.isfinite(forecast[held]).mean() > 0.5 and (forecast[lit] > 0).any():
             shapes.append(np.where(np.isnan(forecast), shapes[0], forecast / np.nanmax(forecast)))

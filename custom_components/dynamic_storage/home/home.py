@@ -13,12 +13,13 @@ from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
 from ..engine.battery import Battery
+from ..engine.bill.solar import SolarLimit
 from ..engine.series import DAY, HOUR, Series
 from ..packing import unpacked
 from .archive import KEPT_DAYS, packed, thinned
 from .balance import PERIOD, Balance, balance, darkness
 from .config import HomeConfig
-from .curtailment import Curtailment
+from .curtailment import Curtailment, limit_code
 from .dashboard import async_energy_sources
 from .level import read_level
 from .live import LiveMeter
@@ -29,6 +30,7 @@ from .units import KW_PER_UNIT, converted
 from .wiring import Wiring, total
 
 STORED_VERSION = 1
+DARK_KW = 0.02
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Flows:
     grid_kwh: float | None
     """Import less export, where `net_kwh` comes from the same meters."""
     level_kwh: float | None
+    withheld_kwh: float = 0.0
+    """The part of that solar which a limit held back."""
 
 
 class Home:
@@ -56,6 +60,7 @@ class Home:
         battery: Battery | None = None,
         export_limit_kw: float = math.inf,
         further: Sequence[tuple[HomeConfig, float]] = (),
+        inverter_limit_kw: float = math.inf,
     ) -> None:
         """`history_days` is how far back the recorder is read.
 
@@ -68,13 +73,13 @@ class Home:
         self._measured_solar = Series()
         self._estimated_solar = Series()
         self._levels = Series()
-        """The highest kWh of recent periods. Kept only under an export limit."""
-        self._curtailment = None
-        if export_limit_kw < math.inf:
-            place = hass.config.latitude, hass.config.longitude
-            self._curtailment = Curtailment(
-                export_limit_kw, battery or Battery(capacity_kwh), *place
-            )
+        """The highest kWh of recent periods. Kept only where solar is held back."""
+        self._limits, self._limit = Series(), 0.0
+        """The strictest `limit_code` of recent periods that had one, and the present one."""
+        place = hass.config.latitude, hass.config.longitude
+        self._plant = Curtailment(
+            export_limit_kw, battery or Battery(capacity_kwh or 1), *place, inverter_limit_kw
+        )
         self._hass = hass
         self._config = config
         self._capacity_kwh = capacity_kwh
@@ -106,6 +111,28 @@ class Home:
             sources.update((config.level_entity, *config.battery_power))
         return {source for source in sources if valid_entity_id(source)}
 
+    @property
+    def net_kw(self) -> float | None:
+        """The house's draw less solar, as the sensors show it."""
+        return _known(self._meter.net_kw)
+
+    @property
+    def is_dark(self) -> bool:
+        """Whether the panels are known to give nothing."""
+        return self._meter.solar_kw <= DARK_KW
+
+    @property
+    def _curtailment(self) -> Curtailment | None:
+        return self._plant if self._plant.always or len(self._limits) else None
+
+    def note_limit(self, now: float, advice: SolarLimit, applied: SolarLimit) -> None:
+        """Hear how far solar is held back for its price. Such periods do not show the sun."""
+        self._limit, start = limit_code(advice, applied), now // PERIOD * PERIOD
+        # The limit of the slot before ends a few seconds into the next.
+        if now - start >= 60 and self._limit > (self._limits.at(now) or 0):
+            period = Series.from_rows([(start, start + PERIOD, self._limit)])
+            self._limits = self._limits.merged(period)
+
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
         if stored["version"] != STORED_VERSION:
@@ -113,6 +140,7 @@ class Home:
         series = [unpacked(stored[name]) for name in ("load", "solar", "solar_forecast")]
         complete_until = int(stored["complete_until"]) // PERIOD * PERIOD
         other_sensors = stored["sensors"] != self._config.as_dict()
+        self._limits = unpacked(stored.get("curtailment", {}).get("limits", []))
         lacks_levels = self._curtailment and "curtailment" not in stored
         if self._curtailment and not lacks_levels:
             self._levels, self._estimated_solar = (
@@ -139,6 +167,7 @@ class Home:
             stored["curtailment"] = {
                 "levels": packed(self._levels),
                 "solar": packed(self._estimated_solar),
+                "limits": packed(self._limits),
             }
         return stored
 
@@ -185,8 +214,8 @@ class Home:
         level = self._level()
         hours = (end - start) / HOUR
         solar_kw = total(self._meter.wiring.solar, kwh) / hours
-        net -= hours * self._withheld_kw(-net / hours, solar_kw, level)
-        return Flows(start, end, net, grid, level)
+        withheld = hours * self._withheld_kw(-net / hours, solar_kw, level)
+        return Flows(start, end, net - withheld, grid, level, withheld)
 
     async def async_update(self, now: datetime) -> None:
         """Bring the series up to the last period that has ended. Cheap within a period."""
@@ -217,6 +246,7 @@ class Home:
             self._measured_solar = thinned(self._measured_solar, edge)
             self._estimated_solar = thinned(self._estimated_solar, edge)
             self._levels = self._levels.between(edge - self._history_days * DAY, math.inf)
+            self._limits = self._limits.between(edge - self._history_days * DAY, math.inf)
         # Earlier days are revised once a day, since each change to them costs a new fit.
         today = int(dt_util.start_of_local_day(dt_util.as_local(now)).timestamp())
         since = edge - self._history_days * DAY if read or previous < today else today
@@ -230,7 +260,8 @@ class Home:
     def _withheld_kw(self, surplus_kw: float, solar_kw: float, level_kwh: float | None) -> float:
         """Return the sun that the last period lost, if it is still being held back."""
         level = math.nan if level_kwh is None else level_kwh
-        if not (self._curtailment and self._curtailment.holds_back(surplus_kw, solar_kw, level)):
+        plant = self._curtailment
+        if not (plant and plant.holds_back(surplus_kw, solar_kw, level, self._limit)):
             return 0.0
         last = self._updated_until - 1
         return (self.solar.at(last) or 0.0) - (self._measured_solar.at(last) or 0.0)
@@ -239,7 +270,7 @@ class Home:
         if self._curtailment:
             known = self.load, self._measured_solar, self._levels, self.solar_forecast
             fresh = await self._hass.async_add_executor_job(
-                self._curtailment.estimate, *known, since, edge
+                self._curtailment.estimate, *known, since, edge, self._limits
             )
             self._estimated_solar = self._estimated_solar.between(0, since).merged(fresh)
         self.solar = self._measured_solar.merged(self._estimated_solar)

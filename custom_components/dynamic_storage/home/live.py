@@ -112,6 +112,14 @@ class LiveMeter:
         return self.net({s: self._or_dark(s, gauge.kw) for s, gauge in self._gauges.items()})
 
     @property
+    def solar_kw(self) -> float:
+        """What the panels give now; NaN if unknown."""
+        kw = {
+            source: self._or_dark(source, self._gauges[source].kw) for source in self.wiring.solar
+        }
+        return total(self.wiring.solar, kw) if kw else math.nan
+
+    @property
     def car_charging(self) -> bool:
         """Whether the car is charging now."""
         if not (car := self.wiring.car):

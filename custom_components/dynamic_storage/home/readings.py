@@ -99,6 +99,8 @@ class Readings:
     """Weighs each sample against the ones before, and against what the battery was told."""
 
     def __init__(self) -> None:
+        self.power_kw = 0.0
+        """What the battery takes now, also where its sensor is missing or behind."""
         self._level = LevelTracker()
         self._load = SteadyLoad()
         self._told: tuple[Mode | None, float] = (None, 0.0)
@@ -147,6 +149,7 @@ class Readings:
             level_kwh=level.shown_kwh,
             battery_kw=battery_kw if level.trusts_power else None,
         )
+        self.power_kw = _power_kw(battery, mode, power_kw, believed, outdated=silent or outdated)
         return HomeReading(
             level.kwh, level.problem, self._load.kw, sample.car_charging, level.last_kwh, believed
         )
@@ -161,6 +164,19 @@ def _likely_kw(mode: Mode | None, power_kw: float, shown_kw: float, net_kw: floa
     # Charging that the sun does not explain has ended; too high a load is the safe mistake.
     storing = 0.0 if mode is Mode.IDLE else min(shown_kw, 0.0 if net_kw > 0 else -net_kw)
     return min(storing, shown_kw) if mode is Mode.DISCHARGE else max(storing, 0.0)
+
+
+def _power_kw(
+    battery: Battery, mode: Mode | None, power_kw: float, sample: Sample, *, outdated: bool
+) -> float:
+    """Return the battery's power as shown, or else that of one which does as told while it can."""
+    shown_kw, level = sample.battery_kw, sample.level_kwh or 0.0
+    follows_meter = mode in (None, Mode.DISCHARGE) and shown_kw
+    if shown_kw is not None and not (outdated or (follows_meter and sample.battery_age > 15)):
+        return shown_kw
+    kw = _told_kw(battery, mode or Mode.DISCHARGE, power_kw, sample.net_load_kw)
+    kw = power_kw if mode is Mode.CHARGE else kw
+    return kw if (level < battery.capacity_kwh if kw > 0 else level > battery.reserve_kwh) else 0.0
 
 
 def _told_kw(battery: Battery, mode: Mode | None, power_kw: float, net_kw: float | None) -> float:

@@ -46,16 +46,16 @@ class Wiring:
             return cls(load, solar, battery, car=config.car_entity)
         if net_load := config.sums.get("net_load"):
             return cls({**net_load, **solar}, solar, car=config.car_entity)
-        if not (grid := _meters(sources, "grid")):
+        if not (grid := meters(sources, "grid")):
             if grid_power:
                 return cls(
                     {**grid_power, **solar, **battery}, solar, battery, car=config.car_entity
                 )
-            return cls(dict.fromkeys(_meters(sources, "home"), 1), solar, car=config.car_entity)
-        solar = _meters(sources, "solar") or solar
-        rates = _rates(sources, "grid") or grid_power or {}, battery or _rates(sources, "battery")
-        battery = _meters(sources, "battery") or battery
-        net_power = {**rates[0], **rates[1]} if all(rates) else {}
+            return cls(dict.fromkeys(meters(sources, "home"), 1), solar, car=config.car_entity)
+        solar = meters(sources, "solar") or solar
+        powers = rates(sources, "grid") or grid_power or {}, battery or rates(sources, "battery")
+        battery = meters(sources, "battery") or battery
+        net_power = {**powers[0], **powers[1]} if all(powers) else {}
         return cls({**grid, **solar, **battery}, solar, battery, net_power, config.car_entity)
 
     def without(self, batteries: Signs) -> Wiring:
@@ -70,7 +70,7 @@ class Wiring:
         """Tell whether the load comes from a meter that also sees the battery."""
         if config.load:
             return config.load_includes_battery
-        sees_it = config.sums.get("grid_power") or _meters(sources, "grid")
+        sees_it = config.sums.get("grid_power") or meters(sources, "grid")
         return bool(sees_it) and "net_load" not in config.sums
 
     @property
@@ -84,7 +84,7 @@ def total(signs: Signs, values: Mapping[str, float]) -> float:
     return sum(sign * values.get(source, math.nan) for source, sign in signs.items())
 
 
-def _meters(sources: Sequence[SourceType], kind: str) -> Signs:
+def meters(sources: Sequence[SourceType], kind: str) -> Signs:
     """Return the meters of one kind, counting towards the house."""
     return {
         str(meter): sign
@@ -95,7 +95,7 @@ def _meters(sources: Sequence[SourceType], kind: str) -> Signs:
     }
 
 
-def _rates(sources: Sequence[SourceType], kind: str) -> Signs:
+def rates(sources: Sequence[SourceType], kind: str) -> Signs:
     """Return the power sensors of one kind, if each source of that kind has one."""
-    rates = [source.get("stat_rate") for source in sources if source["type"] == kind]
-    return {str(rate): 1 for rate in rates} if all(rates) else {}
+    found = [source.get("stat_rate") for source in sources if source["type"] == kind]
+    return {str(rate): 1 for rate in found} if all(found) else {}

@@ -1,6 +1,7 @@
 """A supported battery, driven as its profile says."""
 
-from collections.abc import Awaitable, Iterator
+from collections.abc import Awaitable, Iterator, Mapping
+from typing import Any
 
 from homeassistant.const import ATTR_ENTITY_ID
 from homeassistant.helpers import entity_registry as er
@@ -34,7 +35,7 @@ class ProfileDriver(Driver):
     @property
     def entity_ids(self) -> set[str]:
         """The entities of the modes on offer."""
-        if not (battery := self._battery):
+        if not (battery := self.battery):
             return set()
         recipes = (it for mode, it in battery.profile.modes.items() if mode in self._config.modes)
         entries = (battery.control(ref) for recipe in recipes for ref in recipe.refs)
@@ -42,7 +43,7 @@ class ProfileDriver(Driver):
 
     async def async_send(self, command: Command) -> None:
         """Stop at a step that fails, unless this is the way back to normal."""
-        battery = self._battery
+        battery = self.battery
         if not battery or not (recipe := battery.profile.modes.get(command.mode)):
             await self._writer.async_give_back()
             raise CommandError("the battery is no longer found: reconfigure how it is driven")
@@ -58,7 +59,7 @@ class ProfileDriver(Driver):
 
     def read_back(self, mode: Mode) -> bool | None:
         """Return whether all that can show the mode does so."""
-        battery = self._battery
+        battery = self.battery
         if not battery or not (recipe := battery.profile.modes.get(mode)):
             return None
         signs = list(self._signs(battery, recipe, mode))
@@ -66,8 +67,20 @@ class ProfileDriver(Driver):
             return False
         return True if signs and None not in signs else None
 
+    async def async_take_alone(self, step: Step, saved: Mapping[str, Any]) -> None:
+        """Take a step that is part of no mode, with the states that were saved for it."""
+        if values := self._plain_values(saved):
+            await self._async_take(step, Recipe((step,)), values)
+
+    def shows(self, step: Step) -> bool | None:
+        """Return whether such a step's entity has its value, or None if it has none."""
+        if not (values := self._plain_values({})) or not values.battery.state_of(step.target):
+            return None
+        state = self._writer.state(entity_id_of(values.battery, step.target))
+        return self._writer.shown(state.entity_id) == values.for_entity(step, state)
+
     @property
-    def _battery(self) -> Installation | None:
+    def battery(self) -> Installation | None:
         """The battery's entities, looked up again whenever the registry has changed."""
         hass, found = self._writer.hass, self._found
         registry = er.async_get(hass)
@@ -78,6 +91,11 @@ class ProfileDriver(Driver):
             self._registered = len(registry.entities)
             self._found = async_get_battery(hass, self._config.profile, self._config.anchor)
         return self._found
+
+    def _plain_values(self, saved: Mapping[str, Any]) -> Values | None:
+        no_command = Command(NORMAL_MODE, 0.0, 0.0, 1.0)
+        battery = self.battery
+        return Values(battery, no_command, None, dt_util.now(), saved) if battery else None
 
     def _way_back(self, recipe: Recipe, values: Values) -> Iterator[Awaitable[None]]:
         battery = values.battery
@@ -151,8 +169,7 @@ class ProfileDriver(Driver):
                 await writer.async_write(entity_id, default)
 
     async def _async_give_back(self, battery: Installation, apart_from: tuple[Step, ...]) -> None:
-        keep = _borrowed(battery, [*apart_from, *battery.profile.solar_steps])
-        await self._writer.async_give_back(keep=keep)
+        await self._writer.async_give_back(keep=_borrowed(battery, [*apart_from]))
 
     def _owed(self, battery: Installation) -> list[str]:
         steps = [step for recipe in battery.profile.modes.values() for step in recipe.steps]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -27,6 +27,15 @@ def entity_id_of(battery: Installation, ref: Ref) -> str:
     return entry.entity_id
 
 
+def _as_number(saved: Any) -> Any:
+    """States are text, and actions take whole watts."""
+    try:
+        number = float(saved)
+    except TypeError, ValueError:
+        return saved
+    return int(number) if number.is_integer() else number
+
+
 @dataclass(frozen=True)
 class Values:
     """One command for one battery. Its methods raise CommandError."""
@@ -36,6 +45,8 @@ class Values:
     rated_kw: float | None
     now: datetime
     """In local time, which inverters keep."""
+    saved: Mapping[str, Any] = field(default_factory=dict)
+    """States from before a solar limit, by `ref` or `ref@attribute`."""
 
     def for_action(self, value: Value) -> Any:
         """Return an action's data, or a part of it."""
@@ -89,6 +100,10 @@ class Values:
                 return battery.anchor.config_entry_id
             case Quantity.SETTING:
                 return battery.setting(variable.name or "")
+            case Quantity.SAVED:
+                return _as_number(
+                    self.saved.get("@".join(filter(None, (variable.ref, variable.name))))
+                )
             case Quantity.DEVICE:
                 entry = battery.control(variable.ref or "")
                 return entry and entry.device_id

@@ -1,0 +1,1 @@
+"""Peak charges as the home runs: what the running interval and the month have imported."""
