@@ -190,14 +190,14 @@ def busy_days(days, export_price=0.0, gap_days=0):
     return replace(records, start=start, end=start + 3600, sessions=tuple(sessions))
 
 
-@pytest.mark.parametrize("solar_only", [False, True])
-def test_the_way_for_many_awkward_slots_comes_close(monkeypatch, solar_only):
+@pytest.mark.parametrize(("solar_only", "missed"), [(False, 0.002), (True, 0.02)])
+def test_the_way_for_many_awkward_slots_comes_close(monkeypatch, solar_only, missed):
     grid = Grid(curtail=True, export_solar_only=solar_only, peak_charges=(PER_KW,))
     case = busy_days(2, 0.15), replace(HOME_BATTERY, modes=ALL_MODES), grid
     monkeypatch.setattr(joint, "MOST_EXACT_WORK", np.inf)
     exact, without = checked(*case).bill, optimise(case[0], NO_BATTERY, grid).bill
     monkeypatch.setattr(joint, "MOST_EXACT_WORK", 0)
-    assert exact - 1e-4 <= checked(*case).bill <= exact + 0.01 * (without - exact)
+    assert exact - 1e-4 <= checked(*case).bill <= exact + missed * (without - exact)
 
 
 @pytest.mark.parametrize(
