@@ -13,7 +13,8 @@ from .bill.charges import peak_bill
 from .bill.intervals import Intervals
 from .bill.solar import SolarLimit, metered
 from .decision import Decision, decide
-from .inputs import Settings, Snapshot, Strategy
+from .inputs import Moment, Settings, Snapshot, Strategy
+from .loads.replay import Chargers
 from .model import Model, NotEnoughHistoryError, fit, refit_due
 from .physics import drawn_kwh, self_consume
 from .plan import Plan, make_plan
@@ -44,6 +45,8 @@ class Trace:
     curtailed_kwh: Floats = field(default_factory=lambda: np.empty(0))
     """The solar that was lost: held back, clipped, or beyond the export limit."""
     peak_cost: float = 0.0
+    flexible_kwh: Floats = field(default_factory=lambda: np.empty(0))
+    """What the flexible loads took. It is in `grid_kwh` and `cost`, but not in `load_kwh`."""
 
     @property
     def bill(self) -> float:
@@ -70,6 +73,10 @@ def backtest(
     window, home = Window(records, known_load, published_at), _Home(run, settings)
     model: Model | None = None
     learning = 0
+
+    def plan_anew(now: int) -> Plan | None:
+        return model and make_plan(model, home.told(replace(snapshot, now=now)), settings)
+
     for done, (begin, end) in enumerate(zip(run.start.tolist(), run.end.tolist(), strict=True)):
         if progress is not None:
             progress(done / len(run))
@@ -84,7 +91,7 @@ def backtest(
                 plan = make_plan(model, snapshot, settings)
             except NotEnoughHistoryError:
                 model, learning = None, learning + 1
-        home.live_through(done, plan)
+        home.live_through(done, plan, plan_anew)
     if progress is not None:
         progress(1.0)
     return home.trace(learning)
@@ -101,55 +108,90 @@ class _Home:
         self._firsts: list[Decision | None] = []
         self._changes = 0
         self._levels, self._drawn, self._lost, self._imported_kw = np.zeros((4, len(run)))
+        self._chargers = Chargers(run.sessions)
+        self._flexible, self._flexible_kw = np.zeros((2, len(run)))
 
     def told(self, snapshot: Snapshot) -> Snapshot:
-        """Return the snapshot with what the battery and the meter add to it."""
+        """Return the snapshot with what the battery, the loads and the meter add to it."""
         run, done = self._run, slice(len(self._firsts))
         imported = Series(run.start[done], run.end[done], self._imported_kw[done])
-        return replace(snapshot, imported=imported, level_kwh=self._level_kwh)
+        self._chargers.arrive(int(snapshot.now))
+        return replace(
+            snapshot,
+            imported=imported,
+            level_kwh=self._level_kwh,
+            loads=self._chargers.loads,
+            scheduled=Series(run.start[done], run.end[done], self._flexible_kw[done]),
+        )
 
-    def live_through(self, slot: int, plan: Plan | None) -> None:
-        """Run a slot by a plan, or else in normal mode."""
+    def live_through(
+        self, slot: int, plan: Plan | None, plan_anew: Callable[[int], Plan | None]
+    ) -> None:
+        """Run a slot by a plan, or else in normal mode. Each load's arrival is planned anew."""
         run, battery, grid = self._run, self._settings.battery, self._settings.grid
         begin, end, before = int(run.start[slot]), int(run.end[slot]), self._level_kwh
-        load, solar, hours = (
-            float(run.load_kwh[slot]),
-            float(run.pv_kwh[slot]),
-            (end - begin) / HOUR,
-        )
+        load, solar = float(run.load_kwh[slot]), float(run.pv_kwh[slot])
         limit = plan.solar_limit if plan and grid.curtail else SolarLimit.NONE
-        used = 0.0 if limit is SolarLimit.OFF else solar
-        if plan is None:
-            to_cover = min(load, grid.inverter_limit_kw * hours) - used
-            self._level_kwh, self._last = self_consume(battery, before, to_cover, hours), None
-            self._firsts.append(None)
-        else:
-            result = run_slot(
-                battery,
-                replace(grid, export_limit_kw=0) if limit is not SolarLimit.NONE else grid,
-                partial(decide, plan),
-                begin,
-                end,
-                before,
-                load - used,
-                self._last,
-                solar_kwh=used,
-                intervals=self._intervals,
-                bought_kwh=self._bought_kwh,
-            )
-            self._changes += result.first.mode is not (
-                self._last.mode if self._last else NORMAL_MODE
-            )
-            self._changes += result.changes
-            self._level_kwh, self._bought_kwh = result.level_kwh, result.bought_kwh
-            self._last = result.last
-            self._firsts.append(result.first)
+        hours, now, firsts = (end - begin) / HOUR, begin, []
+        load_kw, solar_kw = load / hours, 0.0 if limit is SolarLimit.OFF else solar / hours
+        while now < end:
+            if self._chargers.arrive(now) and plan:
+                plan = plan_anew(now)
+            counted = self._intervals.at(now) if self._intervals else ()
+            moment = Moment(now, self._level_kwh, load_kw - solar_kw, interval_kwh=counted)
+            until, kwh = self._chargers.run(plan, moment, end)
+            self._flexible[slot] += kwh
+            flexible_kw = kwh * HOUR / (until - now)
+            firsts.append(self._drive(plan, limit, now, until, load_kw, flexible_kw, solar_kw))
+            now = until
+        self._firsts.append(firsts[0])
         taken = drawn_kwh(battery, 0, before, self._level_kwh)
+        load += self._flexible[slot]
         self._drawn[slot], self._lost[slot] = metered(grid, load, solar, taken, hours, limit)
-        self._levels[slot], self._imported_kw[slot] = (
+        self._levels[slot] = self._level_kwh
+        self._imported_kw[slot] = max(self._drawn[slot], 0) / hours
+        self._flexible_kw[slot] = self._flexible[slot] / hours
+
+    def _drive(
+        self,
+        plan: Plan | None,
+        limit: SolarLimit,
+        begin: int,
+        end: int,
+        house_kw: float,
+        flexible_kw: float,
+        solar_kw: float,
+    ) -> Decision | None:
+        """Run the battery under steady loads, and return its first decision."""
+        battery, grid, hours = self._settings.battery, self._settings.grid, (end - begin) / HOUR
+        load_kw = house_kw + flexible_kw
+        if plan is None:
+            to_cover = (min(load_kw, grid.inverter_limit_kw) - solar_kw) * hours
+            self._level_kwh = self_consume(battery, self._level_kwh, to_cover, hours)
+            self._last = None
+            return None
+
+        def choose(moment: Moment, previous: Decision | None) -> Decision:
+            return decide(plan, replace(moment, scheduled_kw=flexible_kw), previous)
+
+        result = run_slot(
+            battery,
+            replace(grid, export_limit_kw=0) if limit is not SolarLimit.NONE else grid,
+            choose if flexible_kw else partial(decide, plan),
+            begin,
+            end,
             self._level_kwh,
-            max(self._drawn[slot], 0) / hours,
+            (load_kw - solar_kw) * hours,
+            self._last,
+            solar_kwh=solar_kw * hours,
+            intervals=self._intervals,
+            bought_kwh=self._bought_kwh,
         )
+        self._changes += result.first.mode is not (self._last.mode if self._last else NORMAL_MODE)
+        self._changes += result.changes
+        self._level_kwh, self._bought_kwh = result.level_kwh, result.bought_kwh
+        self._last = result.last
+        return result.first
 
     def trace(self, learning_slots: int) -> Trace:
         """Bill all that has happened."""
@@ -168,6 +210,7 @@ class _Home:
             tuple(self._firsts),
             self._lost,
             peak_bill(grid.peak_charges, imported, run.clock),
+            self._flexible,
         )
 
 

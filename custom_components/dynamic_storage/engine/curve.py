@@ -46,13 +46,13 @@ def threshold_curves(
         sure, scenarios.known_price[:, None], scenarios.known_export_price[:, None]
     )
     unsure_slopes = moves.slopes(unsure, later.values, scenarios.later_export_price)
-    clamps = [*_clamps(moves, sure, sure_slopes), *_clamps(moves, unsure, unsure_slopes)]
+    clamps = [*side_clamps(moves, sure, sure_slopes), *side_clamps(moves, unsure, unsure_slopes)]
     # From the last near step whose cost is not convex back to now, the curve need not fall.
     near = sure_slopes[:, : 1 + _SEARCHES // len(net.chances)]
     bent = (np.fmax.accumulate(near, axis=0) > near + 1e-9).any(axis=(0, 2, 3))
     last_bent = int(np.flatnonzero(bent).max(initial=0))
 
-    stepper = _Stepper(moves, len(later.chances))
+    stepper = Stepper(moves, len(later.chances))
     battery, hours = settings.battery, scenarios.steps.hours.tolist()
     tapers = {length: _Taper.of(settings, length) for length in set(hours) if battery.taper}
     curve = _last_curve(scenarios, settings)
@@ -87,7 +87,7 @@ def cell_kwh(settings: Settings) -> float:
     return max(settings.battery.top_kwh - settings.battery.reserve_kwh, 1e-6) / CELLS
 
 
-def _clamps(moves: Moves, steps: slice, slopes: Floats) -> Matrix:
+def side_clamps(moves: Moves, steps: slice, slopes: Floats) -> Matrix:
     """Return [step, side, load level, price level, 1]; a side of no length clamps nothing."""
     rising = np.where(np.isnan(slopes), _UNBOUNDED, moves.convex(steps, slopes))
     return np.ascontiguousarray(rising.swapaxes(0, 1)[..., None], np.float32)
@@ -105,7 +105,7 @@ def _last_curve(scenarios: Scenarios, settings: Settings) -> Matrix:
     return np.asarray(worth, np.float32)[None, None]
 
 
-class _Stepper:
+class Stepper:
     """The chain of clamps. Shifted curves are windows on one buffer that is padded at each end."""
 
     def __init__(self, moves: Moves, price_levels: int) -> None:

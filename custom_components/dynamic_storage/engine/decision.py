@@ -71,6 +71,7 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
     """Choose a mode. Call it after each plan and each new reading, with the last decision."""
     if not math.isfinite(moment.level_kwh):
         raise ValueError("the level is not a number")
+    plan = plan.beside(moment.scheduled_kw)
     stored_kwh = moment.level_kwh - plan.settings.battery.reserve_kwh
     if (
         plan.curves_without_export
@@ -86,7 +87,7 @@ def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decisio
     battery = plan.settings.battery
     basis = (
         f"{plan.start} {plan.scenarios.steps.edges[plan.scenarios.known]} {plan.settings.strategy} "
-        f"{battery.reserve_kwh} {battery.top_kwh} {moment.car_charging}"
+        f"{battery.reserve_kwh} {battery.top_kwh} {moment.car_charging} {moment.scheduled_kw > 0}"
     )
     if plan.demands:
         basis += "".join(f" {goal.level_kwh}@{goal.at}" for goal in plan.demands.goals)

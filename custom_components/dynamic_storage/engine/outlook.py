@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -13,8 +13,10 @@ from .bill.intervals import Intervals
 from .bill.solar import SolarLimit
 from .decision import Decision, decide
 from .inputs import Moment
+from .loads.expected import ExpectedLoad, expect_loads
 from .paper.decomposition import THINNEST_KWH, decompose
 from .plan import Plan
+from .series import Floats
 from .simulation import run_slot
 
 BAND = (0.1, 0.9)
@@ -41,6 +43,8 @@ class ExpectedSlot:
     """At the end."""
     cap_kw: float | None = None
     solar_limit: SolarLimit = SolarLimit.NONE
+    loads_kwh: dict[str, float] = field(default_factory=dict)
+    """What each scheduled load takes, by its key. It is not in `load_kwh`."""
 
 
 @dataclass(frozen=True)
@@ -61,15 +65,30 @@ class Outlook:
 
     slots: tuple[ExpectedSlot, ...]
     one_shot_loads: tuple[PlannedLoad, ...]
+    loads: dict[str, ExpectedLoad] = field(default_factory=dict)
 
 
 def expect(plan: Plan, moment: Moment, decision: Decision) -> Outlook:
     """Follow the decision to the slot's end, and then decide step by step as the product would."""
+    loads = expect_loads(plan, moment)
+    loads_kwh = {key: kwh for key, (_, kwh) in loads.items()}
+    if loads:
+        plan = _beside(plan, moment, np.sum(list(loads_kwh.values()), axis=0))
     plans = [plan, *(plan.at_step(step) for step in range(1, len(plan.scenarios.steps)))]
-    return Outlook(_slots(plans, moment, decision), _one_shot_loads(plans, moment.level_kwh))
+    slots = _slots(plans, moment, decision, {key: kwh.tolist() for key, kwh in loads_kwh.items()})
+    expected = {key: load for key, (load, _) in loads.items()}
+    return Outlook(slots, _one_shot_loads(plans, moment.level_kwh), expected)
 
 
-def _slots(plans: list[Plan], moment: Moment, decision: Decision) -> tuple[ExpectedSlot, ...]:
+def _beside(plan: Plan, moment: Moment, loads_kwh: Floats) -> Plan:
+    """Add the loads to the house. Of the first step, only what is left of it will be played."""
+    loads_kwh[0] *= (plan.end - plan.start) / max(plan.end - max(moment.now, plan.start), 1)
+    return replace(plan, scenarios=plan.scenarios.beside(loads_kwh, plan.settings.grid))
+
+
+def _slots(
+    plans: list[Plan], moment: Moment, decision: Decision, loads_kwh: dict[str, list[float]]
+) -> tuple[ExpectedSlot, ...]:
     scenarios, battery, grid = plans[0].scenarios, plans[0].settings.battery, plans[0].settings.grid
     lows, highs = (
         np.append(scenarios.known_price, scenarios.later_price.quantile(chance)).tolist()
@@ -90,6 +109,7 @@ def _slots(plans: list[Plan], moment: Moment, decision: Decision) -> tuple[Expec
     for step, plan in enumerate(plans):
         start = min(max(moment.now, plan.start), plan.end - 1)
         left = (plan.end - start) / (plan.end - plan.start)
+        taken = {key: kwh[step] for key, kwh in loads_kwh.items()}
         choose = partial(decide, plan) if step else standing
         result = run_slot(
             battery,
@@ -100,7 +120,7 @@ def _slots(plans: list[Plan], moment: Moment, decision: Decision) -> tuple[Expec
             level,
             net_kwh[step] * left,
             last,
-            solar_kwh=(load_kwh[step] - net_kwh[step]) * left,
+            solar_kwh=(load_kwh[step] - net_kwh[step]) * left + sum(taken.values()),
             intervals=intervals,
             bought_kwh=bought,
         )
@@ -122,6 +142,7 @@ def _slots(plans: list[Plan], moment: Moment, decision: Decision) -> tuple[Expec
                 level_kwh=level,
                 cap_kw=plan.cap_kw if plan.cap_kw < math.inf else None,
                 solar_limit=plan.solar_limit,
+                loads_kwh=taken,
             )
         )
     return tuple(slots)

@@ -15,6 +15,8 @@ from .curve import CELLS, cell_kwh, threshold_curves
 from .forecast.chain import Matrix
 from .goals import Demands
 from .inputs import Settings, Snapshot
+from .loads.room import Room
+from .loads.schedule import Schedule, flattest_kwh
 from .model import Model
 from .moves import Bounds, Moves
 from .scenarios import HORIZON_HOURS, Scenarios, look_ahead
@@ -46,6 +48,8 @@ class Plan:
     caps: Caps | None = None
     curves_without_export: list[Matrix] | None = None
     """What energy is worth that may not be sold, if that is so for what is bought."""
+    schedule: Schedule | None = None
+    """The plans of the loads. The curves count on their energy, but `scenarios` leave it out."""
 
     @cached_property
     def start(self) -> int:
@@ -153,6 +157,14 @@ class Plan:
             return self
         return replace(self, curves=self.curves_without_export, curves_without_export=None)
 
+    def beside(self, loads_kw: float) -> Plan:
+        """Return the plan for a step in which scheduled loads draw this power."""
+        if not loads_kw:
+            return self
+        loads_kwh = np.zeros(len(self.scenarios.steps))
+        loads_kwh[self.step] = loads_kw * (self.end - self.start) / HOUR
+        return replace(self, scenarios=self.scenarios.beside(loads_kwh, self.settings.grid))
+
     def at_step(self, step: int) -> Plan:
         """Return the plan as it would stand in a later step, should prices come as expected."""
         return replace(self, step=step)
@@ -167,14 +179,21 @@ def make_plan(
     levels = battery.reserve_kwh + cell_kwh(settings) * np.arange(CELLS + 1.0)
     demands = Demands.of(snapshot, scenarios, settings, levels)
     due_kwh = demands.spread_kwh(scenarios, battery) if demands else 0.0
+    if snapshot.loads and settings.grid.peak_charges:
+        due_kwh = due_kwh + flattest_kwh(snapshot.loads, scenarios, snapshot.now)
     caps = choose_caps(model.habits, snapshot, scenarios, settings, due_kwh)
-    moves = possible_moves(scenarios, settings, caps, typical_price)
+    schedule, loaded = None, scenarios
+    if snapshot.loads:
+        room = Room.of(scenarios, settings.grid, caps, snapshot.now)
+        schedule = Schedule.of(snapshot.loads, room)
+        loaded = scenarios.beside(schedule.kwh, settings.grid)
+    moves = possible_moves(loaded, settings, caps, typical_price)
     curves = threshold_curves(scenarios, moves, settings, demands)
     without_goals = threshold_curves(scenarios, moves, settings) if demands else None
     without_export = None
     if settings.grid.export_solar_only and Mode.EXPORT in battery.modes:
         kept = replace(settings, battery=replace(battery, modes=battery.modes - {Mode.EXPORT}))
-        moves = possible_moves(scenarios, kept, caps, typical_price)
+        moves = possible_moves(loaded, kept, caps, typical_price)
         without_export = threshold_curves(scenarios, moves, kept, demands)
     plan = Plan(
         settings,
@@ -187,6 +206,7 @@ def make_plan(
         curves_without_goals=without_goals,
         caps=caps,
         curves_without_export=without_export,
+        schedule=schedule,
     )
     if not np.isfinite(plan.curve).all():
         raise ValueError("the prices or loads are too large to plan with")

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from .battery import Grid
 from .bill.solar import least_drawn_kwh, stopping_pays
 from .forecast.chain import Chain
 from .forecast.home import HomeForecast, known_home
@@ -50,6 +51,21 @@ class Scenarios:
     def expected_prices(self) -> Floats:
         """Each step's price: as published, or else the mean."""
         return np.append(self.known_price, self.later_price.mean)
+
+    @property
+    def load_kwh(self) -> Floats:
+        """The house's expected load in each step."""
+        return self.home.net_kwh.mean + self.home.solar_kwh
+
+    def beside(self, loads_kwh: Floats, grid: Grid) -> Scenarios:
+        """Return them as the battery finds them once scheduled loads take this in each step."""
+        load_kwh, hours = self.load_kwh + loads_kwh, self.steps.hours
+        return replace(
+            self,
+            net_kwh=self.net_kwh + loads_kwh[:, None],
+            least_kwh=np.maximum(self.least_kwh, least_drawn_kwh(grid, load_kwh, hours)),
+            most_kwh=np.minimum(self.most_kwh + loads_kwh, grid.import_limit_kw * hours),
+        )
 
     def likely_prices(self, step: int) -> tuple[float, float]:
         """Return a step's import and export price: as published, or else the median."""

@@ -137,6 +137,12 @@ def _add_battery(command: ArgumentParser) -> None:
         metavar="FILE.json",
         help="a list of charges on the month's highest imports",
     )
+    add(
+        "--flexible-loads",
+        type=Path,
+        metavar="FILE.csv",
+        help="cars and the like, a row for each: start,end,kwh,power_kw",
+    )
 
 
 def _add_replay(command: ArgumentParser) -> None:

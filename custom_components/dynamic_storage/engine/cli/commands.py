@@ -16,6 +16,7 @@ from ..files.options import Source
 from ..files.reader import read_files
 from ..files.summary import Summary
 from ..inputs import Settings, Strategy
+from ..loads.file import read_sessions
 from ..records import Records
 from ..series import DAY
 from ..sizing import size_battery
@@ -34,7 +35,8 @@ def run(arguments: Namespace) -> None:
     """Run the chosen command. Raises ValueError or OSError for input that cannot be used."""
     sources = find_sources(arguments)
     outputs: list[Path | None] = [arguments.plot, getattr(arguments, "trace", None)]
-    inputs: list[Path | None] = [*(source.path for source in sources), arguments.peak_charges]
+    inputs: list[Path | None] = [source.path for source in sources]
+    inputs += [arguments.peak_charges, arguments.flexible_loads]
     check_writable([path for path in outputs if path], [path for path in inputs if path])
     arguments.allow_export |= arguments.export_solar_only
     if arguments.plot:
@@ -135,6 +137,9 @@ def _read(arguments: Namespace, sources: list[Source]) -> tuple[Records, Summary
     if not arguments.json:
         for line in understood(summary):
             say(line)
+    if path := arguments.flexible_loads:
+        sessions = read_sessions(path, records, read_options(arguments, path))
+        records = replace(records, sessions=sessions)
     fee = arguments.fee
     return replace(records, price=records.price + fee, hint=records.hint + fee), summary
 

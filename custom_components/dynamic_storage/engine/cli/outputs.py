@@ -40,6 +40,8 @@ def write_trace(path: Path, trace: Trace) -> None:
         "cost": trace.cost,
         "curtailed_kwh": trace.curtailed_kwh,
     }
+    if records.sessions:
+        numbers["flexible_kwh"] = trace.flexible_kwh
     # Adding zero turns -0.0 into 0.0.
     table = np.column_stack(list(numbers.values())).round(8) + 0.0
     with path.open("w", encoding="utf-8", newline="") as file:

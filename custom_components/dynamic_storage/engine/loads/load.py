@@ -101,6 +101,21 @@ class Appliance:
 Load = Pausable | Appliance
 
 
+@dataclass(frozen=True)
+class ExpectedLoad:
+    """Times are for the likeliest prices. Costs are means over all, for what is still missing."""
+
+    start: int | None
+    """The next; now if it runs. None if it is done, or waits beyond the horizon."""
+    end: int | None
+    cost: float
+    cost_at_once: float
+    """Solar that it uses costs what exporting it would have earned."""
+    in_time: bool
+    certain: bool
+    """Whether all prices up to the deadline are published."""
+
+
 def plan_key(loads: Iterable[Load]) -> Hashable:
     """Return what calls for a new plan when it changes. Progress does not."""
     return tuple(

@@ -1,0 +1,73 @@
+"""Plan all loads, the least free first, each in the room that the others leave."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..scenarios import Scenarios
+from ..series import HOUR, Floats
+from .filling import Filling
+from .load import Appliance, Load, plan_key
+from .room import Room
+from .stopping import Stopping
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The plans of all loads."""
+
+    plans: dict[str, Filling | Stopping]
+    room: Room
+    """What they leave."""
+    kwh: Floats
+    """What they are expected to take in each step, together."""
+
+    @classmethod
+    def of(cls, loads: Iterable[Load], room: Room) -> Schedule:
+        """Raises ValueError if two loads have one key."""
+        plans: dict[str, Filling | Stopping] = {}
+        kwh = np.zeros(len(room.price))
+        for load in sorted(loads, key=lambda load: _freedom(load, room.edges[0])):
+            if load.key in plans:
+                raise ValueError(f"two loads have the key {load.key!r}")
+            plans[load.key] = plan = plan_load(load, room)
+            taken = plan.kwh
+            room, kwh = room.beside(taken, load.power_kw), kwh + taken
+        return cls(plans, room, kwh)
+
+    def plan_of(self, load: Load) -> Filling | Stopping | None:
+        """Return a load's plan, unless that was made for other terms."""
+        own = self.plans.get(load.key)
+        return own if own and plan_key([own.load]) == plan_key([load]) else None
+
+
+def plan_load(load: Load, room: Room) -> Filling | Stopping:
+    """Return the plan of one load."""
+    return Stopping.plan(load, room) if isinstance(load, Appliance) else Filling.plan(load, room)
+
+
+def flattest_kwh(loads: Iterable[Load], scenarios: Scenarios, now: float) -> Floats:
+    """Return the loads' energy in each step, were each spread evenly over the time that it has."""
+    edges = np.maximum(scenarios.steps.edges, now)
+    kwh = np.zeros(len(edges) - 1)
+    for load in loads:
+        start, seconds = max(now, load.earliest), HOUR * load.kwh / load.power_kw if load.kwh else 0
+        if isinstance(load, Appliance) and load.running_since is not None:
+            start, end = load.running_since, load.running_since + seconds
+        else:
+            end = max(start + seconds, 0 if load.at_once else load.deadline)
+        kwh += load.kwh * np.diff(edges.clip(start, end)) / max(end - start, 1)
+    return kwh
+
+
+def _freedom(load: Load, now: float) -> tuple[int, float]:
+    """Those that run anyway, then appliances, then by the share of their time that they need."""
+    if load.at_once or (isinstance(load, Appliance) and load.running_since is not None):
+        return 0, 0.0
+    left = max(load.deadline - max(now, load.earliest), 1)
+    if isinstance(load, Appliance):
+        return 1, left - load.seconds
+    return 2, -load.kwh / load.power_kw / left
