@@ -1,13 +1,9 @@
-"""Unpack a release into an empty configuration, and see it set up and decide."""
+"""See the integration set up and decide in a Home Assistant that has nothing else."""
 
 import argparse
 import subprocess
 import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from zipfile import ZipFile
-
-from custom_components.dynamic_storage.const import DOMAIN
 
 from .check import check_control, check_log, prepare_check
 from .client import SandboxError
@@ -39,16 +35,13 @@ async def check_release(instance: Instance) -> None:
 def main() -> int:
     """Return the exit code."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("zip", type=Path)
+    parser.add_argument("folder", type=Path, help="a configuration with only custom_components")
     parser.add_argument("python", help="the interpreter of a new Home Assistant")
     arguments = parser.parse_args()
     if has_scipy(arguments.python):
         parser.error("that Home Assistant is not new: it has scipy already")
-    with TemporaryDirectory(prefix="dynamic-storage-release-") as name:
-        with ZipFile(arguments.zip) as release:
-            release.extractall(Path(name, "custom_components", DOMAIN))
-        instance = Instance(Path(name), free_port(), arguments.python, installs_requirements=True)
-        return int(not run(check_release(instance)))
+    instance = Instance(arguments.folder, free_port(), arguments.python, installs_requirements=True)
+    return int(not run(check_release(instance)))
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from importlib.metadata import PathDistribution
 
 import pytest
 from homeassistant.const import MAJOR_VERSION, MINOR_VERSION
+from homeassistant.util.yaml import load_yaml_dict
 from packaging.requirements import Requirement
 from PIL import Image
 
@@ -79,9 +80,18 @@ def test_manifest_keys_are_in_the_order_that_hassfest_demands():
 
 
 def test_hacs_names_the_integration_and_the_oldest_tested_home_assistant():
-    assert HACS["name"] == MANIFEST["name"]
-    assert HACS["filename"] == f"{MANIFEST['domain']}.zip"
-    assert HACS["homeassistant"] == f"{MAJOR_VERSION}.{MINOR_VERSION}.0"
+    """With `zip_release` or `hide_default_branch`, nothing installs before a release."""
+    oldest = f"{MAJOR_VERSION}.{MINOR_VERSION}.0"
+    assert {"name": MANIFEST["name"], "homeassistant": oldest} == HACS
+
+
+@pytest.mark.parametrize("name", ["fault", "decision", "battery"])
+def test_issue_forms_ask_for_diagnostics(name):
+    form = load_yaml_dict(ROOT / ".github" / "ISSUE_TEMPLATE" / f"{name}.yml")
+    fields = {it["id"]: it for it in form["body"] if it["type"] != "markdown"}
+    assert form.keys() >= {"name", "description"}
+    assert "Download diagnostics" in fields["diagnostics"]["attributes"]["description"]
+    assert fields["diagnostics"]["validations"]["required"]
 
 
 @pytest.mark.parametrize(("name", "pixels"), [("icon.png", 256), ("icon@2x.png", 512)])
