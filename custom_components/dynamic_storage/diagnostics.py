@@ -1,22 +1,18 @@
 """Diagnostics: no secrets, and enough to repeat the last decision."""
 
-import math
-from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.core import HomeAssistant
 
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
-from .engine.inputs import Snapshot
-from .engine.series import DAY, Series
+from .engine.case import Case
+from .engine.encoding import encode
+from .engine.series import DAY
 from .state import Decided
 
-REPLAY_VERSION = 1
 # The user's own action sequences may hold anything, and an address may hold a password.
 SECRETS = {"actions", "base_url", "site_id", "token"}
-# A fit reads the training window up to the last midnight.
-MARGIN_DAYS = 2
 
 
 async def async_get_config_entry_diagnostics(
@@ -34,8 +30,8 @@ async def async_get_config_entry_diagnostics(
         return report
     last = entry.runtime_data.data.last_planned
     return report | {
-        "state": _plain(_state(entry.runtime_data)),
-        "last_decision": last and _plain(_replayable(last)),
+        "state": encode(_state(entry.runtime_data)),
+        "last_decision": last and _replayable(last),
     }
 
 
@@ -74,36 +70,6 @@ def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
 
 
 def _replayable(last: Decided) -> dict[str, Any]:
-    """Return the arguments of `fit`, `make_plan` and `decide`, and what came of them."""
-    planned, settings = last.planned, last.planned.plan.settings
-    return {
-        "version": REPLAY_VERSION,
-        "settings": settings,
-        "fitted_on": _recent(planned.fitted_on, settings.training_days),
-        "planned_on": _recent(planned.snapshot, settings.training_days),
-        "moment": last.moment,
-        "previous": last.previous,
-        "decision": last.decision,
-    }
-
-
-def _recent(snapshot: Snapshot, training_days: int) -> Snapshot:
-    since = snapshot.now - (training_days + MARGIN_DAYS) * DAY
-    series = {name: value for name, value in vars(snapshot).items() if isinstance(value, Series)}
-    recent: dict[str, Any] = {name: part.between(since, math.inf) for name, part in series.items()}
-    return replace(snapshot, **recent)
-
-
-def _plain(value: Any) -> Any:
-    """Return JSON types. JSON has no infinity, so that becomes text."""
-    if isinstance(value, Series):
-        return value.as_dict()
-    if is_dataclass(value):
-        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | frozenset | range):
-        return [_plain(item) for item in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else str(value)
-    return value
+    planned = last.planned
+    inputs = planned.plan.settings, planned.fitted_on, planned.snapshot, last.moment
+    return Case(*inputs, last.previous, last.decision).as_dict()

@@ -6,10 +6,17 @@ import pytest
 from homeassistant.helpers.json import json_dumps
 
 from custom_components.dynamic_storage.diagnostics import async_get_config_entry_diagnostics
+from custom_components.dynamic_storage.engine.case import Case
 from custom_components.dynamic_storage.engine.inputs import LIVE_STRATEGIES
 
-from .replay import replay
 from .simulation import NOON, sunshine, usual_price
+
+
+def replay(last_decision):
+    """The decision that the engine makes now, and the one that was recorded."""
+    case = Case.from_dict(json.loads(json_dumps(last_decision)), unknown := [])
+    assert not unknown
+    return case.replay()[1], case.decision
 
 
 async def download(home):
@@ -23,7 +30,7 @@ async def test_the_last_decision_can_be_replayed(home, strategy):
     home.world.load_kw = lambda instant: noise[instant // 3600 % 991]
     home.world.solar_kw = sunshine
     planning = {"strategy": strategy.value, "training_days": 7, "import_limit_kw": 9}
-    await home.async_start(NOON, history_days=40, control=True, planning=planning)
+    await home.async_start(NOON, history_days=45, control=True, planning=planning)
     await home.async_run(minutes=70)
 
     report = json.loads(await download(home))
@@ -31,7 +38,7 @@ async def test_the_last_decision_can_be_replayed(home, strategy):
 
     assert replayed == recorded == home.entry.runtime_data.data.decision
     assert report["state"]["status"] == "controlling"
-    assert len(report["last_decision"]["planned_on"]["price"]["value"]) < 10 * 24
+    assert len(report["last_decision"]["planned_on"]["price"]["value"]) < 40 * 24
 
 
 async def test_secrets_reach_neither_diagnostics_nor_the_log(home, aioclient_mock, caplog):

@@ -5,8 +5,8 @@ import pytest
 from custom_components.dynamic_storage.diagnostics import async_get_config_entry_diagnostics
 
 from .battery import tapering
-from .replay import replay
 from .sensors import Pace
+from .test_diagnostics import replay
 from .world import MIDNIGHT, daily, oclock
 
 STATED = {"capacity_kwh": 12.5, "efficiency_percent": 93}

@@ -91,7 +91,7 @@ async def test_a_power_cut_in_mid_charge(home):
     }
     await live_for_days(
         home,
-        control={"next_step_id": "select"},
+        user={"battery": "select"},
         select={"mode_select": battery.select.entity_id},
         modes=OPTIONS | {"numbers": numbers},
     )
@@ -104,7 +104,7 @@ async def test_a_power_cut_in_mid_charge(home):
 async def test_a_restart_in_an_override(home):
     await home.async_build(oclock(-24 * DAYS))
     actions = (await WAYS["actions"](home.hass, home.battery))["actions"]
-    await live_for_days(home, control={"next_step_id": "actions"}, actions=actions)
+    await live_for_days(home, user={"battery": "actions"}, actions=actions)
     await home.async_run(until=oclock(18))
     await home.async_act("override", mode="charge", duration={"hours": 1}, target_level=99)
     await home.async_run(minutes=5)

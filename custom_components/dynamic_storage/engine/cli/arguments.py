@@ -43,6 +43,12 @@ def build_parser() -> ArgumentParser:
         command.add_argument(
             "--plot", type=Path, metavar="FILE", help="draw the result as .png, .svg or .pdf"
         )
+    summary = "make the decision in a diagnostics download again"
+    replay = commands.add_parser(
+        "replay", help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False
+    )
+    replay.add_argument("file", type=Path, metavar="FILE", help="from Download diagnostics")
+    replay.add_argument("--json", action="store_true", help="print both decisions as JSON")
     return parser
 
 

@@ -20,7 +20,7 @@ from ..loads.file import read_sessions
 from ..records import Records
 from ..series import DAY
 from ..sizing import size_battery
-from . import plots, reports
+from . import diagnostics, plots, reports
 from .charges import note_coarse_slots, read_peak_charges
 from .console import note, progress, say
 from .outputs import check_writable, write_trace
@@ -33,6 +33,9 @@ ODD_PRICE = 5
 
 def run(arguments: Namespace) -> None:
     """Run the chosen command. Raises ValueError or OSError for input that cannot be used."""
+    if arguments.command == "replay":
+        diagnostics.replay(arguments)
+        return
     sources = find_sources(arguments)
     outputs: list[Path | None] = [arguments.plot, getattr(arguments, "trace", None)]
     inputs: list[Path | None] = [source.path for source in sources]
