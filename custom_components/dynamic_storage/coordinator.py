@@ -109,6 +109,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             "savings": self.savings,
             "test": self.tester,
             "goals": self.goals,
+            "set_prices": self.prices.set_prices,
             "peaks": self.peaks,
             "origin": self._origin,
             "solar_limit": self.limiter,
@@ -169,6 +170,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._running = True
         self._set_ticker()
         self._watch(self.prices.entity_ids, self._catch_up)
+        self.config_entry.async_on_unload(self.prices.async_listen())
         self._watch(self.home.entity_ids, self._home_changed)
         self._catch_up()
 

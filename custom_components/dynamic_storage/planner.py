@@ -102,13 +102,15 @@ class Planner:
             return
         snapshot = Snapshot(
             now.timestamp(),
-            prices.price,
-            prices.export_price,
+            prices.usual_price,
+            prices.usual_export_price,
             prices.hint,
             home.load,
             home.solar,
             home.solar_forecast,
             goals=wanted.goals,
+            spans=prices.spans,
+            export_spans=prices.export_spans,
             imported=self._peaks.imported,
             level_kwh=moment.level_kwh if moment else None,
         )

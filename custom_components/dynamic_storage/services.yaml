@@ -59,6 +59,31 @@ cancel_charge_by:
   fields:
     config_entry_id: *entry
 
+set_price:
+  fields:
+    config_entry_id: *entry
+    start: &moment
+      selector:
+        datetime:
+    end: *moment
+    duration:
+      selector:
+        duration:
+    price: &per_kwh
+      selector:
+        number:
+          step: any
+          mode: box
+    add: *per_kwh
+    export_price: *per_kwh
+    export_add: *per_kwh
+
+clear_price:
+  fields:
+    config_entry_id: *entry
+    start: *moment
+    end: *moment
+
 backtest:
   fields:
     config_entry_id: *entry

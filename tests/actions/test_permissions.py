@@ -11,6 +11,7 @@ from custom_components.dynamic_storage.const import DOMAIN
 
 FIELDS = {
     "override": {"mode": "hold", "duration": {"hours": 1}},
+    "set_price": {"price": 0, "duration": {"hours": 1}},
     "charge_by": {"target_level": 80, "time": "17:00"},
     "size_battery": {"cost_per_kwh": 300, "years": 10},
 }

@@ -71,10 +71,7 @@ async def test_a_missing_unit_is_asked_for_and_a_wrong_one_can_be_corrected(dial
     [
         ({"entity_id": "sensor.gone"}, {"base": "entity_missing"}),
         ({"multiplier": 0}, {"surcharges": "invalid_multiplier"}),
-        (
-            {"network_fees": [FEE_NOW | {"end": "11:01:00"}]},
-            {"surcharges": "invalid_network_fee"},
-        ),
+        ({"network_fees": [FEE_NOW | {"end": "11:01:30"}]}, {"base": "invalid_period"}),
         ({"export": "entity"}, {"selling": "export_entity_required"}),
         ({"export": "entity", "export_entity_id": "sensor.gone"}, {"selling": "no_export_price"}),
         (

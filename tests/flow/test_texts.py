@@ -10,6 +10,12 @@ from .feeds import serve
 async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, hass, aioclient_mock):
     serve(aioclient_mock, sites=("home", "shed"))
     await dialog.add("prices", user={"kind": "octopus"})
+    await dialog.add("prices", user={"kind": "manual"})
+    await dialog.submit(price=28)
+    await dialog.submit(confirm=True)
+    await dialog.options(await dialog.go_on(), "prices")
+    await dialog.submit()
+    await hass.config_entries.async_remove(hass.config_entries.async_entries()[-1].entry_id)
     await dialog.add("modes", user={"battery": "select"}, select={"mode_select": "select.mode"})
     await dialog.add("actions", user={"battery": "actions"})
     await dialog.add("prices", user={"kind": "amber"})

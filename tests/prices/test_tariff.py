@@ -122,9 +122,9 @@ async def test_an_export_entitys_unit_is_asked_for_separately(hass):
         ({"vat_percent": 121}, "invalid_vat"),
         ({"fee": math.nan}, "invalid_fee"),
         ({"export": "entity"}, "export_entity_required"),
-        ({"network_fees": [EVENING | {"start": "17:03"}]}, "invalid_network_fee"),
-        ({"network_fees": [EVENING | {"end": "late"}]}, "invalid_network_fee"),
-        ({"network_fees": [{"start": "17:00"}]}, "invalid_network_fee"),
+        ({"network_fees": [EVENING | {"start": "17:03:30"}]}, "invalid_period"),
+        ({"network_fees": [EVENING | {"end": "late"}]}, "invalid_period"),
+        ({"network_fees": [{"start": "17:00"}]}, "invalid_period"),
     ],
 )
 def test_a_tariff_that_cannot_be_right_names_its_fault(answers, key):

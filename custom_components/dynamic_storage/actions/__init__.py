@@ -24,10 +24,12 @@ from homeassistant.helpers.service import async_get_config_entry
 from ..const import DOMAIN
 from ..coordinator import DynamicStorageConfigEntry
 from ..engine.battery import Mode
+from ..engine.bill.periods import LARGEST_PRICE
 from .analysis import async_backtest, async_size_battery
 from .charge_by import async_cancel_charge_by, async_charge_by
 from .history import FEWEST_DAYS
 from .plan import async_get_plan
+from .set_price import AMOUNTS, async_clear_price, async_set_price
 
 type Handler = Callable[
     [DynamicStorageConfigEntry, ServiceCall], Coroutine[Any, Any, ServiceResponse]
@@ -76,6 +78,7 @@ async def _async_end_override(entry: DynamicStorageConfigEntry, call: ServiceCal
 
 
 DAYS = {probatio.Optional("days"): _number(FEWEST_DAYS, 365)}
+SPAN = {probatio.Optional(name): probatio.Any(cv.time, cv.datetime) for name in ("start", "end")}
 ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
     "get_plan": (
         _async_get_plan,
@@ -103,6 +106,20 @@ ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
         },
     ),
     "cancel_charge_by": (async_cancel_charge_by, SupportsResponse.NONE, {}),
+    "set_price": (
+        async_set_price,
+        SupportsResponse.NONE,
+        {
+            **SPAN,
+            probatio.Optional("duration"): cv.positive_time_period,
+            **{
+                probatio.Optional(name): _number(-LARGEST_PRICE, LARGEST_PRICE)
+                for names in AMOUNTS
+                for name in names
+            },
+        },
+    ),
+    "clear_price": (async_clear_price, SupportsResponse.NONE, SPAN),
     "backtest": (async_backtest, SupportsResponse.ONLY, DAYS),
     "size_battery": (
         async_size_battery,

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from .battery import Battery, Grid
+from .bill.spans import Spans
 from .clock import Clock
 from .loads.load import Load
 from .series import HOUR, Series
@@ -93,6 +94,9 @@ class Snapshot:
     """Those that wait or run now. They are not in `load`."""
     scheduled: Series = field(default_factory=Series)
     """The mean kW that such loads have drawn."""
+    spans: Spans = field(default_factory=Spans)
+    """Changes to `price` that hold for once, whether it is published or not."""
+    export_spans: Spans = field(default_factory=Spans)
 
 
 @dataclass(frozen=True)

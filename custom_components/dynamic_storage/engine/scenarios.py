@@ -94,6 +94,10 @@ def look_ahead(model: Model, snapshot: Snapshot, settings: Settings, hours: int)
     told[0] = snapshot.export_price.at(snapshot.now) or 0.0
     levels = np.concatenate([known_price[:, None].repeat(len(later.chances), 1), later.values])
     export = np.where(np.isnan(told)[:, None], model.export.apply(steps, levels), told[:, None])
+    if snapshot.spans:
+        levels = snapshot.spans.over(edges, levels)
+        known_price, later = levels[:known, 0], replace(later, values=levels[known:])
+    export = snapshot.export_spans.over(edges, export)
 
     if model.home is None:
         home = known_home(snapshot, steps)

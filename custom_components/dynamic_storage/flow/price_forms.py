@@ -3,17 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.helpers.selector import (
-    ObjectSelector,
-    Selector,
-    TextSelector,
-    TextSelectorType,
-    TimeSelector,
-)
+from homeassistant.helpers.selector import Selector, TextSelector, TextSelectorType
 
-from ..prices import FEEDS, Days, ExportKind, Field, PriceUnit, SourceKind
+from ..prices import FEEDS, ExportKind, Field, PriceUnit, SourceKind
 from . import fits
 from .form import Answers, Fields, Form, choice, entity, named_choice, number
+from .period_forms import periods
 
 # Octopus Energy keeps its lists of rates on event entities.
 _PRICE_ENTITY = entity("sensor", "event", "number", "input_number", fits=fits.price)
@@ -29,31 +24,22 @@ def tariff_form(kind: SourceKind, currency: str) -> Form:
     per_kwh = number(f"{currency}/kWh")
     has_export = kind in FEEDS and FEEDS[kind].has_export
     export_kinds = [each for each in ExportKind if has_export or each is not ExportKind.SOURCE]
-    network_fees = ObjectSelector(
-        {
-            "fields": {
-                "start": {"selector": TimeSelector(), "required": True},
-                "end": {"selector": TimeSelector(), "required": True},
-                "fee": {"selector": per_kwh, "required": True},
-                "days": {"selector": choice("days", Days)},
-            },
-            "multiple": True,
-            "translation_key": "network_fees",
-        }
-    )
+    selling: Fields = {
+        "export": choice("export_kind", export_kinds),
+        "export_price": per_kwh,
+        "export_periods": periods("periods", "price", per_kwh),
+        "export_multiplier": number(),
+        "export_fee": per_kwh,
+        "export_entity_id": _PRICE_ENTITY,
+        "export_unit": _UNIT,
+    }
+    if kind is SourceKind.MANUAL:
+        typed: Fields = {"price": per_kwh, "periods": periods("periods", "price", per_kwh)}
+        return Form(typed, {"selling": selling}, {"price"})
+    network_fees = periods("network_fees", "fee", per_kwh)
     return Form(
         {"fee": per_kwh, "vat_percent": number("%", (0, 100))},
-        {
-            "surcharges": {"multiplier": number(), "network_fees": network_fees},
-            "selling": {
-                "export": choice("export_kind", export_kinds),
-                "export_price": per_kwh,
-                "export_multiplier": number(),
-                "export_fee": per_kwh,
-                "export_entity_id": _PRICE_ENTITY,
-                "export_unit": _UNIT,
-            },
-        },
+        {"surcharges": {"multiplier": number(), "network_fees": network_fees}, "selling": selling},
     )
 
 
@@ -62,6 +48,8 @@ def source_form(
 ) -> Form:
     """Return the tariff's form, with the source's own fields around it."""
     tariff = tariff_form(kind, currency)
+    if kind is SourceKind.MANUAL:
+        return tariff
     if kind is SourceKind.ENTITY:
         fields: Fields = {"entity_id": _PRICE_ENTITY, "unit": _UNIT}
         return Form(fields | tariff.fields, tariff.sections, {"entity_id"})

@@ -9,6 +9,7 @@ from typing import override
 from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.util import dt as dt_util
 
+from ..holidays import holiday_place
 from ..prices import (
     FEEDS,
     ExportKind,
@@ -25,7 +26,9 @@ from ..prices import (
 )
 from .form import Answers, as_text
 from .price_forms import KIND_FORM, feed_defaults, source_form, tariff_form
+from .price_preview import price_rows
 from .steps import RefusedError, Steps
+from .wear import usual_wear_cost
 
 _TARIFF_FIELDS = {field.name for field in fields(Tariff)}
 # The field to point at, by error. The other errors are about the source as a whole.
@@ -37,9 +40,10 @@ _FIELD_AT_FAULT = {
     Problem.NO_EXPORT_PRICE: "export",
     Problem.EXPORT_UNIT_UNKNOWN: "export_unit",
     "invalid_multiplier": "multiplier",
-    "invalid_network_fee": "network_fees",
     "export_entity_required": "export_entity_id",
 }
+# In wear costs, which is some 2 euros. Above that, a typed price is likely to be in cents.
+_DEAREST = 100
 
 
 @contextmanager
@@ -88,8 +92,18 @@ class TariffSteps(Steps):
         with refusing_price_errors():
             tariff = Tariff.from_dict({key: answers.get(key) for key in _TARIFF_FIELDS})
             self._preview = await async_probe(self.hass, source, tariff)
+        self._question_tariff(tariff)
         self.accepted |= {"source": source.as_dict(), "tariff": tariff.as_dict()}
         return await self.async_step_price_check()
+
+    def _question_tariff(self, tariff: Tariff) -> None:
+        periods = (*tariff.periods, *tariff.network_fees, *tariff.export_periods)
+        dearest = max([tariff.price or 0, *(period.amount for period in periods)])
+        currency = self._preview.currency or self.currency
+        if dearest > _DEAREST * usual_wear_cost(currency, self._preview.price):
+            self.question("base", "doubt_export", f"{dearest:g}")
+        if tariff.timetable.needs_holidays and not holiday_place(self.hass)[0]:
+            self.question("base", "doubt_holidays", "")
 
     async def async_step_price_check(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Show the price for now, so that a wrong unit is seen before it costs money."""
@@ -104,12 +118,13 @@ class TariffSteps(Steps):
         """The placeholders for the price that the answers give now."""
         preview = self._preview
         return {
-            "source": preview.source_name,
+            "source": as_text(preview.source_name),
             "market_price": f"{preview.market_price:.4f}",
             "price": f"{preview.price:.4f}",
             "export_price": f"{preview.export_price:.4f}",
             "unit": f"{preview.currency or self.currency}/kWh",
             "known_until": f"{dt_util.as_local(preview.known_until):%Y-%m-%d %H:%M}",
+            "preview": price_rows(preview.prices, preview.at),
             "attribution": as_text(preview.attribution or ""),
         }
 

@@ -6,17 +6,15 @@ from .feeds import FEEDS
 from .feeds.amber import async_amber_sites
 from .feeds.base import Feed, Field
 from .provider import Preview, PriceHealth, PriceProvider, Prices, async_probe, source_currency
-from .tariff import Days, ExportKind, NetworkFee, Tariff
+from .tariff import ExportKind, Tariff
 from .units import PriceUnit
 
 __all__ = [
     "FEEDS",
-    "Days",
     "ExportKind",
     "Feed",
     "Field",
     "InvalidTariffError",
-    "NetworkFee",
     "Preview",
     "PriceError",
     "PriceHealth",

@@ -9,9 +9,10 @@ from .units import PriceUnit
 
 
 class SourceKind(StrEnum):
-    """An entity in Home Assistant, or a feed that is asked directly."""
+    """An entity in Home Assistant, a tariff typed in, or a feed that is asked directly."""
 
     ENTITY = "entity"
+    MANUAL = "manual"
     COMED = "comed"
     OCTOPUS = "octopus"
     ENERGY_CHARTS = "energy_charts"

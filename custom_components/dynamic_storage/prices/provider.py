@@ -2,22 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
-from homeassistant.core import CoreState, HomeAssistant
+from homeassistant.core import CALLBACK_TYPE, CoreState, HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN, LOGGER
+from ..engine.bill.spans import Spans
+from ..engine.clock import Clock
 from ..engine.series import DAY, HOUR, Series
+from ..holidays import async_holidays
 from .config import SourceConfig, SourceKind
 from .errors import PriceError, Problem
 from .feeds import FEEDS
+from .manual import Manual
+from .octoplus import Octoplus
 from .rows import MINUTE, equal, known_until, slot_length
 from .sensors import EntitySource
 from .sensors.entity import PriceEntity
+from .set_prices import SetPrices
 from .source import KEPT_SECONDS, Quotes
 from .tariff import ExportKind, Tariff
 from .tracker import Tracker
@@ -25,6 +31,8 @@ from .tracker import Tracker
 _STORED_VERSION = 1
 _PROBE_DAYS = 35
 _USUAL_DELAY = HOUR
+_QUARTER = 15 * MINUTE
+_CLOCK_AHEAD = 10 * DAY
 # Set-up goes on from the flow's last probe, since some feeds allow only two requests a minute.
 _LAST_PROBE: HassKey[dict[SourceConfig, Tracker]] = HassKey(f"{DOMAIN}_price_probe")
 
@@ -38,6 +46,11 @@ class Prices:
     hint: Series = field(default_factory=Series)
     slot_seconds: int = HOUR
     revision: int = 0
+    usual_price: Series = field(default_factory=Series)
+    """Without `spans`: what the price model learns from."""
+    usual_export_price: Series = field(default_factory=Series)
+    spans: Spans = field(default_factory=Spans)
+    export_spans: Spans = field(default_factory=Spans)
 
 
 @dataclass(frozen=True)
@@ -66,6 +79,8 @@ class Preview:
     source_name: str
     known_until: datetime
     attribution: str | None
+    prices: Prices
+    at: float
 
 
 class PriceProvider:
@@ -91,11 +106,25 @@ class PriceProvider:
         }
         self._import = self._trackers["import"]
         self.entity_ids = {each.entity_id for each in self._configs.values() if each.entity_id}
+        self.set_prices = SetPrices()
+        self._octoplus = Octoplus(hass, source.entity_id)
+        self._holidays: frozenset[date] | None = None
         self._prices = Prices()
-        self._versions: list[tuple[int, int, int]] = []
+        self._versions: list[object] = []
+        self._spans_revision = 0
         self._quoted_export = Series()
         self._troubled_since: datetime | None = None
         self._outage_logged = False
+
+    @property
+    def title(self) -> str:
+        """The source's name."""
+        return self._import.source.title
+
+    @property
+    def answered_at(self) -> float | None:
+        """When the source last gave a good answer; never, if the tariff is typed in."""
+        return None if self._is_manual else self._import.answered_at
 
     @property
     def attribution(self) -> str | None:
@@ -110,12 +139,19 @@ class PriceProvider:
     @property
     def published_at(self) -> int | None:
         """The seconds after local midnight by which tomorrow's prices are usually in, if ever."""
+        if self._is_manual:
+            return 0
         notice, price = self._import.source.notice, self._import.held.price
         if notice is None or not len(price):
             return None
         due = dt_util.utc_from_timestamp(int(price.end[-1]) - notice + _USUAL_DELAY)
         local = dt_util.as_local(due)
         return local.hour * HOUR + local.minute * MINUTE
+
+    @callback
+    def async_listen(self) -> CALLBACK_TYPE:
+        """Listen for sessions that change the price, until the result is called."""
+        return self._octoplus.async_listen()
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Take back stored history, unless it is another source's.
@@ -143,17 +179,29 @@ class PriceProvider:
         With `force`, a real-time source is asked even if its next poll is not due.
         """
         instant, oldest = now.timestamp(), self._oldest(now)
+        await self._async_learn_holidays()
         for tracker in self._trackers.values():
             if force:
                 tracker.hurry(instant)
             await tracker.async_poll(oldest, instant)
             await tracker.async_backfill(oldest, instant)
+        if self.currency in (None, "GBP"):
+            self.set_prices.follow(self._octoplus, instant)
         self._log_outage(self.health(now))
+
+    def market(self, now: datetime) -> Quotes:
+        """Return the source's prices before the tariff. For a typed tariff they are 0."""
+        return self._import.quotes(now.timestamp())
 
     def prices(self, now: datetime) -> Prices:
         """Return the prices; the same object for as long as they stay the same."""
         instant = now.timestamp()
-        versions = [tracker.version(instant) for tracker in self._trackers.values()]
+        if self._holidays is None and self._tariff.timetable.needs_holidays:
+            return self._prices  # None yet, rather than a working day's on a holiday.
+        versions: list[object] = [each.version(instant) for each in self._trackers.values()]
+        if revision := self.set_prices.revision:
+            versions += [revision, instant // _QUARTER]  # A span's edges matter as it nears.
+        versions.append(self._holidays)
         if versions != self._versions:
             self._versions = versions
             self._apply_tariff(self._import.quotes(instant), instant)
@@ -172,6 +220,7 @@ class PriceProvider:
     async def async_preview(self, now: datetime) -> Preview:
         """Fetch the price now, and leave the replies for the next provider. Raises PriceError."""
         instant = now.timestamp()
+        await self._async_learn_holidays()
         for tracker in self._trackers.values():
             await tracker.async_poll(self._oldest(now), instant)
         # What gave no price is asked afresh next time, unless it has told us to wait.
@@ -188,9 +237,16 @@ class PriceProvider:
             for series in (self._import.quotes(instant).price, prices.price, prices.export_price)
         )
         until = dt_util.utc_from_timestamp(known_until(prices.price, instant))
-        return Preview(
-            market, price, export_price, source.currency, source.title, until, source.attribution
-        )
+        about = source.currency, source.title, until, source.attribution, prices, instant
+        return Preview(price if self._is_manual else market, price, export_price, *about)
+
+    @property
+    def _is_manual(self) -> bool:
+        return self._configs["import"].kind is SourceKind.MANUAL
+
+    async def _async_learn_holidays(self) -> None:
+        if self._tariff.timetable.needs_holidays:
+            self._holidays = await async_holidays(self._hass)
 
     def _oldest(self, now: datetime) -> float:
         return (now.timestamp() - self._history_seconds) // DAY * DAY
@@ -199,19 +255,28 @@ class PriceProvider:
         return replace(self._configs[role], token=None, export_product=None).as_dict()
 
     def _apply_tariff(self, market: Quotes, now: float) -> None:
-        tariff, zone, old = self._tariff, dt_util.get_default_time_zone(), self._prices
+        tariff, old, holidays = self._tariff, self._prices, self._holidays or frozenset()
+        zone = dt_util.get_default_time_zone()
+        clock = Clock.from_zone(zone, now - KEPT_SECONDS, now + _CLOCK_AHEAD)
+        price, hint = (tariff.paid(each, clock, holidays) for each in (market.price, market.hint))
         if tariff.export is ExportKind.ENTITY:
             self._quoted_export = self._trackers["export"].quotes(now).price
         elif tariff.export is ExportKind.SOURCE:
             self._quoted_export = market.export
         else:
-            self._quoted_export = tariff.earned(market.price)
-        price, hint = tariff.paid(market.price, zone), tariff.paid(market.hint, zone)
-        export = _extended(self._quoted_export, market.price)
-        slot = min(slot_length(market.price, now), slot_length(export, now), tariff.step)
-        pairs = (price, old.price), (export, old.export_price), (hint, old.hint)
-        if slot != old.slot_seconds or not all(equal(*pair) for pair in pairs):
-            self._prices = Prices(price, export, hint, slot, old.revision + 1)
+            self._quoted_export = tariff.quoted_export(price if self._is_manual else market.price)
+        quoted = _extended(self._quoted_export, market.price)
+        export = tariff.earned(quoted, clock, holidays)
+        slot = min(slot_length(market.price, now), slot_length(quoted, now), tariff.timetable.step)
+        slot = min(slot, self.set_prices.step(clock, now))
+        pairs = (price, old.usual_price), (export, old.usual_export_price), (hint, old.hint)
+        same = (slot, self.set_prices.revision) == (old.slot_seconds, self._spans_revision)
+        if not same or not all(equal(*pair) for pair in pairs):
+            self._spans_revision = self.set_prices.revision
+            paid, earned = self.set_prices.paid, self.set_prices.earned
+            changed = paid.applied(price), earned.applied(export)
+            usual = price, export, paid, earned
+            self._prices = Prices(*changed, hint, slot, old.revision + 1, *usual)
 
     def _missing(self, now: datetime) -> PriceError | None:
         """Return why there is no price to buy or to sell at, or None if there are both."""
@@ -228,7 +293,7 @@ class PriceProvider:
         return PriceError(Problem.NO_EXPORT_PRICE, cause.detail)
 
     def _log_outage(self, health: PriceHealth) -> None:
-        title = self._import.source.title
+        title = self.title
         # While Home Assistant starts, the price entity is often just not there yet.
         if health.problem and not self._outage_logged and self._hass.state is CoreState.running:
             self._outage_logged = True
@@ -247,10 +312,12 @@ def source_currency(hass: HomeAssistant, source: SourceConfig) -> str | None:
     """Return the ISO code of a source's currency, if that is known without asking it."""
     if source.kind is SourceKind.ENTITY:
         return PriceEntity(hass, source.entity_id or "").currency
-    return FEEDS[source.kind].currency
+    return FEEDS[source.kind].currency if source.kind in FEEDS else None
 
 
 def _tracker(hass: HomeAssistant, config: SourceConfig) -> Tracker:
+    if config.kind is SourceKind.MANUAL:
+        return Tracker(Manual())
     kind = EntitySource if config.kind is SourceKind.ENTITY else FEEDS[config.kind]
     return Tracker(kind(hass, config))
 

@@ -9,14 +9,13 @@ import numpy as np
 from homeassistant.util import dt as dt_util
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..engine.bill.periods import LARGEST_PRICE
 from ..engine.inputs import SLOT_LENGTHS
 from ..engine.series import DAY, HOUR, Series
 
 MINUTE = 60
 _QUARTER = 15 * MINUTE
 _LAST_INSTANT = 2**33
-# Per kWh, far above any real price in any currency, and low enough for sums to stay exact.
-_LARGEST_PRICE = 1e6
 _NEIGHBOURS = 4
 
 
@@ -49,7 +48,7 @@ def from_spans(rows: Iterable[tuple[float, float, float]], scale: float = 1) -> 
     """Build prices from (start, end, price). Edges move to the nearest minute."""
     table = np.array(list(rows), dtype=np.float64).reshape(-1, 3)
     dated = ((table[:, :2] > 0) & (table[:, :2] < _LAST_INSTANT)).all(axis=1)
-    table = table[dated & (np.abs(table[:, 2]) < _LARGEST_PRICE / scale)]
+    table = table[dated & (np.abs(table[:, 2]) < LARGEST_PRICE / scale)]
     table[:, :2] = np.rint(table[:, :2] / MINUTE) * MINUTE
     table[:, 2] = (table[:, 2] * scale).round(10)
     return Series.from_rows(zip(*table.T, strict=True))

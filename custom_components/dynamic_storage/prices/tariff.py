@@ -2,21 +2,22 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
-from datetime import time, tzinfo
+from dataclasses import dataclass, replace
+from datetime import date
 from enum import StrEnum
 from typing import Any, Self
 
 import numpy as np
 
+from ..engine.bill.periods import LARGEST_PRICE, Period, PeriodTariff, read_periods
+from ..engine.bill.windows import ALL_MONTHS
 from ..engine.clock import Clock
-from ..engine.inputs import SLOT_LENGTHS
-from ..engine.series import DAY, HOUR, Floats, Ints, Series
+from ..engine.series import HOUR, Series
 from .errors import InvalidTariffError
 from .units import PriceUnit
 
-_EPOCH_WEEKDAY = 3  # 1970-01-01 was a Thursday.
-_SATURDAY = 5
+# Each list of periods, with the key of a row's amount.
+_PERIODS = {"periods": "price", "network_fees": "fee", "export_periods": "price"}
 
 
 class ExportKind(StrEnum):
@@ -28,56 +29,6 @@ class ExportKind(StrEnum):
     SOURCE = "source"
 
 
-class Days(StrEnum):
-    """The days on which a network fee is due."""
-
-    ALL = "all"
-    WEEKDAYS = "weekdays"
-    WEEKEND = "weekend"
-
-
-@dataclass(frozen=True)
-class NetworkFee:
-    """A fee per kWh between two local times. It may pass midnight; equal times mean all day."""
-
-    start: time
-    end: time
-    fee: float
-    days: Days = Days.ALL
-
-    def __post_init__(self) -> None:
-        if not math.isfinite(self.fee) or any(edge % SLOT_LENGTHS[0] for edge in self.edges):
-            raise InvalidTariffError("invalid_network_fee")
-
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> Self:
-        """Read one row of the options."""
-        try:
-            start, end = time.fromisoformat(data["start"]), time.fromisoformat(data["end"])
-            return cls(start, end, float(data["fee"]), Days(data.get("days") or Days.ALL))
-        except (KeyError, TypeError, ValueError) as error:
-            raise InvalidTariffError("invalid_network_fee") from error
-
-    def as_dict(self) -> dict[str, Any]:
-        """Return the row as JSON types."""
-        start, end = self.start.isoformat(), self.end.isoformat()
-        return {"start": start, "end": end, "fee": self.fee, "days": self.days.value}
-
-    @property
-    def edges(self) -> list[int]:
-        """Start and end in seconds after midnight."""
-        return [at.hour * HOUR + at.minute * 60 + at.second for at in (self.start, self.end)]
-
-    def at(self, local: Ints) -> Floats:
-        """Return the fee at each wall-clock time."""
-        start, end = self.edges
-        due = (local - start) % DAY < ((end - start) % DAY or DAY)
-        if self.days is not Days.ALL:
-            weekend = (local // DAY + _EPOCH_WEEKDAY) % 7 >= _SATURDAY
-            due &= weekend == (self.days is Days.WEEKEND)
-        return np.where(due, self.fee, 0.0)
-
-
 @dataclass(frozen=True)
 class Tariff:
     """The user's contract. Amounts are currency per kWh, and fees are before VAT."""
@@ -85,20 +36,25 @@ class Tariff:
     multiplier: float = 1.0
     fee: float = 0.0
     vat_percent: float = 0.0
-    network_fees: tuple[NetworkFee, ...] = ()
+    network_fees: tuple[Period, ...] = ()
     export: ExportKind = ExportKind.FIXED
     export_price: float = 0.0
     export_multiplier: float = 1.0
     export_fee: float = 0.0
     export_entity_id: str | None = None
     export_unit: PriceUnit | None = None
+    price: float | None = None
+    """Of a tariff typed in by hand, outside its periods."""
+    periods: tuple[Period, ...] = ()
+    export_periods: tuple[Period, ...] = ()
 
     def __post_init__(self) -> None:
         if not (0 < self.multiplier < math.inf and 0 <= self.export_multiplier < math.inf):
             raise InvalidTariffError("invalid_multiplier")
         if not 0 <= self.vat_percent <= 100:
             raise InvalidTariffError("invalid_vat")
-        if not math.isfinite(self.fee + self.export_price + self.export_fee):
+        amounts = self.fee, self.export_price, self.export_fee, self.price or 0
+        if not all(abs(amount) < LARGEST_PRICE for amount in amounts):
             raise InvalidTariffError("invalid_fee")
         if self.export is ExportKind.ENTITY and not self.export_entity_id:
             raise InvalidTariffError("export_entity_required")
@@ -107,48 +63,55 @@ class Tariff:
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """Read a config entry's options. What is left out has its default."""
         given = {key: value for key, value in data.items() if value not in (None, "")}
-        given["network_fees"] = tuple(map(NetworkFee.from_dict, given.get("network_fees", ())))
+        try:
+            given |= {name: read_periods(given, name, key) for name, key in _PERIODS.items()}
+        except ValueError as error:
+            raise InvalidTariffError("invalid_period") from error
         given["export"] = ExportKind(given.get("export", ExportKind.FIXED))
         if "export_unit" in given:
             given["export_unit"] = PriceUnit(given["export_unit"])
         return cls(**given)
 
     def as_dict(self) -> dict[str, Any]:
-        """Return the tariff as JSON types."""
-        data = asdict(self) | {
-            "network_fees": [fee.as_dict() for fee in self.network_fees],
+        """Return the tariff as JSON types, with periods as the form has them."""
+        data = vars(self) | {
             "export": self.export.value,
             "export_unit": self.export_unit and self.export_unit.value,
         }
+        for name, key in _PERIODS.items():
+            rows = [_row(period, key) for period in data[name]]
+            data[name] = rows if rows or name == "network_fees" else None
         return {key: value for key, value in data.items() if value is not None}
 
     @property
-    def step(self) -> int:
-        """The longest slot, in seconds, within which the network fees never change."""
-        edges = [edge for fee in self.network_fees for edge in fee.edges]
-        return max(slot for slot in SLOT_LENGTHS if not any(edge % slot for edge in edges))
+    def timetable(self) -> PeriodTariff:
+        """The part that goes by the clock and the calendar."""
+        return PeriodTariff(self.price, self.periods, self.network_fees, None, self.export_periods)
 
-    def paid(self, market: Series, zone: tzinfo) -> Series:
+    def paid(self, market: Series, clock: Clock, holidays: frozenset[date]) -> Series:
         """Return the price of a kWh from the grid."""
-        network: Floats | float = 0.0
-        if self.network_fees and len(market):
-            clock = Clock.from_zone(zone, market.start[0], market.end[-1])
-            market = _split(market, clock, self.step)
-            local = clock.local(market.start)
-            network = np.sum([fee.at(local) for fee in self.network_fees], axis=0)
-        net = market.value * self.multiplier + self.fee + network
-        return Series(market.start, market.end, (net * (1 + self.vat_percent / 100)).round(10))
+        scaled = Series(market.start, market.end, market.value * self.multiplier)
+        net = replace(self.timetable, holidays=holidays).paid(scaled, clock)
+        value = (net.value + self.fee) * (1 + self.vat_percent / 100)
+        return Series(net.start, net.end, value.round(10))
 
-    def earned(self, market: Series) -> Series:
-        """Return the export price, where it is fixed or follows the market."""
+    def quoted_export(self, market: Series) -> Series:
+        """Return the export price outside its periods, where it is fixed or follows the market."""
         if self.export is ExportKind.FIXED:
             return Series(market.start, market.end, np.full(len(market), float(self.export_price)))
         value = market.value * self.export_multiplier - self.export_fee
         return Series(market.start, market.end, value.round(10))
 
+    def earned(self, quoted: Series, clock: Clock, holidays: frozenset[date]) -> Series:
+        """Return the export price, with its periods."""
+        return replace(self.timetable, holidays=holidays).earned(quoted, clock)
 
-def _split(series: Series, clock: Clock, step: int) -> Series:
-    """Cut rows at each multiple of `step` in local time."""
-    grid = np.arange(clock.floor(series.start[0], step) + step, series.end[-1], step)
-    edges = np.unique(np.concatenate([series.start, series.end, grid]))
-    return Series.from_edges(edges, series.means(edges))
+
+def _row(period: Period, key: str) -> dict[str, Any]:
+    window = period.window
+    edges = window.begins, window.ends
+    start, end = (f"{at // HOUR % 24:02}:{at // 60 % 60:02}:00" for at in edges)
+    row = {"start": start, "end": end, key: period.amount, "days": window.days.value}
+    if window.months != ALL_MONTHS:
+        row["months"] = [str(month) for month in sorted(window.months)]
+    return row

@@ -29,6 +29,7 @@ class Tracker:
         self.held = Quotes()
         self._held_revision = 0
         self.error: PriceError | None = None
+        self.answered_at: float | None = None
         self._latest = Update(next_poll=0)
         self._polls = 0
         self._polled = self._next_poll = self._told_to_wait_until = 0.0
@@ -116,7 +117,7 @@ class Tracker:
             wait = min(MINUTE * 2 ** (self._failures - 1), self.source.retry_seconds)
             self._next_poll, self._told_to_wait_until = now + wait, now + error.retry_after
             return
-        self.error, self._failures = None, 0
+        self.error, self._failures, self.answered_at = None, 0, now
         self._latest, self._next_poll = latest, latest.next_poll
         self._polls += 1
         held, new = self.held, latest.quotes

@@ -1,0 +1,78 @@
+"""The `set_price` and `clear_price` actions."""
+
+from datetime import datetime, time, timedelta
+
+from homeassistant.core import ServiceCall
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.util import dt as dt_util
+
+from ..const import DOMAIN
+from ..coordinator import DynamicStorageConfigEntry
+from ..engine.bill.spans import Spans
+from ..engine.inputs import SLOT_LENGTHS
+from ..engine.series import DAY, Series
+from ..prices.rows import MINUTE
+from ..prices.set_prices import FOREVER
+
+MOST_DAYS_AHEAD = 31
+AMOUNTS = (("price", "add"), ("export_price", "export_add"))
+
+
+async def async_set_price(entry: DynamicStorageConfigEntry, call: ServiceCall) -> None:
+    """Set or add to the prices of a span of time, in place of what was set for it before."""
+    given, now = call.data, dt_util.now()
+    counts = [sum(name in given for name in names) for names in AMOUNTS]
+    if max(counts) != 1:
+        raise _refusal("set_price_amounts")
+    if ("end" in given) == ("duration" in given):
+        raise _refusal("set_price_end")
+    since, until = _span(call, now)
+    if until > now.timestamp() + MOST_DAYS_AHEAD * DAY:
+        raise _refusal("price_span_out_of_range", days=str(MOST_DAYS_AHEAD))
+    paid, earned = (
+        Spans(*(Series.from_rows([(since, until, given[it])] * (it in given)) for it in names))
+        for names in AMOUNTS
+    )
+    entry.runtime_data.prices.set_prices.set(paid, earned, now.timestamp())
+    await entry.runtime_data.async_plan_again()
+
+
+async def async_clear_price(entry: DynamicStorageConfigEntry, call: ServiceCall) -> None:
+    """Go back to the usual prices: for a span of time, or else from now on."""
+    now = dt_util.now()
+    entry.runtime_data.prices.set_prices.clear(*_span(call, now), now.timestamp())
+    await entry.runtime_data.async_plan_again()
+
+
+def _span(call: ServiceCall, now: datetime) -> tuple[int, int]:
+    """Return start and end in whole minutes. Times of day mean the next such span to end."""
+    start, end = call.data.get("start"), call.data.get("end")
+    duration: timedelta | None = call.data.get("duration")
+    for days in (-1, 0, 1) if isinstance(start, time) else (0,):
+        begins = _moment(start, now + timedelta(days=days)) if start else now
+        until: float = FOREVER
+        if duration is not None:
+            until = begins.timestamp() + duration.total_seconds()
+        elif end is not None:
+            ends = _moment(end, dt_util.as_local(begins))
+            until = (ends + timedelta(days=isinstance(end, time) and ends <= begins)).timestamp()
+        if until > now.timestamp() and (until != FOREVER or days >= 0):
+            break
+    # The running slot must change at once, however little is left of it.
+    step = MINUTE if start else SLOT_LENGTHS[0]
+    since, until = int(begins.timestamp() // step * step), round(until / MINUTE) * MINUTE
+    if until <= max(since, now.timestamp()) or since < now.timestamp() - DAY:
+        raise _refusal("price_span_out_of_range", days=str(MOST_DAYS_AHEAD))
+    return since, until
+
+
+def _moment(given: time | datetime, day: datetime) -> datetime:
+    """Without an offset, a time is local."""
+    moment = given if isinstance(given, datetime) else datetime.combine(day.date(), given)
+    return moment if moment.tzinfo else moment.replace(tzinfo=dt_util.get_default_time_zone())
+
+
+def _refusal(key: str, **details: str) -> ServiceValidationError:
+    return ServiceValidationError(
+        translation_domain=DOMAIN, translation_key=key, translation_placeholders=details
+    )
