@@ -76,6 +76,8 @@ def threshold_curves(
         if step >= known:
             worth = later.moves[step - known] @ worth
         curve = (net.moves[step] @ worth.reshape(len(worth), -1)).reshape(-1, *worth.shape[1:])
+        if moves.insurance is not None:
+            curve += moves.insurance[step]
         if demands:
             curve = demands.raised(curve, step - 1)
         curves.append(curve)

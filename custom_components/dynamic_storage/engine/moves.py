@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .battery import Grid, Mode
+from .forecast.chain import Matrix
 from .inputs import Settings
 from .series import Floats, Ints
 
@@ -47,6 +48,8 @@ class Moves:
     """With the penalty for passing a cap."""
     cells: Ints
     """`stored_kwh` on the curve's grid."""
+    insurance: Matrix | None = None
+    """[step, cell]: what a kWh is worth just for being in store as the step begins."""
 
     @classmethod
     def possible(
@@ -105,7 +108,7 @@ class Moves:
         bent = np.nonzero((rising > slopes).any(axis=0))
         if len(bent[0]):
             stored = self.stored_kwh[:, steps][:, bent[0], bent[1]]
-            costs = np.nan_to_num(slopes[:, *bent]) * (stored[1:] - stored[:-1])
+            costs = np.nan_to_num(slopes[:, bent[0], bent[1], bent[2]]) * (stored[1:] - stored[:-1])
             costs = np.concatenate([np.zeros((1, len(bent[0]))), costs.cumsum(axis=0)])
             # The hull's slope is the steepest, over all starts, of the flattest chord onwards.
             lengths = stored[1:] - stored[:-1, None]
@@ -128,7 +131,7 @@ def _in_cells(cells: Floats, jumps: Ints | None) -> Ints:
         first = np.maximum.accumulate(np.append(0, np.arange(1, len(jumps)) * ~follows))
         totals -= (totals - cells)[:, first]
         totals[:, jumps < 0] -= 0.49 * (cells[:, jumps < 0] < 0)
-    whole = np.rint(totals).astype(np.int64)
+    whole: Ints = np.rint(totals).astype(np.int64)
     whole[:, 1:] -= whole[:, :-1] * follows[:, None]
     return whole
 
@@ -165,4 +168,4 @@ def _corners(settings: Settings, net_kwh: Floats, hours: Floats, bounds: Bounds)
         highest = np.where(into > 0, np.maximum(high, into), high)
         if battery.power_settable:
             middle = np.where(to_least > 0, to_least, middle)
-    return np.array([lowest, low, np.minimum(np.maximum(middle, low), high), high, highest])
+    return np.array([lowest, low, np.minimum(np.maximum(middle, low), high), high, highest], float)

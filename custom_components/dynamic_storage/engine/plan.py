@@ -225,7 +225,8 @@ def possible_moves(
     jumps = np.zeros(len(hours), np.int64)
     rises = np.diff(scenarios.expected_prices[: known + 1])
     jumps[: len(rises)] = np.sign(rises) * (np.abs(rises) > _JUMP * typical_price)
-    return Moves.possible(settings, scenarios.net_kwh, hours, cell_kwh(settings), bounds, jumps)
+    moves = Moves.possible(settings, scenarios.net_kwh, hours, cell_kwh(settings), bounds, jumps)
+    return replace(moves, insurance=caps.insurance) if caps else moves
 
 
 def _price_tolerance(scenarios: Scenarios, settings: Settings, typical_price: float) -> float:

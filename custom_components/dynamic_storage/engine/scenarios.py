@@ -111,9 +111,9 @@ def look_ahead(model: Model, snapshot: Snapshot, settings: Settings, hours: int)
     if grid.curtail:
         stopped = stopping_pays(known_price, known_export, load_kwh[:known], solar_kwh[:known])
         no_export[:known] = stopped | (known_export < 0)
-        stopped = np.flatnonzero(stopped & (solar_kwh[:known] > 0))
+        dark = np.flatnonzero(stopped & (solar_kwh[:known] > 0))
         net_kwh, later_export = net_kwh.copy(), later_export.clip(0)
-        net_kwh[stopped] = load_kwh[stopped, None]
+        net_kwh[dark] = load_kwh[dark, None]
     least_kwh = least_drawn_kwh(grid, load_kwh, steps.hours, no_export)
     most_kwh = load_kwh + grid.inverter_limit_kw * steps.hours
     most_kwh = np.minimum(most_kwh, grid.import_limit_kw * steps.hours)

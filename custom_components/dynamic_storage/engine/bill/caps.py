@@ -14,6 +14,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..battery import Battery
+from ..curve import CELLS, cell_kwh
+from ..forecast.chain import Matrix
 from ..inputs import Settings, Snapshot
 from ..scenarios import Scenarios
 from ..series import DAY, HOUR, Floats, Ints
@@ -21,6 +23,7 @@ from .charges import PeakCharge
 from .habits import PATH_DAYS, Habits, allowed_kw
 from .shaving import drained_kwh, lacking_kwh, least_cap
 
+DEBUG = False
 STEP_MARGIN = 0.015
 """The share that is kept free below a step: meters lag, and edges belong to either side."""
 
@@ -29,7 +32,9 @@ _CANDIDATES = 20
 _COMMITTED_HOURS = 4
 # Giving way by a kW spares about this many kWh.
 _SHORTAGE_HOURS = 2.0
-_SAVING_FACTOR = 1.0
+_SAVING_FACTOR = 0.7
+_BURST_FACTOR = 2.0
+_FREED = 0.7
 _SURPRISE_FACTOR = 1.0
 
 
@@ -45,6 +50,8 @@ class Caps:
     """The lowest of them in each step, as an import; infinite outside all windows."""
     penalty: Floats
     """For each kWh above `kw`."""
+    insurance: Matrix
+    """[step, cell]: what a stored kWh is worth against bursts in the step."""
 
 
 @dataclass(frozen=True)
@@ -86,9 +93,15 @@ def choose_caps(
         allowed.append(allowed_kw(caps, weights))
         penalties.append(np.where(this_month, aim.penalty, following.penalty) * weights)
     lowest = np.argmin(allowed, axis=0), np.arange(len(steps))
-    return Caps(
-        tuple(billed), np.array(weighted), np.array(allowed)[lowest], np.array(penalties)[lowest]
+    kw, penalty = np.array(allowed)[lowest], np.array(penalties)[lowest]
+    stored_kwh = cell_kwh(settings) * (np.arange(CELLS) + 0.5) * settings.battery.kwh_out_per_level
+    insurance = sum(
+        _BURST_FACTOR
+        * its_penalty[:, None]
+        * habit.bursts.expected(its_kw, steps.hours, steps.part_of_day(HOUR), stored_kwh)
+        for habit, its_kw, its_penalty in zip(habits, allowed, penalties, strict=True)
     )
+    return Caps(tuple(billed), np.array(weighted), kw, penalty, np.asarray(insurance, np.float32))
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,7 +171,8 @@ class _Paths:
         # A battery that runs empty before then has not spread its energy as it could have.
         at_once = least_cap(caps, early.max(axis=-1) - usable - 1e-9)
         too_late = at_once + (at_once - caps[:, None]).clip(0)
-        return np.maximum(np.maximum(needed, too_late), self.beyond_power)
+        most: Floats = np.maximum(np.maximum(needed, too_late), self.beyond_power)
+        return most
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,16 +214,25 @@ class _Month:
 
         kept, worst = caps[:, None], np.maximum(caps, caps[:, None])
         saving = _SAVING_FACTOR * np.interp(caps, self.habits.caps, self.habits.saving)
-        # The worst day comes halfway, on average, and with one top day frees its cap for the rest.
-        freed = (chances @ saving - saving) / (2 * self.charge.top_days)
-        costs = (chances * self._amount(kept, kept, worst)).sum(axis=1)
-        costs -= self.days_left * (saving + freed)
-        later = today = _last_least(costs)
-        if self.charge.top_days > 1:
-            # One day may go higher: it is free, or it is what a margin was kept for.
-            others = np.where(np.tri(len(caps), dtype=bool), caps[later], caps)
-            for_today = (chances * self._amount(caps[later], kept, others)).sum(axis=1)
-            today += _last_least(for_today[later:] - min(self.days_left, 0.5) * saving[later:])
+        amounts = self._amount(kept, kept, worst)
+        # Once the worst day has been paid for, the rest of the month may go as high for free.
+        free = np.maximum.accumulate(amounts.diagonal()).searchsorted(amounts + 1e-9) - 1
+        savings = (1 - _FREED) * saving[:, None] + _FREED * saving[free]
+        costs = (chances * (amounts - self.days_left * savings)).sum(axis=1)
+        DEBUG and print(
+            np.array(
+                [
+                    caps,
+                    costs - costs.min(),
+                    holding.diagonal(),
+                    saving * self.days_left,
+                    amounts.diagonal(),
+                ]
+            ).round(2)
+        )
+        later = _last_least(costs)
+        # Among several top days, today may be free to go higher than the days to come.
+        today = later + _last_least(self._amount(caps[later], caps[later:], caps[later]))
         giving_way = np.maximum(caps[later:] - caps[later], 0.1 * caps[later] + 0.1)
         penalty = ((costs[later:] - costs[later]) / giving_way).max() / _SHORTAGE_HOURS
         billed = self._billed(caps[later], caps[today], caps[later])
@@ -243,7 +266,7 @@ class _Month:
         lowest = max(paid, float(at_edges[0]) if self._starts_flat else 0.0)
         spread = lowest + max(top - lowest, 0.1) * np.linspace(0, 1, _CANDIDATES) ** 2.5
         if self._margin > 1:
-            near = np.outer(at_edges[at_edges < top], (0.9, 0.96, 1, 1.04, 1.1)).ravel()
+            near = np.outer(at_edges[at_edges < top], (0.9, 1, 1.1)).ravel()
             spread = np.append(spread[::3], [*near, spread[-1]])
         caps = np.unique(np.append(spread, at_edges[at_edges < top]))
         return caps.compress(caps >= lowest)
@@ -253,7 +276,7 @@ class _Month:
         table = self.charge.table
         return len(table) > 1 and not table[0].per_kw and self.charge.top_days == 1
 
-    def _amount(self, later: Floats | float, today: Floats, worst: Floats) -> Floats:
+    def _amount(self, later: Floats | float, today: Floats, worst: Floats | float) -> Floats:
         margin = self._margin
         billed = self._billed(later * margin, today * margin, worst * margin)
         return self.charge.amount(billed, len(self.days))
@@ -265,10 +288,12 @@ class _Month:
         top, to_come = self.charge.top_days, int(np.ceil(self.days_left)) - 1
         today = np.maximum(today, self.today_kw)
         if top == 1:
-            return np.maximum(np.maximum(today, worst), self.past_kw.max(initial=0))
+            return np.asarray(np.maximum(today, worst)).clip(self.past_kw.max(initial=0))
         if not to_come:
             today = np.maximum(today, worst)
-        coming = [worst, *[later] * (top - 1)][:to_come]
+        # A cold spell lasts for days. Below a step, do not count on any of them being lower.
+        bad = top if self._margin > 1 else (top + 1) // 2
+        coming = [*[worst] * bad, *[later] * (top - bad)][:to_come]
         peaks = np.sort(np.broadcast_arrays(today, *self.past_kw, *coming), axis=0)
         billed: Floats = peaks[-top:].mean(axis=0)
         return billed

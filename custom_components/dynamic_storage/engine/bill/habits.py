@@ -12,6 +12,7 @@ from ..forecast.home import SHORTEST_SLOT
 from ..forecast.timeline import Timeline
 from ..inputs import Settings, Snapshot
 from ..series import DAY, HOUR, Floats
+from .bursts import Bursts
 from .charges import PeakCharge
 from .shaving import daily_saving, drained_kwh, lacking_kwh, least_cap
 
@@ -26,6 +27,10 @@ _NEED_FACTOR = 1.0
 # Weather lasts, so this many days count as one draw.
 _SPELL_DAYS = 3.0
 _LEVEL_KEPT = 0.5
+_FREAK_DAYS = 0.9
+# The season moves the load of all days to come alike.
+_DRIFT = 0.15
+_DRIFTS = np.array([-1.3, -0.5, 0, 0.5, 1.3])
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +45,7 @@ class Habits:
     """On a day's energy, under each of `caps`."""
     holds: Floats
     """The chance that each of `caps` can be held through a day."""
+    bursts: Bursts
 
     @classmethod
     def fit(cls, charge: PeakCharge, snapshot: Snapshot, settings: Settings, end: int) -> Habits:
@@ -64,7 +70,10 @@ class Habits:
         allowed = allowed_kw(caps[:, None, None], weights)
         export = _filled(export[seen]).clip(0 if settings.grid.curtail else -np.inf)
         within = np.minimum(allowed, settings.grid.import_limit_kw)
-        saving = daily_saving(battery, net, within, _filled(price[seen]), export) @ recency
+        by_day = np.diff(daily_saving(battery, net, within, _filled(price[seen]), export), axis=0)
+        # One freak day of prices does not tell what a higher cap is worth on the others.
+        usual = np.minimum(by_day, np.quantile(by_day, _FREAK_DAYS, axis=1, keepdims=True))
+        saving = np.append(0, (usual @ recency).clip(0).cumsum())
 
         hours, usable = seconds / HOUR, battery.top_kwh - battery.reserve_kwh
         lacking = lacking_kwh(drained_kwh(battery, _with_eve(net), _with_eve(allowed), hours))
@@ -73,11 +82,15 @@ class Habits:
         needed = _NEED_FACTOR * needed
         holds = ndtr((caps[:, None] - needed + 1e-6) / (_NEED_SPREAD * needed + 1e-9)) @ recency
         midnight = -int(past.part_of_day(seconds)[0])
-        return cls(seconds, _surprises(net, midnight), caps, np.maximum.accumulate(saving), holds)
+        hour_of_day = past.part_of_day(HOUR).reshape(days, -1)[seen].ravel()
+        bursts = Bursts.fit(net.ravel(), seconds, hour_of_day)
+        return cls(seconds, _surprises(net, midnight), caps, saving, holds, bursts)
 
     def chance_to_hold(self, caps: Floats, days: float) -> Floats:
         """Return the chance that no day of so many needs more than each cap."""
-        return np.interp(caps, self.caps, self.holds) ** (max(days, 0) / _SPELL_DAYS)
+        by_day = np.interp(caps[:, None] * np.exp(_DRIFT * _DRIFTS), self.caps, self.holds)
+        chance: Floats = (by_day ** (max(days, 0) / _SPELL_DAYS)).mean(axis=1)
+        return chance
 
 
 def allowed_kw(cap_kw: Floats | float, weights: Floats) -> Floats:
