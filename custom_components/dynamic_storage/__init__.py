@@ -11,7 +11,7 @@ from homeassistant.helpers.typing import ConfigType
 from .actions import async_setup_actions
 from .const import DOMAIN
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
-from .frontend import async_register_card
+from .frontend import async_remove_page, async_setup_frontend, async_show_page
 from .issues import LEFT_BEHIND, Problem, async_clear_notices, async_raise_notice
 from .renames import async_follow_renames, async_take_renames
 from .settings import EntrySettings
@@ -35,12 +35,13 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all entries share."""
     async_setup_actions(hass)
     async_follow_renames(hass)
-    await async_register_card(hass)
+    await async_setup_frontend(hass)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> bool:
     """Start without waiting for prices or sensors: a crash may have left the battery charging."""
+    await async_show_page(hass)
     coordinator = DynamicStorageCoordinator(hass, entry, _read_settings(hass, entry))
     await coordinator.async_restore(async_take_renames(hass, entry))
     entry.runtime_data = coordinator
@@ -62,6 +63,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: DynamicStorageConfigEnt
 
 async def async_remove_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> None:
     """Delete what was stored. A warning that the battery may be stuck outlives the entry."""
+    async_remove_page(hass, entry)
     async_clear_notices(hass, entry, keep=LEFT_BEHIND)
     for name in StoreName:
         await open_store(hass, entry.entry_id, name).async_remove()

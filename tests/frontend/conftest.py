@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from custom_components.dynamic_storage.frontend import CARD_FOLDER
+from custom_components.dynamic_storage.frontend import MODULES_FOLDER
 
 from .chromium import open_page
 from .replies import NOW
@@ -17,7 +17,7 @@ async def page():
 
     async def serve(route):
         name = route.request.url.removeprefix(f"{ORIGIN}/")
-        await route.fulfill(path=CARD_FOLDER.parent / name if name else STAGE)
+        await route.fulfill(path=MODULES_FOLDER.parent / name if name else STAGE)
 
     phone = {"viewport": {"width": 340, "height": 1400}, "has_touch": True}
     async with open_page(timezone_id="America/New_York", **phone) as page:

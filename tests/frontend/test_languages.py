@@ -6,12 +6,12 @@ import pytest
 from custom_components.dynamic_storage.engine.battery import Mode
 from custom_components.dynamic_storage.engine.inputs import Strategy
 from custom_components.dynamic_storage.engine.reasons import Reason
-from custom_components.dynamic_storage.frontend import CARD_FOLDER
+from custom_components.dynamic_storage.frontend import MODULES_FOLDER
 from custom_components.dynamic_storage.state import Status
 
 
 def texts(language):
-    source = (CARD_FOLDER / "languages" / f"{language}.js").read_text()
+    source = (MODULES_FOLDER / "languages" / f"{language}.js").read_text()
     return json.loads(source.partition("\nexport default ")[2].rstrip(";\n"))
 
 

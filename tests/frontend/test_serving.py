@@ -28,14 +28,14 @@ async def test_every_module_is_reached_from_the_one_that_pages_load(hass, hass_c
         imports = re.findall(r'(?:from |import\()"([^"]+\.js)"', await response.text())
         waiting |= {url.join(URL(name)) for name in imports} - reached
 
-    folder = frontend.CARD_FOLDER
+    folder = frontend.MODULES_FOLDER
     assert reached == {main.parent / str(path.relative_to(folder)) for path in folder.rglob("*.js")}
 
 
 async def test_a_change_to_any_module_changes_the_folder_in_the_address(
     hass, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(frontend, "CARD_FOLDER", tmp_path)
+    monkeypatch.setattr(frontend, "MODULES_FOLDER", tmp_path)
     module = tmp_path / "chart" / "scales.js"
     module.parent.mkdir()
     module.write_text("// old")

@@ -8,7 +8,7 @@ from typing import Any
 
 import probatio
 from homeassistant.auth.permissions.const import POLICY_CONTROL
-from homeassistant.const import ATTR_CONFIG_ENTRY_ID, Platform
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID
 from homeassistant.core import (
     HomeAssistant,
     ServiceCall,
@@ -18,7 +18,6 @@ from homeassistant.core import (
 )
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.service import async_get_config_entry
 
 from ..const import DOMAIN
@@ -28,7 +27,8 @@ from ..engine.bill.periods import LARGEST_PRICE
 from .analysis import async_backtest, async_size_battery
 from .charge_by import async_cancel_charge_by, async_charge_by
 from .history import FEWEST_DAYS
-from .plan import async_get_plan
+from .permissions import async_may_control
+from .plan import describe_plan
 from .set_price import AMOUNTS, async_clear_price, async_set_price
 
 type Handler = Callable[
@@ -46,23 +46,9 @@ def _number(lowest: float, highest: float | None = None) -> Callable[[Any], floa
     return probatio.All(probatio.Coerce(float), _finite, probatio.Range(lowest, highest))
 
 
-async def _async_may_control(entry: DynamicStorageConfigEntry, call: ServiceCall) -> bool:
-    """Tell whether the caller may turn the Control switch or, without one, change the settings."""
-    if not call.context.user_id:
-        return True  # An automation, or Home Assistant itself.
-    if not (user := await call.hass.auth.async_get_user(call.context.user_id)):
-        return False
-    entities = er.async_entries_for_config_entry(er.async_get(call.hass), entry.entry_id)
-    needed = [it for it in entities if it.unique_id == f"{entry.entry_id}_control"] or [
-        it for it in entities if it.domain in (Platform.NUMBER, Platform.SELECT)
-    ]
-    allowed = [user.permissions.check_entity(it.entity_id, POLICY_CONTROL) for it in needed]
-    return all(allowed) if allowed else user.permissions.access_all_entities(POLICY_CONTROL)
-
-
 async def _async_get_plan(entry: DynamicStorageConfigEntry, call: ServiceCall) -> ServiceResponse:
-    may_control = await _async_may_control(entry, call)
-    return {**(await async_get_plan(entry, call) or {}), "may_control": may_control}
+    may_control = await async_may_control(call.hass, entry, call.context.user_id)
+    return describe_plan(entry.runtime_data, call.data["past_hours"]) | {"may_control": may_control}
 
 
 async def _async_override(entry: DynamicStorageConfigEntry, call: ServiceCall) -> None:
@@ -143,6 +129,7 @@ def async_setup_actions(hass: HomeAssistant) -> None:
 
 async def _async_call(handler: Handler, call: ServiceCall) -> ServiceResponse:
     entry = async_get_config_entry(call.hass, DOMAIN, call.data.get(ATTR_CONFIG_ENTRY_ID))
-    if handler is not _async_get_plan and not await _async_may_control(entry, call):
+    user_id = call.context.user_id
+    if handler is not _async_get_plan and not await async_may_control(call.hass, entry, user_id):
         raise Unauthorized(call.context, config_entry_id=entry.entry_id, permission=POLICY_CONTROL)
     return await handler(entry, call)

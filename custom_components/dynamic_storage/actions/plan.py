@@ -1,18 +1,20 @@
-"""The `get_plan` action."""
+"""What the `get_plan` action, the page and the card are told."""
 
 import math
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-from homeassistant.core import ServiceCall, ServiceResponse
 from homeassistant.util import dt as dt_util
 
-from ..coordinator import DynamicStorageConfigEntry
+from ..coordinator import DynamicStorageCoordinator
+from ..engine.battery import Mode
+from ..engine.choices import FORCED
 from ..engine.decision import Decision
 from ..engine.outlook import ExpectedSlot
+from ..engine.physics import advance
 from ..engine.series import HOUR, Series
-from ..journal import JournalEntry
+from ..peaks.sensors import cap_kw, month_attributes
 from ..state import State
 from .replay import RUNNING_REPLAY
 
@@ -21,31 +23,36 @@ type Row = dict[str, Any]
 DECIMALS = 5
 
 
-async def async_get_plan(entry: DynamicStorageConfigEntry, call: ServiceCall) -> ServiceResponse:
+def describe_plan(coordinator: DynamicStorageCoordinator, past_hours: float) -> Row:
     """Return what is known now. There is an answer in every status."""
-    coordinator = entry.runtime_data
     state, battery = coordinator.data, coordinator.batteries.pool
-    since = state.now - call.data["past_hours"] * HOUR
-    replay = call.hass.data.get(RUNNING_REPLAY)
-    override, learning = state.override, state.learning
+    since = state.now - past_hours * HOUR
+    replay = coordinator.hass.data.get(RUNNING_REPLAY)
+    override, learning, goal = state.override, state.learning, coordinator.goals.level
     active_mode = coordinator.batteries.active_mode
     response: Row = {
         "currency": coordinator.currency,
         "status": state.status.value,
         "control": coordinator.control_enabled,
+        "advice_only": coordinator.settings.control.advice_only,
+        "has_battery": coordinator.settings.has_battery,
+        "price": state.price,
         "strategy": coordinator.settings.strategy.value,
         "capacity_kwh": battery.capacity_kwh,
         "reserve_kwh": battery.reserve_kwh,
+        "ceiling_kwh": battery.top_kwh,
+        "modes": [mode.value for mode in Mode if mode in battery.modes],
         "level_kwh": state.reading.level_kwh,
         "attribution": coordinator.prices.attribution,
-        "decision": state.decision and _decision(state.decision, state),
+        "decision": state.decision and _decision(state.decision, coordinator),
         "active_mode": active_mode and active_mode.value,
         "override": override
         and {
             "mode": override.mode.value,
-            "until": _iso(override.until),
+            "until": iso(override.until),
             "target_kwh": override.target_kwh,
         },
+        "charge_by": goal and {"target_level": goal.percent, "time": iso(goal.at)},
         "learning": learning
         and {
             "missing": learning.missing,
@@ -53,30 +60,47 @@ async def async_get_plan(entry: DynamicStorageConfigEntry, call: ServiceCall) ->
             "need_hours": learning.need_hours,
         },
         "slots": _slots(state),
-        "past": _past(coordinator.journal.since(since), state, since),
+        "past": _past(coordinator, since),
         "one_shot_loads": [
-            asdict(load) | {"earliest": _iso(load.earliest), "deadline": _iso(load.deadline)}
+            asdict(load) | {"earliest": iso(load.earliest), "deadline": iso(load.deadline)}
             for load in (state.outlook.one_shot_loads if state.outlook else ())
         ],
+        "cap_kw": cap_kw(state),
+        "peaks": month_attributes(coordinator.peaks, state)["charges"],
+        "loads": [],
         "savings": asdict(coordinator.savings.totals),
         "replay": replay and {"action": replay.action, "progress": round(replay.progress, 2)},
     }
-    return {key: _rounded(value) for key, value in response.items()}
+    return {key: rounded(value) for key, value in response.items()}
 
 
-def _decision(decision: Decision, state: State) -> Row:
+def _decision(decision: Decision, coordinator: DynamicStorageCoordinator) -> Row:
+    state = coordinator.data
     return {
         "mode": decision.mode.value,
         "reason": decision.reason.value,
         "target_kwh": decision.target_kwh,
+        "reach_kwh": _reach(decision, coordinator),
         "power_kw": decision.power_kw,
         "price": state.price,
         "export_price": state.prices.export_price.at(state.now),
         "stored_value": decision.stored_value,
         "charge_below_price": decision.charge_below_price,
         "discharge_above_price": decision.discharge_above_price,
-        "until": _iso(decision.slot_end),
+        "until": iso(decision.slot_end),
     }
+
+
+def _reach(decision: Decision, coordinator: DynamicStorageCoordinator) -> float | None:
+    """Return how far a charge or an export gets in the decision's time, which may be short."""
+    state = coordinator.data
+    if decision.mode not in FORCED or (level := state.reading.level_kwh) is None:
+        return None
+    battery = coordinator.engine_settings(dt_util.utcnow()).battery
+    hours = max(decision.slot_end - state.now, 0) / HOUR
+    return advance(
+        battery, decision.mode, decision.target_kwh, decision.power_kw, level, 0.0, hours
+    )[0]
 
 
 def _slots(state: State) -> list[Row]:
@@ -92,6 +116,8 @@ def _slots(state: State) -> list[Row]:
             "discharge_above_price",
             "decision",
             "level_kwh",
+            "cap_kw",
+            "solar_limit",
         )
     )
     return [
@@ -99,18 +125,20 @@ def _slots(state: State) -> list[Row]:
         | dict.fromkeys(("price", "price_low", "price_high"), price)
         | {"price_known": True, "export_price": state.prices.export_price.at(start)}
         | unplanned
+        | {"loads_kwh": {}}
         for start, end, price in zip(known.start, known.end, known.value, strict=True)
     ]
 
 
 def _expected(slot: ExpectedSlot) -> Row:
     row = vars(slot) | _period(slot.start, slot.end)
-    row["decision"] = row.pop("mode").value
+    row["decision"], row["solar_limit"] = row.pop("mode").value, slot.solar_limit.value
     return row
 
 
-def _past(entries: list[JournalEntry], state: State, since: float) -> list[Row]:
-    """Return the journal with its prices, and prices alone for the time that it lacks."""
+def _past(coordinator: DynamicStorageCoordinator, since: float) -> list[Row]:
+    """Return the journal with what was measured, and that alone for the time that it lacks."""
+    state, home, entries = coordinator.data, coordinator.home, coordinator.journal.since(since)
     prices = state.prices.price.between(since, state.now)
     journal = Series.from_rows((entry.start, entry.end, row) for row, entry in enumerate(entries))
     unrecorded = Series(prices.start, prices.end, np.full(len(prices), -1.0))
@@ -121,11 +149,15 @@ def _past(entries: list[JournalEntry], state: State, since: float) -> list[Row]:
     ):
         if int(end) <= max(start, since):
             continue
-        entry = entries[int(row)] if row >= 0 else None
+        entry, hours = entries[int(row)] if row >= 0 else None, (int(end) - start) / HOUR
         past.append(
             _period(start, int(end))
             | {
                 "price": prices.at(start),
+                "export_price": state.prices.export_price.at(start),
+                "load_kwh": _mean(home.load, start, int(end)) * hours,
+                "solar_kwh": _mean(home.solar, start, int(end)) * hours,
+                "import_kw": _mean(coordinator.peaks.imported, start, int(end)),
                 "decision": entry and entry.mode and entry.mode.value,
                 "level_kwh": entry and entry.level_kwh,
                 "charge_below_price": entry and entry.charge_below_price,
@@ -135,20 +167,26 @@ def _past(entries: list[JournalEntry], state: State, since: float) -> list[Row]:
     return past
 
 
+def _mean(power: Series, start: int, end: int) -> float:
+    """Return NaN where too little was measured."""
+    return float(power.means(np.array([start, end]))[0])
+
+
 def _period(start: float, end: float) -> Row:
-    return {"start": _iso(start), "end": _iso(end)}
+    return {"start": iso(start), "end": iso(end)}
 
 
-def _iso(instant: float) -> str:
+def iso(instant: float) -> str:
+    """Return the local time in ISO 8601."""
     return dt_util.as_local(dt_util.utc_from_timestamp(int(instant))).isoformat()
 
 
-def _rounded(value: Any) -> Any:
+def rounded(value: Any) -> Any:
     """Return plain numbers without noise, and None for those that JSON cannot hold."""
     if isinstance(value, dict):
-        return {key: _rounded(item) for key, item in value.items()}
+        return {key: rounded(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_rounded(item) for item in value]
+        return [rounded(item) for item in value]
     if isinstance(value, float):
         return round(float(value), DECIMALS) if math.isfinite(value) else None
     return value

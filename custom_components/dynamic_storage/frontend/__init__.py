@@ -1,29 +1,72 @@
-"""Serve the dashboard card and have every page load it."""
+"""Serve the page in the sidebar and the dashboard card."""
 
 import hashlib
 from pathlib import Path
 
-from homeassistant.components.frontend import add_extra_js_url
+from homeassistant.components import frontend, panel_custom
 from homeassistant.components.http.server import StaticPathConfig
-from homeassistant.core import HomeAssistant
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
+from .commands import async_register_commands
 
-CARD_FOLDER = Path(__file__).parent / "card"
+MODULES_FOLDER = Path(__file__).parent / "www"
+PAGE_PATH = "dynamic-storage"
+
+_MODULES_URL: HassKey[str] = HassKey(f"{DOMAIN}_modules")
+_SHOWN_AT: HassKey[str] = HassKey(f"{DOMAIN}_page")
 
 
-async def async_register_card(hass: HomeAssistant) -> None:
-    """Make `custom:dynamic-storage-card` available on all dashboards."""
+async def async_setup_frontend(hass: HomeAssistant) -> None:
+    """Serve the modules, and make `custom:dynamic-storage-card` available on all dashboards."""
     # A query string would renew only the first module. With the fingerprint in the folder's
     # name, its relative imports are renewed too, and browsers may cache them all.
-    url = f"/{DOMAIN}/{await hass.async_add_executor_job(_fingerprint)}"
-    await hass.http.async_register_static_paths([StaticPathConfig(url, str(CARD_FOLDER))])
-    add_extra_js_url(hass, f"{url}/main.js")
+    url = hass.data[_MODULES_URL] = f"/{DOMAIN}/{await hass.async_add_executor_job(_fingerprint)}"
+    await hass.http.async_register_static_paths([StaticPathConfig(url, str(MODULES_FOLDER))])
+    frontend.add_extra_js_url(hass, f"{url}/card/main.js")
+    async_register_commands(hass)
+
+
+@callback
+def page_path(hass: HomeAssistant) -> str:
+    """Return where the page is, or will be. A dashboard of the same name keeps its address."""
+    if path := hass.data.get(_SHOWN_AT):
+        return path
+    path = PAGE_PATH
+    while frontend.async_panel_exists(hass, path):
+        path += "-page"
+    return path
+
+
+async def async_show_page(hass: HomeAssistant) -> None:
+    """Put the page that all entries share in the sidebar. It stays while an entry reloads."""
+    if _SHOWN_AT in hass.data:
+        return
+    path = hass.data[_SHOWN_AT] = page_path(hass)
+    await panel_custom.async_register_panel(
+        hass,
+        path,
+        "dynamic-storage-page",
+        sidebar_title="Dynamic Storage",
+        sidebar_icon="mdi:home-battery",
+        module_url=f"{hass.data[_MODULES_URL]}/page/main.js",
+        handle_safe_area=True,
+    )
+
+
+@callback
+def async_remove_page(hass: HomeAssistant, removed: ConfigEntry) -> None:
+    """Take the page away with the last entry."""
+    others = [it for it in hass.config_entries.async_entries(DOMAIN) if it is not removed]
+    if not others and (path := hass.data.pop(_SHOWN_AT, None)):
+        frontend.async_remove_panel(hass, path)
 
 
 def _fingerprint() -> str:
-    """Return a name that changes whenever any of the card's files does."""
+    """Return a name that changes whenever any of the modules does."""
     digest = hashlib.sha256()
-    for path in sorted(CARD_FOLDER.rglob("*.js")):
+    for path in sorted(MODULES_FOLDER.rglob("*.js")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

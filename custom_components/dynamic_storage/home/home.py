@@ -103,6 +103,11 @@ class Home:
         self._troubles: set[str] = set()
 
     @property
+    def wiring(self) -> Wiring:
+        """The sensors in use."""
+        return self._meter.wiring
+
+    @property
     def entity_ids(self) -> set[str]:
         """The entities to call `observe` for. The dashboard's meters join at the first update."""
         wiring = self._meter.wiring

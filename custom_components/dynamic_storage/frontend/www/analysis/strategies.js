@@ -1,0 +1,62 @@
+// What each strategy would have saved, beside hindsight.
+
+import { linear } from "../chart/scales.js";
+import { html } from "../dom.js";
+import { figures, table, tableRow } from "../widgets.js";
+
+export const strategies = {
+  symbol: "history",
+  caveats: ["too_short"],
+  fields: () => [],
+  ask: () => ({}),
+  verdict: ({ verdict, days, strategy_in_use: inUse }, locale) =>
+    locale.text(`strategies.verdict.${verdict.key}`, {
+      days: locale.number(days),
+      saving: locale.money(verdict.saving),
+      share: locale.percent((verdict.share ?? 0) / 100),
+      gain: locale.money(verdict.gain ?? 0),
+      best: locale.text(`strategy.${verdict.best}`),
+      in_use: locale.text(`strategy.${inUse}`),
+    }),
+  draw,
+};
+
+/** Each strategy's saving as a bar, the best first, under what hindsight would have saved. */
+function draw(result, { locale, text }) {
+  const possible = result.possible_saving;
+  const rows = [
+    {
+      strategy: "hindsight",
+      saving: possible,
+      share_of_possible_saving: possible > 0 ? 100 : null,
+    },
+    ...result.strategies.toSorted((a, b) => b.saving - a.saving),
+  ].filter((row) => row.saving != null);
+  const savings = rows.map((row) => row.saving);
+  const place = linear([Math.min(0, ...savings), Math.max(0.01, ...savings)], [0, 100]);
+
+  const drawRow = ({ strategy, saving, share_of_possible_saving: share }) => {
+    const inUse = strategy === result.strategy_in_use;
+    const [from, to] = [place(Math.min(saving, 0)), place(Math.max(saving, 0))];
+    const bar = html("i", {
+      class: saving < 0 ? "loss" : null,
+      style: `margin-inline-start: ${from}%; width: ${to - from}%`,
+    });
+    const name = text(`strategy.${strategy}`);
+    return tableRow(
+      inUse ? "in-use" : strategy,
+      [inUse ? text("strategy.in_use", { name }) : name, bar],
+      [locale.money(saving), share != null && locale.percent(share / 100)],
+    );
+  };
+  const headings = ["strategy", "saving", "share"].map((key) => text(`strategies.${key}`));
+  return [
+    table(headings, rows.map(drawRow)),
+    figures(
+      ["no_battery", "self_consumption"].map((key) => [
+        text(`strategies.bill_${key}`),
+        result.bills[key] != null && locale.money(result.bills[key]),
+      ]),
+    ),
+  ];
+}

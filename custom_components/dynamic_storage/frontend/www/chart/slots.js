@@ -1,0 +1,35 @@
+import { HOUR_MS } from "./scales.js";
+
+/** Return a slot with instants in place of ISO times, and with its energies as mean powers. */
+export function parse(slot) {
+  const [start, end] = [Date.parse(slot.start), Date.parse(slot.end)];
+  const kw = (kwh) => (kwh == null ? null : (kwh * HOUR_MS) / (end - start));
+  const loads = Object.entries(slot.loads_kwh ?? {}).map(([id, kwh]) => [id, kw(kwh)]);
+  return {
+    ...slot,
+    start,
+    end,
+    load_kw: kw(slot.load_kwh),
+    solar_kw: kw(slot.solar_kwh),
+    loads_kw: Object.fromEntries(loads),
+  };
+}
+
+/** Return the slots to draw, past and coming. */
+export function visibleSlots(plan, pastHours, futureHours, now) {
+  const coming = plan.slots.map(parse);
+  const past = plan.past.map((slot) => ({ ...parse(slot), price_known: true }));
+  // Both lists hold the current slot. It stays split only where the decision changed within it.
+  const [latest, current] = [past.at(-1), coming[0]];
+  if (latest?.start >= current?.start && latest.decision === current.decision) past.pop();
+  if (past.at(-1)?.end > current?.start) current.start = past.at(-1).end;
+  const withLevelBefore = (slot, index, all) => ({
+    ...slot,
+    level_before_kwh: all[index - 1]?.end === slot.start ? all[index - 1].level_kwh : null,
+  });
+  return [...past, ...coming]
+    .map(withLevelBefore)
+    .filter(
+      (slot) => slot.end > now - pastHours * HOUR_MS && slot.start < now + futureHours * HOUR_MS,
+    );
+}

@@ -1,0 +1,178 @@
+// What the owner can ask of the battery: Control, the reserve, an override and a level by a time.
+
+import { html } from "../dom.js";
+import { button, field, form, icon, line, list, numberInput, select, toggle } from "../widgets.js";
+
+const OVERRIDE_MINUTES = [15, 30, 60, 120, 180, 240, 360, 480, 720, 1440];
+const WITHOUT_TARGET = ["hold", "idle"];
+// Typing a time or holding an arrow key changes an input many times.
+const SETTLE_MS = 800;
+
+const settling = new WeakMap();
+
+/** An input that sets an entity's value by itself, and shows the entity's again afterwards. */
+export function liveInput(home, entityId, name, attributes) {
+  const send = async (input) => {
+    const value = input.value;
+    if (!input.checkValidity()) return input.matches(":focus") && input.reportValidity();
+    await home.set(entityId, "set_value", { [name]: value });
+    if (input.value === value) input.form.reset();
+  };
+  const onchange = ({ target }) => {
+    clearTimeout(settling.get(target));
+    settling.set(target, setTimeout(send, SETTLE_MS, target));
+  };
+  // Only a form can make an input follow its attribute again.
+  const onblur = ({ target }) => target.checkValidity() || target.form.reset();
+  return form(() => {}, {}, html("input", { required: "", onchange, onblur, ...attributes }));
+}
+
+export function drawControls(home) {
+  const { plan, text } = home;
+  const rows = [
+    drawControl(home),
+    ...(plan.has_battery
+      ? [drawReserve, drawOverride, drawChargeBy].map((draw) => draw(home))
+      : []),
+  ];
+  return [list(rows, "divided"), !plan.may_control && html("p", {}, text("controls.read_only"))];
+}
+
+const percent = (plan, kwh) => Math.round((100 * kwh) / plan.capacity_kwh);
+
+/** Whether an override or a level would be refused. */
+const needsControl = (plan) => !plan.control && !plan.advice_only;
+
+const group = (title, ...content) =>
+  html("div", { class: "stack close", role: "group", "aria-label": title }, content);
+
+function drawControl(home) {
+  const { plan, text } = home;
+  const entityId = home.entities.control;
+  if (!entityId) return null;
+  const [title, state] = [text("controls.control"), plan.control ? "on" : "off"];
+  const press = () => home.set(entityId, plan.control ? "turn_off" : "turn_on");
+  return [
+    line(
+      icon("auto-mode"),
+      title,
+      text(`controls.control.${state}`),
+      plan.may_control
+        ? toggle(title, plan.control, press, home.isBusy(entityId))
+        : text(`controls.${state}`),
+    ),
+    home.refusals(entityId),
+  ];
+}
+
+function drawReserve(home) {
+  const { plan, locale, text } = home;
+  const [entityId, title] = [home.entities.reserve, text("chart.reserve")];
+  const input = {
+    type: "number",
+    "aria-label": title,
+    min: 0,
+    max: percent(plan, plan.ceiling_kwh),
+    value: percent(plan, plan.reserve_kwh),
+  };
+  return [
+    line(
+      icon("battery-low"),
+      title,
+      text("controls.reserve.about"),
+      plan.may_control && entityId
+        ? field("", liveInput(home, entityId, "value", input), "%")
+        : locale.percent(plan.reserve_kwh / plan.capacity_kwh),
+    ),
+    home.refusals(entityId),
+  ];
+}
+
+/** A wish that stands, with the button that ends it; or the form that makes one. */
+function drawWish(home, { name, symbol, standing, end, submit, fields }) {
+  const { plan, text } = home;
+  const [title, busy] = [text(`controls.${name}`), home.isBusy(name)];
+  const isOpen = plan.may_control && !needsControl(plan);
+  const about = plan.may_control && !isOpen ? "needs_control" : isOpen ? `${name}.about` : "none";
+  // One button starts and ends, so that the keyboard's focus stays on it.
+  const action = standing
+    ? button(text(`controls.${name}.end`), () => home.act(name, end), { busy })
+    : button(text(`controls.${name}.start`), null, { busy });
+  return group(
+    title,
+    line(icon(symbol), title, !standing && text(`controls.${about}`)),
+    (standing || isOpen) &&
+      form(
+        submit,
+        { class: "fields" },
+        standing ? html("strong", { class: "standing" }, standing) : html("div", {}, fields),
+        plan.may_control && action,
+      ),
+    home.refusals(name),
+  );
+}
+
+function drawOverride(home) {
+  const { plan, locale, text } = home;
+  const { override, modes } = plan;
+  const mode = modes.includes(home.chosen.mode) ? home.chosen.mode : modes[0];
+  const choose = ({ target }) => home.choose({ mode: target.value });
+  const durations = OVERRIDE_MINUTES.map((minutes) => [minutes, locale.duration(minutes * 60_000)]);
+  const [min, max] = [plan.reserve_kwh, plan.ceiling_kwh].map((kwh) => percent(plan, kwh));
+  const limits = { min, max, step: 1, placeholder: mode === "charge" ? max : min };
+  return drawWish(home, {
+    name: "override",
+    symbol: "hand-back-right-outline",
+    standing:
+      override &&
+      text("controls.override.standing", {
+        mode: text(`mode.${override.mode}`),
+        time: locale.moment(Date.parse(override.until), Date.now()),
+      }),
+    end: "end_override",
+    submit: ({ minutes, ...fields }) =>
+      home.act("override", "override", { ...fields, duration: { minutes: Number(minutes) } }),
+    fields: [
+      field(
+        text("controls.mode"),
+        select(
+          "mode",
+          modes.map((it) => [it, text(`mode.${it}`)]),
+          mode,
+          { onchange: choose },
+        ),
+      ),
+      field(text("controls.duration"), select("minutes", durations, 60)),
+      !WITHOUT_TARGET.includes(mode) &&
+        field(text("controls.stop_at"), numberInput("target_level", limits), "%"),
+    ],
+  });
+}
+
+function drawChargeBy(home) {
+  const { plan, locale, text } = home;
+  if (!plan.modes.includes("charge")) return null;
+  const [goal, max] = [plan.charge_by, percent(plan, plan.ceiling_kwh)];
+  const limits = { min: 0, max, step: 1, value: max, required: "" };
+  const instant = (time) => new Date(locale.nextTime(time, Date.now())).toISOString();
+  return drawWish(home, {
+    name: "charge_by",
+    symbol: "battery-clock-outline",
+    standing:
+      goal &&
+      text("controls.charge_by.standing", {
+        level: locale.percent(goal.target_level / 100),
+        time: locale.moment(Date.parse(goal.time), Date.now()),
+      }),
+    end: "cancel_charge_by",
+    submit: ({ time, ...fields }) =>
+      home.act("charge_by", "charge_by", { ...fields, time: instant(time) }),
+    fields: [
+      field(text("controls.level"), numberInput("target_level", limits), "%"),
+      field(
+        text("controls.time"),
+        html("input", { name: "time", type: "time", value: "07:00", required: "" }),
+      ),
+    ],
+  });
+}

@@ -1,0 +1,163 @@
+// The plan as a short list: "02:00 – 04:30, charge to 90%, about 0.11".
+
+import { HOUR_MS } from "../chart/scales.js";
+import { runs } from "../chart/shapes.js";
+import { parse } from "../chart/slots.js";
+import { html } from "../dom.js";
+import { badge, dotted, line, list } from "../widgets.js";
+import { LOAD_ICONS, loadLook } from "./loads.js";
+
+export const MODE_ICONS = {
+  charge: "battery-arrow-up",
+  discharge: "home-battery",
+  hold: "battery-lock",
+  idle: "pause",
+  export: "transmission-tower-import",
+};
+
+const RESTING = ["hold", "idle"];
+// Runs of one kind with no more than this between them are told as one, "with pauses".
+const PAUSE_MS = 0.75 * HOUR_MS;
+// As a share of the capacity: less is not worth a word.
+const LEVEL_NOISE = 0.015;
+
+const comingSlots = (plan, now) => plan.slots.map(parse).filter((slot) => slot.end > now);
+
+/** Return the battery's coming runs: `mode`, `start`, `end`, `slots`, `imposed` and `paused`. */
+export function batteryRuns(plan, now) {
+  if (!plan.has_battery || !plan.decision) return [];
+  let level = plan.level_kwh;
+  const slots = comingSlots(plan, now).map((slot) => {
+    const moved = slot.level_kwh - level;
+    level = slot.level_kwh;
+    return { ...slot, moved };
+  });
+  const overrideEnd = plan.override ? Date.parse(plan.override.until) : 0;
+  const isImposed = (slot) => slot.start < overrideEnd;
+  const found = [];
+  for (const run of runs(slots, (slot) => slot.decision && slot.decision + isImposed(slot))) {
+    const [{ decision: mode, start }, last] = [run[0], run.at(-1)];
+    const end = Date.parse(last.decision_end ?? "") || last.end;
+    const [before, between] = [found.at(-2), found.at(-1)];
+    const resumes = before?.mode === mode && !before.imposed && RESTING.includes(between.mode);
+    if (resumes && start - between.slots[0].start <= PAUSE_MS && between.start > now) {
+      found.pop();
+      Object.assign(before, { end, paused: true, slots: [...before.slots, ...run] });
+    } else {
+      // A mode that ends within its slot leaves the battery at rest.
+      const from = between && RESTING.includes(mode) ? between.end : start;
+      found.push({ mode, start: from, end, slots: run, imposed: isImposed(run[0]) });
+    }
+  }
+  return found;
+}
+
+/** The mean of a price over slots, each counting as much as the energy that it moves. */
+function meanPrice(slots, field, weightOf) {
+  const total = (of) => slots.reduce((sum, slot) => sum + of(slot) * Math.abs(weightOf(slot)), 0);
+  return total(() => 1) ? total((slot) => slot[field]) / total(() => 1) : slots[0][field];
+}
+
+function describeRun({ mode, slots, paused, imposed }, { plan, locale, text }) {
+  const share = (kwh) => kwh / plan.capacity_kwh;
+  const levels = [slots[0].level_kwh - slots[0].moved, ...slots.map((it) => it.level_kwh)].map(
+    share,
+  );
+  const level = locale.percent(levels.at(-1));
+  const field = { charge: "price", export: "export_price" }[mode];
+  const price = field && locale.money(meanPrice(slots, field, (slot) => slot.moved));
+  return {
+    look: mode,
+    symbol: MODE_ICONS[mode],
+    what: field ? text(`schedule.${mode}`, { level }) : text(`mode.${mode}`),
+    remark: dotted(
+      imposed && text("controls.override"),
+      field ? text("schedule.price", { price }) : describeCourse(levels, locale),
+      paused && text("schedule.paused"),
+    ),
+  };
+}
+
+/** Tell where the level goes, by its turning points. */
+function describeCourse(levels, locale) {
+  const turns = [levels[0]];
+  let way = 0;
+  for (const level of levels) {
+    const change = level - turns.at(-1);
+    if (change * way > 0) turns[turns.length - 1] = level;
+    else if (Math.abs(change) > LEVEL_NOISE) {
+      turns.push(level);
+      way = Math.sign(change);
+    }
+  }
+  const percents = turns.map((level) => locale.percent(level));
+  return way ? percents.join(" → ") : locale.text("schedule.level", { level: percents[0] });
+}
+
+function loadItems(slots, { plan, locale, text }) {
+  return plan.loads.flatMap((load, index) => {
+    const kwh = (slot) => slot.loads_kwh?.[load.id] ?? 0;
+    const found = [];
+    for (const slot of slots.filter((it) => kwh(it) > 0.005)) {
+      if (slot.start - (found.at(-1)?.at(-1).end ?? 0) <= PAUSE_MS) found.at(-1).push(slot);
+      else found.push([slot]);
+    }
+    // The load itself knows at what minute of a slot it starts and ends.
+    const within = (iso, { start, end }) =>
+      [Date.parse(iso)].find((instant) => instant >= start && instant <= end);
+    return found.map((run) => ({
+      start: within(load.next_start, run[0]) || run[0].start,
+      end: within(load.expected_end, run.at(-1)) || run.at(-1).end,
+      look: loadLook(index),
+      symbol: LOAD_ICONS[load.kind],
+      what: `${load.name}: ${locale.energy(run.reduce((sum, slot) => sum + kwh(slot), 0))}`,
+      remark: dotted(
+        run.every((slot) => slot.solar_kwh - slot.load_kwh >= kwh(slot))
+          ? text("schedule.from_sun")
+          : text("schedule.price", { price: locale.money(meanPrice(run, "price", kwh)) }),
+        runs(run, () => true).length > 1 && text("schedule.paused"),
+      ),
+    }));
+  });
+}
+
+const solarItems = (slots, { text }) =>
+  runs(slots, (slot) => slot.solar_limit !== "none" && slot.solar_limit).map((run) => ({
+    start: run[0].start,
+    end: run.at(-1).end,
+    look: "sun",
+    symbol: "weather-sunny-off",
+    what: text(`solar_limit.${run[0].solar_limit}`),
+    remark: text(`solar_limit.${run[0].solar_limit}.why`),
+  }));
+
+/** List what begins within so many hours, and no more than `most` rows of it. */
+export function drawSchedule(home, hours, most = Infinity) {
+  const { plan, locale, text } = home;
+  const now = Date.now();
+  const slots = comingSlots(plan, now);
+  const items = [
+    ...batteryRuns(plan, now).map((run) => ({ ...run, ...describeRun(run, home) })),
+    ...loadItems(slots, home),
+    ...solarItems(slots, home),
+  ]
+    .filter((item) => item.start < now + hours * HOUR_MS && item.end > now)
+    .sort((a, b) => a.start - b.start)
+    .slice(0, most);
+  if (!items.length) return html("p", {}, text("schedule.none"));
+
+  const drawItem = ({ start, end, look, symbol, what, remark }) => {
+    const from = start > now ? locale.moment(start, now) : text("chart.now");
+    const isLong = end - Math.max(start, now) >= 20 * HOUR_MS;
+    const to = isLong ? locale.moment(end, now) : locale.time(end);
+    return [html("time", {}, `${from} – ${to}`), line(badge(look, symbol), what, remark)];
+  };
+  const unpublished = slots.find((slot) => !slot.price_known);
+  return html(
+    "div",
+    { class: "stack" },
+    list(items.map(drawItem), "schedule"),
+    unpublished?.start < items.at(-1).end &&
+      html("p", {}, text("schedule.expected", { time: locale.moment(unpublished.start, now) })),
+  );
+}
