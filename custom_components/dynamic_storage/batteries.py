@@ -145,6 +145,11 @@ class Batteries:
         return replace(first, level_kwh=level_kwh, last_level_kwh=level_kwh, level_problem=None)
 
     @property
+    def charging_kw(self) -> float:
+        """The power of the charges that are being sent, or stand."""
+        return sum(kw for mode, kw in (unit.told for unit in self.units) if mode is Mode.CHARGE)
+
+    @property
     def power_kw(self) -> float:
         """What all of them take now."""
         return sum(unit.readings.power_kw for unit in self.units)

@@ -159,6 +159,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             self.limiter.assume_unknown()
         await self.history_store.async_load(renames)
         await self.peaks.async_find()
+        if any(unit.controller.sending.owes_normal for unit in self.batteries.units):
+            self.peaks.assume_charging(dt_util.utcnow().timestamp(), self.batteries.pool.charge_kw)
         # The first call applies the tariff to all of the history.
         await self.hass.async_add_executor_job(self.engine_settings, dt_util.utcnow())
         self.owner.control &= not self.settings.control.advice_only
@@ -287,6 +289,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if tested := testing and not self.tester.running:
             self._reporting.request()
         batteries.follow(wishes, by_user=by_user or tested)
+        self.peaks.note_command(instant, batteries.charging_kw)
         self._limit_solar(state, by_user=by_user)
         review_at = state.decision and state.decision.review_at
         self._review.set(max(review_at - instant, 1) if review_at else None)
@@ -334,7 +337,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             health,
             price,
             reading,
-            interval_kwh=self.peaks.interval_kwh(instant, clock, cap_kw),
+            running=self.peaks.running(instant, clock, cap_kw),
             bought_kwh=self._origin.bought_kwh(self.batteries.shown_kwh),
         )
 

@@ -1,7 +1,7 @@
 """What the coordinator tells entities and actions."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from .engine.battery import Mode
@@ -13,6 +13,7 @@ from .engine.outlook import Outlook
 from .engine.plan import Plan
 from .home.readings import HomeReading
 from .override import Override
+from .peaks.tracker import Running
 from .planner import Planned
 from .prices import PriceHealth, Prices
 
@@ -54,8 +55,8 @@ class State:
     price: float | None
     """The price now, if it can be trusted."""
     reading: HomeReading
-    interval_kwh: tuple[float, ...] = ()
-    """For each peak charge, what its running interval has imported."""
+    running: Running = field(default_factory=Running)
+    """The peak charges' intervals."""
     bought_kwh: float = math.inf
     decision: Decision | None = None
     """None leaves the battery in its normal mode."""
@@ -89,6 +90,8 @@ class State:
             home.level_kwh,
             home.net_load_kw,
             home.car_charging,
-            interval_kwh=self.interval_kwh,
+            interval_kwh=self.running.interval_kwh,
+            lasting_load_kw=self.running.lasting_load_kw,
+            lag_seconds=self.running.lag_seconds,
             bought_kwh=self.bought_kwh,
         )

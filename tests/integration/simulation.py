@@ -63,7 +63,7 @@ RIDDEN_OUT_SECONDS = 90
 """By then a level that is missing counts as missing."""
 LONGEST_WAIT_SECONDS = 900
 WATCHED_SECONDS = 120
-ROLES = ("price", "export", "level", "battery_power", "load", "grid", "solar")
+ROLES = ("price", "export", "level", "battery_power", "load", "grid", "solar", "imported")
 
 Sample = namedtuple("Sample", "at seconds level_kwh mode battery_kw grid_kw status notices")
 
@@ -85,7 +85,7 @@ class SimulatedHome:
         That makes days cheap: each slot's first tick and all that follows a command stay on time.
         """
         self.entry = None
-        self.bill = 0.0
+        self.bill = self.imported_kwh = 0.0
         self.trace = []
         """A Sample for each step of the clock."""
         self.events = []
@@ -175,7 +175,7 @@ class SimulatedHome:
         if world.export_price:
             sections["tariff"] = {"export": "entity", "export_entity_id": sensors["export"]}
         for name, values in (changes | {"control": commands or {}}).items():
-            sections[name] |= values
+            sections[name] = sections.get(name, {}) | values
         data = {name: sections.pop(name) for name in ("source", "home", "control")}
         self.add_entry(title=self.name, data=data, options=sections)
         if history_days:
@@ -288,6 +288,7 @@ class SimulatedHome:
         battery_kw = battery.run(battery_kw, seconds / 3600) * 3600 / seconds
         grid_kw = (use_kw - sun_kw + battery_kw) * battery.grid_up
         self.trace.append(Sample(*before, battery_kw, grid_kw, self.status, tuple(self.notices)))
+        self.imported_kwh += max(grid_kw, 0) * seconds / 3600
         if price := world.price if grid_kw > 0 else world.export_price:
             self.bill += grid_kw * seconds / 3600 * price(now)
         self.freezer.tick(seconds)
@@ -300,6 +301,9 @@ class SimulatedHome:
         use_kw = world.load_kw(now) + (world.car_kw(now) if world.car_kw else 0)
         sun_kw = world.solar_kw(now) if world.solar_kw else 0
         battery_kw = battery.charging_kw(use_kw - sun_kw)
+        if world.limited:
+            sun_kw = world.limited(sun_kw, use_kw, battery_kw)
+            battery_kw = battery.charging_kw(use_kw - sun_kw)
         if world.zero_export or not battery.grid_up:
             sun_kw = min(sun_kw, max(use_kw + battery_kw, 0))
         return use_kw, sun_kw, battery_kw, (use_kw - sun_kw + battery_kw) * battery.grid_up
@@ -313,11 +317,14 @@ class SimulatedHome:
         powers = {"battery_power": battery_kw, "load": use_kw}
         if world.solar_kw:
             powers["solar"] = sun_kw
-        if self.sensors["grid"] in self.entry.data["home"].values():
+        meters = self.entry.options.get("peaks", {}).get("meter_entities", ())
+        if self.sensors["grid"] in (*self.entry.data["home"].values(), *meters):
             powers["grid"] = grid_kw
         unit, scale = world.power_unit
         values = {role: (round(kw * scale, 4), unit) for role, kw in powers.items()}
         values["level"] = (battery.percent, "%")
+        if self.sensors["imported"] in meters:
+            values["imported"] = (round(1000 + self.imported_kwh, 3), "kWh")
         if self.load_meter:
             values["load"] = self.load_meter()
         if world.car_kw:

@@ -53,6 +53,8 @@ class World:
     export_price: object = None
     zero_export: bool = False
     """The panels give no more than the house and the battery take."""
+    limited: object = None
+    """Gives what the panels do, from what they could, the house's use and the battery's."""
     slot_seconds: int = 3600
     published_at: int | None = None
     """The local hour from which tomorrow's prices are known. None: only the current one is."""

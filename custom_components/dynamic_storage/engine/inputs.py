@@ -118,3 +118,5 @@ class Moment:
     """What they are told to draw."""
     lag_seconds: float = 0.0
     """How long a command may take to show at the meter."""
+    lasting_load_kw: float | None = None
+    """As `net_load_kw`, without what has been on for only a minute or two."""

@@ -21,7 +21,7 @@ def cap_kw(state: State) -> float | None:
 
 def cap_attributes(state: State) -> dict[str, Any]:
     """Return the first charge's running interval."""
-    kwh, *_ = state.interval_kwh or (None,)
+    kwh, *_ = state.running.interval_kwh or (None,)
     return {"interval_kwh": kwh and round(kwh, 2)}
 
 

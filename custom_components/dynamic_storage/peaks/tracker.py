@@ -1,7 +1,7 @@
 """Meters each interval, and keeps the billing month's record of them."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
@@ -22,6 +22,7 @@ from ..packing import packed, unpacked
 from .config import PeakConfig
 from .meter import Grade, ImportMeter
 from .own_peaks import OwnPeaks, find_peak_sensors, kept_by_meter, raised
+from .reaction import Lag, LastingLoad
 from .registers import Registers
 from .sources import GridSensors
 
@@ -29,6 +30,15 @@ STORED_VERSION = 1
 KEPT_DAYS = 35
 # The recorder is read at the start, and again once it has the intervals that were running then.
 SECOND_READ_SECONDS = HOUR + PERIOD
+
+
+@dataclass(frozen=True)
+class Running:
+    """The fields of `Moment` that a budget goes by."""
+
+    interval_kwh: tuple[float, ...] = ()
+    lasting_load_kw: float | None = None
+    lag_seconds: float = 0.0
 
 
 class Peaks:
@@ -51,6 +61,10 @@ class Peaks:
         self._meter, self._registers, self._own = ImportMeter(), Registers(hass), OwnPeaks()
         self._measured, self._closed_until = Series(), 0
         self._summed: object = None
+        self._load, self._lag, self._register_lag = LastingLoad(), Lag(), Lag()
+        self._kw, self._counted_at = 0.0, -math.inf
+        self._told_kw: float | None = None
+        self._left_charging = (-math.inf, 0.0)
         self._gap_since: int | None = 0
         """From here on, the recorder may know more."""
         self._read_due = -math.inf
@@ -84,6 +98,10 @@ class Peaks:
         if stored["seconds"] == self._seconds:
             self._gap_since = int(stored["complete_until"])
 
+    def assume_charging(self, until: float, kw: float) -> None:
+        """Hear that a crash may have left the batteries charging at this power."""
+        self._left_charging = until, kw
+
     async def async_find(self) -> None:
         """Look for the sensors and the holidays, which may change at any time."""
         if not (charges := self._config.charges):
@@ -105,21 +123,45 @@ class Peaks:
         else:
             kw, grade = estimate_kw, Grade.UNSEEN if estimate_kw is None else Grade.ESTIMATED
         self._meter.advance(now, kw or 0.0, grade)
+        self._load.add(now, None if kw is None else kw - battery_kw)
+        if kw is not None:
+            self._kw = max(kw, 0)
+            self._lag.see(now, kw)
         since, edge = self._closed_until, clock.floor(now, self._seconds)
         if kwh := self._registers.step(self.sensors.registers, now):
             since = min(since, clock.floor(self._meter.count(kwh), self._seconds))
+            if kwh > 0 and now > self._counted_at and grade is not Grade.METERED:
+                self._register_lag.see(self._counted_at, HOUR * kwh / (now - self._counted_at))
+            self._counted_at = now
         if since != edge:
             self._close(since, edge)
             self._sum_up(now, clock)
 
-    def interval_kwh(self, now: float, clock: Clock, cap_kw: float) -> tuple[float, ...]:
-        """Return what each running interval has imported. Unseen time counts at the cap."""
-        unseen_kw = cap_kw if cap_kw < math.inf else 0.0
-        starts = [clock.floor(now, it.seconds) for it in self.charges]
-        return tuple(
-            kwh + unseen_kw * max(now - start - seconds, 0) / HOUR
-            for start, (kwh, seconds) in zip(starts, map(self._meter.since, starts), strict=True)
-        )
+    def note_command(self, now: float, told_kw: float) -> None:
+        """Hear what power the batteries have been told, to learn how soon the meter shows it."""
+        before, self._told_kw = self._told_kw, told_kw
+        if before is not None and told_kw != before:
+            for lag in (self._lag, self._register_lag):
+                lag.expect(now, told_kw - before)
+
+    def running(self, now: float, clock: Clock, cap_kw: float) -> Running:
+        """Return the running intervals. What is in doubt counts against their budgets."""
+        if not self.charges:
+            return Running()
+        lag, cap_kw = self._lag.seconds, cap_kw if cap_kw < math.inf else 0.0
+        if self.sensors.registers and not (self.sensors.power and self.sensors.power_is_exact):
+            lag = max(lag, self._register_lag.seconds)
+        imported = []
+        for start in (clock.floor(now, it.seconds) for it in self.charges):
+            kwh, seen_seconds = self._meter.since(start)
+            restarted_at, charge_kw = self._left_charging
+            unseen_kw = cap_kw + charge_kw * (start < restarted_at)
+            # The first readings may be of the interval before, and the last are still to come.
+            head_kwh = kwh - self._meter.since(start + 60)[0]
+            head_kw = HOUR * head_kwh / min(max(now - start, 1), 60)
+            kwh += lag * max(min(self._kw, cap_kw) - head_kw, 0) / HOUR
+            imported.append(round(kwh + unseen_kw * max(now - start - seen_seconds, 0) / HOUR, 5))
+        return Running(tuple(imported), self._load.kw(now), lag)
 
     async def async_update(self, now: datetime, clock: Clock) -> bool:
         """Take in the meter's own peaks and the recorder's. Tell whether the bill has changed."""

@@ -1,4 +1,8 @@
-"""A cap as an energy budget: what is left of it, over the time left, is the power allowed."""
+"""A cap as an energy budget: what is left of it, over the time left, is the power allowed.
+
+A real home differs from a backtest in `Moment.lag_seconds`. With a lag, a part of the budget is
+kept for what cannot be answered in time, and commands are spared.
+"""
 
 from __future__ import annotations
 
@@ -21,6 +25,17 @@ if TYPE_CHECKING:
 # A charge that can only pause is not begun for less.
 _SHORTEST_CHARGE_SECONDS = 120
 _POWER_STEP_KW = 0.05
+_BY_THE_CAP = (Reason.PEAK_CAP, Reason.PEAK_SHAVING)
+# A load that may come on at any moment, and how long it takes to be believed.
+_SURPRISE_KW, _SURPRISE_SHARE = 2.0, 0.25
+_BELIEVED_SECONDS = 30
+_MOST_MARGIN = 0.15
+# A charge leaves room for a kettle, up to this share of its power.
+_KETTLE_KWH, _MOST_SLACK = 2 * 2 / 60, 0.2
+_RAISE = 1.3
+# Shares of an interval that are left: its power is set before the first, and no paused charge
+# goes on after the second.
+_EARLY, _LATE = 0.6, 0.4
 
 
 @dataclass(frozen=True)
@@ -30,6 +45,9 @@ class Budget:
     kwh: float
     hours: float
     ends: int
+    cap_kwh: float = math.inf
+    """The whole interval's."""
+    share_left: float = 1.0
 
     def spare_kwh(self, net_kw: float) -> float:
         """Return what would be left at the end, under a steady load."""
@@ -41,16 +59,20 @@ def budgets(plan: Plan, moment: Moment) -> list[Budget]:
     found, clock = [], plan.settings.clock
     for index, charge in enumerate(plan.settings.grid.peak_charges if plan.caps else ()):
         start = clock.floor(moment.now, charge.seconds)
-        hours, kwh = (start + charge.seconds - moment.now) / HOUR, math.inf
-        weight = 1.0
+        hours = (start + charge.seconds - moment.now) / HOUR
+        weight, kwh, cap_kwh = 1.0, math.inf, math.inf
         if charge.windows:
             weight = float(charge.weights(np.array([start + clock.offset_at(start)]))[0])
         if weight and plan.caps:
             cap_kw = float(plan.caps.weighted_kw[index, plan.step]) / weight
-            kwh = cap_kw * hours
+            kwh, cap_kwh = cap_kw * hours, cap_kw * charge.seconds / HOUR
             if moment.interval_kwh:
-                kwh = cap_kw * charge.seconds / HOUR - moment.interval_kwh[index]
-        found.append(Budget(kwh, hours, start + charge.seconds))
+                kwh = cap_kwh - moment.interval_kwh[index]
+            if lag := moment.lag_seconds:
+                surprise_kw = max(_SURPRISE_KW, _SURPRISE_SHARE * cap_kw)
+                kwh -= min(surprise_kw * (lag + _BELIEVED_SECONDS) / HOUR, _MOST_MARGIN * cap_kwh)
+        share_left = HOUR * hours / charge.seconds
+        found.append(Budget(kwh, hours, start + charge.seconds, cap_kwh, share_left))
     return found
 
 
@@ -61,46 +83,94 @@ def within_budget(
     if not (running := budgets(plan, moment)):
         return decision
     battery = plan.settings.battery
+    readings = [it for it in (moment.net_load_kw, moment.lasting_load_kw) if it is not None]
     # Without a reading, the forecast's highest load is the best guess that keeps the cap.
-    net_kw = float(plan.net_kw[-1]) if moment.net_load_kw is None else moment.net_load_kw
-    budget = min(running, key=lambda it: it.spare_kwh(net_kw) / it.hours)
-    spare_kwh = budget.spare_kwh(net_kw)
+    net_kw = max(readings, default=float(plan.net_kw[-1]))
     capped = replace(decision, uncapped=decision, review_at=min(it.ends for it in running))
+    can_shave = bool(readings) and moment.level_kwh > battery.reserve_kwh
     if decision.mode is Mode.CHARGE and not _is_last_chance(plan, moment):
-        was_charging = previous is not None and previous.mode is Mode.CHARGE
-        capped = _slowed(plan, moment, capped, spare_kwh, budget, was_charging)
-    if capped.mode not in RESTING or spare_kwh >= -1e-6 or net_kw <= 0:
+        # A load that has only just begun may end by itself, and if not, it can still be shaved.
+        lasting_kw = readings[-1] if can_shave else net_kw
+        budget = _tightest(running, lasting_kw)
+        capped = _slowed(plan, moment, capped, budget, lasting_kw, previous)
+    budget = _tightest(running, net_kw)
+    if not can_shave or net_kw <= 0 or capped.mode not in (*RESTING, Mode.CHARGE):
         return capped
-    if moment.level_kwh <= battery.reserve_kwh or moment.net_load_kw is None:
+    spare_kwh, shaving = (
+        budget.spare_kwh(net_kw),
+        previous and previous.reason is Reason.PEAK_SHAVING,
+    )
+    # Two commands for the interval's last moments would spare next to nothing.
+    nearly_over = HOUR * budget.hours < 2 * moment.lag_seconds
+    if spare_kwh >= -1e-6 and not (shaving and nearly_over and spare_kwh < budget.cap_kwh / 10):
+        return capped
+    if capped.mode is Mode.CHARGE and _is_last_chance(plan, moment):
         return capped
 
     # Shaving as late as will do spends nothing on a load that ends by itself, such as a kettle.
     seconds = HOUR * -spare_kwh / min(net_kw, battery.discharge_kw)
     begin = budget.ends - seconds - moment.lag_seconds
-    if begin > moment.now + 1 and not (previous and previous.reason is Reason.PEAK_SHAVING):
+    if begin > moment.now + 1 and not shaving:
+        if capped.mode is Mode.CHARGE:  # It spends the budget faster than the house alone.
+            share = net_kw / (net_kw + (capped.power_kw or battery.charge_kw))
+            begin = moment.now + max(share * (begin - moment.now), 1)
         return _reviewed_by(capped, begin)
-    shaving = replace(
-        capped, mode=NORMAL_MODE, target_kwh=battery.reserve_kwh, reason=Reason.PEAK_SHAVING
+    covering = replace(
+        capped,
+        mode=NORMAL_MODE,
+        target_kwh=battery.reserve_kwh,
+        power_kw=None,
+        reason=Reason.PEAK_SHAVING,
     )
-    return _reviewed_by(shaving, moment.now + max(seconds, 1))
+    return _reviewed_by(covering, moment.now + max(seconds, moment.lag_seconds, 1))
+
+
+def _tightest(running: list[Budget], net_kw: float) -> Budget:
+    return min(running, key=lambda it: it.spare_kwh(net_kw) / it.hours)
 
 
 def _slowed(
-    plan: Plan, moment: Moment, charge: Decision, spare_kwh: float, budget: Budget, running: bool
+    plan: Plan,
+    moment: Moment,
+    charge: Decision,
+    budget: Budget,
+    net_kw: float,
+    previous: Decision | None,
 ) -> Decision:
-    battery = plan.settings.battery
+    """Return the charge at a power that fits, or until it has spent the budget, or else paused."""
+    battery, lag, spare_kwh = plan.settings.battery, moment.lag_seconds, budget.spare_kwh(net_kw)
     full_kw, room_kw = charge.power_kw or math.inf, spare_kwh / budget.hours
-    if room_kw >= full_kw:
-        return charge
-    if battery.power_settable and room_kw >= LEAST_POWER_KW:
-        power_kw = round(math.floor(room_kw / _POWER_STEP_KW + 1e-6) * _POWER_STEP_KW, 6)
-        return replace(charge, power_kw=power_kw, reason=Reason.PEAK_CAP)
-    seconds = HOUR * spare_kwh / full_kw - moment.lag_seconds
-    if not battery.power_settable and seconds > (1 if running else _SHORTEST_CHARGE_SECONDS):
-        return _reviewed_by(charge, moment.now + seconds)
+    running_kw = (previous.power_kw or math.inf) if previous and previous.mode is Mode.CHARGE else 0
+    power_kw = full_kw
+    if battery.power_settable:
+        power_kw = _steady_kw(room_kw, running_kw, budget) if lag else room_kw
+        power_kw = math.floor(min(power_kw, 1e6) / _POWER_STEP_KW + 1e-6) * _POWER_STEP_KW
+        power_kw = min(round(power_kw, 6), full_kw) if room_kw < math.inf else full_kw
+        if not lag and room_kw >= full_kw:
+            power_kw = full_kw
+    if power_kw < full_kw:
+        charge = replace(charge, power_kw=power_kw, reason=Reason.PEAK_CAP)
+    paused = bool(lag and previous and not running_kw and previous.reason in _BY_THE_CAP)
+    if power_kw >= min(LEAST_POWER_KW, full_kw) and not (paused and budget.share_left < _LATE):
+        if power_kw <= room_kw + 1e-6:
+            return charge
+        seconds = HOUR * spare_kwh / power_kw - lag
+        if seconds > (1 if running_kw else _SHORTEST_CHARGE_SECONDS):
+            return _reviewed_by(charge, moment.now + seconds)
     rest = resting_mode(battery.modes)
     target_kwh = battery.reserve_kwh if rest is NORMAL_MODE else moment.level_kwh
     return replace(charge, mode=rest, target_kwh=target_kwh, power_kw=None, reason=Reason.PEAK_CAP)
+
+
+def _steady_kw(room_kw: float, running_kw: float, budget: Budget) -> float:
+    """Return a power that a wavering load will seldom change: each change is a command."""
+    fresh_kw = room_kw - min(_KETTLE_KWH / budget.hours, _MOST_SLACK * room_kw)
+    if not running_kw:
+        return fresh_kw
+    # Late in an interval, the room left says nothing of the next one.
+    if budget.share_left < _EARLY:
+        return running_kw
+    return fresh_kw if fresh_kw > _RAISE * running_kw else min(running_kw, room_kw)
 
 
 def _is_last_chance(plan: Plan, moment: Moment) -> bool:
