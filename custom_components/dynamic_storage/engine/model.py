@@ -138,5 +138,5 @@ def _learnt_from(snapshot: Snapshot, settings: Settings) -> tuple[object, ...]:
             digest(part, price_end)
             for part in (snapshot.price, snapshot.export_price, snapshot.hint)
         ),
-        *(digest(part, load_end) for part in (snapshot.load, snapshot.solar)),
+        *(digest(part, load_end) for part in (snapshot.load, snapshot.solar, snapshot.temperature)),
     )

@@ -70,3 +70,27 @@ def test_a_useless_solar_forecast_is_ignored():
 def test_a_new_solar_forecast_is_taken_at_its_word():
     expected = forecast(solar=SUN, solar_forecast=series(SUN[PAST:], MIDNIGHT)).solar_kwh
     assert expected.sum() == pytest.approx(SUN[PAST:].sum(), rel=0.1)
+
+
+def test_a_forecast_of_a_dark_day_is_surer_than_one_of_a_mixed_day():
+    clear = np.tile(SUN.reshape(-1, 24).max(axis=0), DAYS + 2)
+    random = np.random.default_rng(1)
+    told = np.append(np.resize([0.1, 0.6, 0.6, 0.1, 0.9], DAYS), [0.1, 0.6]).repeat(24)
+    came = told * random.uniform(0.5, 1.5, len(told))
+    steady = np.full(PAST + 48, 0.3)
+    net = forecast(steady, clear * came, solar_forecast=series(clear * told)).net_kwh.values
+    dark, mixed = np.ptp(net[[12, 36]], axis=1)
+    assert dark < 0.35 * mixed
+    assert net[:3] == pytest.approx(0.3)
+
+
+def test_panels_that_gave_nothing_while_there_was_a_forecast_can_be_planned_with():
+    dead = np.where(np.arange(len(SUN)) < PAST - 5 * 24, SUN, 0)
+    hint = series(SUN[PAST - 4 * 24 :], MIDNIGHT - 4 * 24 * HOUR)
+    assert np.isfinite(forecast(solar=dead, solar_forecast=hint).net_kwh.values).all()
+
+
+def test_new_panels_go_by_the_outside_forecast():
+    expected = forecast(solar_forecast=series(SUN[PAST:], MIDNIGHT))
+    assert expected.solar_kwh == pytest.approx(SUN[PAST:])
+    assert expected.net_kwh.mean == pytest.approx(forecast().net_kwh.mean - SUN[PAST:])

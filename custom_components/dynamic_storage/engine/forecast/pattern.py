@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
-from ..series import DAY, Floats, Ints
+from ..series import DAY, HOUR, Floats, Ints
 from .chain import Levels
 from .persistence import Persistence
 from .timeline import Timeline
@@ -16,6 +17,9 @@ SCORES = np.linspace(-4, 4, 65)
 RECENT = 2 * DAY
 """How far back a forecast looks for evidence."""
 
+# In scores. Further out, a driver would only bring back the record's oddest moments.
+_MOST_LEAN = 1.5
+_CHANCES = ndtr(SCORES)
 _SCORE_STEP = float(SCORES[1] - SCORES[0])
 
 
@@ -24,26 +28,56 @@ class Pattern:
     """Turns values into normal scores, forecasts those, and turns them back."""
 
     quantiles: Floats
-    """[row of `Timeline.row`, score]."""
+    """[row, score]. Rows are those of `Timeline.row`, unless the caller gives its own."""
     persistence: Persistence
+    lean: float = 0.0
+    """How far each unit of a known driver moves the score."""
+    spread: float = 1.0
+    """The deviation of the scores that the driver leaves."""
 
     @classmethod
-    def fit(cls, quantiles: Floats, past: Timeline, values: Floats) -> Pattern:
-        """Learn the persistence of the values, given their quantiles."""
-        seconds = 2 * DAY // len(quantiles)
-        return cls(
-            quantiles, Persistence.fit(_scores(quantiles[past.row(seconds)], values), seconds)
-        )
+    def fit(
+        cls,
+        quantiles: Floats,
+        past: Timeline,
+        values: Floats,
+        driver: Floats | None = None,
+        rows: Ints | None = None,
+    ) -> Pattern:
+        """Learn the persistence of the values, given their quantiles and a driver around zero."""
+        seconds = past.slot_seconds
+        rows = past.row(seconds) if rows is None else rows
+        scores, lean, spread = _scores(quantiles[rows], values), 0.0, 1.0
+        if driver is not None:
+            known = np.isfinite(scores)
+            told, came = driver[known], scores[known]
+            lean = max(float(told @ came / (told @ told + 1e-9)), 0)
+            spread = float(np.sqrt(1 - lean * (told @ came) / (came @ came + 1e-9)))
+            scores = scores - (lean * driver).clip(-_MOST_LEAN, _MOST_LEAN)
+        return cls(quantiles, Persistence.fit(scores, seconds), lean, spread)
 
     def forecast(
-        self, recent: Timeline, values: Floats, steps: Timeline, levels: Levels
+        self,
+        recent: Timeline,
+        values: Floats,
+        steps: Timeline,
+        levels: Levels,
+        drivers: tuple[Floats, Floats] | None = None,
+        rows: tuple[Ints, Ints] | None = None,
     ) -> tuple[Floats, Floats]:
         """Return values at [step, level, point], and each step's correlation with the last."""
         seconds = self.persistence.slot_seconds
-        seen = _scores(self.quantiles[recent.row(seconds)], values)
-        expected = self.persistence.expect(recent.middle, seen, steps.middle)
-        scores = expected.mean[:, None, None] + expected.deviation[:, None, None] * levels.points
-        return self._values(steps.row(seconds), scores), expected.correlation
+        seen_rows, step_rows = rows or (recent.row(seconds), steps.row(seconds))
+        seen = _scores(self.quantiles[seen_rows], values)
+        before, after = (
+            ((self.lean * part).clip(-_MOST_LEAN, _MOST_LEAN) for part in drivers)
+            if drivers
+            else (0, 0)
+        )
+        expected = self.persistence.expect(recent.middle, seen - before, steps.middle)
+        mean, deviation = expected.mean + after, expected.deviation * self.spread
+        scores = mean[:, None, None] + deviation[:, None, None] * levels.points
+        return self._values(step_rows, scores), expected.correlation
 
     def _values(self, rows: Ints, scores: Floats) -> Floats:
         place = ((scores - SCORES[0]) / _SCORE_STEP).clip(0, len(SCORES) - 1.001)
@@ -99,3 +133,29 @@ def sharp_profile(
     detail = raw - smooth
     profile: Floats = smooth + detail * (1 - 3 * variance / days / (detail**2 + 1e-18)).clip(0)
     return profile
+
+
+def tabulate(
+    past: Timeline, values: Floats, relevance: Floats, blur_hours: float, pool: float
+) -> Floats:
+    """Tabulate weighted quantiles of the values near each time of day."""
+    seconds = past.slot_seconds
+    parts = DAY // seconds
+    order = np.argsort(values)[: np.isfinite(values).sum()]
+    ranked, relevance = values[order], relevance[order]
+    part, weekend = past.part_of_day(seconds)[order], past.weekend[order]
+    quantiles = np.empty((2, parts, len(SCORES)))
+    for now in range(parts):
+        hours = np.abs((part - now + parts // 2) % parts - parts // 2) * seconds / HOUR
+        hours -= hours.min()
+        near = np.flatnonzero(hours <= 2 * blur_hours)
+        closeness = relevance[near] * np.exp(-((hours[near] / blur_hours) ** 2) / 2)
+        for kind in (0, 1):
+            weights = closeness * np.where(weekend[near] == kind, 1, pool)
+            quantiles[kind, now] = weighted_quantiles(ranked[near], weights)
+    return quantiles.reshape(2 * parts, -1)
+
+
+def weighted_quantiles(ranked: Floats, weights: Floats) -> Floats:
+    """Return the quantiles of sorted values at `SCORES`."""
+    return np.interp(_CHANCES, (weights.cumsum() - weights / 2) / weights.sum(), ranked)

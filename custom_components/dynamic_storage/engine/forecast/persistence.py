@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -31,6 +31,8 @@ class Persistence:
 
     slot_seconds: int
     by_lag: Floats
+    _inverses: dict[bytes, Floats] = field(default_factory=dict, repr=False)
+    """By which scores are known. For prices and load that is the same in every slot."""
 
     @classmethod
     def fit(cls, scores: Floats, slot_seconds: int) -> Persistence:
@@ -58,7 +60,7 @@ class Persistence:
         used = np.isfinite(scores) & ((age < 8) | (age % (HOUR // self.slot_seconds) == 0))
         seen, steps = seen_at[used] // self.slot_seconds, steps_at // self.slot_seconds
         across = self._at(seen[:, None] - steps)
-        weights = np.linalg.solve(self._at(seen[:, None] - seen), across)
+        weights = self._inverse(seen, used.tobytes()) @ across
         deviation = np.sqrt(np.maximum(1 - (weights * across).sum(axis=0), 1e-6))
 
         # A chain has one memory. Matching it some steps apart keeps noise from hiding the rest.
@@ -70,6 +72,13 @@ class Persistence:
         apart = (shared / (deviation * deviation[earlier])).clip(1e-6, 1)
         fraction = np.diff(steps_at, prepend=0) / np.maximum(steps_at - steps_at[earlier], 1)
         return Expectation(scores[used] @ weights, deviation, apart ** fraction.clip(0, 1))
+
+    def _inverse(self, seen: Ints, key: bytes) -> Floats:
+        if (inverse := self._inverses.get(key)) is None:
+            inverse = np.linalg.inv(self._at(seen[:, None] - seen))
+            self._inverses.clear()
+            self._inverses[key] = inverse
+        return inverse
 
     def _at(self, lags: Ints) -> Floats:
         return self.by_lag.take(np.abs(lags), mode="clip")

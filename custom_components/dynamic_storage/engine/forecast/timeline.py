@@ -43,6 +43,11 @@ class Timeline:
         return (self.edges[1:] - self.edges[:-1]) / HOUR
 
     @property
+    def slot_seconds(self) -> int:
+        """The length of the first slot."""
+        return int(self.edges[1] - self.edges[0])
+
+    @property
     def weekend(self) -> Ints:
         """1 on Saturday and Sunday, else 0."""
         return ((self.local // DAY - _FIRST_SATURDAY) % 7 < 2).astype(np.int64)
