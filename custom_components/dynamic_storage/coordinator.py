@@ -118,9 +118,12 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._state_store = PartStore(
             hass, entry, StoreName.STATE, **parts, **self.batteries.controllers
         )
-        self.history_store = PartStore(
-            hass, entry, StoreName.HISTORY, prices=self.prices, home=self.home, journal=self.journal
-        )
+        past: dict[str, Storable] = {
+            "prices": self.prices,
+            "home": self.home,
+            "counted": self.savings.past,
+        }
+        self.history_store = PartStore(hass, entry, StoreName.HISTORY, **past, journal=self.journal)
         self._watched: set[tuple[str, object]] = set()
         self._asked_at, self._planned_pool = math.inf, battery
         self._force_fetch = self._has_fetched = self._running = False
@@ -374,8 +377,9 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
                 self._origin.record(
                     batteries.pool, batteries.shown_kwh, flows, batteries.active_mode
                 )
+            level_kwh = self.batteries.shown_kwh if self.settings.has_battery else 0.0
             self.savings.record(
-                flows and replace(flows, level_kwh=self.batteries.shown_kwh),
+                flows and replace(flows, level_kwh=level_kwh),
                 self.prices.prices(now),
                 self.engine_settings(now),
                 now=now,
@@ -383,6 +387,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
                 advice=self.data.plan,
                 control_enabled=self.control_enabled,
                 car_charging=reading.car_charging,
+                imported=self.peaks.imported,
             )
         self._catch_up()
         if self._state_store.due or self.history_store.due:

@@ -34,6 +34,8 @@ class House:
         self.now = START
         self.bill = 0.0
         self.control, self.plan, self.car = True, None, False
+        self.solar_kw = self.withheld_kw = 0.0
+        self.reported = {}
         self.run(5, 0.0)
 
     @property
@@ -44,9 +46,12 @@ class House:
         self.settings = Settings(replace(BATTERY, **changes))
 
     def restart(self):
-        stored = json.loads(json.dumps(self.tracker.as_stored()))
+        stored, past = (
+            json.loads(json.dumps(part.as_stored())) for part in (self.tracker, self.tracker.past)
+        )
         self.tracker = SavingsTracker()
         self.tracker.restore(stored)
+        self.tracker.past.restore(past)
 
     def run(self, minutes, net_kw, mode=None, *, seen=True, step=5, obeys=True, reading=...):
         """Let time pass. `reading` replaces the level that the sensor reports."""
@@ -54,14 +59,14 @@ class House:
             start, hours = self.now, step / 60
             self.now += timedelta(minutes=step)
             net = net_kw * hours
-            grid = net + self._move(net, hours, mode if obeys else None)
+            withheld = self.withheld_kw * hours
+            grid = net + withheld + self._move(net + withheld, hours, mode if obeys else None)
             side = self.prices.price if grid > 0 else self.prices.export_price
             self.bill += grid * (side.at(start.timestamp()) or 0)
             level = round(self.level, 1) if self.whole_percent else self.level
             level = level if reading is ... else reading
-            flows = Flows(
-                start.timestamp(), self.now.timestamp(), net, grid if self.meter else None, level
-            )
+            measured = net, grid if self.meter else None, level, withheld, self.solar_kw * hours
+            flows = Flows(start.timestamp(), self.now.timestamp(), *measured)
             if seen:
                 self.tracker.record(
                     flows,
@@ -72,6 +77,7 @@ class House:
                     advice=self.plan,
                     control_enabled=self.control,
                     car_charging=self.car,
+                    **self.reported,
                 )
 
     def _move(self, net, hours, mode):

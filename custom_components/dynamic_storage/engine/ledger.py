@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .backtest import Trace
+from .bill.parts import without_battery
 from .inputs import Settings
 
 
@@ -111,8 +112,8 @@ def refund_energy_left(trace: Trace, settings: Settings) -> Trace:
 
     Over a few weeks, one battery's worth can outweigh the difference between two strategies.
     """
-    slots = trace.records
-    no_battery = settings.grid.cost(slots.net_kwh, slots.hours, slots.price, slots.export_price)
+    flexible_kwh = trace.flexible_kwh if trace.records.sessions else 0.0
+    _, no_battery = without_battery(trace.records, settings.grid, flexible_kwh)
     stored = np.diff(trace.level_kwh, prepend=settings.battery.reserve_kwh)
     account = Account()
     for cost, stored_kwh in zip((trace.cost - no_battery).tolist(), stored.tolist(), strict=True):

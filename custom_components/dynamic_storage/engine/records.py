@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -52,9 +52,13 @@ class Records:
     def since(self, instant: float) -> Records:
         """Return the slots that start at or after the instant."""
         first = int(np.searchsorted(self.start, instant))
-        columns = {it.name: getattr(self, it.name) for it in fields(self)}
-        cut = {name: it[first:] for name, it in columns.items() if isinstance(it, np.ndarray)}
         sessions = (
             sessions_since(self.sessions, int(self.start[first])) if first < len(self) else ()
         )
-        return Records(**columns | cut | {"sessions": sessions})
+        return replace(self.slots(first, len(self)), sessions=sessions)
+
+    def slots(self, first: int, last: int) -> Records:
+        """Return the slots from one to before another, without the flexible loads."""
+        columns = {it.name: getattr(self, it.name) for it in fields(self)}
+        cut = {name: it[first:last] for name, it in columns.items() if isinstance(it, np.ndarray)}
+        return Records(**columns | cut | {"sessions": ()})

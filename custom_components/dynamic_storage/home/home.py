@@ -46,6 +46,8 @@ class Flows:
     level_kwh: float | None
     withheld_kwh: float = 0.0
     """The part of that solar which a limit held back."""
+    solar_kwh: float = 0.0
+    """All of that solar."""
 
 
 class Home:
@@ -220,7 +222,7 @@ class Home:
         hours = (end - start) / HOUR
         solar_kw = total(self._meter.wiring.solar, kwh) / hours
         withheld = hours * self._withheld_kw(-net / hours, solar_kw, level)
-        return Flows(start, end, net - withheld, grid, level, withheld)
+        return Flows(start, end, net - withheld, grid, level, withheld, solar_kw * hours + withheld)
 
     async def async_update(self, now: datetime) -> None:
         """Bring the series up to the last period that has ended. Cheap within a period."""

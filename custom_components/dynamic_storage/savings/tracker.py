@@ -11,21 +11,29 @@ import numpy as np
 from homeassistant.util import dt as dt_util
 
 from ..engine.battery import NORMAL_MODE, Battery, Mode
+from ..engine.bill.solar import SolarLimit
 from ..engine.inputs import Settings
-from ..engine.ledger import Account, Ledger, Use
+from ..engine.ledger import Account, Ledger
+from ..engine.loads.sessions import Session
 from ..engine.plan import Plan
-from ..engine.series import HOUR
+from ..engine.series import HOUR, Floats, Series
 from ..home.home import Flows
 from ..prices import Prices
-from .shadows import Imagined, Measured, Step
+from .days import DECIMALS, Days
+from .loads import LoadSavings
+from .past import Past
+from .peaks import PeakSavings
+from .shadows import Imagined, Measured, Step, use
+from .stored import check_version, numbers
 
 STORED_VERSION = 1
+PARTS_VERSION = 1
 LONGEST_STEP = HOUR
 # After a longer outage the shadow's level would be a guess.
 LONGEST_BRIDGED_OUTAGE = HOUR / 2
 # A real-time price is often published some minutes into its slot.
 LONGEST_WAIT_FOR_PRICE = HOUR / 4
-DECIMALS = 4
+_NOTHING_METERED = Series()
 
 
 @dataclass(frozen=True)
@@ -33,7 +41,7 @@ class SavingsTotals:
     """Money saved since set-up and since local midnight. Losses are negative."""
 
     total: float
-    """Against plain self-consumption."""
+    """Against plain self-consumption, with no solar curtailed and no load waiting."""
     today: float
     no_battery_total: float
     no_battery_today: float
@@ -46,6 +54,8 @@ class SavingsTracker:
     """Compare the measured home with plain self-consumption and with no battery."""
 
     def __init__(self) -> None:
+        self.days, self.past = Days(), Past()
+        self._peaks, self._loads = PeakSavings(), LoadSavings()
         self._open_ledgers(Account(), Account(), Account())
         self._measured: Measured | None = None
         self._imagined: Imagined | None = None
@@ -75,22 +85,40 @@ class SavingsTracker:
         advice: Plan | None,
         control_enabled: bool,
         car_charging: bool,
+        imported: Series | None = None,
+        saved_by_load: Mapping[str, float] | None = None,
+        sessions: Mapping[str, Session] | None = None,
     ) -> None:
-        """Count what was measured since the last tick, under the mode and plan that ruled it."""
+        """Count what was measured since the last tick, under the mode and plan that ruled it.
+
+        `imported` is what the peak charges have metered. The rest are the loads' own counts.
+        """
+        instant, before = now.timestamp(), self._figures()
         if (today := dt_util.as_local(now).date()) != self._day:
             self._day, self._at_midnight = today, self._saved()
         modes = frozenset({self._mode, active_mode or NORMAL_MODE})
         self._mode = active_mode or NORMAL_MODE
+        scheduled_kwh = self._follow_loads(sessions or {}, settings, instant)
         if flows and flows.level_kwh is not None and flows.end > flows.start:
             measured = (flows.start, flows.end, flows.net_kwh, flows.grid_kwh, flows.level_kwh)
-            self._unpriced.append(Step(*measured, modes, car_charging))
+            curtails = control_enabled and settings.grid.curtail
+            limited = curtails and advice and advice.solar_limit is not SolarLimit.NONE
+            sun = (flows.solar_kwh, flows.withheld_kwh if limited else 0.0)
+            self._unpriced.append(Step(*measured, modes, car_charging, *sun, scheduled_kwh))
         while self._unpriced:
-            step = self._unpriced.popleft()
+            step = self._unpriced[0]
             if prices.price.at(step.middle) is not None:
-                self._count(step, prices, settings, advice, control_enabled)
-            elif abs(now.timestamp() - step.end) < LONGEST_WAIT_FOR_PRICE:
-                self._unpriced.appendleft(step)
-                return
+                self._count(self._unpriced.popleft(), prices, settings, advice, control_enabled)
+            elif abs(instant - step.end) < LONGEST_WAIT_FOR_PRICE:
+                break
+            else:
+                self._unpriced.popleft()
+        if saved_by_load is not None:
+            self._loads.count(saved_by_load)
+        if not self._unpriced:
+            self._peaks.settle(imported or _NOTHING_METERED, settings, instant)
+        if (added := self._figures() - before).any() or self._until == instant:
+            self.days.add(today, added)
 
     def as_stored(self) -> dict[str, Any]:
         """Return the state as JSON types."""
@@ -102,27 +130,54 @@ class SavingsTracker:
             "until": self._until,
             "day": self._day.isoformat(),
             "at_midnight": self._at_midnight,
+            "parts": {
+                "version": PARTS_VERSION,
+                "peaks": self._peaks.as_stored(),
+                "loads": self._loads.as_stored(),
+                "days": self.days.as_stored(),
+            },
         }
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Take back a stored state. Raises KeyError, TypeError or ValueError if it is damaged."""
-        if stored["version"] != STORED_VERSION:
-            raise ValueError(f"unknown version {stored['version']} of the savings")
+        check_version(stored, STORED_VERSION)
         added, no_battery, potential = (
-            Account(*_numbers([account["saved"], account["extra_kwh"], account["extra_cost"]], 3))
+            Account(*numbers([account["saved"], account["extra_kwh"], account["extra_cost"]], 3))
             for account in stored["accounts"]
         )
         measured, imagined = (
-            None if stored[key] is None else _numbers(stored[key], 2)
+            None if stored[key] is None else numbers(stored[key], 2)
             for key in ("measured_kwh", "imagined_kwh")
         )
-        (until,) = _numbers([stored["until"]], 1)
-        day, at_midnight = date.fromisoformat(stored["day"]), _numbers(stored["at_midnight"], 3)
+        (until,) = numbers([stored["until"]], 1)
+        day, at_midnight = date.fromisoformat(stored["day"]), numbers(stored["at_midnight"], 3)
+        peaks, loads, days = PeakSavings(), LoadSavings(), Days()
+        if "parts" in stored:
+            check_version(parts := stored["parts"], PARTS_VERSION)
+            peaks.restore(parts["peaks"])
+            loads.restore(parts["loads"])
+            days.restore(parts["days"])
+        elif day != date.min:  # The first release kept no days, but knew the running one.
+            energy, *others = (
+                np.array([added.saved, no_battery.saved, potential.saved]) - at_midnight
+            )
+            days.add(day, np.array([energy, 0, 0, *others]))
 
+        self._peaks, self._loads, self.days = peaks, loads, days
         self._open_ledgers(added, no_battery, potential)
         self._measured = Measured(measured[0], measured[1]) if measured else None
         self._imagined = Imagined(imagined[0], imagined[1]) if imagined else None
         self._until, self._day, self._at_midnight = until, day, at_midnight
+
+    def _follow_loads(
+        self, sessions: Mapping[str, Session], settings: Settings, now: float
+    ) -> float:
+        """Return what the loads have taken since the last tick."""
+        fresh = self._loads.newly_delivered(sessions)
+        for key, at_once in fresh.items():
+            self._peaks.move(at_once, now, settings)
+            self.past.keep(key, sessions[key], now)
+        return sum(at_once.kwh for at_once in fresh.values())
 
     def _count(
         self,
@@ -142,13 +197,18 @@ class SavingsTracker:
         if control_enabled:
             self._stop_imagining()
         if self._measured and self._follows_on(step) and self._measured.is_plausible(step, battery):
+            level = self._measured.level_kwh
+            real, shadow = self._measured.advance(step, settings)
+            none, planned, plain = use(settings, step), real, real
             if not control_enabled:
-                level = self._measured.level_kwh
                 self._imagined = self._imagined or Imagined(level, level)
-                self._potential.add(*self._imagined.advance(step, battery, advice), step.hours)
-            real, shadow = self._measured.advance(step, battery)
+                planned, plain = self._imagined.advance(step, settings, advice)
+                self._potential.add(planned, plain, step.hours)
             self._added.add(real, shadow, step.hours)
-            self._no_battery.add(real, Use(step.net_kwh), step.hours)
+            self._no_battery.add(real, none, step.hours)
+            homes = (real, shadow, none, planned, plain)
+            self._peaks.add(step, [home.drawn_kwh for home in homes], settings)
+            self.past.add(step, prices, settings)
             self._reprice(prices, settings)
         else:
             self._resume(step, battery)
@@ -160,9 +220,17 @@ class SavingsTracker:
         self._potential = Ledger(potential)
         self._ledgers = (self._added, self._no_battery, self._potential)
 
+    def _figures(self) -> Floats:
+        """Return the `FIGURES` of all days together."""
+        energy, no_battery, potential = (ledger.account.saved for ledger in self._ledgers)
+        (peak, peak_no_battery, peak_potential), loads = self._peaks.saved, self._loads.saved
+        no_battery += peak_no_battery + loads
+        return np.array([energy, peak, loads, no_battery, potential + peak_potential])
+
     def _saved(self) -> list[float]:
+        *parts, no_battery, potential = self._figures().tolist()
         # Adding 0 turns a rounded -0.0 into 0.0.
-        return [round(ledger.account.saved, DECIMALS) + 0 for ledger in self._ledgers]
+        return [round(saved, DECIMALS) + 0 for saved in (sum(parts), no_battery, potential)]
 
     def _follows_on(self, step: Step) -> bool:
         return abs(step.start - self._until) <= 1 and step.end - step.start <= LONGEST_STEP
@@ -196,10 +264,3 @@ class SavingsTracker:
 
 def _levels(pair: Measured | Imagined | None) -> list[float] | None:
     return None if pair is None else [pair.level_kwh, pair.shadow_kwh]
-
-
-def _numbers(stored: list[Any], count: int) -> list[float]:
-    numbers = [float(value) for value in stored]
-    if len(numbers) != count or not all(map(math.isfinite, numbers)):
-        raise ValueError(f"expected {count} finite numbers in the savings")
-    return numbers

@@ -62,6 +62,7 @@ def bills(records, battery, grid, levels, flexible, lost=None):
         | (levels > battery.top_kwh + SLACK)
         | (taken > battery.charge_kw * hours + SLACK)
         | (taken < -battery.discharge_kw * hours - SLACK)
+        | (meter > load + grid.inverter_limit_kw * hours + SLACK)
         | (lost < forced - SLACK)
         | (lost > records.pv_kwh + SLACK)
         | (lost > forced * ~discharging + SLACK) & (not grid.curtail)

@@ -45,7 +45,9 @@ def imported_kw(records: Records, grid_kwh: Floats) -> Series:
     return Series(records.start, records.end, grid_kwh / records.hours)
 
 
-def without_battery(records: Records, grid: Grid, flexible_kwh: Floats) -> tuple[Floats, Floats]:
+def without_battery(
+    records: Records, grid: Grid, flexible_kwh: Floats | float
+) -> tuple[Floats, Floats]:
     """Return each slot's net energy from the grid, and its cost."""
     drawn, _ = metered(grid, records.load_kwh + flexible_kwh, records.pv_kwh, 0, records.hours)
     return drawn, grid.cost(drawn, records.hours, records.price, records.export_price)

@@ -63,6 +63,7 @@ def most_taken_kwh(records: Records, battery: Battery, grid: Grid) -> tuple[Floa
     least = least_drawn_kwh(grid, records.load_kwh, hours, Mode.EXPORT not in battery.modes)
     most_out = np.minimum(battery.discharge_kw * hours, room * battery.kwh_out_per_level)
     most_in = np.minimum(battery.charge_kw * hours, room / battery.level_per_kwh_in)
+    most_in = np.minimum(most_in, grid.inverter_limit_kw * hours + records.pv_kwh)
     return (
         np.clip((records.load_kwh if grid.curtail else net) - least, 0, most_out),
         np.clip(may_buy_kwh(battery, grid, hours) - net, 0, most_in),
@@ -92,7 +93,8 @@ def best_drawn_kwh(
         least = np.where(change_kwh < -SLIVER_KWH, least.clip(0), least)
     charging = change_kwh > SLIVER_KWH
     most = np.where(charging, may_buy_kwh(battery, grid, hours), grid.import_limit_kw * hours)
-    most = np.minimum(load + taken, most).clip(max=cap_kwh).clip(least)
+    most = np.minimum(load + taken.clip(max=grid.inverter_limit_kw * hours), most)
+    most = most.clip(max=cap_kwh).clip(least)
     choices = np.array([least, np.clip(0, least, most), most])
     costs = grid.cost(choices, hours, records.price, records.export_price)
     best: Floats = np.choose(costs.argmin(axis=0), choices)

@@ -162,7 +162,7 @@ class Flows:
         rooms = []
         if grid.inverter_limit_kw < np.inf:
             limit = grid.inverter_limit_kw * records.hours
-            self._add("inverter_room", limit + self._most("charge"))
+            self._add("inverter_room", 2 * limit)
             terms = {"inverter_room": 1, "discharge": 1, "charge": -1, "lost": -1}
             self._balance(terms, limit - records.pv_kwh, limit - records.pv_kwh)
             rooms.append("inverter_room")

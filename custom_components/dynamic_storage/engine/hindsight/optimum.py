@@ -92,7 +92,7 @@ def _jointly(
         kept, last = _window(records, meterings, first)
         needs = _needs(records, missing, first, last)
         window = Window(
-            _part(records, first, last),
+            records.slots(first, last),
             battery,
             grid,
             levels[first],
@@ -135,9 +135,3 @@ def _needs(records: Records, missing: Floats, first: int, last: int) -> dict[int
             least = max(kwh - float(most[~inside].sum()), 0)
             needs[number] = Need(slots[inside] - first, most[inside], least, kwh)
     return needs
-
-
-def _part(records: Records, first: int, last: int) -> Records:
-    columns = vars(records).items()
-    cut = {name: it[first:last] for name, it in columns if isinstance(it, np.ndarray)}
-    return Records(**vars(records) | cut | {"sessions": ()})

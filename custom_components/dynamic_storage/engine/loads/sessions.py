@@ -41,3 +41,20 @@ def sessions_since(sessions: Iterable[Session], instant: int) -> tuple[Session, 
             start = max(session.start, instant)
             left.append(replace(session, start=start, kwh=session.kwh - taken))
     return tuple(left)
+
+
+def sessions_within(sessions: Iterable[Session], starts: Ints, ends: Ints) -> tuple[Session, ...]:
+    """Return those whose middle is among these slots, each cut to its longest part with no gap."""
+    if not len(starts):
+        return ()
+    gaps = np.flatnonzero(starts[1:] != ends[:-1])
+    firsts, lasts = starts[np.append(0, gaps + 1)], ends[np.append(gaps, -1)]
+    kept = []
+    for session in sessions:
+        begins, stops = firsts.clip(session.start), lasts.clip(max=session.end)
+        longest = (stops - begins).argmax()
+        start, end = int(begins[longest]), int(stops[longest])
+        if start < end and starts[0] <= (session.start + session.end) / 2 < ends[-1]:
+            kwh = min(session.kwh, session.power_kw * (end - start) / HOUR)
+            kept.append(Session(start, end, kwh, session.power_kw))
+    return tuple(sorted(kept, key=lambda session: session.start))
