@@ -55,9 +55,8 @@ async def set_up_entry(stage: Stage) -> Entry:
     """Walk the config flow as a user would."""
     client = stage.client
     step = await client.post("config/config_entries/flow", {"handler": DOMAIN})
-    for step_id, answer in _answers(stage).items():
-        if step.get("step_id") != step_id:
-            break
+    answers = _answers(stage)
+    while answer := answers.pop(step.get("step_id"), None):
         step = await client.post(f"config/config_entries/flow/{step['flow_id']}", answer)
     if step["type"] != "create_entry":
         cause = step.get("errors") or step.get("reason")
@@ -74,28 +73,17 @@ async def set_up_entry(stage: Stage) -> Entry:
 
 def _answers(stage: Stage) -> dict[str, dict[str, Any]]:
     return {
-        "user": {"kind": "comed"},
+        "user": {"battery": "switches", "kind": "comed"},
         "prices": {
             "fee": stage.comed.market.delivery_fee,
             "connection": {"base_url": stage.comed_url},
         },
-        "price_check": {"next_step_id": "price_accepted"},
         "home": {
             "level_entity": ENTITIES["level"],
             "load_entity": ENTITIES["load"],
             "meter": {"battery_power_entity": ENTITIES["battery_power"]},
         },
-        "battery": {
-            "capacity_kwh": BATTERY.capacity_kwh,
-            "charge_kw": BATTERY.charge_kw,
-            "discharge_kw": BATTERY.discharge_kw,
-            "reserve_percent": 100 * BATTERY.reserve_kwh / BATTERY.capacity_kwh,
-            "details": {
-                "efficiency_percent": 100 * BATTERY.efficiency,
-                "wear_cost": BATTERY.wear_cost,
-            },
-        },
-        "control": {"next_step_id": "switches"},
+        "summary": {"capacity_kwh": BATTERY.capacity_kwh, "power_kw": BATTERY.charge_kw},
         "switches": {
             "charge_switch": ENTITIES["charge"],
             "discharge_switch": ENTITIES["discharge"],

@@ -89,7 +89,7 @@ def _plain(kind: Any, stored: Any, place: str) -> Any:
             return float(stored)
         if isinstance(stored, bool) or not isinstance(stored, int | float):
             raise DamagedError(place, f"is {stored!r:.40}, and no number")
-        return stored
+        return int(stored) if kind is int and float(stored).is_integer() else stored
     if issubclass(kind, Enum):
         return kind(stored)
     if issubclass(kind, date | time):

@@ -57,10 +57,11 @@ def test_the_decision_is_made_anew_and_compared(replay):
         RELEASED.encode("utf-16"),
         RELEASED.replace('"dynamic_storage"', '"Küche"').encode("cp1252"),
         f"It charged at noon.\r\n```json\r\n{RELEASED}```\r\n",
+        json.dumps(json.loads(RELEASED, parse_int=float)),
         json.dumps(json.loads(RELEASED)["data"]),
         json.dumps(json.loads(RELEASED)["data"]["last_decision"], indent=2),
     ],
-    ids=["bom", "utf-16", "windows", "pasted", "data", "decision"],
+    ids=["bom", "utf-16", "windows", "pasted", "floats", "data", "decision"],
 )
 def test_it_may_be_saved_again_or_cut_out(replay, content):
     assert replay(content).out == replay(RELEASED).out
