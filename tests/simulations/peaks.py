@@ -1,7 +1,8 @@
 """A home whose load varies by the minute, under a peak charge, live and in the backtest."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
+from unittest.mock import patch
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -56,7 +57,7 @@ def minute_loads(rng, days):
 async def async_compare(home, kind, seed, days, way, meter="grid", lag=30, every=10):
     """Run the home from the start of a month, and a backtest of the same days."""
     rng, first = np.random.default_rng(seed), int(START.timestamp()) - HISTORY_DAYS * DAY
-    charge, all_days = PeakCharge.from_dict(CHARGES[kind]), HISTORY_DAYS + days + 2
+    charge, all_days = PeakCharge.from_dict(CHARGES[kind]), HISTORY_DAYS + days + 1
     # Norway's homes heat with electricity, and its prices are in crowns.
     kw = minute_loads(rng, all_days) + (1.8 if kind == "norway" else 0)
     hours = np.arange(24 * all_days) % 24
@@ -79,9 +80,13 @@ async def async_compare(home, kind, seed, days, way, meter="grid", lag=30, every
     home.battery.late_seconds = 5
     peaks = {"charges": [CHARGES[kind]], "meter_entities": [home.sensors[meter]]}
     await home.async_start(START, way=way, control=True, history_days=HISTORY_DAYS, peaks=peaks)
-    settings = home.entry.runtime_data.data.plan.settings
-    for minute in range(days * 1440):  # So that no step straddles a change of the load.
-        await home.async_run(until=start + 60 * (minute + 1))
+    coordinator = home.entry.runtime_data
+    settings = coordinator.data.plan.settings
+    # The entities take a third of the time, and only the last state is looked at.
+    with patch.object(coordinator, "async_update_listeners"):
+        for minute in range(days * 1440):  # So that no step straddles a change of the load.
+            await home.async_run(until=start + 60 * (minute + 1))
+    coordinator.async_update_listeners()
 
     starts = first + seconds * np.arange(len(means))
     records = Records(
@@ -94,7 +99,7 @@ async def async_compare(home, kind, seed, days, way, meter="grid", lag=30, every
         hint=np.full(len(starts), np.nan),
         clock=Clock.from_zone(START.tzinfo, first, first + (all_days + 3) * DAY),
     )
-    trace = backtest(records, replace(settings), start=start, published_at=13 * HOUR)
+    trace = backtest(records, settings, start=start, published_at=13 * HOUR)
     edges = np.arange(start, home.now + 1, seconds)
     count = len(edges) - 1
 

@@ -33,6 +33,7 @@ _MOST_MARGIN = 0.15
 # A charge leaves room for a kettle, up to this share of its power.
 _KETTLE_KWH, _MOST_SLACK = 2 * 2 / 60, 0.2
 _RAISE = 1.3
+_SHORT_INTERVAL_SECONDS = 20 * 60
 # Shares of an interval that are left: its power is set before the first, and no paused charge
 # goes on after the second.
 _EARLY, _LATE = 0.6, 0.4
@@ -47,7 +48,12 @@ class Budget:
     ends: int
     cap_kwh: float = math.inf
     """The whole interval's."""
-    share_left: float = 1.0
+    seconds: int = HOUR
+
+    @property
+    def share_left(self) -> float:
+        """Of the interval's time."""
+        return HOUR * self.hours / self.seconds
 
     def spare_kwh(self, net_kw: float) -> float:
         """Return what would be left at the end, under a steady load."""
@@ -71,8 +77,7 @@ def budgets(plan: Plan, moment: Moment) -> list[Budget]:
             if lag := moment.lag_seconds:
                 surprise_kw = max(_SURPRISE_KW, _SURPRISE_SHARE * cap_kw)
                 kwh -= min(surprise_kw * (lag + _BELIEVED_SECONDS) / HOUR, _MOST_MARGIN * cap_kwh)
-        share_left = HOUR * hours / charge.seconds
-        found.append(Budget(kwh, hours, start + charge.seconds, cap_kwh, share_left))
+        found.append(Budget(kwh, hours, start + charge.seconds, cap_kwh, charge.seconds))
     return found
 
 
@@ -138,28 +143,35 @@ def _slowed(
     previous: Decision | None,
 ) -> Decision:
     """Return the charge at a power that fits, or until it has spent the budget, or else paused."""
-    battery, lag, spare_kwh = plan.settings.battery, moment.lag_seconds, budget.spare_kwh(net_kw)
-    full_kw, room_kw = charge.power_kw or math.inf, spare_kwh / budget.hours
+    battery, lag = plan.settings.battery, moment.lag_seconds
+    full_kw, room_kw = charge.power_kw or math.inf, budget.spare_kwh(net_kw) / budget.hours
     running_kw = (previous.power_kw or math.inf) if previous and previous.mode is Mode.CHARGE else 0
-    power_kw = full_kw
-    if battery.power_settable:
-        power_kw = _steady_kw(room_kw, running_kw, budget) if lag else room_kw
-        power_kw = math.floor(min(power_kw, 1e6) / _POWER_STEP_KW + 1e-6) * _POWER_STEP_KW
-        power_kw = min(round(power_kw, 6), full_kw) if room_kw < math.inf else full_kw
-        if not lag and room_kw >= full_kw:
-            power_kw = full_kw
+    power_kw = room_kw if battery.power_settable else full_kw
+    if lag and battery.power_settable and room_kw < math.inf:
+        power_kw = _steady_kw(room_kw, running_kw, budget)
     if power_kw < full_kw:
+        power_kw = round(math.floor(power_kw / _POWER_STEP_KW + 1e-6) * _POWER_STEP_KW, 6)
         charge = replace(charge, power_kw=power_kw, reason=Reason.PEAK_CAP)
-    paused = bool(lag and previous and not running_kw and previous.reason in _BY_THE_CAP)
-    if power_kw >= min(LEAST_POWER_KW, full_kw) and not (paused and budget.share_left < _LATE):
-        if power_kw <= room_kw + 1e-6:
-            return charge
-        seconds = HOUR * spare_kwh / power_kw - lag
-        if seconds > (1 if running_kw else _SHORTEST_CHARGE_SECONDS):
-            return _reviewed_by(charge, moment.now + seconds)
+    power_kw = min(power_kw, full_kw)
+
     rest = resting_mode(battery.modes)
     target_kwh = battery.reserve_kwh if rest is NORMAL_MODE else moment.level_kwh
-    return replace(charge, mode=rest, target_kwh=target_kwh, power_kw=None, reason=Reason.PEAK_CAP)
+    pause = replace(charge, mode=rest, target_kwh=target_kwh, power_kw=None, reason=Reason.PEAK_CAP)
+    waits = bool(lag and previous and not running_kw and previous.reason in _BY_THE_CAP)
+    if power_kw < min(LEAST_POWER_KW, full_kw):
+        return pause
+    if power_kw <= room_kw + 1e-6 or power_kw <= -net_kw:
+        too_late = waits and battery.power_settable and budget.share_left < _LATE
+        return pause if too_late else charge
+    # Solar that is exported in a pause makes up for nothing.
+    seconds = HOUR * budget.spare_kwh(max(net_kw, 0)) / (power_kw + min(net_kw, 0)) - lag
+    if seconds <= (1 if running_kw else _SHORTEST_CHARGE_SECONDS):
+        return pause
+    # At the end of one interval and the start of the next, two charges take the commands of one.
+    begin = budget.ends - seconds + _BELIEVED_SECONDS
+    if waits and budget.seconds <= _SHORT_INTERVAL_SECONDS and begin > moment.now + 1:
+        return _reviewed_by(pause, begin)
+    return _reviewed_by(charge, moment.now + seconds)
 
 
 def _steady_kw(room_kw: float, running_kw: float, budget: Budget) -> float:
