@@ -223,6 +223,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             override.check(self.settings, self.data.reading, control=self.control_enabled)
         self.owner.override = override
         await self._async_obey_owner()
+        await self._expecting.async_wait()  # The caller may look at the plan next.
+        self._steer()
 
     async def async_change_settings(self, settings: EntrySettings) -> None:
         """Use and keep another reserve or strategy. A reload would blip to normal mode."""
@@ -314,7 +316,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         clock = local_clock(self.hass.config.time_zone, now)
         slot_start = clock.floor(instant, state.prices.slot_seconds)
         self.journal.record(int(instant), slot_start, state.decision, state.reading.level_kwh)
-        if self._planner.outlook_due(state.plan, state.decision):
+        if self._planner.outlook_due(state.plan, state.decision, state.override):
             self._expecting.request()
 
     def _limit_solar(self, state: State, *, by_user: bool) -> None:
@@ -451,7 +453,9 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     async def _async_expect(self) -> None:
         state = self._decided
         with self.faults.watch("looking ahead"):
-            await self._planner.async_expect(state.plan, state.moment, state.decision)
+            await self._planner.async_expect(
+                state.plan, state.moment, state.decision, state.override
+            )
         self._steering.request()
 
     async def _async_steer(self) -> None:

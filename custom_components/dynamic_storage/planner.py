@@ -14,6 +14,7 @@ from .engine.full_charge import cheapest_full_charge
 from .engine.inputs import Moment, Settings, Snapshot
 from .engine.model import Model, NotEnoughHistoryError, fit, refit_due
 from .engine.outlook import Outlook, expect
+from .engine.override import Imposed
 from .engine.plan import Plan, make_plan
 from .engine.series import DAY
 from .goals import Wanted
@@ -124,17 +125,25 @@ class Planner:
             self.learning = None
         self._planned_for = inputs
 
-    def outlook_due(self, plan: Plan | None, decision: Decision | None) -> bool:
-        """Tell whether there is a plan or a mode that the outlook does not follow from."""
-        return bool(plan and decision and self._expected_for != (plan, decision.mode))
+    def outlook_due(
+        self, plan: Plan | None, decision: Decision | None, override: Imposed | None
+    ) -> bool:
+        """Tell whether there is a plan, mode or override that the outlook does not follow from."""
+        return bool(plan and decision and self._expected_for != (plan, decision.mode, override))
 
     async def async_expect(
-        self, plan: Plan | None, moment: Moment | None, decision: Decision | None
+        self,
+        plan: Plan | None,
+        moment: Moment | None,
+        decision: Decision | None,
+        override: Imposed | None,
     ) -> None:
         """Work out what is likely to follow the decision."""
-        if plan and moment and decision and self.outlook_due(plan, decision):
-            self.outlook = await self._hass.async_add_executor_job(expect, plan, moment, decision)
-            self._expected_for = (plan, decision.mode)
+        if plan and moment and decision and self.outlook_due(plan, decision, override):
+            self.outlook = await self._hass.async_add_executor_job(
+                expect, plan, moment, decision, override
+            )
+            self._expected_for = (plan, decision.mode, override)
 
     def _plan(
         self,

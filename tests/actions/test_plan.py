@@ -86,3 +86,50 @@ async def test_the_active_mode_lags_the_decision_during_the_dwell_time(home):
     await home.async_show(price=-DEAR)
     plan = await get_plan(home)
     assert (plan["decision"]["mode"], plan["active_mode"]) == ("charge", "discharge")
+
+
+async def test_the_slots_and_the_next_sensors_follow_an_override(home):
+    await home.async_start(control=True)
+    planned = (await get_plan(home))["slots"]
+    assert (planned[0]["decision"], home.state("sensor.next_charge").state) == (
+        "charge",
+        "2026-06-10T02:00:00+00:00",
+    )
+
+    await home.async_act("override", mode="hold", duration={"minutes": 70})
+    slots = (await get_plan(home))["slots"]
+
+    assert [(it["end"][11:16], it["decision"], it["level_kwh"]) for it in slots[:2]] == [
+        ("05:00", "hold", 5),
+        ("05:10", "hold", 5),
+    ]
+    assert all(earlier["end"] == later["start"] for earlier, later in pairwise(slots))
+    assert slots[1]["load_kwh"] + slots[2]["load_kwh"] == pytest.approx(
+        planned[1]["load_kwh"], 1e-3
+    )
+    assert home.state("sensor.next_charge").state >= "2026-06-10T03:10:00+00:00"
+
+    await home.async_act("end_override")
+    assert (await get_plan(home))["slots"] == planned
+
+
+async def test_an_override_that_reaches_its_target_rests_until_its_time_is_up(home):
+    await home.async_start(NOON, control=True)
+    await home.async_act("override", mode="charge", duration={"hours": 8}, target_level=70)
+    first, *later = (await get_plan(home))["slots"][:8]
+
+    assert (first["decision"], first["level_kwh"]) == ("charge", 7)
+    assert first["decision_end"].startswith("2026-06-10T12:25")
+    # Without it, the battery would cover the dear hours from 18:00.
+    assert {(it["decision"], it["level_kwh"]) for it in later} == {("hold", 7)}
+    assert home.state("sensor.next_discharge").state == "2026-06-10T18:00:00+00:00"
+
+
+async def test_the_decision_tells_how_far_it_gets_in_its_time(home):
+    await home.async_start(NOON, control=True)
+    await home.async_act("override", mode="charge", duration={"minutes": 12})
+    promised = (await get_plan(home))["decision"]
+    assert (promised["target_kwh"], round(promised["reach_kwh"], 2)) == (10, 5.95)
+
+    await home.async_run(minutes=12)
+    assert (await get_plan(home))["level_kwh"] == pytest.approx(promised["reach_kwh"], abs=0.1)

@@ -116,6 +116,8 @@ def _slots(state: State) -> list[Row]:
             "discharge_above_price",
             "decision",
             "level_kwh",
+            "decision_end",
+            "import_kw",
             "cap_kw",
             "solar_limit",
         )
@@ -133,6 +135,7 @@ def _slots(state: State) -> list[Row]:
 def _expected(slot: ExpectedSlot) -> Row:
     row = vars(slot) | _period(slot.start, slot.end)
     row["decision"], row["solar_limit"] = row.pop("mode").value, slot.solar_limit.value
+    row["decision_end"] = iso(row.pop("mode_until") or slot.end)
     return row
 
 

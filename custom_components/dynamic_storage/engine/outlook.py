@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -14,9 +15,11 @@ from .bill.solar import SolarLimit
 from .decision import Decision, decide
 from .inputs import Moment
 from .loads.expected import ExpectedLoad, expect_loads
+from .override import Imposed, impose
 from .paper.decomposition import THINNEST_KWH, decompose
+from .physics import drawn_kwh
 from .plan import Plan
-from .series import Floats
+from .series import HOUR, Floats
 from .simulation import run_slot
 
 BAND = (0.1, 0.9)
@@ -45,6 +48,10 @@ class ExpectedSlot:
     solar_limit: SolarLimit = SolarLimit.NONE
     loads_kwh: dict[str, float] = field(default_factory=dict)
     """What each scheduled load takes, by its key. It is not in `load_kwh`."""
+    mode_until: int | None = None
+    """Before the end, if a target is reached by then."""
+    import_kw: float = 0.0
+    """The mean, over what is left of the step."""
 
 
 @dataclass(frozen=True)
@@ -68,14 +75,17 @@ class Outlook:
     loads: dict[str, ExpectedLoad] = field(default_factory=dict)
 
 
-def expect(plan: Plan, moment: Moment, decision: Decision) -> Outlook:
+def expect(
+    plan: Plan, moment: Moment, decision: Decision, override: Imposed | None = None
+) -> Outlook:
     """Follow the decision to the slot's end, and then decide step by step as the product would."""
     loads = expect_loads(plan, moment)
     loads_kwh = {key: kwh for key, (_, kwh) in loads.items()}
     if loads:
         plan = _beside(plan, moment, np.sum(list(loads_kwh.values()), axis=0))
     plans = [plan, *(plan.at_step(step) for step in range(1, len(plan.scenarios.steps)))]
-    slots = _slots(plans, moment, decision, {key: kwh.tolist() for key, kwh in loads_kwh.items()})
+    by_step = {key: kwh.tolist() for key, kwh in loads_kwh.items()}
+    slots = _slots(plans, moment, decision, override, by_step)
     expected = {key: load for key, (load, _) in loads.items()}
     return Outlook(slots, _one_shot_loads(plans, moment.level_kwh), expected)
 
@@ -87,7 +97,11 @@ def _beside(plan: Plan, moment: Moment, loads_kwh: Floats) -> Plan:
 
 
 def _slots(
-    plans: list[Plan], moment: Moment, decision: Decision, loads_kwh: dict[str, list[float]]
+    plans: list[Plan],
+    moment: Moment,
+    decision: Decision,
+    override: Imposed | None,
+    loads_kwh: dict[str, list[float]],
 ) -> tuple[ExpectedSlot, ...]:
     scenarios, battery, grid = plans[0].scenarios, plans[0].settings.battery, plans[0].settings.grid
     lows, highs = (
@@ -101,22 +115,28 @@ def _slots(
         Intervals(plans[0].settings, moment.now, moment.interval_kwh) if plans[0].caps else None
     )
 
-    def standing(now: Moment, previous: Decision | None) -> Decision:
-        return decision if previous is None else decide(plans[0], now, previous)
+    def choose(plan: Plan, imposed: Imposed | None, now: Moment, last: Decision | None) -> Decision:
+        if last is None:
+            return decision
+        if imposed:
+            return impose(imposed.mode, imposed.target_kwh, imposed.until, plan.settings, now, last)
+        return decide(plan, now, last)
 
     slots, level, bought = [], moment.level_kwh, moment.bought_kwh
     last: Decision | None = None
-    for step, plan in enumerate(plans):
-        start = min(max(moment.now, plan.start), plan.end - 1)
-        left = (plan.end - start) / (plan.end - plan.start)
-        taken = {key: kwh[step] for key, kwh in loads_kwh.items()}
-        choose = partial(decide, plan) if step else standing
+    for step, since, end in _pieces(plans, moment.now, override):
+        plan = plans[step]
+        start, seconds = min(max(moment.now, since), end - 1), plan.end - plan.start
+        left, share = (end - start) / seconds, (end - since) / seconds
+        # The loads' energy in the first step is for what is left of it.
+        loads_share = (end - start) / max(plan.end - max(moment.now, plan.start), 1)
+        taken = {key: kwh[step] * loads_share for key, kwh in loads_kwh.items()}
         result = run_slot(
             battery,
             grid,
-            choose,
+            partial(choose, plan, override if override and start < override.until else None),
             start,
-            plan.end,
+            end,
             level,
             net_kwh[step] * left,
             last,
@@ -124,18 +144,19 @@ def _slots(
             intervals=intervals,
             bought_kwh=bought,
         )
+        drawn = float(drawn_kwh(battery, net_kwh[step] * left, level, result.level_kwh))
         level, last, bought = result.level_kwh, result.last, result.bought_kwh
         slots.append(
             ExpectedSlot(
-                start=plan.start,
-                end=plan.end,
+                start=since,
+                end=end,
                 price=plan.price,
                 price_low=lows[step],
                 price_high=highs[step],
                 price_known=step < scenarios.known,
                 export_price=plan.export_price,
-                load_kwh=load_kwh[step],
-                solar_kwh=solar_kwh[step],
+                load_kwh=load_kwh[step] * share,
+                solar_kwh=solar_kwh[step] * share,
                 charge_below_price=result.first.charge_below_price,
                 discharge_above_price=result.first.discharge_above_price,
                 mode=result.first.mode,
@@ -143,9 +164,23 @@ def _slots(
                 cap_kw=plan.cap_kw if plan.cap_kw < math.inf else None,
                 solar_limit=plan.solar_limit,
                 loads_kwh=taken,
+                mode_until=int(min(result.first_until, end)),
+                import_kw=max(drawn, 0.0) * HOUR / (end - start),
             )
         )
     return tuple(slots)
+
+
+def _pieces(
+    plans: list[Plan], now: float, override: Imposed | None
+) -> Iterator[tuple[int, int, int]]:
+    """Yield each step with its start and end. The one in which an override ends comes in two."""
+    for step, plan in enumerate(plans):
+        if override and max(now, plan.start) < override.until < plan.end:
+            yield step, plan.start, override.until
+            yield step, override.until, plan.end
+        else:
+            yield step, plan.start, plan.end
 
 
 def _one_shot_loads(plans: list[Plan], level_kwh: float) -> tuple[PlannedLoad, ...]:

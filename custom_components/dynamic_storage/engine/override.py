@@ -3,12 +3,29 @@
 from __future__ import annotations
 
 import math
+from typing import Protocol
 
 from .battery import NORMAL_MODE, Mode
 from .choices import FORCED, RESTING, Choice, allowed_power, export_floor, resting_mode
 from .decision import LEVEL_BAND, Decision
 from .inputs import Moment, Settings
 from .reasons import Reason
+
+
+class Imposed(Protocol):
+    """What the user has asked for."""
+
+    @property
+    def mode(self) -> Mode:
+        """The mode to use."""
+
+    @property
+    def target_kwh(self) -> float | None:
+        """Where to stop; None is the ceiling or the reserve."""
+
+    @property
+    def until(self) -> int:
+        """When the plan takes over again."""
 
 
 def impose(

@@ -26,6 +26,8 @@ class SlotResult:
     """As in `Moment`, at the end."""
     changes: int = 0
     """Of mode, after the first decision."""
+    first_until: float = math.inf
+    """When the first decision's mode is left for good, if that is within the slot."""
 
 
 def run_slot(
@@ -55,7 +57,7 @@ def run_slot(
         metered = intervals.at(now) if intervals else ()
         return choose(Moment(now, level_kwh, watched, False, metered, bought_kwh), before)
 
-    now, changes = start, 0
+    now, changes, first_until = start, 0, math.inf
     first = decision = ask(now, previous)
     while True:
         until = min(end, decision.review_at or end)
@@ -73,12 +75,14 @@ def run_slot(
             break
         following = ask(now, decision)
         unchanged = (following.mode, following.target_kwh) == (decision.mode, decision.target_kwh)
+        if first.mode in (decision.mode, following.mode):
+            first_until = math.inf if following.mode is first.mode else now
         decision, changes = following, changes + (following.mode is not decision.mode)
         if left and unchanged:
             break
     if intervals:
         intervals.add(now, end, net_kw * (end - now) / HOUR)
-    return SlotResult(level_kwh, first, decision, bought_kwh, changes)
+    return SlotResult(level_kwh, first, decision, bought_kwh, changes, first_until)
 
 
 def obey(
