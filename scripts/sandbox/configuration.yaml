@@ -43,6 +43,12 @@ template:
         device_class: power
         state_class: measurement
         unit_of_measurement: kW
+      - name: Solar power
+        unique_id: solar_power
+        state: "{{ trigger.event.data.solar }}"
+        device_class: power
+        state_class: measurement
+        unit_of_measurement: kW
       - name: Grid power
         unique_id: grid_power
         state: "{{ trigger.event.data.grid }}"

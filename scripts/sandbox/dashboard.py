@@ -1,16 +1,18 @@
-"""The dashboard that the demo opens on."""
+"""The demo's dashboard, with the card and the simulated home."""
 
 from collections.abc import Iterable
 from typing import Any
 
+from custom_components.dynamic_storage.frontend import PAGE_PATH
+
 from .entry import Entry
 from .household import ENTITIES
 
-PATH = "dynamic-storage"
+PATH = "battery-card"
 
 
 async def add_dashboard(entry: Entry) -> None:
-    """Add a dashboard with the card, and make it the default."""
+    """Add a dashboard with the card, and have Home Assistant open on the page."""
     client = entry.stage.client
     card = {"type": "custom:dynamic-storage-card", "entity": entry.entities["decision"]}
     settings = (entry.entities[key] for key in ("control", "status", "strategy", "reserve"))
@@ -22,10 +24,10 @@ async def add_dashboard(entry: Entry) -> None:
     ]
     view = {"title": "Battery", "type": "sections", "max_columns": 3, "sections": sections}
     await client.command(
-        "lovelace/dashboards/create", url_path=PATH, title="Battery", icon="mdi:home-battery"
+        "lovelace/dashboards/create", url_path=PATH, title="Card", icon="mdi:view-dashboard"
     )
     await client.command("lovelace/config/save", url_path=PATH, config={"views": [view]})
-    await client.command("frontend/set_system_data", key="core", value={"default_panel": PATH})
+    await client.command("frontend/set_system_data", key="core", value={"default_panel": PAGE_PATH})
 
 
 def _tiles(heading: str, entity_ids: Iterable[str]) -> list[dict[str, Any]]:

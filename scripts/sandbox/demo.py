@@ -70,15 +70,19 @@ async def demo(arguments: argparse.Namespace, folder: Path) -> None:
     market = choose_market(arguments.prices)
     say(f"{market.description} The home and its battery are simulated.")
     instance = Instance(folder, free_port(arguments.port))
-    async with staged(instance, market) as stage:
+    # The check needs a battery that follows the price alone.
+    whole_bill = not (arguments.check or arguments.unconfigured)
+    async with staged(instance, market, has_panels=whole_bill) as stage:
         if not arguments.unconfigured:
             say("Setting up the integration, and replaying the home's last days...")
-            past = await asyncio.to_thread(replay, market, time.time())
+            past = await asyncio.to_thread(replay, market, time.time(), whole_bill=whole_bill)
             if arguments.check:
                 await prepare_check(stage)
             else:
                 await stage.household.set_level(stage.client, past.level_kwh)
             entry = await set_up_entry(stage)
+            if whole_bill:
+                await entry.add_peak_charge()
             await entry.adopt(past)
             await entry.take_control()
             await add_dashboard(entry)

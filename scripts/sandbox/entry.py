@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from custom_components.dynamic_storage.const import DOMAIN
+from custom_components.dynamic_storage.packing import packed
 from custom_components.dynamic_storage.storage import StoreName
 
 from .client import SandboxError, wait_for
-from .household import BATTERY, ENTITIES
+from .household import BATTERY, ENTITIES, EXPORT_PRICE, PEAK_PRICE
 from .replay import Past
 from .stage import Stage
 
@@ -32,11 +33,24 @@ class Entry:
         await client.call("switch.turn_on", entity_id=self.entities["control"])
         await wait_for("the integration to take control", is_controlling)
 
+    async def add_peak_charge(self) -> None:
+        """Walk the options as a user would."""
+        answers: dict[str, dict[str, Any]] = {
+            "init": {"next_step_id": "peaks"},
+            "peaks": {"next_step_id": "peak_window"},
+            "peak_window": {"per_kw": PEAK_PRICE, "per": "month", "minutes": "60"},
+            "peak_meter": {"meter_entities": [ENTITIES["grid"]]},
+        }
+        await _walk(self.stage, "config/config_entries/options/flow", self.entry_id, answers)
+
     async def adopt(self, past: Past) -> None:
         """Put a replayed past into the entry's stores, which are read when it loads."""
         await self._disable("user")
         self._replace_part(StoreName.HISTORY, "journal", past.journal.as_stored())
+        self._replace_part(StoreName.HISTORY, "counted", past.savings.past.as_stored())
         self._replace_part(StoreName.STATE, "savings", past.savings.as_stored())
+        if len(past.imported):
+            self._replace_part(StoreName.STATE, "peaks", {"imported": packed(past.imported)})
         await self._disable(None)
 
     async def _disable(self, by: str | None) -> None:
@@ -47,20 +61,14 @@ class Entry:
     def _replace_part(self, store: StoreName, part: str, stored: dict[str, Any]) -> None:
         path = self.stage.instance.folder / ".storage" / f"{DOMAIN}.{self.entry_id}.{store}"
         contents = json.loads(path.read_bytes())
-        contents["data"][part] = stored
+        contents["data"][part] |= stored
         path.write_text(json.dumps(contents))
 
 
 async def set_up_entry(stage: Stage) -> Entry:
     """Walk the config flow as a user would."""
     client = stage.client
-    step = await client.post("config/config_entries/flow", {"handler": DOMAIN})
-    answers = _answers(stage)
-    while answer := answers.pop(step.get("step_id"), None):
-        step = await client.post(f"config/config_entries/flow/{step['flow_id']}", answer)
-    if step["type"] != "create_entry":
-        cause = step.get("errors") or step.get("reason")
-        raise SandboxError(f"The config flow stopped at step {step.get('step_id')}: {cause}")
+    step = await _walk(stage, "config/config_entries/flow", DOMAIN, _answers(stage))
     if (entry := step["result"])["state"] != "loaded":
         raise SandboxError(f"The integration did not load: {entry['reason']}")
     entities = {
@@ -71,8 +79,19 @@ async def set_up_entry(stage: Stage) -> Entry:
     return Entry(stage, entry["entry_id"], entities)
 
 
+async def _walk(stage: Stage, path: str, handler: str, answers: dict[str, dict[str, Any]]) -> Any:
+    """Answer a flow's steps, and return its result."""
+    step = await stage.client.post(path, {"handler": handler})
+    while answer := answers.pop(step.get("step_id"), None):
+        step = await stage.client.post(f"{path}/{step['flow_id']}", answer)
+    if step["type"] != "create_entry":
+        cause = step.get("errors") or step.get("reason")
+        raise SandboxError(f"The flow stopped at step {step.get('step_id')}: {cause}")
+    return step
+
+
 def _answers(stage: Stage) -> dict[str, dict[str, Any]]:
-    return {
+    answers: dict[str, dict[str, Any]] = {
         "user": {"battery": "switches", "kind": "comed"},
         "prices": {
             "fee": stage.comed.market.delivery_fee,
@@ -90,3 +109,7 @@ def _answers(stage: Stage) -> dict[str, dict[str, Any]]:
             "discharge_switch_effect": "allows",
         },
     }
+    if stage.household.has_panels:
+        answers["home"]["solar_entity"] = ENTITIES["solar"]
+        answers["summary"]["export_price"] = EXPORT_PRICE
+    return answers

@@ -14,11 +14,12 @@ from custom_components.dynamic_storage.engine.battery import Battery, Mode
 from custom_components.dynamic_storage.engine.series import HOUR
 
 from .client import Client, SandboxError
-from .prices import daily_peak, drift
+from .prices import daily_peak, drift, wall_clock
 
 # These are defined in configuration.yaml.
 ENTITIES = {
     "load": "sensor.house_load",
+    "solar": "sensor.solar_power",
     "grid": "sensor.grid_power",
     "battery_power": "sensor.battery_power",
     "level": "sensor.battery_level",
@@ -35,9 +36,20 @@ BATTERY = Battery(
     modes=frozenset({Mode.CHARGE, Mode.DISCHARGE, Mode.HOLD}),
     power_settable=False,
 )
+EXPORT_PRICE = 0.03
+PEAK_PRICE = 2.0
+"""Per kW of the month's highest hour."""
 REPORT_SECONDS = 2
 # How many reports old each entity's value is. Discharging counts as positive.
-LAGS = {"load": 0, "grid": 0, "battery_power": 3, "level": 4, "charge": 2, "discharge": 2}
+LAGS = {
+    "load": 0,
+    "solar": 0,
+    "grid": 0,
+    "battery_power": 3,
+    "level": 4,
+    "charge": 2,
+    "discharge": 2,
+}
 
 
 def load_kw(instant: float) -> float:
@@ -46,12 +58,19 @@ def load_kw(instant: float) -> float:
     return usual * math.exp(0.25 * drift("load", instant, HOUR // 2))
 
 
+def solar_kw(instant: float) -> float:
+    """Return what the panels give: nothing outside the shortest day, and less under clouds."""
+    height = math.cos(min(abs(wall_clock(instant) / HOUR % 24 - 12) / 4.5, 1) * math.pi / 2)
+    return 3.2 * height**2 * min(max(0.7 + 0.25 * drift("clouds", instant, 8 * HOUR), 0.1), 1)
+
+
 @dataclass
 class Household:
     """The home's state, which it reports to Home Assistant late and in whole percents."""
 
     level_kwh: float = BATTERY.capacity_kwh / 2
     switches: dict[str, bool] = field(default_factory=lambda: {"charge": False, "discharge": True})
+    has_panels: bool = False
     to_lose: tuple[str, bool] | None = None
     """A switch and a position. The next such command never reaches the battery."""
     were_both_on: bool = False
@@ -68,22 +87,24 @@ class Household:
         self.switches[switch] = on
         self.were_both_on |= all(self.switches.values())
 
-    def advance(self, hours: float, house_kw: float) -> dict[str, float]:
+    def advance(self, hours: float, house_kw: float, sun_kw: float = 0.0) -> dict[str, float]:
         """Move the battery as its switches say, and return what Home Assistant gets to see."""
-        one_way, battery_kw = BATTERY.one_way, 0.0
-        if self.switches["charge"]:
-            stored = min(BATTERY.charge_kw * hours * one_way, BATTERY.capacity_kwh - self.level_kwh)
+        one_way, battery_kw, net_kw = BATTERY.one_way, 0.0, house_kw - sun_kw
+        if self.switches["charge"] or net_kw < 0:
+            kw = BATTERY.charge_kw if self.switches["charge"] else min(-net_kw, BATTERY.charge_kw)
+            stored = min(kw * hours * one_way, BATTERY.capacity_kwh - self.level_kwh)
             self.level_kwh += stored
             battery_kw = -stored / one_way / hours
         elif self.switches["discharge"]:
             usable_kwh = max(self.level_kwh - BATTERY.reserve_kwh, 0)
-            taken = min(min(house_kw, BATTERY.discharge_kw) * hours / one_way, usable_kwh)
+            taken = min(min(net_kw, BATTERY.discharge_kw) * hours / one_way, usable_kwh)
             self.level_kwh -= taken
             battery_kw = taken * one_way / hours
         self._past.appendleft(
             {
                 "load": round(house_kw, 2),
-                "grid": round(house_kw - battery_kw, 2),
+                "solar": round(sun_kw, 2),
+                "grid": round(net_kw - battery_kw, 2),
                 "battery_power": round(battery_kw, 2),
                 "level": round(100 * self.level_kwh / BATTERY.capacity_kwh),
                 **self.switches,
@@ -104,7 +125,10 @@ class Household:
             if command != self._received.get(name) and command.endswith((" on", " off")):
                 self._received[name] = command
                 self.receive(name, command.endswith(" on"))
-        readings = self.advance(REPORT_SECONDS / HOUR, load_kw(time.time()))
+        now = time.time()
+        readings = self.advance(
+            REPORT_SECONDS / HOUR, load_kw(now), self.has_panels * solar_kw(now)
+        )
         await client.post("events/simulated_home", readings)
 
     async def live(self, client: Client) -> None:

@@ -11,8 +11,8 @@ from typing import Any
 
 from .client import Client, SandboxError
 from .comed import ComEdServer
-from .history import import_load_statistics
-from .household import Household
+from .history import import_statistics
+from .household import Household, load_kw, solar_kw
 from .instance import Instance
 from .prices import Market
 
@@ -34,9 +34,11 @@ def say(message: str) -> None:
 
 
 @asynccontextmanager
-async def staged(instance: Instance, market: Market) -> AsyncIterator[Stage]:
+async def staged(
+    instance: Instance, market: Market, *, has_panels: bool = False
+) -> AsyncIterator[Stage]:
     """Start everything but the integration, and stop it afterwards."""
-    comed, household = ComEdServer(market), Household()
+    comed, household = ComEdServer(market), Household(has_panels=has_panels)
     say("Starting Home Assistant...")
     async with (
         comed.serving() as comed_url,
@@ -45,7 +47,9 @@ async def staged(instance: Instance, market: Market) -> AsyncIterator[Stage]:
     ):
         await household.report(client)
         life = tasks.create_task(household.live(client))
-        await import_load_statistics(client, time.time())
+        await import_statistics(client, "load", load_kw, time.time())
+        if has_panels:
+            await import_statistics(client, "solar", solar_kw, time.time())
         yield Stage(instance, client, household, comed, comed_url)
         life.cancel()
 
