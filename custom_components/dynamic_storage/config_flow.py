@@ -24,6 +24,7 @@ from .flow.price_forms import TOKEN_FORM
 from .flow.prices import refusing_price_errors
 from .flow.set_up import SetUpSteps
 from .flow.solar import SolarSteps
+from .flow.weather import WeatherSteps
 from .prices import SourceConfig, Tariff, async_probe
 from .settings import DATA_PARTS, ENTRY_VERSION, OPTION_PARTS
 
@@ -114,8 +115,10 @@ class DynamicStorageConfigFlow(SetUpSteps, ConfigFlow, domain=DOMAIN):
         return self.async_update_reload_and_abort(entry, data_updates={"source": source.as_dict()})
 
 
-class DynamicStorageOptionsFlow(BatterySteps, PeakSteps, SolarSteps, OptionsFlowWithReload):
-    """Change the battery's figures, the tariff, peak charges or solar."""
+class DynamicStorageOptionsFlow(
+    BatterySteps, PeakSteps, SolarSteps, WeatherSteps, OptionsFlowWithReload
+):
+    """Change the battery's figures, the tariff, peak charges, solar or the weather."""
 
     @property
     @override
@@ -126,7 +129,7 @@ class DynamicStorageOptionsFlow(BatterySteps, PeakSteps, SolarSteps, OptionsFlow
     async def async_step_init(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask what to change."""
         return self.async_show_menu(
-            step_id="init", menu_options=["battery", "prices", "peaks", "solar"]
+            step_id="init", menu_options=["battery", "prices", "peaks", "solar", "weather"]
         )
 
     @override

@@ -22,6 +22,7 @@ from .events import async_announce
 from .faults import Faults
 from .goals import Goals, Wanted
 from .home import Home, HomeReading
+from .home.weather import Weather
 from .issues import Issues
 from .journal import Journal
 from .override import Override, Owner
@@ -83,10 +84,12 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._origin = Origin()
         self.owner, self.goals, self.faults = Owner(), Goals(), Faults()
         self.savings, self.journal = SavingsTracker(), Journal()
-        self._planner = Planner(hass, self.prices, self.home, self.peaks)
+        self.weather = Weather(hass, settings.weather, days)
+        self._planner = Planner(hass, self.prices, self.home, self.peaks, self.weather)
 
         self._fetching = Job(hass, entry, self.async_refresh)
         self._measuring = Job(hass, entry, self._async_measure)
+        self._forecasting = Job(hass, entry, self._async_read_weather)
         self._planning = Job(hass, entry, self._async_plan)
         self._expecting = Job(hass, entry, self._async_expect)
         self._steering = Job(hass, entry, self._async_steer)
@@ -123,7 +126,9 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             "home": self.home,
             "counted": self.savings.past,
         }
-        self.history_store = PartStore(hass, entry, StoreName.HISTORY, **past, journal=self.journal)
+        self.history_store = PartStore(
+            hass, entry, StoreName.HISTORY, **past, journal=self.journal, weather=self.weather
+        )
         self._watched: set[tuple[str, object]] = set()
         self._asked_at, self._planned_pool = math.inf, battery
         self._force_fetch = self._has_fetched = self._running = False
@@ -403,7 +408,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     def _catch_up(self) -> None:
         if not self._running:
             return
-        for job in (self._measuring, self._fetching, self._planning):
+        for job in (self._measuring, self._forecasting, self._fetching, self._planning):
             job.request()
         if self.faults:
             self._expecting.request()
@@ -440,6 +445,12 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
                 await self._async_save_state()
         self._watch(self.home.entity_ids | self.peaks.entity_ids, self._home_changed)
         self._planning.request()
+
+    async def _async_read_weather(self) -> None:
+        revision = self.weather.revision
+        await self.weather.async_update(dt_util.utcnow())
+        if self.weather.revision != revision:
+            self._planning.request()
 
     async def _async_plan(self) -> None:
         if self._running:

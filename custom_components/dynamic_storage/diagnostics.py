@@ -62,6 +62,7 @@ def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
         "peaks": {"sensors": coordinator.peaks.sensors, "month": coordinator.peaks.month},
         "solar_limit": coordinator.limiter.as_stored()
         | {"problem": coordinator.limiter.problem, "commands": [*coordinator.limiter.log]},
+        "weather": coordinator.weather.entity_id,
         "battery_test": coordinator.tester.as_stored(),
         "goals": coordinator.goals.as_stored(),
         "savings": coordinator.savings.totals,

@@ -19,6 +19,7 @@ from .engine.plan import Plan, make_plan
 from .engine.series import DAY
 from .goals import Wanted
 from .home import Home
+from .home.weather import Weather
 from .peaks.tracker import Peaks
 from .prices import PriceProvider
 from .settings import EntrySettings
@@ -66,12 +67,13 @@ class Planner:
     """Fits and plans only when something that they depend on has changed."""
 
     def __init__(
-        self, hass: HomeAssistant, prices: PriceProvider, home: Home, peaks: Peaks
+        self, hass: HomeAssistant, prices: PriceProvider, home: Home, peaks: Peaks, weather: Weather
     ) -> None:
         self._hass = hass
         self._prices = prices
         self._home = home
         self._peaks = peaks
+        self._weather = weather
         self._planned_for: object = None
         self._expected_for: object = None
         self.latest: Planned | None = None
@@ -98,6 +100,7 @@ class Planner:
             wanted.goals,
             window,
             self._peaks.highest,
+            self._weather.revision,
         )
         if inputs == self._planned_for:
             return
@@ -113,6 +116,7 @@ class Planner:
             spans=prices.spans,
             export_spans=prices.export_spans,
             imported=self._peaks.imported,
+            temperature=self._weather.temperature,
             level_kwh=moment.level_kwh if moment else None,
         )
         try:

@@ -16,6 +16,7 @@ from .engine.battery import Battery, Grid, Mode
 from .engine.inputs import DEFAULT_STRATEGY, Settings, Strategy
 from .engine.loads.load import NO_BATTERY
 from .home.config import HomeConfig
+from .home.weather import WeatherConfig
 from .loads.config import CONFIGS, LoadConfig, config_of
 from .peaks.config import PeakConfig
 from .prices import SourceConfig, Tariff
@@ -23,7 +24,7 @@ from .solar.config import SolarConfig
 
 ENTRY_VERSION: Final = 1
 DATA_PARTS: Final = ("source", "home", "control")
-OPTION_PARTS: Final = ("tariff", "battery", "planning", "peaks", "solar")
+OPTION_PARTS: Final = ("tariff", "battery", "planning", "peaks", "solar", "weather")
 # These options of the entry hold for its further batteries too.
 SHARED_OPTIONS: Final = ("reserve_percent", "ceiling_percent", "wear_cost", "allow_export")
 
@@ -144,6 +145,7 @@ class EntrySettings:
     """By the id of each one's subentry."""
     peaks: PeakConfig = field(default_factory=PeakConfig)
     solar: SolarConfig = field(default_factory=SolarConfig)
+    weather: WeatherConfig = field(default_factory=WeatherConfig)
     batteries: tuple[BatterySetup, ...] = field(init=False)
     """A home without a battery has one that holds nothing, and is only advised on."""
     battery: Battery = field(init=False)
@@ -181,6 +183,7 @@ class EntrySettings:
             further=tuple(map(BatterySetup.from_subentry, battery_subentries(entry))),
             peaks=PeakConfig.from_dict(entry.options.get("peaks", {})),
             solar=SolarConfig.from_dict(entry.options.get("solar", {})),
+            weather=WeatherConfig(**entry.options.get("weather", {})),
             loads={
                 key: config_of(it)
                 for key, it in entry.subentries.items()
@@ -196,6 +199,7 @@ class EntrySettings:
             "planning": self.planning.as_dict(),
             **({"peaks": self.peaks.as_dict()} if self.peaks != PeakConfig() else {}),
             **({"solar": self.solar.as_dict()} if self.solar != SolarConfig() else {}),
+            **({"weather": asdict(self.weather)} if self.weather != WeatherConfig() else {}),
         }
 
     @property

@@ -32,6 +32,7 @@ async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, hass, 
     await dialog.submit(back=True)
     await dialog.submit(capacity_kwh=10, power_kw=5, export_price=8)
     await dialog.options(entry, "battery")
+    await dialog.options(entry, "weather")
     await dialog.options(entry, "prices")
     await dialog.submit()
     Imitation(hass, "solax_modbus_growatt").set("number.vpp_power", unit_of_measurement="%")

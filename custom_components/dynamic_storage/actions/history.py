@@ -32,6 +32,8 @@ class History:
     published_at: int | None
     load: Series
     solar: Series
+    solar_forecast: Series
+    temperature: Series
 
     @classmethod
     def of(cls, coordinator: DynamicStorageCoordinator, now: datetime) -> Self:
@@ -43,6 +45,8 @@ class History:
             coordinator.prices.published_at,
             coordinator.home.load,
             coordinator.home.solar,
+            coordinator.home.solar_forecast,
+            coordinator.weather.temperature,
         )
 
     def latest(self, days: float | None) -> tuple[Records, int]:
@@ -82,4 +86,6 @@ class History:
             pv_kwh=solar[known] * hours,
             hint=self.prices.hint.means(edges)[known],
             clock=clock,
+            pv_forecast_kwh=self.solar_forecast.means(edges)[known] * hours,
+            temperature_c=self.temperature.means(edges)[known],
         )

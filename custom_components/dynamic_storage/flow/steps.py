@@ -24,6 +24,7 @@ _WHOLE_TOPICS = (
     "peak_remove",
     "solar_entities",
     "solar_actions",
+    "weather",
 )
 
 

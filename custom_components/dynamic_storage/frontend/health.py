@@ -59,6 +59,7 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
         "load": coordinator.settings.home.load,
         "grid": [*wiring.load, *wiring.net_power, *sorted(coordinator.peaks.entity_ids)],
         "peak": coordinator.peaks.peak_entities,
+        "weather": filter(None, [coordinator.weather.entity_id]),
         "car": [wiring.car] if wiring.car else [],
     }
     seen = set()

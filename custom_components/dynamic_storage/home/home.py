@@ -1,8 +1,7 @@
 """The home as the planner sees it."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
@@ -11,7 +10,6 @@ from homeassistant.core import HomeAssistant, callback, valid_entity_id
 from homeassistant.helpers.recorder import get_instance
 from homeassistant.util import dt as dt_util
 
-from ..const import LOGGER
 from ..engine.battery import Battery
 from ..engine.bill.solar import SolarLimit
 from ..engine.series import DAY, HOUR, Series
@@ -26,6 +24,7 @@ from .live import LiveMeter
 from .readings import Sample
 from .recorded import read_levels, read_recorder
 from .solar_forecast import async_solar_forecast
+from .troubles import Troubles
 from .units import KW_PER_UNIT, converted
 from .wiring import Wiring, total
 
@@ -102,7 +101,7 @@ class Home:
         self._recorder_read_at = -math.inf
         self._other_sensors = False
         """The history comes from other sensors than the present ones."""
-        self._troubles: set[str] = set()
+        self._troubles = Troubles()
 
     @property
     def wiring(self) -> Wiring:
@@ -238,10 +237,10 @@ class Home:
             self._meter = LiveMeter(self._hass, wiring, self._is_dark)
             self.observe(now)
         if read := self._recorder_is_due(edge):
-            with self._tolerating("the recorder"):
+            with self._troubles.tolerating("the recorder"):
                 await self._async_fill_gaps(edge)
         if wiring.solar:
-            with self._tolerating("the solar forecast"):
+            with self._troubles.tolerating("the solar forecast"):
                 # The past stays as it was forecast: it is the provider's record.
                 fresh = await async_solar_forecast(self._hass, sources, edge)
                 self.solar_forecast = self.solar_forecast.merged(fresh)
@@ -332,18 +331,6 @@ class Home:
     def _read(self, since: int, until: int) -> Balance:
         wiring = self._meter.wiring
         return balance(wiring, read_recorder(self._hass, wiring, since, until), self._is_dark)
-
-    @contextmanager
-    def _tolerating(self, what: str) -> Iterator[None]:
-        """Go on without something that the home can do without, and log its failure once."""
-        try:
-            yield
-        except Exception as error:  # Databases and other integrations can raise anything.
-            if what not in self._troubles:
-                LOGGER.warning("Could not read %s: %r", what, error)
-            self._troubles.add(what)
-        else:
-            self._troubles.discard(what)
 
 
 def _known(value: float) -> float | None:

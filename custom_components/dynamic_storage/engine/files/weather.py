@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..forecast.heating import COLDEST_C, HOTTEST_C
 from ..series import Floats
 from . import vocabulary as say
 from .channels import Channel, Reading, Use
@@ -17,7 +18,6 @@ from .numbers import parse_numbers
 from .options import WEATHER_ROLES, FileError, ReadOptions, Role, column_flag
 from .units import given_unit
 
-COLDEST_C, HOTTEST_C = -70, 60
 _SCALES = {
     "fahrenheit": re.compile(r"\b((deg)?f|fahrenheit)\b"),
     "kelvin": re.compile(r"\b(k|kelvin)\b"),

@@ -10,6 +10,9 @@ from ..series import DAY, HOUR, Floats, Ints, Series
 from .pattern import daily_profile
 from .timeline import Timeline
 
+COLDEST_C, HOTTEST_C = -70, 60
+"""A reading beyond these is a fault."""
+
 # A house feels the weather with a delay. Each of these is the time constant of one guess.
 _LAG_HOURS = np.array([1.0, 4.0, 12.0, 24.0])
 _MEMORY_HOURS = 72
