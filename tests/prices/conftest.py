@@ -17,9 +17,9 @@ def follow(hass, freezer):
     freezer.move_to(utc(NOW))
 
     def make(entity_id="sensor.price", unit=None, **options):
-        entry = SensorEntry(
-            hass, {"kind": "entity", "entity_id": entity_id, "unit": unit}, **options
-        )
+        lists = {name: options.pop(name) for name in list(options) if name.startswith("list_")}
+        source = {"kind": "entity", "entity_id": entity_id, "unit": unit, **lists}
+        entry = SensorEntry(hass, source, **options)
         entry.freezer = freezer
         return entry
 

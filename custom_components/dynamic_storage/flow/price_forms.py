@@ -5,7 +5,7 @@ from typing import Any
 
 from homeassistant.helpers.selector import Selector, TextSelector, TextSelectorType
 
-from ..prices import FEEDS, ExportKind, Field, PriceUnit, SourceKind
+from ..prices import FEEDS, ExportKind, Field, ListKind, PriceUnit, SourceKind
 from . import fits
 from .form import Answers, Fields, Form, choice, entity, named_choice, number
 from .period_forms import periods
@@ -14,6 +14,13 @@ from .period_forms import periods
 _PRICE_ENTITY = entity("sensor", "event", "number", "input_number", fits=fits.price)
 _UNIT = choice("price_unit", PriceUnit)
 _SECRET = TextSelector({"type": TextSelectorType.PASSWORD})
+_LISTS: Fields = {
+    "list_entity_id": _PRICE_ENTITY,
+    "list_attributes": TextSelector(),
+    "list_field": TextSelector(),
+    "list_unit": _UNIT,
+    "list_kind": choice("list_kind", ListKind),
+}
 
 KIND_FORM = Form({"kind": choice("source_kind", SourceKind, listed=True)}, required={"kind"})
 TOKEN_FORM = Form({"token": _SECRET}, required={"token"})
@@ -52,7 +59,7 @@ def source_form(
         return tariff
     if kind is SourceKind.ENTITY:
         fields: Fields = {"entity_id": _PRICE_ENTITY, "unit": _UNIT}
-        return Form(fields | tariff.fields, tariff.sections, {"entity_id"})
+        return Form(fields | tariff.fields, {**tariff.sections, "lists": _LISTS}, {"entity_id"})
     asked = FEEDS[kind].fields
     fields = {field.name: _selector(field) for field in asked}
     if sites:

@@ -92,6 +92,8 @@ class TariffSteps(Steps):
         with refusing_price_errors():
             tariff = Tariff.from_dict({key: answers.get(key) for key in _TARIFF_FIELDS})
             self._preview = await async_probe(self.hass, source, tariff)
+        for doubt in self._preview.doubts:
+            self.question("list_attributes", doubt.problem.value, doubt.detail)
         self._question_tariff(tariff)
         self.accepted |= {"source": source.as_dict(), "tariff": tariff.as_dict()}
         return await self.async_step_price_check()

@@ -1,6 +1,6 @@
 """Prices from a feed or an entity, turned into what the user pays and earns."""
 
-from .config import SourceConfig, SourceKind
+from .config import ListKind, SourceConfig, SourceKind
 from .errors import InvalidTariffError, PriceError, Problem
 from .feeds import FEEDS
 from .feeds.amber import async_amber_sites
@@ -15,6 +15,7 @@ __all__ = [
     "Feed",
     "Field",
     "InvalidTariffError",
+    "ListKind",
     "Preview",
     "PriceError",
     "PriceHealth",

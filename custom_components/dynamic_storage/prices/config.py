@@ -21,6 +21,16 @@ class SourceKind(StrEnum):
     AESO = "aeso"
 
 
+class ListKind(StrEnum):
+    """What the prices in a list are worth."""
+
+    BINDING = "binding"
+    HINT = "hint"
+
+
+_KINDS = {"kind": SourceKind, "unit": PriceUnit, "list_unit": PriceUnit, "list_kind": ListKind}
+
+
 @dataclass(frozen=True)
 class SourceConfig:
     """The user's answers about the source. Each feed's `fields` say which it needs."""
@@ -35,13 +45,25 @@ class SourceConfig:
     site_id: str | None = None
     token: str | None = field(default=None, repr=False)
     base_url: str | None = field(default=None, repr=False)
+    list_entity_id: str | None = None
+    """A second entity, with later prices."""
+    list_attributes: str | None = None
+    """Their names, with commas between."""
+    list_field: str | None = None
+    list_unit: PriceUnit | None = None
+    list_kind: ListKind | None = None
+
+    @property
+    def names_a_list(self) -> bool:
+        """Whether the user has said how to read the entity's lists."""
+        return bool(self.list_attributes or self.list_field or self.list_kind)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """Read a config entry's data. Blank answers count as not given."""
         given = {key: text for key, value in data.items() if (text := str(value or "").strip())}
-        kind, unit = given.pop("kind"), given.pop("unit", None)
-        return cls(kind=SourceKind(kind), unit=PriceUnit(unit) if unit else None, **given)
+        read: dict[str, Any] = {key: _KINDS.get(key, str)(text) for key, text in given.items()}
+        return cls(**read)
 
     def as_dict(self) -> dict[str, str]:
         """Return the answers that were given, as JSON types."""

@@ -81,6 +81,8 @@ class Preview:
     attribution: str | None
     prices: Prices
     at: float
+    doubts: tuple[PriceError, ...]
+    """Why lists of coming prices are not used."""
 
 
 class PriceProvider:
@@ -105,7 +107,8 @@ class PriceProvider:
             for role, config in self._configs.items()
         }
         self._import = self._trackers["import"]
-        self.entity_ids = {each.entity_id for each in self._configs.values() if each.entity_id}
+        named = [source.list_entity_id, *(each.entity_id for each in self._configs.values())]
+        self.entity_ids = set(filter(None, named))
         self.set_prices = SetPrices()
         self._octoplus = Octoplus(hass, source.entity_id)
         self._holidays: frozenset[date] | None = None
@@ -238,7 +241,8 @@ class PriceProvider:
         )
         until = dt_util.utc_from_timestamp(known_until(prices.price, instant))
         about = source.currency, source.title, until, source.attribution, prices, instant
-        return Preview(price if self._is_manual else market, price, export_price, *about)
+        doubts = tuple(it.source.doubt for it in self._trackers.values() if it.source.doubt)
+        return Preview(price if self._is_manual else market, price, export_price, *about, doubts)
 
     @property
     def _is_manual(self) -> bool:

@@ -74,6 +74,13 @@ def from_starts(rows: Iterable[tuple[float, float]], scale: float = 1) -> Series
     return from_spans(((start, end[start], price) for start, price in dated), scale)
 
 
+def from_ends(rows: Iterable[tuple[float, float]], scale: float = 1) -> Series:
+    """Build prices from (end, price), as `from_starts` would with time running backwards."""
+    pivot = _LAST_INSTANT // HOUR * HOUR
+    mirrored = from_starts(((pivot - end, price) for end, price in rows), scale)
+    return Series(pivot - mirrored.end[::-1], pivot - mirrored.start[::-1], mirrored.value[::-1])
+
+
 def clipped(series: Series, since: float, until: float) -> Series:
     """Return the part between two instants, cutting the rows that cross them."""
     part = series.between(since, until)

@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
 from ..engine.series import DAY, HOUR, Series
+from .errors import PriceError
 from .rows import MINUTE, known_until
 
 KEPT_SECONDS = 400 * DAY
@@ -55,6 +56,8 @@ class Source(ABC):
     """The most that the service allows."""
     notice: int | None = None
     """How long before the published prices end the next are due; None if there are none."""
+    doubt: PriceError | None = None
+    """Why a list of coming prices is not used, though there may be a price for now."""
 
     def changed(self) -> bool:
         """Tell whether there is news before the next poll is due."""

@@ -86,3 +86,17 @@ async def test_a_database_error_only_delays_the_history(hass, follow, freezer):
     assert len(entry.wrong_hours(MIDNIGHT, NOW)) == 10
     await entry.run(10 * MINUTE)
     assert entry.wrong_hours(MIDNIGHT, NOW) == []
+
+
+@pytest.mark.parametrize(("state", "backfilled"), [(market, True), (lambda _: 0.5, False)])
+async def test_a_list_sensors_past_counts_only_if_its_state_is_the_listed_price(
+    hass, follow, freezer, state, backfilled
+):
+    today = {utc(hour).isoformat(): market(hour) for hour in range(MIDNIGHT, MIDNIGHT + DAY, HOUR)}
+    for hour in range(MIDNIGHT - 2 * HOUR, NOW, HOUR):
+        freezer.move_to(utc(hour))
+        show(hass, state(hour), prices=today)
+    await async_wait_recording_done(hass)
+    entry = await follow().update()
+    assert entry.price_now == market(NOW)
+    assert entry.prices.price.at(MIDNIGHT - 1) == (market(MIDNIGHT - 1) if backfilled else None)

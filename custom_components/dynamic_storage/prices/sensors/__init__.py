@@ -2,44 +2,45 @@
 
 from homeassistant.core import HomeAssistant, State
 
+from ...const import LOGGER
 from ..config import SourceConfig
 from ..source import Quotes, Source, Update
 from .amber import Amber
 from .easyenergy import EasyEnergy
-from .energi_data_service import EnergiDataService
+from .ekz import Ekz
 from .energyzero import EnergyZero
 from .entity import PriceEntity
 from .entsoe import Entsoe
-from .epex_spot import EpexSpot
-from .frank_energie import FrankEnergie
-from .nord_pool import NordPool, NordPoolCustom
+from .nord_pool import NordPool
 from .octopus_energy import OctopusEnergy
+from .omie import Omie
 from .plain import Sensor
+from .price_list import PriceList
+from .pvpc import Pvpc
 from .tibber import Tibber
-from .zonneplan import Zonneplan, ZonneplanLegacy
 
 _FORMATS: tuple[type[Sensor], ...] = (
-    NordPoolCustom,
-    EnergiDataService,
     Entsoe,
-    EpexSpot,
-    FrankEnergie,
-    Zonneplan,
-    ZonneplanLegacy,
     OctopusEnergy,
     NordPool,
     Tibber,
     Amber,
     EnergyZero,
     EasyEnergy,
-    Sensor,
+    Omie,
+    Ekz,
+    Pvpc,
 )
 
 
-def format_of(entity: PriceEntity) -> Sensor:
-    """Return the reader for an entity."""
-    sensors = (kind(entity) for kind in _FORMATS)
-    return next(each for each in sensors if each.recognised())
+def format_of(entity: PriceEntity, config: SourceConfig | None = None) -> Sensor:
+    """Return the reader for an entity. What the user has said of its lists comes first."""
+    if config and (config.names_a_list or config.list_entity_id):
+        return PriceList(entity, config)
+    if own := next((it for kind in _FORMATS if (it := kind(entity)).recognised()), None):
+        return own
+    general = PriceList(entity, config)
+    return general if general.recognised() else Sensor(entity)
 
 
 class EntitySource(Source):
@@ -49,7 +50,9 @@ class EntitySource(Source):
 
     def __init__(self, hass: HomeAssistant, config: SourceConfig) -> None:
         self._entity = PriceEntity(hass, config.entity_id or "", config.unit)
+        self._config = config
         self._sensor = Sensor(self._entity)
+        self._doubt_logged = False
         self._seen: dict[str, State | None] = {}
 
     def changed(self) -> bool:
@@ -60,14 +63,21 @@ class EntitySource(Source):
     async def async_latest(self, held: Quotes, oldest: float, now: float) -> Update:
         """Read the entity."""
         entity = self._entity
-        sensor = self._sensor = format_of(entity)
+        sensor = self._sensor = format_of(entity, self._config)
         self._seen = {each.entity_id: each.state for each in sensor.watched()}
-        self.title, self.retry_seconds = sensor.title, sensor.retry_seconds
+        self.retry_seconds = sensor.retry_seconds
         self.history_span, self.shortest_wait = sensor.history_span, sensor.shortest_wait
-        self.notice = sensor.notice or self.notice
         self.currency = sensor.currency or entity.currency or self.currency
         self.attribution = str(entity.attributes.get("attribution", "")) or self.attribution
-        return await sensor.async_latest(held, oldest, now)
+        try:
+            update = await sensor.async_latest(held, oldest, now)
+        finally:
+            self.title, self.doubt = sensor.title, sensor.doubt
+            self.notice = sensor.notice or self.notice
+        if self.doubt and not self._doubt_logged:
+            self._doubt_logged = True
+            LOGGER.warning("A list of prices of %s is not used: %s", entity.entity_id, self.doubt)
+        return update
 
     async def async_published(self, now: float) -> Quotes:
         """Get the coming prices again."""

@@ -70,10 +70,16 @@ class PriceEntity:
         unit = str(attributes.get(ATTR_UNIT_OF_MEASUREMENT) or "")
         if scale := self.scale_of(unit):
             return scale
-        other_quantity = attributes.get(ATTR_DEVICE_CLASS) not in (None, "monetary")
-        if other_quantity or unit == "%" or ("/" in unit and not unit.lower().endswith("wh")):
-            raise PriceError(Problem.NOT_A_PRICE, self.entity_id)
+        self.check_quantity()
         raise PriceError(Problem.UNIT_UNKNOWN, self.entity_id)
+
+    def check_quantity(self) -> None:
+        """Raise if the entity measures something else than a price of electricity."""
+        unit = str(self.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or "")
+        other = self.attributes.get(ATTR_DEVICE_CLASS) not in (None, "monetary")
+        other |= unit == "%" or ("/" in unit and not unit.lower().endswith("wh"))
+        if other and not self.scale_of(unit):
+            raise PriceError(Problem.NOT_A_PRICE, self.entity_id)
 
     def scale_of(self, unit: object) -> float | None:
         """Return the factor for numbers that the entity gave in a unit, now or in the past."""

@@ -2,7 +2,9 @@
 
 import re
 
+from ..source import Quotes
 from .entity import PriceEntity
+from .known import ENTSOE
 from .listed import ListSensor
 
 _KEY = re.compile(r"(current|next_hour|min|max|avg)_price$")
@@ -12,12 +14,10 @@ class Entsoe(ListSensor):
     """Any of the integration's price sensors may be chosen."""
 
     title = "ENTSO-e"
-    lists = ("prices", "prices_today", "prices_tomorrow")
-    start_key = "time"
 
     def recognised(self) -> bool:
-        """Tell by the unique id or by the lists."""
-        return bool(_KEY.search(self.entity.unique_id("entsoe"))) or super().recognised()
+        """Tell by the unique id."""
+        return bool(_KEY.search(self.entity.unique_id("entsoe")))
 
     def current(self) -> PriceEntity | None:
         """Return the current price sensor."""
@@ -27,9 +27,9 @@ class Entsoe(ListSensor):
         """Return the average price sensor."""
         return [self._sensor("avg_price") or self.entity]
 
-    def scale(self) -> float:
-        """Return the factor for the unit of the sensor that has the lists."""
-        return self.holders()[0].scale()
+    def read(self, held: Quotes, now: float) -> Quotes:
+        """Return all that the lists hold."""
+        return ENTSOE.read(self.holders()[0])
 
     def _sensor(self, key: str) -> PriceEntity | None:
         return self.entity.sibling("sensor", _KEY.sub(key, self.entity.unique_id("entsoe")))

@@ -1,4 +1,4 @@
-"""Nord Pool: the integration in Home Assistant, and the custom one that has the same domain."""
+"""Nord Pool: the integration in Home Assistant. A custom one has the same domain."""
 
 from datetime import date
 
@@ -6,7 +6,6 @@ from ...engine.series import Series
 from ..units import PriceUnit
 from .actions import ActionSensor, async_response, listed_prices
 from .entity import PriceEntity
-from .listed import ListSensor
 
 
 class NordPool(ActionSensor):
@@ -36,11 +35,3 @@ class NordPool(ActionSensor):
     @property
     def _area(self) -> str:
         return self.entity.unique_id("nordpool").partition("-")[0]
-
-
-class NordPoolCustom(ListSensor):
-    """Lists in the state's unit, with the VAT and costs that the user has set there."""
-
-    title = "Nord Pool (custom)"
-    lists = ("raw_today", "raw_tomorrow")
-    start_key, end_key, price_key = "start", "end", "value"
