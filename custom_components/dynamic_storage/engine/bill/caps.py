@@ -31,9 +31,9 @@ _CANDIDATES = 20
 # A cap is judged as if it were kept for so long, before the load shows what is needed.
 _COMMITTED_HOURS = 4
 # Giving way by a kW spares about this many kWh.
-_SHORTAGE_HOURS = 2.0
+_SHORTAGE_HOURS = 10.0
 _SAVING_FACTOR = 0.7
-_BURST_FACTOR = 2.0
+_BURST_HOURS = 1.0
 _FREED = 0.7
 _SURPRISE_FACTOR = 1.0
 
@@ -93,11 +93,11 @@ def choose_caps(
         allowed.append(allowed_kw(caps, weights))
         penalties.append(np.where(this_month, aim.penalty, following.penalty) * weights)
     lowest = np.argmin(allowed, axis=0), np.arange(len(steps))
-    kw, penalty = np.array(allowed)[lowest], np.array(penalties)[lowest]
+    kw, penalty = np.array(allowed)[lowest], np.array(penalties)[lowest] / _SHORTAGE_HOURS
     stored_kwh = cell_kwh(settings) * (np.arange(CELLS) + 0.5) * settings.battery.kwh_out_per_level
     insurance = sum(
-        _BURST_FACTOR
-        * its_penalty[:, None]
+        its_penalty[:, None]
+        / _BURST_HOURS
         * habit.bursts.expected(its_kw, steps.hours, steps.part_of_day(HOUR), stored_kwh)
         for habit, its_kw, its_penalty in zip(habits, allowed, penalties, strict=True)
     )
@@ -234,7 +234,7 @@ class _Month:
         # Among several top days, today may be free to go higher than the days to come.
         today = later + _last_least(self._amount(caps[later], caps[later:], caps[later]))
         giving_way = np.maximum(caps[later:] - caps[later], 0.1 * caps[later] + 0.1)
-        penalty = ((costs[later:] - costs[later]) / giving_way).max() / _SHORTAGE_HOURS
+        penalty = ((costs[later:] - costs[later]) / giving_way).max()
         billed = self._billed(caps[later], caps[today], caps[later])
         return _Aim(
             max(float(caps[today]), self.today_kw),
