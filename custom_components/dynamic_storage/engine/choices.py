@@ -6,11 +6,9 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
-import numpy as np
-
 from .battery import NORMAL_MODE, Mode
 from .inputs import Moment, Settings
-from .physics import advance, drawn_kwh
+from .physics import advance, taken_kwh
 from .plan import Plan
 from .series import HOUR
 
@@ -36,7 +34,7 @@ class Choice:
 
 def resting_mode(modes: Collection[Mode]) -> Mode:
     """Return the mode that best keeps the level once a target is reached."""
-    return next((mode for mode in RESTING if mode in modes), NORMAL_MODE)
+    return Mode.HOLD if Mode.HOLD in modes else Mode.IDLE if Mode.IDLE in modes else NORMAL_MODE
 
 
 def allowed_power(settings: Settings, moment: Moment, mode: Mode) -> float:
@@ -89,7 +87,7 @@ def choices(plan: Plan, moment: Moment, discount: float = 0.0) -> dict[Mode, Cho
             found[Mode.CHARGE] = Choice(Mode.CHARGE, target, _finite(power))
         elif spilt_kw := _spilt_kw(plan, level):
             found[Mode.CHARGE] = Choice(Mode.CHARGE, battery.top_kwh, spilt_kw, gentle=True)
-    if Mode.EXPORT in battery.modes and plan.least_kw < plan.net_kw[-1]:
+    if Mode.EXPORT in battery.modes and plan.least_kw < plan.net_kw.item(-1):
         power = allowed_power(plan.settings, moment, Mode.EXPORT) or battery.discharge_kw
         selling = plan.export_price * out - battery.wear_cost
         target = _crossing(plan, level, -power * hours / out, selling)
@@ -112,6 +110,8 @@ def expected_worth(
 
     def end_level(choice: Choice, net_kw: float) -> float:
         then = options.get(Mode.DISCHARGE, rest) if choice.mode is Mode.EXPORT else rest
+        if choice.mode is Mode.IDLE or (choice.mode is Mode.HOLD and net_kw >= max(least_kw, 0)):
+            return level
         end, left, to_cover_kw = level, hours, net_kw - max(least_kw, 0)
         for part in (choice, then):
             power_kw = part.power_kw
@@ -124,32 +124,64 @@ def expected_worth(
                 break
         return end
 
-    outcomes = [[end_level(one, kw) for kw in loads_kw.tolist()] for one in options.values()]
-    if outcomes.count(outcomes[0]) == len(outcomes):
-        return dict.fromkeys(options, 0.0)
-    ends = np.array(outcomes)
-    drawn = np.maximum(drawn_kwh(battery, loads_kw * hours, level, ends), least_kw * hours)
-    cost = plan.settings.grid.cost(drawn, hours, plan.price, plan.export_price)
-    cost += battery.wear_cost * np.maximum(level - ends, 0)
-    if discount and Mode.CHARGE in options:
-        row = list(options).index(Mode.CHARGE)
-        cost[row] -= discount * (ends[row] - level) / battery.level_per_kwh_in
-    stored = np.interp(ends, plan.levels, plan.totals)
-    if not battery.reserve_kwh <= level <= battery.top_kwh:
+    def worth(end: float, net_kw: float) -> float:
+        drawn = max(net_kw * hours + taken_kwh(battery, end - level), least_kw * hours)
+        value = plan.stored_value(end) - drawn * (plan.price if drawn > 0 else plan.export_price)
         # Outside its limits the curve goes on, so that moving back in counts.
-        beyond = ends - ends.clip(battery.reserve_kwh, battery.top_kwh)
-        stored += beyond * np.where(beyond < 0, plan.worth_below_reserve, plan.curve[-1])
-    worth = (stored - cost) @ plan.net_chances
-    return dict(zip(options, worth.tolist(), strict=True))
+        if end < battery.reserve_kwh:
+            value += (end - battery.reserve_kwh) * plan.worth_below_reserve
+        elif end > battery.top_kwh:
+            value += (end - battery.top_kwh) * plan.curve.item(-1)
+        return value - battery.wear_cost * (level - end) if end < level else value
+
+    found = dict.fromkeys(options, 0.0)
+    for net_kw, chance in zip(loads_kw.tolist(), plan.net_chances.tolist(), strict=True):
+        ends = [end_level(choice, net_kw) for choice in options.values()]
+        if len(worths := dict.fromkeys(ends, 0.0)) == 1:
+            continue
+        for mode, end in zip(options, ends, strict=True):
+            worths[end] = worths[end] or worth(end, net_kw)
+            bonus = (
+                discount * (end - level) / battery.level_per_kwh_in if mode is Mode.CHARGE else 0
+            )
+            found[mode] += chance * (worths[end] + bonus)
+    return found
+
+
+def plainly_best(plan: Plan, moment: Moment, options: dict[Mode, Choice], mode: Mode) -> bool:
+    """Tell whether a mode that follows the house is the best under every load, without weighing.
+
+    That is so in most slots, and weighing is what takes the time.
+    """
+    battery, level = plan.settings.battery, moment.level_kwh
+    if mode in FORCED or mode not in options or not options.keys().isdisjoint(FORCED):
+        return False
+    if not battery.reserve_kwh <= level <= battery.top_kwh or plan.least_kw > 0:
+        return False
+    normal = options.get(NORMAL_MODE)
+    if normal and mode is not NORMAL_MODE and normal.target_kwh < level:
+        return False
+    if plan.net_kw.item(0) >= 0 or level >= battery.full_kwh:
+        return True
+    upwards, downwards = plan.best_worths
+    if mode is Mode.IDLE:
+        worth = upwards.item(plan.cells_around(level)[0]) * battery.level_per_kwh_in
+        return worth < plan.export_price and plan.net_kw.item(0) >= plan.least_kw
+    most_kwh = -plan.net_kw.item(0) * _hours_left(plan, moment)
+    worth = downwards.item(plan.cells_around(level + most_kwh)[1]) * battery.level_per_kwh_in
+    return worth > max(plan.export_price, 0)
 
 
 def _spilt_kw(plan: Plan, level: float) -> float:
     """Return the power that best catches solar beyond a limit while the rest is sold, or 0."""
-    battery, spilt = plan.settings.battery, plan.least_kw - plan.net_kw
-    if spilt[0] < LEAST_POWER_KW or not battery.power_settable or level >= battery.full_kwh:
+    battery = plan.settings.battery
+    if plan.least_kw - plan.net_kw.item(0) < LEAST_POWER_KW or level >= battery.full_kwh:
         return 0.0
-    worth = plan.curve[plan.levels[1:-1].searchsorted(level)] * battery.level_per_kwh_in
-    if Mode.IDLE not in battery.modes or not 0 < worth < plan.export_price:
+    worth = plan.curve[plan.cells_around(level)[0]] * battery.level_per_kwh_in
+    spilt = plan.least_kw - plan.net_kw
+    if not (
+        battery.power_settable and Mode.IDLE in battery.modes and 0 < worth < plan.export_price
+    ):
         return 0.0
     # One more kW pays while the chance that it would have been sold is low enough.
     pays = (1 - plan.net_chances.cumsum()) * plan.export_price < worth
@@ -163,28 +195,33 @@ def _crossing(plan: Plan, level: float, reach_kwh: float, unit_price: float) -> 
     """
     way = 1 if reach_kwh > 0 else -1
     price = unit_price + way * ROUNDING * plan.typical_price
+    battery = plan.settings.battery
+    if battery.reserve_kwh <= level <= battery.top_kwh:
+        # Most often no cell pays at all, and that is quick to see.
+        side = way < 0
+        if way * (plan.best_worths[side].item(plan.cells_around(level)[side]) - price) <= 0:
+            return level
+        # Next most often, all cells down to the reserve do.
+        if way < 0 and plan.best_worths[0].item(0) < price:
+            return battery.reserve_kwh
     levels = plan.levels[::way]
     rising = levels if way > 0 else -levels
     first = int(rising.searchsorted(way * level + 1e-9))
     if first == len(levels):
         return level
-    if first:
-        # Most often no cell pays at all, and that is quick to see.
-        ahead = plan.curve[::way][first - 1 :]
-        if way * (ahead[ahead.argmax() if way > 0 else ahead.argmin()] - price) <= 0:
-            return level
     gains = (plan.totals - price * plan.levels)[::way]
     last = max(int(rising.searchsorted(way * (level + reach_kwh))), first)
     best = first + int(gains[first : last + 1].argmax())
     if best == last:
         # Out of reach, the target goes on for as long as it pays.
-        best += int(np.append(gains[best + 1 :] > gains[best:-1], False).argmin())
-    inside = min(max(level, plan.levels[0]), plan.levels[-1])
+        stops = (gains[best + 1 :] <= gains[best:-1]).nonzero()[0]
+        best = best + int(stops[0]) if len(stops) else len(levels) - 1
+    inside = min(max(level, battery.reserve_kwh), battery.top_kwh)
     edge_slope = plan.worth_below_reserve if level < inside else plan.curve[-1]
     here = plan.stored_value(level) + (level - inside) * edge_slope - price * level
     if gains[best] <= here:
         return level
-    return min(float(levels[best]), plan.settings.battery.top_kwh)
+    return min(float(levels[best]), battery.top_kwh)
 
 
 def _hours_left(plan: Plan, moment: Moment) -> float:

@@ -16,6 +16,7 @@ from .choices import (
     choices,
     expected_worth,
     export_floor,
+    plainly_best,
     resting_mode,
 )
 from .inputs import Moment
@@ -32,6 +33,7 @@ _PRICE_BAND = 0.05
 _LEAST_PRICE_BAND = 0.003
 LEVEL_BAND = 0.05
 
+_NONE_ENDED: tuple[Mode, ...] = ()
 _DRAINING = (Mode.DISCHARGE, Mode.EXPORT)
 _SAFEST_FIRST = (Mode.DISCHARGE, Mode.HOLD, Mode.IDLE, Mode.CHARGE, Mode.EXPORT)
 
@@ -85,13 +87,14 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
 
 def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decision:
     battery = plan.settings.battery
+    known_until = plan.scenarios.steps.edges.item(plan.scenarios.known)
     basis = (
-        f"{plan.start} {plan.scenarios.steps.edges[plan.scenarios.known]} {plan.settings.strategy} "
+        f"{plan.start} {known_until} {plan.settings.strategy} "
         f"{battery.reserve_kwh} {battery.top_kwh} {moment.car_charging} {moment.scheduled_kw > 0}"
     )
     if plan.demands:
         basis += "".join(f" {goal.level_kwh}@{goal.at}" for goal in plan.demands.goals)
-    basis_price, ended = plan.price, tuple[Mode, ...]()
+    basis_price, ended = plan.price, _NONE_ENDED
     before = NORMAL_MODE if previous is None else (previous.paused or previous).mode
     choice = stand_in = paused = None
     if previous is not None and previous.basis == basis and _stands(plan, moment, previous):
@@ -137,10 +140,10 @@ def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decisio
 
 def _curve_around(plan: Plan, level_kwh: float) -> tuple[float, float]:
     """Return the worth of the next kWh stored, and of the next one taken out."""
-    if level_kwh < plan.levels[0] - 1e-9:
+    if level_kwh < plan.settings.battery.reserve_kwh - 1e-9:
         return plan.worth_below_reserve, plan.worth_below_reserve
-    above, below = plan.levels[1:-1].searchsorted([level_kwh + 1e-9, level_kwh - 1e-9])
-    return float(plan.curve[above]), float(plan.curve[below])
+    above, below = plan.cells_around(level_kwh)
+    return plan.curve.item(above), plan.curve.item(below)
 
 
 def _threshold_prices(
@@ -207,7 +210,11 @@ def _best(plan: Plan, moment: Moment, before: Mode, ended: tuple[Mode, ...]) -> 
     if resting_mode(battery.modes) is NORMAL_MODE:
         barred.discard(NORMAL_MODE)
 
-    options = {mode: options[mode] for mode in _SAFEST_FIRST if mode in options.keys() - barred}
+    options = {
+        mode: options[mode] for mode in _SAFEST_FIRST if mode in options and mode not in barred
+    }
+    if plainly_best(plan, moment, options, before):
+        return options[before]
     worth = expected_worth(plan, moment, options, discount)
     loss = (1 - battery.efficiency) * _SWITCH_COST + ROUNDING * 1e-3
     enough = max(worth.values()) - loss * battery.capacity_kwh * plan.typical_price

@@ -17,7 +17,7 @@ from .inputs import Moment
 from .loads.expected import ExpectedLoad, expect_loads
 from .override import Imposed, impose
 from .paper.decomposition import THINNEST_KWH, decompose
-from .physics import drawn_kwh
+from .physics import taken_kwh
 from .plan import Plan
 from .series import HOUR, Floats
 from .simulation import run_slot
@@ -83,7 +83,7 @@ def expect(
     loads_kwh = {key: kwh for key, (_, kwh) in loads.items()}
     if loads:
         plan = _beside(plan, moment, np.sum(list(loads_kwh.values()), axis=0))
-    plans = [plan, *(plan.at_step(step) for step in range(1, len(plan.scenarios.steps)))]
+    plans = plan.at_all_steps()
     by_step = {key: kwh.tolist() for key, kwh in loads_kwh.items()}
     slots = _slots(plans, moment, decision, override, by_step)
     expected = {key: load for key, (load, _) in loads.items()}
@@ -144,7 +144,7 @@ def _slots(
             intervals=intervals,
             bought_kwh=bought,
         )
-        drawn = float(drawn_kwh(battery, net_kwh[step] * left, level, result.level_kwh))
+        drawn = net_kwh[step] * left + taken_kwh(battery, result.level_kwh - level)
         level, last, bought = result.level_kwh, result.last, result.bought_kwh
         slots.append(
             ExpectedSlot(
@@ -198,7 +198,7 @@ def _one_shot_loads(plans: list[Plan], level_kwh: float) -> tuple[PlannedLoad, .
         opening, threshold = plans[load.first_slot], None
         if load.last_slot > load.first_slot:
             level = battery.reserve_kwh + top - missing / 2 - used[load.first_slot]
-            threshold = float(opening.curve[opening.levels[1:-1].searchsorted(level)]) * into
+            threshold = float(opening.curve[opening.cells_around(level)[1]]) * into
         loads.append(
             PlannedLoad(missing * out, opening.start, plans[load.last_slot].end, threshold)
         )

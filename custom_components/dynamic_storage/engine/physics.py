@@ -82,6 +82,13 @@ def self_consume(battery: Battery, level_kwh: float, net_kwh: float, hours: floa
     return advance(battery, Mode.DISCHARGE, floor, None, level_kwh, net_kwh / hours, hours)[0]
 
 
+def taken_kwh(battery: Battery, rise_kwh: float) -> float:
+    """Return what the battery takes on the house's side as its level rises or falls."""
+    if rise_kwh > 0:
+        return rise_kwh / battery.level_per_kwh_in
+    return rise_kwh * battery.kwh_out_per_level
+
+
 def drawn_kwh(
     battery: Battery, net_kwh: ArrayLike, level_before: ArrayLike, level_after: ArrayLike
 ) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -77,7 +77,7 @@ class Plan:
         net_kwh: Floats = self.scenarios.net_kwh[self.step]
         return net_kwh * HOUR / (self.end - self.start)
 
-    @property
+    @cached_property
     def least_kw(self) -> float:
         """The step's lowest draw from the grid. Solar beyond that is lost."""
         return float(self.scenarios.least_kwh[self.step]) * HOUR / (self.end - self.start)
@@ -90,6 +90,8 @@ class Plan:
     @cached_property
     def solar_limit(self) -> SolarLimit:
         """How far it pays to curtail in the step, whether or not the home can."""
+        if min(self.price, self.export_price) >= 0:
+            return SolarLimit.NONE
         home = self.scenarios.home
         solar = float(home.solar_kwh[self.step])
         load = float(home.net_kwh.values[self.step] @ self.net_chances) + solar
@@ -100,7 +102,7 @@ class Plan:
         """The chance of each of `net_kw`."""
         return self.scenarios.home.net_kwh.chances
 
-    @property
+    @cached_property
     def surplus_likely(self) -> bool:
         """Whether solar is expected to exceed the load in the step."""
         return bool(self.net_kw @ self.net_chances < 0)
@@ -108,10 +110,24 @@ class Plan:
     @cached_property
     def curve(self) -> Floats:
         """What one more kWh is worth at the step's end, in each cell."""
-        by_price = self.curves[self.step]
-        by_load = by_price[:, min(self.scenarios.later_price.median_level, by_price.shape[1] - 1)]
-        curve: Floats = self.net_chances @ by_load if len(by_load) > 1 else by_load[0].astype(float)
+        curve: Floats = self._curves_of(range(self.step, self.step + 1))[0]
         return curve
+
+    def _curves_of(self, steps: range) -> Floats:
+        """Return the curve at the median price and over all loads, at [step, cell]."""
+        median, by_load = (
+            self.scenarios.later_price.median_level,
+            np.empty((len(steps), len(self.net_chances), CELLS)),
+        )
+        for row, step in enumerate(steps):
+            by_price = self.curves[step]
+            by_load[row] = by_price[:, median if by_price.shape[1] > 1 else 0]
+        return self.net_chances @ by_load
+
+    @cached_property
+    def best_worths(self) -> tuple[Floats, Floats]:
+        """For each cell, the highest worth from it upwards, and the lowest from it downwards."""
+        return _best_worths(self.curve)
 
     @cached_property
     def worth_below_reserve(self) -> float:
@@ -143,7 +159,21 @@ class Plan:
 
     def stored_value(self, level_kwh: float) -> float:
         """Return what the energy above the reserve is worth."""
-        return float(np.interp(level_kwh, self.levels, self.totals))
+        place = (level_kwh - self.settings.battery.reserve_kwh) / self.cell_kwh
+        place = 0.0 if place < 0 else min(place, CELLS)
+        cell = min(int(place), CELLS - 1)
+        return self.totals.item(cell) + self.curve.item(cell) * (place - cell) * self.cell_kwh
+
+    @cached_property
+    def cell_kwh(self) -> float:
+        """The energy in one cell."""
+        return cell_kwh(self.settings)
+
+    def cells_around(self, level_kwh: float) -> tuple[int, int]:
+        """Return the cell that the next kWh stored goes into, and that of the next taken out."""
+        place = (level_kwh - self.settings.battery.reserve_kwh) / self.cell_kwh
+        doubt, last = 1e-9 / self.cell_kwh, CELLS - 1
+        return min(max(int(place + doubt), 0), last), min(max(int(place - doubt), 0), last)
 
     @cached_property
     def without_goals(self) -> Plan:
@@ -168,6 +198,39 @@ class Plan:
     def at_step(self, step: int) -> Plan:
         """Return the plan as it would stand in a later step, should prices come as expected."""
         return replace(self, step=step)
+
+    def at_all_steps(self) -> list[Plan]:
+        """Return `at_step` of each, with what a decision needs worked out for all at once."""
+        scenarios, count = self.scenarios, len(self.scenarios.steps)
+        edges, hours = scenarios.steps.edges.tolist(), scenarios.steps.hours
+        curves, totals = self._curves_of(range(count)), np.zeros((count, CELLS + 1))
+        (curves * self.cell_kwh).cumsum(axis=1, out=totals[:, 1:])
+        net_kw, median = scenarios.net_kwh / hours[:, None], scenarios.later_price.median_level
+        columns = {
+            "step": range(count),
+            "start": edges[:-1],
+            "end": edges[1:],
+            "price": np.append(
+                scenarios.known_price, scenarios.later_price.values[:, median]
+            ).tolist(),
+            "export_price": np.append(
+                scenarios.known_export_price, scenarios.later_export_price[:, median]
+            ).tolist(),
+            "net_kw": net_kw,
+            "least_kw": (scenarios.least_kwh / hours).tolist(),
+            "surplus_likely": (net_kw @ self.net_chances < 0).tolist(),
+            "curve": curves,
+            "totals": totals,
+            "best_worths": zip(*_best_worths(curves), strict=True),
+        }
+        shared = {it.name: getattr(self, it.name) for it in fields(self)} | {
+            "cell_kwh": self.cell_kwh
+        }
+        plans = [object.__new__(Plan) for _ in range(count)]
+        for plan, *row in zip(plans, *columns.values(), strict=True):
+            vars(plan).update(shared)
+            vars(plan).update(zip(columns, row, strict=True))
+        return plans
 
 
 def make_plan(
@@ -227,6 +290,11 @@ def possible_moves(
     jumps[: len(rises)] = np.sign(rises) * (np.abs(rises) > _JUMP * typical_price)
     moves = Moves.possible(settings, scenarios.net_kwh, hours, cell_kwh(settings), bounds, jumps)
     return replace(moves, insurance=caps.insurance) if caps else moves
+
+
+def _best_worths(curves: Floats) -> tuple[Floats, Floats]:
+    upwards = np.maximum.accumulate(curves[..., ::-1], axis=-1)[..., ::-1]
+    return upwards, np.minimum.accumulate(curves, axis=-1)
 
 
 def _price_tolerance(scenarios: Scenarios, settings: Settings, typical_price: float) -> float:

@@ -42,7 +42,7 @@ class Scenarios:
     """The lowest net energy from the grid in each step. Solar beyond that is lost."""
     most_kwh: Floats
 
-    @property
+    @cached_property
     def known(self) -> int:
         """The number of steps whose price is known."""
         return len(self.known_price)

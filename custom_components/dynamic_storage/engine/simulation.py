@@ -11,7 +11,7 @@ from .bill.intervals import Intervals
 from .bill.origin import bought_after
 from .decision import Decision
 from .inputs import Moment
-from .physics import advance
+from .physics import advance, taken_kwh
 from .series import HOUR
 
 
@@ -65,9 +65,7 @@ def run_slot(
         level_kwh, left = obey(battery, grid, decision, level_kwh, net_kw, solar_kw, hours)
         since, now = now, until - left * HOUR
         if intervals or grid.export_solar_only:
-            change = level_kwh - before
-            drawn = net_kw * (hours - left)
-            drawn += max(change / battery.level_per_kwh_in, change * battery.kwh_out_per_level)
+            drawn = net_kw * (hours - left) + taken_kwh(battery, level_kwh - before)
             bought_kwh = bought_after(battery, bought_kwh, before, level_kwh, drawn)
             if intervals:
                 intervals.add(since, now, drawn)

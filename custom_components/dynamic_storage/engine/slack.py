@@ -23,10 +23,11 @@ _TIE_BREAKER = 1e-4
 def early_discount(plan: Plan, level_kwh: float) -> float:
     """Return what makes the price now as good as the nearly equal ones to come, or 0."""
     battery, steps, tolerance = plan.settings.battery, plan.scenarios.steps, plan.price_tolerance
-    cell = int(plan.levels.searchsorted(level_kwh + _LONG_CHARGE * battery.capacity_kwh)) - 1
-    if not (tolerance and 0 <= cell < len(plan.curve)):
+    charged_kwh = level_kwh + _LONG_CHARGE * battery.capacity_kwh
+    if not (tolerance and battery.reserve_kwh < charged_kwh <= battery.top_kwh):
         return 0.0
-    if plan.curve[cell] * battery.level_per_kwh_in < plan.price - 2 * tolerance:
+    cell = plan.cells_around(charged_kwh)[1]
+    if plan.curve.item(cell) * battery.level_per_kwh_in < plan.price - 2 * tolerance:
         return 0.0
     later = slice(plan.step + 1, int(steps.edges[:-1].searchsorted(plan.start + _TIES_WITHIN)))
     prices = plan.scenarios.expected_prices[later]
