@@ -33,10 +33,11 @@ _SEARCHES = 50
 
 def threshold_curves(
     scenarios: Scenarios, moves: Moves, settings: Settings, demands: Demands | None = None
-) -> list[Matrix]:
-    """Return the curve at the end of each step, as [load level, price level, cell].
+) -> Floats:
+    """Return the curve at the end of each step, at its median price and over all its loads.
 
-    An axis has length 1 where the step's level says nothing about later steps.
+    On the way back it is [load level, price level, cell], where an axis has length 1 if the
+    step's level says nothing about later steps.
     """
     known, later, net = scenarios.known, scenarios.later_price, scenarios.home.net_kwh
     sure, unsure = slice(0, known), slice(known, None)
@@ -58,8 +59,11 @@ def threshold_curves(
     curve = _last_curve(scenarios, settings)
     if demands:
         curve = demands.raised(curve, -1)
-    curves = [curve]
-    for step in range(len(scenarios.steps) - 1, 0, -1):
+    by_load, median = np.empty((len(hours), len(net.chances), CELLS)), later.median_level
+    for step in range(len(hours) - 1, -1, -1):
+        by_load[step] = curve[:, median if curve.shape[1] > 1 else 0]
+        if not step:
+            break
         taper = tapers.get(hours[step])
         if step <= last_bent:
             worth = _search(curve, moves, step, prices[step][0], exports[step][0], settings, taper)
@@ -80,8 +84,7 @@ def threshold_curves(
             curve += moves.insurance[step]
         if demands:
             curve = demands.raised(curve, step - 1)
-        curves.append(curve)
-    return curves[::-1]
+    return net.chances @ by_load
 
 
 def cell_kwh(settings: Settings) -> float:

@@ -76,7 +76,7 @@ def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Deci
     plan = plan.beside(moment.scheduled_kw)
     stored_kwh = moment.level_kwh - plan.settings.battery.reserve_kwh
     if (
-        plan.curves_without_export
+        plan.curves_without_export is not None
         and 2 * moment.bought_kwh >= stored_kwh
         and not plan.surplus_likely
     ):

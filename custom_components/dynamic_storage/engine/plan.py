@@ -12,7 +12,6 @@ from .battery import Mode
 from .bill.caps import Caps, choose_caps
 from .bill.solar import SolarLimit, best_limit
 from .curve import CELLS, cell_kwh, threshold_curves
-from .forecast.chain import Matrix
 from .goals import Demands
 from .inputs import Settings, Snapshot
 from .loads.room import Room
@@ -37,16 +36,17 @@ class Plan:
     settings: Settings
     typical_price: float
     scenarios: Scenarios
-    curves: list[Matrix]
+    curves: Floats
+    """[step, cell]."""
     levels: Floats
     """The edges of the curve's cells, from reserve to ceiling."""
     step: int = 0
     price_tolerance: float = 0.0
     """Prices that differ by no more than this are nearly equal."""
     demands: Demands | None = None
-    curves_without_goals: list[Matrix] | None = None
+    curves_without_goals: Floats | None = None
     caps: Caps | None = None
-    curves_without_export: list[Matrix] | None = None
+    curves_without_export: Floats | None = None
     """What energy is worth that may not be sold, if that is so for what is bought."""
     schedule: Schedule | None = None
     """The plans of the loads. The curves count on their energy, but `scenarios` leave it out."""
@@ -110,19 +110,8 @@ class Plan:
     @cached_property
     def curve(self) -> Floats:
         """What one more kWh is worth at the step's end, in each cell."""
-        curve: Floats = self._curves_of(range(self.step, self.step + 1))[0]
+        curve: Floats = self.curves[self.step]
         return curve
-
-    def _curves_of(self, steps: range) -> Floats:
-        """Return the curve at the median price and over all loads, at [step, cell]."""
-        median, by_load = (
-            self.scenarios.later_price.median_level,
-            np.empty((len(steps), len(self.net_chances), CELLS)),
-        )
-        for row, step in enumerate(steps):
-            by_price = self.curves[step]
-            by_load[row] = by_price[:, median if by_price.shape[1] > 1 else 0]
-        return self.net_chances @ by_load
 
     @cached_property
     def best_worths(self) -> tuple[Floats, Floats]:
@@ -178,7 +167,9 @@ class Plan:
     @cached_property
     def without_goals(self) -> Plan:
         """The plan that prices alone would give."""
-        return replace(self, curves=self.curves_without_goals or self.curves, demands=None)
+        if self.curves_without_goals is None:
+            return self
+        return replace(self, curves=self.curves_without_goals, demands=None)
 
     @cached_property
     def for_bought_energy(self) -> Plan:
@@ -203,7 +194,7 @@ class Plan:
         """Return `at_step` of each, with what a decision needs worked out for all at once."""
         scenarios, count = self.scenarios, len(self.scenarios.steps)
         edges, hours = scenarios.steps.edges.tolist(), scenarios.steps.hours
-        curves, totals = self._curves_of(range(count)), np.zeros((count, CELLS + 1))
+        curves, totals = self.curves, np.zeros((count, CELLS + 1))
         (curves * self.cell_kwh).cumsum(axis=1, out=totals[:, 1:])
         net_kw, median = scenarios.net_kwh / hours[:, None], scenarios.later_price.median_level
         columns = {
