@@ -209,6 +209,12 @@ def _add_files(command: ArgumentParser) -> None:
         metavar="PER_KWH",
         help="added to the price, for files of market prices",
     )
+    add(
+        "--tariff",
+        type=Path,
+        metavar="FILE.json",
+        help="prices or fees by month, kind of day and time; with a price, files need none",
+    )
     add("--export-price", type=values.any_number, metavar="PER_KWH", help="a fixed export price")
     add("--sum-files", action="store_true", help="add up the files' energy, as of phases or roofs")
     add("--skip-bad-rows", action="store_true", help="treat missing and unusable values as gaps")

@@ -15,7 +15,7 @@ MAX_CHARGES = 12
 
 def read_peak_charges(path: Path) -> tuple[PeakCharge, ...]:
     """Read a list of charges, or one alone. Raises ValueError, naming the file and the cause."""
-    given = _read_json(path)
+    given = read_json(path, "a list of peak charges")
     listed = given if isinstance(given, list) else [given]
     if len(listed) > MAX_CHARGES:
         raise ValueError(f"{path}: {len(listed)} charges; at most {MAX_CHARGES} can be counted")
@@ -40,14 +40,15 @@ def note_coarse_slots(charges: tuple[PeakCharge, ...], records: Records) -> None
         )
 
 
-def _read_json(path: Path) -> object:
+def read_json(path: Path, what: str) -> object:
+    """Read a small file that should be `what`. Raises ValueError, naming it and the cause."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise ValueError(f"{path}: {error.strerror}") from None
     if len(content) > MAX_BYTES:
-        raise ValueError(f"{path}: too large for a list of peak charges")
+        raise ValueError(f"{path}: too large for {what}")
     try:
         return json.loads(content, object_pairs_hook=_without_doubles)
     except json.JSONDecodeError as error:
@@ -55,7 +56,7 @@ def _read_json(path: Path) -> object:
     except UnicodeDecodeError:
         raise ValueError(f"{path}: not JSON: it is not text in UTF-8") from None
     except RecursionError:
-        raise ValueError(f"{path}: nested too deeply for a list of peak charges") from None
+        raise ValueError(f"{path}: nested too deeply for {what}") from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 

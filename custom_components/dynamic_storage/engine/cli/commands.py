@@ -25,6 +25,7 @@ from .charges import note_coarse_slots, read_peak_charges
 from .console import note, progress, say
 from .outputs import check_writable, write_trace
 from .sources import find_sources, read_options
+from .tariff import for_tariff, priced, read_tariff
 from .understood import understood
 
 # Few currencies put a kWh above this; cents and prices per MWh nearly always are.
@@ -39,7 +40,7 @@ def run(arguments: Namespace) -> None:
     sources = find_sources(arguments)
     outputs: list[Path | None] = [arguments.plot, getattr(arguments, "trace", None)]
     inputs: list[Path | None] = [source.path for source in sources]
-    inputs += [arguments.peak_charges, arguments.flexible_loads]
+    inputs += [arguments.peak_charges, arguments.flexible_loads, arguments.tariff]
     check_writable([path for path in outputs if path], [path for path in inputs if path])
     arguments.allow_export |= arguments.export_solar_only
     if arguments.plot:
@@ -128,12 +129,16 @@ def _settings(arguments: Namespace, capacity: float, reserve: float) -> Settings
 
 
 def _read(arguments: Namespace, sources: list[Source]) -> tuple[Records, Summary]:
-    records, summary = read_files(*sources, options=read_options(arguments))
+    tariff = read_tariff(arguments.tariff)
+    records, summary = read_files(*sources, options=for_tariff(read_options(arguments), tariff))
     if (usual := np.median(records.price)) > ODD_PRICE and not arguments.price_unit:
         note(f"a kWh usually costs {usual:g}; if that is cents or per MWh, pass --price-unit")
     if arguments.export_price is not None:
         records = replace(records, export_price=np.full(len(records), arguments.export_price))
-    elif not records.export_price.any() and (arguments.allow_export or records.pv_kwh.any()):
+    records = priced(records, tariff, arguments)
+    stated = arguments.export_price is not None or tariff.export_price is not None
+    exports = arguments.allow_export or records.pv_kwh.any()
+    if exports and not stated and not records.export_price.any():
         note("exports earn nothing; add a column export_price, or pass --export-price")
     if Strategy.FORECAST in arguments.strategy and np.isnan(records.hint).all():
         note("there is no price_forecast, so the strategy forecast has nothing to trust")

@@ -90,6 +90,10 @@ class ReadOptions:
     sheet: str | None = None
     sum_files: bool = False
     """Whether the energy of files that overlap adds up, as that of phases or roofs does."""
+    has_own_prices: bool = False
+    """Whether the caller fills in the prices. They are then 0, in the load's slots."""
+    longest_slot: int = 3600
+    """In seconds. Longer slots are split evenly."""
 
     def chosen(self, role: Role) -> list[str]:
         """Return the names that the user gave for a role."""

@@ -49,10 +49,13 @@ def read_files(
             origins = part.origins | origins
         parts += own
     _check_named(parts, options)
+    if options.has_own_prices:
+        _blank_prices(series, options)
     _check_complete(series, parts)
 
     clock = _local_clock([part.clock for part in parts], series[Role.PRICE], options)
     start, end = _slots(series[Role.PRICE], all(part.has_slots for part in parts), clock, options)
+    start, end = _split(start, end, options)
     records, method = _records(series, origins, start, end, clock, options)
     totals = (round(float(kwh.sum()), 3) for kwh in (records.load_kwh, records.pv_kwh))
     summaries = [part.summary for part in parts if part.summary]
@@ -90,6 +93,27 @@ def _check_named(
                 raise FileError(f"--column {role}: there is no {name!r} among {listed(names)}")
 
 
+def _blank_prices(series: dict[Role, Series], options: ReadOptions) -> None:
+    if series.get(Role.PRICE):
+        options.note("the tariff's price is used in place of the files' prices")
+    series.pop(Role.HINT, None)
+    # Without a load, any slot will do: it is the load that is then missed.
+    load = series.get(Role.LOAD) or series.get(Role.IMPORT) or Series.from_rows([(0, HOUR, 0)])
+    series[Role.PRICE] = Series(load.start, load.end, np.zeros(len(load)))
+
+
+def _split(start: Ints, end: Ints, options: ReadOptions) -> tuple[Ints, Ints]:
+    seconds = options.longest_slot
+    if not (parts := (end - start) // seconds).max() > 1:
+        return start, end
+    options.note(f"split into slots of {seconds // 60} minutes, for the tariff's periods")
+    parts = parts.clip(1)
+    length = ((end - start) // parts).repeat(parts)
+    place = np.arange(len(length)) - (parts.cumsum() - parts).repeat(parts)
+    first = start.repeat(parts) + place * length
+    return first, first + length
+
+
 def _check_complete(series: dict[Role, Series], parts: list[Contents]) -> None:
     for role in [role for role, part in series.items() if not len(part)]:
         del series[role]
@@ -99,6 +123,7 @@ def _check_complete(series: dict[Role, Series], parts: list[Contents]) -> None:
             raise FileError(
                 f"found no values for {name} among {listed(names)}; name the column with "
                 f"--column {roles[0]}=NAME, or add a file with --{roles[0]}-file"
+                + (", or give --tariff a price" if name == "price" else "")
             )
     for part in parts:
         if part.unexplained:
