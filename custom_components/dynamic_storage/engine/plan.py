@@ -233,13 +233,13 @@ def make_plan(
     levels = battery.reserve_kwh + cell_kwh(settings) * np.arange(CELLS + 1.0)
     demands = Demands.of(snapshot, scenarios, settings, levels)
     due_kwh = demands.spread_kwh(scenarios, battery) if demands else 0.0
-    if snapshot.loads and settings.grid.peak_charges:
-        due_kwh = due_kwh + flattest_kwh(snapshot.loads, scenarios, snapshot.now)
+    room = Room.of(scenarios, settings.grid, snapshot.now) if snapshot.loads else None
+    if room and settings.grid.peak_charges:
+        due_kwh = due_kwh + flattest_kwh(snapshot.loads, room, settings.grid.peak_charges)
     caps = choose_caps(model.habits, snapshot, scenarios, settings, due_kwh)
     schedule, loaded = None, scenarios
-    if snapshot.loads:
-        room = Room.of(scenarios, settings.grid, caps, snapshot.now)
-        schedule = Schedule.of(snapshot.loads, room)
+    if room:
+        schedule = Schedule.of(snapshot.loads, room.under(caps))
         loaded = scenarios.beside(schedule.kwh, settings.grid)
     moves = possible_moves(loaded, settings, caps, typical_price)
     curves = threshold_curves(scenarios, moves, settings, demands)

@@ -7,7 +7,7 @@ low that the peak ends up higher still. Each plan weighs the three again.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -79,6 +79,7 @@ def choose_caps(
     for charge, habit in zip(charges, habits, strict=True):
         days_now = charge.month(int(days[0]))
         month = _Month.so_far(charge, habit, days_now, snapshot, settings)
+        month = replace(month, expected_kw=float((net_kw * charge.weights(steps.local)).max()))
         aim = following = month.aim(_Paths.of(month, net_kw, snapshot, scenarios, settings))
         if days[-1] >= days_now.stop:
             days_next = charge.month(days_now.stop)
@@ -186,6 +187,8 @@ class _Month:
     """The highest peaks of the days before today."""
     today_kw: float
     days_left: float
+    expected_kw: float = 0.0
+    """The highest of the forecast, with the scheduled loads."""
 
     @classmethod
     def so_far(
@@ -258,7 +261,7 @@ class _Month:
         peaks = np.sort(np.append(self.past_kw, self.today_kw))[-self.charge.top_days :]
         paid = float(peaks[0]) / self._margin if len(peaks) == self.charge.top_days else 0.0
         edges = np.array([step.from_kw for step in self.charge.table[1:]])
-        top = max(self.habits.caps[-1], 1.1 * paid + 0.1)
+        top = max(self.habits.caps[-1], 1.1 * max(paid, self.expected_kw) + 0.1)
         fine = np.unique(np.concatenate([[paid], peaks / self._margin, [3 * top + edges.sum()]]))
         fine = fine[fine >= paid]
         billed = self._billed(fine * self._margin, fine * self._margin, fine * self._margin)

@@ -59,7 +59,9 @@ class Habits:
         )
         seen = np.isfinite(load).mean(axis=1)
         seen = seen >= min(0.5, seen.max())
-        net = _filled((load - np.nan_to_num(solar))[seen])
+        house = _filled((load - np.nan_to_num(solar))[seen])
+        # Cars and appliances will want room again, but they are planned, and no surprise.
+        net = house + np.nan_to_num(snapshot.scheduled.means(past.edges)).reshape(days, -1)[seen]
         weights = charge.weights(past.local - seconds // 2).reshape(days, -1)[seen]
         recency = past.recency(_HALF_LIFE_DAYS).reshape(days, -1)[seen, -1]
         recency /= recency.sum()
@@ -83,8 +85,8 @@ class Habits:
         holds = ndtr((caps[:, None] - needed + 1e-6) / (_NEED_SPREAD * needed + 1e-9)) @ recency
         midnight = -int(past.part_of_day(seconds)[0])
         hour_of_day = past.part_of_day(HOUR).reshape(days, -1)[seen].ravel()
-        bursts = Bursts.fit(net.ravel(), seconds, hour_of_day)
-        return cls(seconds, _surprises(net, midnight), caps, saving, holds, bursts)
+        bursts = Bursts.fit(house.ravel(), seconds, hour_of_day)
+        return cls(seconds, _surprises(house, midnight), caps, saving, holds, bursts)
 
     def chance_to_hold(self, caps: Floats, days: float) -> Floats:
         """Return the chance that no day of so many needs more than each cap."""

@@ -73,6 +73,8 @@ class _Turn:
     """What the import limit leaves."""
     cap_kw: float
     """The mean import that keeps the budget."""
+    leverage: float
+    """The budget's interval over what is left of it."""
     until: float
     """The end of the slot, or of the budget's interval."""
 
@@ -85,8 +87,11 @@ def decide_loads(plan: Plan, moment: Moment) -> dict[str, LoadDecision]:
         house_kw = highest_kw = moment.net_load_kw - sum(load.drawn_kw for load in moment.loads)
     limit_kw = plan.settings.grid.import_limit_kw - highest_kw
     cap_kw, until = math.inf, max(plan.end, moment.now + 1)
-    for budget in budgets(plan, moment):
-        cap_kw, until = min(cap_kw, budget.kwh / budget.hours), min(until, budget.ends)
+    leverage = 1.0
+    for budget, charge in zip(budgets(plan, moment), plan.settings.grid.peak_charges, strict=False):
+        until = min(until, budget.ends)
+        if budget.kwh / budget.hours < cap_kw:
+            cap_kw, leverage = budget.kwh / budget.hours, charge.seconds / HOUR / budget.hours
     if until - moment.now < _CATCH_UP_SECONDS:
         cap_kw = min(cap_kw, plan.cap_kw)
 
@@ -95,7 +100,10 @@ def decide_loads(plan: Plan, moment: Moment) -> dict[str, LoadDecision]:
     )
     decisions = {}
     for load in sorted(moment.loads, key=lambda it: _urgency(it, known.get(it.key), moment.now)):
-        turn, own = _Turn(plan, moment, house_kw, limit_kw, cap_kw, until), known.get(load.key)
+        turn, own = (
+            _Turn(plan, moment, house_kw, limit_kw, cap_kw, leverage, until),
+            known.get(load.key),
+        )
         if isinstance(load, Appliance):
             decision = _appliance(load, own if isinstance(own, Stopping) else None, turn)
         else:
@@ -175,8 +183,8 @@ def _pausable(load: Pausable, own: Filling | None, turn: _Turn) -> LoadDecision:
         return paused(LoadReason.NOT_YET, load.earliest)
     if load.paused_since is not None and now < load.paused_since + load.least_off:
         return paused(LoadReason.LEAST_OFF, load.paused_since + load.least_off)
-    fitting_kwh = own.fitting_kwh(now, most_kw) if own else most_kw * (load.deadline - now) / HOUR
-    if load.kwh > fitting_kwh + DONE_KWH:
+    in_time = load.kwh <= most_kw * (load.deadline - now) / HOUR + DONE_KWH
+    if not (own.in_time(load.kwh, now, most_kw) if own else in_time):
         return running(LoadReason.TOO_LATE, most_kw)
     if own is None:
         if load.kwh > sure_kwh(load, now + max(_RETRY_SECONDS, load.least_off)):
@@ -197,7 +205,7 @@ def _pausable(load: Pausable, own: Filling | None, turn: _Turn) -> LoadDecision:
 def _threshold(load: Pausable, own: Filling) -> float:
     """Return what the next kWh is worth."""
     filled = 1 - load.kwh / max(own.load.kwh, DONE_KWH)
-    return float(own.curve[min(max(int(CELLS * filled + 1e-6), 0), CELLS - 1)])
+    return float(own.thresholds.curve[min(max(int(CELLS * filled + 1e-6), 0), CELLS - 1)])
 
 
 def _best_run(
@@ -225,7 +233,7 @@ def _best_run(
     ends = load.kwh - cell * np.arange(CELLS - 1, -1, -1)
     ahead = ends > max(due_kwh, 0) + 1e-9
     ends = np.concatenate([[0, max(due_kwh, 0)], ends[ahead]])
-    worths = np.append(own.room.worth if due_kwh > 0 else np.inf, own.curve[ahead])
+    worths = np.append(own.room.worth if due_kwh > 0 else np.inf, own.thresholds.curve[ahead])
     kwh = np.minimum(ends[(worths > prices[:, None]).sum(axis=1)], mean_kw * hours)
     totals = np.append(0, (np.minimum(worths, own.room.worth) * np.diff(ends)).cumsum())
     gains = np.interp(kwh, ends, totals) - kwh * prices
@@ -270,8 +278,10 @@ def _due(load: Pausable, own: Filling, turn: _Turn, most_kw: float) -> tuple[flo
         np.append(most_kw, own.fitting_kw),
         np.append(under_cap_kw, own.under_cap_kw),
     )
-    lift = lift_kw(load.kwh - own.sure_kwh[-1], fitting, under_cap, hours)
-    return due_kwh, min(max(under_cap_kw + lift, 0), most_kw) if lift else 0.0
+    # A higher cap holds for the whole interval, and is all to be had in what is left of it.
+    leverage = np.append(turn.leverage, np.ones(len(later)))
+    lift = lift_kw(load.kwh - own.sure_kwh[-1], fitting, under_cap, hours, leverage)
+    return due_kwh, min(max(under_cap_kw + lift * turn.leverage, 0), most_kw) if lift else 0.0
 
 
 def _powers(load: Pausable, most_kw: float, fitting: tuple[float, ...], least_kw: float) -> Floats:

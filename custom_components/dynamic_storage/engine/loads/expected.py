@@ -29,7 +29,7 @@ def expect_loads(plan: Plan, moment: Moment) -> dict[str, tuple[ExpectedLoad, Fl
             # A decision that ends with a cap's interval, or with a wait, does not cover the step.
             open_ended = decision.review_at < plan.end and (plan.caps or not decision.run)
             kwh = min(decision.power_kw * (decision.review_at - moment.now) / HOUR, load.kwh)
-            expected[load.key] = own.expect(load, moment.now, kwh, more=bool(open_ended))
+            expected[load.key] = own.expect(load.kwh, moment.now, kwh, more=bool(open_ended))
     return expected
 
 
@@ -38,8 +38,8 @@ def best_start(plan: Plan, load: Load, now: float) -> ExpectedLoad:
     if plan.schedule:
         room = plan.schedule.room
     else:
-        room = Room.of(plan.scenarios, plan.settings.grid, plan.caps, now)
+        room = Room.of(plan.scenarios, plan.settings.grid, now).under(plan.caps)
     own = plan_load(replace(load, earliest=max(load.earliest, int(now))), room)
     if isinstance(own, Stopping):
         return own.expect(own.load, now)[0]
-    return own.expect(own.load, now)[0]
+    return own.expect(load.kwh, now)[0]

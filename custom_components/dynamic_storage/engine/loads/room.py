@@ -44,7 +44,7 @@ class Room:
     """More than a kWh can cost."""
 
     @classmethod
-    def of(cls, scenarios: Scenarios, grid: Grid, caps: Caps | None, now: float) -> Room:
+    def of(cls, scenarios: Scenarios, grid: Grid, now: float) -> Room:
         """Return the room beside the house alone."""
         hours, later = scenarios.steps.hours[:, None], scenarios.later_price
         edges = scenarios.steps.edges.astype(float)
@@ -70,13 +70,19 @@ class Room:
             ),
             grid.import_limit_kw,
             scenarios.least_kwh[:, None] / hours,
-            caps.kw[:, None] if caps else nothing + np.inf,
-            caps.penalty[:, None] if caps else nothing,
+            nothing + np.inf,
+            nothing,
             nothing,
             nothing,
             _TIE * max(float(np.abs(scenarios.expected_prices).mean()), 1e-6),
             2 * max(float(np.abs(price).max()), float(np.abs(export).max()), 0.01),
         )
+
+    def under(self, caps: Caps | None) -> Room:
+        """Return the room that peak caps leave."""
+        if caps is None:
+            return self
+        return replace(self, cap_kw=caps.kw[:, None], penalty=caps.penalty[:, None])
 
     def hours_between(self, since: float, until: float) -> Floats:
         """Return how much of each step lies between two instants."""
@@ -123,8 +129,13 @@ def _paths(scenarios: Scenarios) -> Ints:
     draws = (
         (np.arange(_PATHS) * (count * 7 % (_PATHS - 1) + 1) + count**2) % _PATHS + 0.5
     ) / _PATHS
+    draws = draws.astype(np.float32)
+    below = np.empty((len(count), *2 * later.chances.shape), np.float32)
+    for step, moves in enumerate(later.moves):
+        below[step] = moves
     level = np.zeros(_PATHS, np.int64)
-    for step, (moves, draw) in enumerate(zip(later.moves, draws, strict=True), scenarios.known):
-        below = moves.cumsum(axis=1).take(level, 0, mode="clip")
-        paths[step, 1:] = level = (below < draw[:, None]).argmin(axis=1)
+    for path, chances, draw in zip(
+        paths[scenarios.known :, 1:], below.cumsum(axis=2), draws[..., None], strict=True
+    ):
+        path[:] = level = (chances.take(level, 0) < draw).argmin(axis=1)
     return paths

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..scenarios import Scenarios
+from ..bill.charges import PeakCharge
 from ..series import HOUR, Floats
 from .filling import Filling
 from .load import Appliance, Load, plan_key
 from .room import Room
+from .slack import lift_kw
 from .stopping import Stopping
 
 
@@ -49,18 +50,27 @@ def plan_load(load: Load, room: Room) -> Filling | Stopping:
     return Stopping.plan(load, room) if isinstance(load, Appliance) else Filling.plan(load, room)
 
 
-def flattest_kwh(loads: Iterable[Load], scenarios: Scenarios, now: float) -> Floats:
-    """Return the loads' energy in each step, were each spread evenly over the time that it has."""
-    edges = np.maximum(scenarios.steps.edges, now)
-    kwh = np.zeros(len(edges) - 1)
-    for load in loads:
-        start, seconds = max(now, load.earliest), HOUR * load.kwh / load.power_kw if load.kwh else 0
+def flattest_kwh(loads: Iterable[Load], room: Room, charges: tuple[PeakCharge, ...]) -> Floats:
+    """Return the loads' energy in each step, were they to keep the billed peak as low as can be."""
+    local, now = room.scenarios.steps.local, float(room.edges[0])
+    weights = np.max([charge.weights(local) for charge in charges], axis=0)
+    leverage = max(weights.max(), 1e-9) / np.maximum(weights, 1e-9)
+    under_zero = np.where(weights > 0, -room.usual(room.house_kw)[:, 0], np.inf)
+    total, step_hours = np.zeros(len(local)), room.hours_between(now, np.inf)
+    for load in sorted(loads, key=lambda load: _freedom(load, now)):
+        start, end = max(now, load.earliest), float(load.deadline)
         if isinstance(load, Appliance) and load.running_since is not None:
-            start, end = load.running_since, load.running_since + seconds
-        else:
-            end = max(start + seconds, 0 if load.at_once else load.deadline)
-        kwh += load.kwh * np.diff(edges.clip(start, end)) / max(end - start, 1)
-    return kwh
+            start = end = load.running_since
+        elif load.at_once:
+            start = end = now
+        end = max(end, start + HOUR * load.kwh / max(load.power_kw, 1e-9), start + 1)
+        hours, power = room.hours_between(start, end), np.full(len(local), load.power_kw)
+        kwh = load.kwh * hours.sum() * HOUR / (end - start)
+        lift = lift_kw(kwh, power, under_zero, hours, leverage)
+        taken = np.clip(under_zero + lift * leverage, 0, power) * hours
+        taken *= kwh / max(taken.sum(), 1e-9)
+        total, under_zero = total + taken, under_zero - taken / step_hours
+    return total
 
 
 def _freedom(load: Load, now: float) -> tuple[int, float]:
