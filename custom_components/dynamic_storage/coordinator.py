@@ -321,7 +321,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         clock = local_clock(self.hass.config.time_zone, now)
         slot_start = clock.floor(instant, state.prices.slot_seconds)
         self.journal.record(int(instant), slot_start, state.decision, state.reading.level_kwh)
-        if self._planner.outlook_due(state.plan, state.decision, state.override):
+        if self._planner.outlook_due(state.plan, state.decision, state.override, instant):
             self._expecting.request()
 
     def _limit_solar(self, state: State, *, by_user: bool) -> None:

@@ -26,6 +26,8 @@ from .settings import EntrySettings
 
 # The clock covers all stored history and the plan's horizon, and is renewed once a year.
 CLOCK_SPAN = 420 * DAY
+# So many seconds after a mode was to end and has not, the outlook is made anew.
+TURN_PATIENCE = 120
 
 
 @lru_cache(maxsize=1)
@@ -130,10 +132,14 @@ class Planner:
         self._planned_for = inputs
 
     def outlook_due(
-        self, plan: Plan | None, decision: Decision | None, override: Imposed | None
+        self, plan: Plan | None, decision: Decision | None, override: Imposed | None, now: float
     ) -> bool:
-        """Tell whether there is a plan, mode or override that the outlook does not follow from."""
-        return bool(plan and decision and self._expected_for != (plan, decision.mode, override))
+        """Tell whether the outlook follows from another plan, mode or override, or is outrun."""
+        turn = self.outlook and self.outlook.slots[0].turn
+        outrun = turn and plan and turn.at + TURN_PATIENCE < now < plan.end
+        return bool(
+            plan and decision and (outrun or self._expected_for != (plan, decision.mode, override))
+        )
 
     async def async_expect(
         self,
@@ -143,7 +149,7 @@ class Planner:
         override: Imposed | None,
     ) -> None:
         """Work out what is likely to follow the decision."""
-        if plan and moment and decision and self.outlook_due(plan, decision, override):
+        if plan and moment and decision and self.outlook_due(plan, decision, override, moment.now):
             self.outlook = await self._hass.async_add_executor_job(
                 expect, plan, moment, decision, override
             )

@@ -9,7 +9,7 @@ from custom_components.dynamic_storage.packing import packed
 from custom_components.dynamic_storage.storage import StoreName
 
 from .client import SandboxError, wait_for
-from .household import BATTERY, ENTITIES, EXPORT_PRICE, PEAK_PRICE
+from .household import BATTERY, ENTITIES, EXPORT_PRICE, FREE_KW, PEAK_PRICE
 from .replay import Past
 from .stage import Stage
 
@@ -38,7 +38,12 @@ class Entry:
         answers: dict[str, dict[str, Any]] = {
             "init": {"next_step_id": "peaks"},
             "peaks": {"next_step_id": "peak_window"},
-            "peak_window": {"per_kw": PEAK_PRICE, "per": "month", "minutes": "60"},
+            "peak_window": {
+                "per_kw": PEAK_PRICE,
+                "per": "month",
+                "minutes": "60",
+                "more": {"free_kw": FREE_KW},
+            },
             "peak_meter": {"meter_entities": [ENTITIES["grid"]]},
         }
         await _walk(self.stage, "config/config_entries/options/flow", self.entry_id, answers)

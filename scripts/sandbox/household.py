@@ -37,8 +37,8 @@ BATTERY = Battery(
     power_settable=False,
 )
 EXPORT_PRICE = 0.03
-PEAK_PRICE = 2.0
-"""Per kW of the month's highest hour."""
+# The peak charge: a price for each kW of the month's highest hour, beyond the free ones.
+PEAK_PRICE, FREE_KW = 4.0, 4.0
 REPORT_SECONDS = 2
 # How many reports old each entity's value is. Discharging counts as positive.
 LAGS = {

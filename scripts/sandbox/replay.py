@@ -23,7 +23,7 @@ from custom_components.dynamic_storage.savings import SavingsTracker
 
 from .comed import day_ahead_until
 from .history import HISTORY_DAYS, hourly_mean
-from .household import BATTERY, EXPORT_PRICE, PEAK_PRICE, load_kw, solar_kw
+from .household import BATTERY, EXPORT_PRICE, FREE_KW, PEAK_PRICE, load_kw, solar_kw
 from .prices import STEP, ZONE, Market
 
 REPLAYED_DAYS = 5
@@ -54,7 +54,7 @@ def replay(market: Market, now: float, *, whole_bill: bool) -> Past:
     if whole_bill:
         export = _hourly(hours, lambda _: EXPORT_PRICE)
         solar = _hourly(hours, partial(hourly_mean, solar_kw))
-        grid = Grid(peak_charges=(PeakCharge((Step(0, per_kw=PEAK_PRICE),)),))
+        grid = Grid(peak_charges=(PeakCharge((Step(0), Step(FREE_KW, per_kw=PEAK_PRICE))),))
     settings = Settings(BATTERY, grid, Clock.from_zone(ZONE, hours.start, hours.stop))
     past, decision, intervals = Past(), None, Intervals(settings)
     model: Model | None = None

@@ -119,7 +119,7 @@ async def test_an_override_that_reaches_its_target_rests_until_its_time_is_up(ho
     first, *later = (await get_plan(home))["slots"][:8]
 
     assert (first["decision"], first["level_kwh"]) == ("charge", 7)
-    assert first["decision_end"].startswith("2026-06-10T12:25")
+    assert (first["then"]["start"][11:16], first["then"]["decision"]) == ("12:25", "hold")
     # Without it, the battery would cover the dear hours from 18:00.
     assert {(it["decision"], it["level_kwh"]) for it in later} == {("hold", 7)}
     assert home.state("sensor.next_discharge").state == "2026-06-10T18:00:00+00:00"

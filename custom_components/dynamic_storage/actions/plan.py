@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -98,9 +99,13 @@ def _reach(decision: Decision, coordinator: DynamicStorageCoordinator) -> float 
         return None
     battery = coordinator.engine_settings(dt_util.utcnow()).battery
     hours = max(decision.slot_end - state.now, 0) / HOUR
-    return advance(
+    most, _ = advance(
         battery, decision.mode, decision.target_kwh, decision.power_kw, level, 0.0, hours
-    )[0]
+    )
+    # A peak cap or the inverter may stop it sooner, which only the outlook has played through.
+    slots = state.outlook.slots if state.outlook else ()
+    expected = next((it.level_kwh for it in slots if it.end == decision.slot_end), most)
+    return median((level, expected, most))
 
 
 def _slots(state: State) -> list[Row]:
@@ -116,7 +121,7 @@ def _slots(state: State) -> list[Row]:
             "discharge_above_price",
             "decision",
             "level_kwh",
-            "decision_end",
+            "then",
             "import_kw",
             "cap_kw",
             "solar_limit",
@@ -135,7 +140,12 @@ def _slots(state: State) -> list[Row]:
 def _expected(slot: ExpectedSlot) -> Row:
     row = vars(slot) | _period(slot.start, slot.end)
     row["decision"], row["solar_limit"] = row.pop("mode").value, slot.solar_limit.value
-    row["decision_end"] = iso(row.pop("mode_until") or slot.end)
+    turn = row.pop("turn")
+    row["then"] = turn and {
+        "start": iso(turn.at),
+        "decision": turn.mode.value,
+        "level_kwh": turn.level_kwh,
+    }
     return row
 
 

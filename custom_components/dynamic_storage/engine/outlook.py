@@ -20,7 +20,7 @@ from .paper.decomposition import THINNEST_KWH, decompose
 from .physics import taken_kwh
 from .plan import Plan
 from .series import HOUR, Floats
-from .simulation import run_slot
+from .simulation import Turn, run_slot
 
 BAND = (0.1, 0.9)
 """The quantiles between which a price that is not yet known is shown."""
@@ -48,8 +48,7 @@ class ExpectedSlot:
     solar_limit: SolarLimit = SolarLimit.NONE
     loads_kwh: dict[str, float] = field(default_factory=dict)
     """What each scheduled load takes, by its key. It is not in `load_kwh`."""
-    mode_until: int | None = None
-    """Before the end, if a target is reached by then."""
+    turn: Turn | None = None
     import_kw: float = 0.0
     """The mean, over what is left of the step."""
 
@@ -164,7 +163,7 @@ def _slots(
                 cap_kw=plan.cap_kw if plan.cap_kw < math.inf else None,
                 solar_limit=plan.solar_limit,
                 loads_kwh=taken,
-                mode_until=int(min(result.first_until, end)),
+                turn=result.turn,
                 import_kw=max(drawn, 0.0) * HOUR / (end - start),
             )
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .battery import Battery, Grid, Mode
 from .bill.intervals import Intervals
@@ -13,6 +14,14 @@ from .decision import Decision
 from .inputs import Moment
 from .physics import advance, taken_kwh
 from .series import HOUR
+
+
+class Turn(NamedTuple):
+    """When a slot's first mode gives way for good, at what level, and to which."""
+
+    at: float
+    level_kwh: float
+    mode: Mode
 
 
 @dataclass(frozen=True)
@@ -26,8 +35,7 @@ class SlotResult:
     """As in `Moment`, at the end."""
     changes: int = 0
     """Of mode, after the first decision."""
-    first_until: float = math.inf
-    """When the first decision's mode is left for good, if that is within the slot."""
+    turn: Turn | None = None
 
 
 def run_slot(
@@ -57,7 +65,7 @@ def run_slot(
         metered = intervals.at(now) if intervals else ()
         return choose(Moment(now, level_kwh, watched, False, metered, bought_kwh), before)
 
-    now, changes, first_until = start, 0, math.inf
+    now, changes, turn = start, 0, None
     first = decision = ask(now, previous)
     while True:
         until = min(end, decision.review_at or end)
@@ -74,13 +82,13 @@ def run_slot(
         following = ask(now, decision)
         unchanged = (following.mode, following.target_kwh) == (decision.mode, decision.target_kwh)
         if first.mode in (decision.mode, following.mode):
-            first_until = math.inf if following.mode is first.mode else now
+            turn = None if following.mode is first.mode else Turn(now, level_kwh, following.mode)
         decision, changes = following, changes + (following.mode is not decision.mode)
         if left and unchanged:
             break
     if intervals:
         intervals.add(now, end, net_kw * (end - now) / HOUR)
-    return SlotResult(level_kwh, first, decision, bought_kwh, changes, first_until)
+    return SlotResult(level_kwh, first, decision, bought_kwh, changes, turn)
 
 
 def obey(

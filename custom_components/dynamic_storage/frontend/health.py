@@ -60,7 +60,8 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
         "grid": [*wiring.load, *wiring.net_power, *sorted(coordinator.peaks.entity_ids)],
         "peak": coordinator.peaks.peak_entities,
         "weather": filter(None, [coordinator.weather.entity_id]),
-        "car": [wiring.car] if wiring.car else [],
+        "car": filter(None, [wiring.car]),
+        "weather": filter(None, [coordinator.weather.entity_id]),
     }
     seen = set()
     for role, sources in roles.items():

@@ -108,7 +108,10 @@ export class Locale {
   ago(instant, now) {
     const ms = Math.max(now - instant, 0);
     const [unit, size] = UNITS.find(([, size]) => ms >= size) ?? UNITS.at(-1);
-    const format = new Intl.RelativeTimeFormat(this.#language, { style: "short" });
+    const format = new Intl.RelativeTimeFormat(this.#language, {
+      style: "short",
+      numeric: unit === "second" ? "auto" : "always",
+    });
     return format.format(-Math.floor(ms / size), unit);
   }
 

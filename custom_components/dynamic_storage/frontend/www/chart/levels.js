@@ -3,12 +3,14 @@
 import { svg } from "../dom.js";
 import { MODE_ICONS } from "../parts/schedule.js";
 import { bar, line, runs } from "./shapes.js";
+import { byDecision } from "./slots.js";
 
 const STRIP_HEIGHT = 10;
 
 export function levelPanel(slots, { plan, locale, text }, width, now) {
   const level = (kwh) => `${locale.percent(kwh / plan.capacity_kwh)} · ${locale.energy(kwh)}`;
-  const modes = Object.keys(MODE_ICONS).filter((mode) => slots.some((it) => it.decision === mode));
+  const parts = slots.flatMap(byDecision);
+  const modes = Object.keys(MODE_ICONS).filter((mode) => parts.some((it) => it.decision === mode));
   return {
     caption: text("chart.level"),
     height: width < 600 ? 56 : 80,
@@ -19,11 +21,14 @@ export function levelPanel(slots, { plan, locale, text }, width, now) {
       ...modes.map((mode) => [`span ${mode}`, text(`mode.${mode}`)]),
       plan.reserve_kwh > 0 && ["reserve", text("chart.reserve")],
     ],
-    draw: (frame) => drawLevels(slots, frame, plan, now),
+    draw: (frame) => drawLevels(parts, frame, plan, now),
     describe: (slot) => [
       [
         text(slot.start > now ? "chart.likely_decision" : "chart.decision"),
-        slot.decision && text(`mode.${slot.decision}`),
+        slot.decision &&
+          byDecision(slot)
+            .map((part) => text(`mode.${part.decision}`))
+            .join(" → "),
         `span ${slot.decision}`,
       ],
       [

@@ -6,19 +6,23 @@ import { area, label, line, runs, steps, textWidth } from "./shapes.js";
 
 const THRESHOLDS = { charge_below_price: "charge", discharge_above_price: "discharge" };
 
-export function pricePanel(slots, { plan, locale, text }, width) {
+export function pricePanel(slots, { plan, locale, text, brief }, width) {
   const priced = slots.filter((slot) => slot.price != null);
   const has = (test) => priced.some(test);
   // An export price matters only to a home that can export.
   const sells = plan.modes.includes("export") || has((slot) => slot.solar_kw > 0);
   const drawsExport = sells && has((slot) => (slot.export_price ?? slot.price) !== slot.price);
-  const range = priceRange(priced, drawsExport);
+  const range = priceRange(
+    priced,
+    drawsExport,
+    thresholds.map(([field]) => field),
+  );
   const { values, digits } = ticks(range, 4);
   const price = (value) => value != null && locale.price(value);
-  const thresholds = plan.has_battery ? Object.entries(THRESHOLDS) : [];
+  const thresholds = plan.has_battery && !brief ? Object.entries(THRESHOLDS) : [];
   const lines = [
-    ...thresholds.map(([field, mode]) => [field, `threshold ${mode}`]),
     ...(drawsExport ? [["export_price", "export"]] : []),
+    ...thresholds.map(([field, mode]) => [field, `threshold ${mode}`]),
   ];
   return {
     caption: text("chart.prices", { currency: locale.currencySymbol }),
@@ -28,11 +32,9 @@ export function pricePanel(slots, { plan, locale, text }, width) {
     keys: [
       ["price", text("chart.price")],
       has((slot) => !slot.price_known) && ["band", text("chart.expected_price")],
-      ...lines
-        .toReversed()
-        .map(
-          ([field, look]) => has((slot) => slot[field] != null) && [look, text(`chart.${field}`)],
-        ),
+      ...lines.map(
+        ([field, look]) => has((slot) => slot[field] != null) && [look, text(`chart.${field}`)],
+      ),
     ],
     draw: (frame) => drawPrices(priced, lines, { ...frame, range }, locale),
     describe: (slot) => [

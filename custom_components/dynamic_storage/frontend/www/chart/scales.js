@@ -33,7 +33,7 @@ function quantile(slots, share) {
 }
 
 /** Return the price axis's range. It leaves spikes out, which would flatten all else. */
-export function priceRange(slots, withExport) {
+export function priceRange(slots, withExport, thresholds) {
   const [usualLow, median, usualHigh] = [0.1, 0.5, 0.8].map((share) => quantile(slots, share));
   const leastRange = Math.max(Math.abs(median) / 2, 0.01);
   const reach = SPIKE_DISTANCE * Math.max(usualHigh - usualLow, leastRange);
@@ -45,8 +45,7 @@ export function priceRange(slots, withExport) {
   const shown = slots
     .flatMap((slot) => [
       ...(slot.price_known ? [] : [slot.price_low, slot.price_high]),
-      slot.charge_below_price,
-      slot.discharge_above_price,
+      ...thresholds.map((field) => slot[field]),
     ])
     .filter((value) => value != null)
     .map((value) => clamp(value, low - room, high + room));

@@ -15,6 +15,17 @@ export function parse(slot) {
   };
 }
 
+/** Return a slot, or its two parts if its decision gives way to another within it. */
+export function byDecision(slot) {
+  if (!slot.then) return [slot];
+  const { decision, level_kwh: level } = slot.then;
+  const at = Math.max(Date.parse(slot.then.start), slot.start);
+  return [
+    { ...slot, end: at, level_kwh: level },
+    { ...slot, start: at, decision },
+  ].filter((part) => part.end > part.start);
+}
+
 /** Return the slots to draw, past and coming. */
 export function visibleSlots(plan, pastHours, futureHours, now) {
   const coming = plan.slots.map(parse);

@@ -13,12 +13,13 @@ const [TOP, FIRST_TOP, BOTTOM] = [8, 16, 8];
 const TIME_AXIS_HEIGHT = 20;
 const TIME_TICK_WIDTH = 44;
 
-export function drawTimeline({ plan, locale, text, charts }, pastHours, futureHours) {
+/** A `brief` one leaves out the thresholds and the import from the grid. */
+export function drawTimeline({ plan, locale, text, charts }, pastHours, futureHours, brief) {
   const now = Date.now();
   const slots = visibleSlots(plan, pastHours, futureHours, now);
   return (
     slots.some((slot) => slot.price != null) &&
-    charts.timeline.show((width) => paint(slots, { plan, locale, text }, width, now))
+    charts.timeline.show((width) => paint(slots, { plan, locale, text, brief }, width, now))
   );
 }
 

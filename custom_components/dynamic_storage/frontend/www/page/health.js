@@ -197,7 +197,7 @@ function drawTest(home, now) {
     html(
       "div",
       { role: "status" },
-      running ? notice("info", text("status.testing.why")) : list(steps),
+      running ? notice("info", text("status.testing.why")) : steps.length > 0 && list(steps),
     ),
     plan.may_control &&
       entityId &&

@@ -1,12 +1,12 @@
 // The decision, what follows it, and the controls.
 
+import { drawTimeline } from "../chart/timeline.js";
 import { html } from "../dom.js";
 import { drawControls } from "../parts/controls.js";
 import { drawLoads } from "../parts/loads.js";
 import { drawSavings } from "../parts/savings.js";
 import { drawSchedule } from "../parts/schedule.js";
 import { drawSummary } from "../parts/summary.js";
-import { drawTimeline } from "../chart/timeline.js";
 import { box, figures } from "../widgets.js";
 
 const [PAST_HOURS, FUTURE_HOURS] = [3, 21];
@@ -16,7 +16,7 @@ export const now = { symbol: "home-battery-outline", wants: { pastHours: PAST_HO
 
 function draw(home) {
   const { plan, text } = home;
-  const timeline = drawTimeline(home, PAST_HOURS, FUTURE_HOURS);
+  const timeline = drawTimeline(home, PAST_HOURS, FUTURE_HOURS, true);
   const [loads, savings] = [drawLoads(home), drawSavings(home)];
   const hasControls = plan.has_battery || "control" in home.entities;
   return [
@@ -31,9 +31,17 @@ function draw(home) {
       "div",
       { class: "column" },
       timeline && box(null, timeline, plan.attribution && html("footer", {}, plan.attribution)),
-      box(text("schedule.next"), drawSchedule(home, FUTURE_HOURS, NEXT_ROWS)),
-      plan.peaks.length > 0 && box(text("peaks.title"), drawPeaks(home)),
-      savings && box(null, savings),
+      html(
+        "div",
+        { class: "pair" },
+        box(text("schedule.next"), drawSchedule(home, FUTURE_HOURS, NEXT_ROWS)),
+        html(
+          "div",
+          { class: "column" },
+          savings && box(null, savings),
+          plan.peaks.length > 0 && box(text("peaks.title"), drawPeaks(home)),
+        ),
+      ),
     ),
   ];
 }

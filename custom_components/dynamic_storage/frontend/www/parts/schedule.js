@@ -2,7 +2,7 @@
 
 import { HOUR_MS } from "../chart/scales.js";
 import { runs } from "../chart/shapes.js";
-import { parse } from "../chart/slots.js";
+import { byDecision, parse } from "../chart/slots.js";
 import { html } from "../dom.js";
 import { badge, dotted, line, list } from "../widgets.js";
 import { LOAD_ICONS, loadLook } from "./loads.js";
@@ -15,9 +15,12 @@ export const MODE_ICONS = {
   export: "transmission-tower-import",
 };
 
+const FORCED = ["charge", "export"];
 const RESTING = ["hold", "idle"];
 // Runs of one kind with no more than this between them are told as one, "with pauses".
-const PAUSE_MS = 0.75 * HOUR_MS;
+const PAUSE_MS = HOUR_MS;
+// A shorter turn of holding or of the normal mode gets no row of its own.
+const BRIEF_MS = HOUR_MS / 4;
 // As a share of the capacity: less is not worth a word.
 const LEVEL_NOISE = 0.015;
 
@@ -26,31 +29,37 @@ const comingSlots = (plan, now) => plan.slots.map(parse).filter((slot) => slot.e
 /** Return the battery's coming runs: `mode`, `start`, `end`, `slots`, `imposed` and `paused`. */
 export function batteryRuns(plan, now) {
   if (!plan.has_battery || !plan.decision) return [];
-  let level = plan.level_kwh;
-  const slots = comingSlots(plan, now).map((slot) => {
-    const moved = slot.level_kwh - level;
-    level = slot.level_kwh;
-    return { ...slot, moved };
-  });
   const overrideEnd = plan.override ? Date.parse(plan.override.until) : 0;
-  const isImposed = (slot) => slot.start < overrideEnd;
+  const slots = comingSlots(plan, now)
+    .flatMap(byDecision)
+    .filter((slot) => slot.end > now && slot.decision)
+    .map((slot, index, all) => ({
+      ...slot,
+      moved: slot.level_kwh - (all[index - 1] ?? plan).level_kwh,
+      imposed: slot.start < overrideEnd,
+    }));
   const found = [];
-  for (const run of runs(slots, (slot) => slot.decision && slot.decision + isImposed(slot))) {
-    const [{ decision: mode, start }, last] = [run[0], run.at(-1)];
-    const end = Date.parse(last.decision_end ?? "") || last.end;
-    const [before, between] = [found.at(-2), found.at(-1)];
-    const resumes = before?.mode === mode && !before.imposed && RESTING.includes(between.mode);
-    if (resumes && start - between.slots[0].start <= PAUSE_MS && between.start > now) {
+  for (const run of runs(slots, (slot) => slot.decision + slot.imposed)) {
+    const [{ decision: mode, start, imposed }, { end }] = [run[0], run.at(-1)];
+    const [before, last] = [found.at(-2), found.at(-1)];
+    const isLike = (other) => other?.imposed === imposed && other.mode === mode;
+    const isAside =
+      last?.imposed === imposed && ![mode, last.mode].some((it) => FORCED.includes(it));
+    if (isLike(last) || (isAside && end - start < BRIEF_MS)) {
+      Object.assign(last, { end, slots: [...last.slots, ...run] });
+    } else if (isLike(before) && RESTING.includes(last.mode) && start - last.start < PAUSE_MS) {
+      const between = FORCED.includes(mode) ? last.slots.map(asPause) : last.slots;
+      Object.assign(before, { end, paused: true, slots: [...before.slots, ...between, ...run] });
       found.pop();
-      Object.assign(before, { end, paused: true, slots: [...before.slots, ...run] });
     } else {
-      // A mode that ends within its slot leaves the battery at rest.
-      const from = between && RESTING.includes(mode) ? between.end : start;
-      found.push({ mode, start: from, end, slots: run, imposed: isImposed(run[0]) });
+      found.push({ mode, start, end, slots: run, imposed });
     }
   }
   return found;
 }
+
+/** What the sun stores during a pause was not bought. */
+const asPause = (slot) => ({ ...slot, moved: 0 });
 
 /** The mean of a price over slots, each counting as much as the energy that it moves. */
 function meanPrice(slots, field, weightOf) {
@@ -99,7 +108,7 @@ function loadItems(slots, { plan, locale, text }) {
     const kwh = (slot) => slot.loads_kwh?.[load.id] ?? 0;
     const found = [];
     for (const slot of slots.filter((it) => kwh(it) > 0.005)) {
-      if (slot.start - (found.at(-1)?.at(-1).end ?? 0) <= PAUSE_MS) found.at(-1).push(slot);
+      if (slot.start - (found.at(-1)?.at(-1).end ?? 0) < PAUSE_MS) found.at(-1).push(slot);
       else found.push([slot]);
     }
     // The load itself knows at what minute of a slot it starts and ends.

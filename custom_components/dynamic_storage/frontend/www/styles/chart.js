@@ -27,6 +27,7 @@ export default `
   polyline.grid { stroke: var(--divider-color); opacity: 0.6; }
   polyline.now { stroke: var(--secondary-text-color); }
   polyline.threshold, polyline.cost { stroke-width: 1.5; stroke-dasharray: 3 3; }
+  polyline.threshold { stroke-width: 1.25; }
   polyline.level { stroke-width: 1.75; }
   polyline.export, polyline.house, polyline.import { stroke-width: 1.25; }
   polyline.cap { stroke-width: 1.5; stroke-dasharray: 6 3; }

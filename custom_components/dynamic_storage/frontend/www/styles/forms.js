@@ -6,8 +6,11 @@ export default `
   .buttons { display: flex; flex-wrap: wrap; gap: 8px; }
   .standing { flex: 1; padding-inline-start: 36px; }
 
-  .field { position: relative; display: block; flex: 1 1 104px; max-width: 220px; }
-  .field:has(select) { flex-basis: 132px; }
+  .field { position: relative; display: block; flex: 1 1 112px; max-width: 220px; }
+  .field:has([name="minutes"]) { flex-basis: 100px; }
+  .field:has([name="target_level"]) { flex-basis: 76px; }
+  .field:has([name="kind"]) { flex-basis: 150px; }
+  [role="group"] .fields > .action { margin-inline-start: auto; }
   .field > span, .field small {
     position: absolute; color: var(--secondary-text-color); font-size: var(--ha-font-size-s);
     white-space: nowrap; pointer-events: none;

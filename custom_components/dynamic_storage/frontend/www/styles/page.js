@@ -49,6 +49,7 @@ export default `
     padding: 16px calc(16px + var(--right)) calc(24px + var(--bottom)) calc(16px + var(--left));
   }
   main.savings, main.what-if { max-width: 880px; }
+  .pair { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(340px, 100%), 1fr)); gap: inherit; }
   .column:empty { display: none; }
   .box {
     padding: 16px; container-type: inline-size; box-shadow: var(--ha-card-box-shadow, none);
@@ -67,7 +68,7 @@ export default `
   main.savings .ruled th:first-child { width: auto; white-space: nowrap; }
   @container (max-width: 480px) {
     main.savings .ruled { font-size: var(--ha-font-size-s); }
-    .ruled :is(td, th + th) { padding-inline-start: 8px; }
+    main.savings .ruled :is(td, th + th) { padding-inline-start: 8px; }
     .ruled thead th { white-space: normal; vertical-align: bottom; }
   }
 

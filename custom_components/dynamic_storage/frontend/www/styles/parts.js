@@ -69,6 +69,12 @@ export default `
   .schedule { grid-template-columns: max-content minmax(0, 1fr); }
   .schedule li { display: grid; grid-column: 1 / -1; grid-template-columns: subgrid; align-items: center; }
   time { font-variant-numeric: tabular-nums; }
+  @container (min-width: 640px) {
+    .schedule { gap: 6px 24px; }
+    .schedule li + li { padding-top: 6px; border-top: 1px solid var(--divider-color); }
+    .schedule .words { display: grid; grid-template-columns: minmax(220px, max-content) 1fr; gap: 24px; }
+    .schedule p { font-size: inherit; }
+  }
   @container (max-width: 400px) {
     .schedule { column-gap: 8px; }
     .schedule time { font-size: var(--ha-font-size-s); }
