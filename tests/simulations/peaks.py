@@ -59,7 +59,7 @@ async def async_compare(home, kind, seed, days, way, meter="grid", lag=30, every
     rng, first = np.random.default_rng(seed), int(START.timestamp()) - HISTORY_DAYS * DAY
     charge, all_days = PeakCharge.from_dict(CHARGES[kind]), HISTORY_DAYS + days + 1
     # Norway's homes heat with electricity, and its prices are in crowns.
-    kw = minute_loads(rng, all_days) + (1.8 if kind == "norway" else 0)
+    kw = minute_loads(rng, all_days) + (2.4 if kind == "norway" else 0)
     hours = np.arange(24 * all_days) % 24
     prices = np.select([(hours >= 1) & (hours < 5), (hours >= 17) & (hours < 21)], [0.2, 0.4], 0.3)
     prices = (prices * rng.lognormal(0, 0.1, len(hours)) * (4 if kind == "norway" else 1)).round(4)

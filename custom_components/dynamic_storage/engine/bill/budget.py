@@ -30,13 +30,12 @@ _BY_THE_CAP = (Reason.PEAK_CAP, Reason.PEAK_SHAVING)
 _SURPRISE_KW, _SURPRISE_SHARE = 2.0, 0.25
 _BELIEVED_SECONDS = 30
 _MOST_MARGIN = 0.15
-# A charge leaves room for a kettle, up to this share of its power.
-_KETTLE_KWH, _MOST_SLACK = 2 * 2 / 60, 0.2
+# A charge leaves room for a kettle, within these shares of its power.
+_KETTLE_KWH, _LEAST_SLACK, _MOST_SLACK = 2 * 2 / 60, 0.07, 0.2
 _RAISE = 1.3
 _SHORT_INTERVAL_SECONDS = 20 * 60
-# Shares of an interval that are left: its power is set before the first, and no paused charge
-# goes on after the second.
-_EARLY, _LATE = 0.6, 0.4
+# Near an interval's end, a charge keeps its power, and one that has paused waits for the next.
+_ENDING_SECONDS, _ENDING_SHARE = 9 * 60, 0.6
 
 
 @dataclass(frozen=True)
@@ -51,9 +50,9 @@ class Budget:
     seconds: int = HOUR
 
     @property
-    def share_left(self) -> float:
-        """Of the interval's time."""
-        return HOUR * self.hours / self.seconds
+    def is_ending(self) -> bool:
+        """Whether the room that is left says nothing of the next interval's."""
+        return HOUR * self.hours < min(_ENDING_SECONDS, _ENDING_SHARE * self.seconds)
 
     def spare_kwh(self, net_kw: float) -> float:
         """Return what would be left at the end, under a steady load."""
@@ -161,7 +160,7 @@ def _slowed(
     if power_kw < min(LEAST_POWER_KW, full_kw):
         return pause
     if power_kw <= room_kw + 1e-6 or power_kw <= -net_kw:
-        too_late = waits and battery.power_settable and budget.share_left < _LATE
+        too_late = waits and battery.power_settable and budget.is_ending
         return pause if too_late else charge
     # Solar that is exported in a pause makes up for nothing.
     seconds = HOUR * budget.spare_kwh(max(net_kw, 0)) / (power_kw + min(net_kw, 0)) - lag
@@ -176,11 +175,11 @@ def _slowed(
 
 def _steady_kw(room_kw: float, running_kw: float, budget: Budget) -> float:
     """Return a power that a wavering load will seldom change: each change is a command."""
-    fresh_kw = room_kw - min(_KETTLE_KWH / budget.hours, _MOST_SLACK * room_kw)
+    slack_kw = min(max(_KETTLE_KWH / budget.hours, _LEAST_SLACK * room_kw), _MOST_SLACK * room_kw)
+    fresh_kw = room_kw - slack_kw
     if not running_kw:
         return fresh_kw
-    # Late in an interval, the room left says nothing of the next one.
-    if budget.share_left < _EARLY:
+    if budget.is_ending:
         return running_kw
     return fresh_kw if fresh_kw > _RAISE * running_kw else min(running_kw, room_kw)
 
