@@ -81,7 +81,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             settings.grid.inverter_limit_kw,
         )
         self.peaks = Peaks(hass, settings.peaks, [it.sensors for it in settings.batteries])
-        self._origin = Origin()
+        self._origin = Origin(tracked=settings.grid.export_solar_only)
         self.owner, self.goals, self.faults = Owner(), Goals(), Faults()
         self.savings, self.journal = SavingsTracker(), Journal()
         self.weather = Weather(hass, settings.weather, days)

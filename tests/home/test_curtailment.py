@@ -15,7 +15,12 @@ from homeassistant.util.dt import utc_from_timestamp
 
 from custom_components.dynamic_storage.engine.battery import Battery
 from custom_components.dynamic_storage.engine.series import DAY, Series
-from custom_components.dynamic_storage.home.curtailment import Curtailment
+from custom_components.dynamic_storage.home.curtailment import (
+    ADVISED,
+    NO_EXPORT,
+    STOPPED,
+    Curtailment,
+)
 
 from .conftest import LEVEL, LOAD, MIDNIGHT, SOLAR, hourly
 from .test_history import record, replay
@@ -48,6 +53,22 @@ def live_through(sun, limit_kw, real, night_level):
         kw = np.clip(made - used, 4 * (1 - level), min(real.charge_kw, 4 * (real.top_kwh - level)))
         solar[row], levels[row] = min(made, used + kw + limit_kw), (level := level + kw / 4)
     return [Series.from_edges(EDGES, values) for values in (load, solar, levels)]
+
+
+@pytest.mark.parametrize("cause", ["clipped", ADVISED, NO_EXPORT, STOPPED])
+def test_an_inverters_limit_and_one_for_the_price_hide_no_sun(cause):
+    sun, load = sunshine(SYDNEY, 0), np.full(len(EDGES) - 1, 0.5)
+    noon = (EDGES[:-1] % DAY < 4 * 3600) & (EDGES[:-1] // DAY % 2 == 0)
+    limits = Series.from_edges(EDGES, np.where(noon & (cause != "clipped"), 1, np.nan))
+    plant = Curtailment(np.inf, BATTERY, *SYDNEY, 3 if cause == "clipped" else np.inf)
+    given = np.minimum(sun, 3)
+    if cause != "clipped":
+        given = np.where(noon, np.minimum(sun, load) * (cause != STOPPED), sun)
+        limits = replace(limits, value=cause * limits.value)
+    known = [Series.from_edges(EDGES, it) for it in (load, given, np.full(len(sun), 10.0))]
+
+    found = known[1].merged(plant.estimate(*known, Series(), EDGES[0], UNTIL, limits))
+    assert found.value.sum() - given.sum() == pytest.approx((sun - given).sum(), rel=0.35)
 
 
 @pytest.mark.parametrize(

@@ -9,14 +9,14 @@ from homeassistant.helpers.selector import (
     ObjectSelector,
     TextSelector,
     TextSelectorType,
-    TimeSelector,
 )
 
 from ..engine.bill.charges import INTERVAL_MINUTES, PeakCharge, Step
 from ..engine.bill.periods import read_window
-from ..engine.bill.windows import ALL_MONTHS, Days, Window, read_holidays
+from ..engine.bill.windows import ALL_MONTHS, Window, read_holidays
 from ..peaks.config import Kind
 from .form import Answers, Fields, Form, choice, named_choice, number
+from .period_forms import window_fields
 from .steps import RefusedError
 
 _NORWAY_STEPS = {f"from_{kw}_kw": kw for kw in (0, 2, 5, 10, 15, 20, 25, 50)}
@@ -30,12 +30,7 @@ _RULES: Fields = {
     "top_days": _DAY,
     "billing_day": _DAY,
 }
-_WINDOW: Fields = {
-    "start": TimeSelector(),
-    "end": TimeSelector(),
-    "days": choice("days", Days),
-    "months": choice("months", map(str, range(1, 13)), multiple=True),
-}
+_WINDOW: Answers = {name: field["selector"] for name, field in window_fields().items()}
 _USUAL_RULES: Answers = {"per": "month", "minutes": "60", "top_days": 1, "billing_day": 1}
 
 

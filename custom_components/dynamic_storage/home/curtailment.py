@@ -107,7 +107,9 @@ class Curtailment:
         solar_time = times.astype(np.float64) + self.longitude / 360 * DAY
         shapes = list(_clear_days(solar_time, self.latitude))
         lit = np.isfinite(kw) & (shapes[0] > 0)
-        sun = kw.copy()
+        # Where no sun should be, as with a wrong location, other days at that time stand in.
+        free = np.ma.masked_invalid(np.where(held, np.nan, kw).reshape(-1, DAY // PERIOD))
+        sun = np.where(held, np.fmax(kw, np.resize(free.mean(axis=0).filled(0), len(kw))), kw)
         if not ((held & lit).any() and (kw[lit] > 0).any()):
             return sun
         if np.isfinite(forecast[held]).mean() > 0.5 and (forecast[lit] > 0).any():

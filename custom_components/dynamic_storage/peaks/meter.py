@@ -44,9 +44,14 @@ class ImportMeter:
         self._counted_at = -math.inf
         self._report_seconds: deque[float] = deque(maxlen=KEPT_REPORTS)
 
+    @property
+    def begins(self) -> float:
+        """The earliest instant that it still knows of."""
+        return self._stretches[0].start if self._stretches else math.inf
+
     def as_stored(self) -> dict[str, Any]:
-        """Return the last hour as JSON types."""
-        since = (self._time or 0) - HOUR
+        """Return what the register's next step may revise, as JSON types."""
+        since = (self._time or 0) - 2 * SLOWEST_REGISTER_SECONDS
         recent = [it for it in self._stretches if it.end > since]
         return {
             "stretches": " ".join(

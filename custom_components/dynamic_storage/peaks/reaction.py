@@ -4,6 +4,8 @@ from collections import deque
 
 import numpy as np
 
+from ..engine.series import HOUR
+
 USUAL_LAG_SECONDS = 60.0
 LEAST_LAG_SECONDS = 10.0
 # A step that has not shown by then has not happened: the battery may be full.
@@ -21,6 +23,8 @@ class Lag:
         self._seconds = deque([USUAL_LAG_SECONDS] * 2, maxlen=KEPT_STEPS)
         self._kw: float | None = None
         self._awaited: tuple[float, float, float] | None = None
+        self._overdue = (0.0, 0.0, 0.0)
+        """From when until when the last rise should have shown and did not, and its kW."""
 
     @property
     def seconds(self) -> float:
@@ -32,6 +36,11 @@ class Lag:
         from_kw = self._kw
         clear = from_kw is not None and abs(step_kw) >= LEAST_STEP_KW and not self._awaits(now)
         self._awaited = (now, from_kw or 0.0, step_kw) if clear else None
+        due = now + self.seconds
+        if step_kw > 0:
+            self._overdue = (due, now + LONGEST_LAG_SECONDS if clear else due, step_kw)
+        else:
+            self._end_overdue(now)
 
     def see(self, at: float, kw: float) -> None:
         """Take the import that the meter shows for this instant."""
@@ -41,6 +50,16 @@ class Lag:
             if (kw - from_kw) / step_kw > 0.6:
                 self._seconds.append(max(at - since, 0))
                 self._awaited = None
+                self._end_overdue(at)
+
+    def overdue_kwh(self, since: float, until: float) -> float:
+        """Return what a charge has taken meanwhile, if the meter is slower than was thought."""
+        first, last, kw = self._overdue
+        return kw * max(min(last, until) - max(first, since), 0) / HOUR
+
+    def _end_overdue(self, at: float) -> None:
+        first, last, kw = self._overdue
+        self._overdue = (first, min(last, at), kw)
 
     def _awaits(self, now: float) -> bool:
         return self._awaited is not None and now - self._awaited[0] <= LONGEST_LAG_SECONDS

@@ -77,12 +77,20 @@ class GridSensors:
         reported = max(state.last_reported_timestamp for state in states if state)
         return kw if now - reported <= SILENT_SECONDS else None
 
-    def read_past(self, hass: HomeAssistant, since: int, until: int) -> Series:
-        """Return the mean kW imported between two quarter-hours, as recorded. This blocks."""
-        past, worst_first = Series(), [self.power, dict.fromkeys(self.registers, 1)]
+    def read_past(
+        self, hass: HomeAssistant, since: int, until: int, down: tuple[float, float]
+    ) -> Series:
+        """Return the mean kW imported between two quarter-hours, as recorded. This blocks.
+
+        While Home Assistant was `down`, statistics hold a power at its last value.
+        """
+        past, registers = Series(), dict.fromkeys(self.registers, 1)
+        worst_first = [self.power, registers]
         for terms in filter(None, worst_first if any(worst_first) else [self.derived]):
             readings = read_recorder(hass, Wiring(terms), since, until)
             kw = np.sum([sign * readings.kw[it] for it, sign in terms.items()], axis=0)
+            if terms is not registers and down[0] < down[1]:
+                kw[(readings.edges[1:] > down[0]) & (readings.edges[:-1] < down[1])] = np.nan
             past = past.merged(Series.from_edges(readings.edges, np.maximum(kw, 0)))
         return past
 

@@ -160,6 +160,7 @@ class Peaks:
             head_kwh = kwh - self._meter.since(start + 60)[0]
             head_kw = HOUR * head_kwh / min(max(now - start, 1), 60)
             kwh += lag * max(min(self._kw, cap_kw) - head_kw, 0) / HOUR
+            kwh += self._lag.overdue_kwh(start, now)
             imported.append(round(kwh + unseen_kw * max(now - start - seen_seconds, 0) / HOUR, 5))
         return Running(tuple(imported), self._load.kw(now), lag)
 
@@ -188,8 +189,11 @@ class Peaks:
         if len(edges) < 2 or "recorder" not in self._hass.config.components:
             return
         try:
-            past = await get_instance(self._hass).async_add_executor_job(
-                self.sensors.read_past, self._hass, since, until
+            recorder = get_instance(self._hass)
+            back_at = recorder.recorder_runs_manager.recording_start.timestamp()
+            down = (self._gap_since or math.inf, back_at if back_at <= now.timestamp() else 0)
+            past = await recorder.async_add_executor_job(
+                self.sensors.read_past, self._hass, since, until, down
             )
         except Exception as error:  # Databases can raise anything.
             LOGGER.warning("Could not read the month's peaks from the recorder: %r", error)
@@ -206,7 +210,9 @@ class Peaks:
         kept = self._measured.between(edge - KEPT_DAYS * DAY, edge)
         edges = np.arange(edge, first - 1, -self._seconds)[::-1]
         if len(edges) > 1:
-            kept = kept.merged(Series.from_edges(edges, self._meter.means(edges).round(3)))
+            kw = self._meter.means(edges).round(3)
+            kw = np.where(edges[:-1] < self._meter.begins, np.fmax(kept.means(edges), kw), kw)
+            kept = kept.merged(Series.from_edges(edges, kw))
         self._measured = kept
 
     def _sum_up(self, now: float, clock: Clock) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from itertools import chain
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -150,12 +149,9 @@ class Limiter(Worker[Limit]):
     async def _async_deliver(self, order: Order[Limit]) -> None:
         limit, writer = order.command.mode, self._writer
         if limit is SolarLimit.NONE or self._last_set not in (limit, SolarLimit.NONE):
-            if self._last_set is SolarLimit.NONE:  # It was lifted before, and that did not show.
-                for profile in self._profiles:
-                    profile.repeat_lifting()
             self._last_set = None
-            lifts = (it.async_lift() for it in dict.fromkeys([*self._profiles, *self._drivers]))
-            await writer.async_each(chain(lifts, (it() for it in [writer.async_give_back])))
+            lifts = [it.async_lift for it in dict.fromkeys([*self._profiles, *self._drivers])]
+            await writer.async_each(lift() for lift in (*lifts, writer.async_give_back))
         self._last_set = limit
         for driver in self._drivers:
             if limit in driver.limits:

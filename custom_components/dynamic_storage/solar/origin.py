@@ -14,7 +14,9 @@ _STORING = (Mode.DISCHARGE, Mode.HOLD)
 class Origin:
     """Whatever is not known to have come from the panels counts as bought."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, tracked: bool) -> None:
+        """What was stored is out of date if it has not been `tracked` since."""
+        self._tracked = tracked
         self._bought_kwh = math.inf
         self._level_kwh: float | None = None
         self._mode: Mode | None = None
@@ -71,6 +73,6 @@ class Origin:
         """Read what `as_stored` wrote. What the level has risen by since will count as bought."""
         if stored["version"] != STORED_VERSION:
             raise ValueError(f"unknown version {stored['version']}")
-        if stored["level_kwh"] is not None:
+        if self._tracked and stored["level_kwh"] is not None:
             self._bought_kwh = float(stored["bought_kwh"])
             self._level_kwh = float(stored["level_kwh"])

@@ -86,7 +86,7 @@ class ProfileLimit(LimitDriver):
     async def async_lift(self) -> None:
         """Take the profile's steps back, with the saved states."""
         saved, battery = self._saved.get(self._anchor), self._driver.battery
-        if not saved or saved.lifted_at is not None:
+        if not saved or (saved.lifted_at and not self._still_ours(saved)):
             return
         if not battery:
             raise CommandError("the inverter is no longer found")
@@ -99,22 +99,22 @@ class ProfileLimit(LimitDriver):
         """Go by the borrowed settings, and by the sensors of a limit that an action sets."""
         if not (battery := self._driver.battery):
             return None
-        saved, shown = self._saved.get(self._anchor), _shown(battery)
         if limit is SolarLimit.NONE:
-            if saved and shown and shown == saved.ours != saved.original:
-                saved.lifted_at = saved.lifted_at and dt_util.utcnow().timestamp()
-                return False
-            return None
+            saved = self._saved.get(self._anchor)
+            return False if saved and self._still_ours(saved) else None
         borrowed = (it for it in steps_of(battery).get(limit, ()) if it.verb is Verb.BORROW)
         signs = [self._driver.shows(step) for step in borrowed]
         if False in signs:
             return False
         return True if signs and None not in signs else None
 
-    def repeat_lifting(self) -> None:
-        """Have the next `async_lift` take its steps even if they were taken before."""
-        if saved := self._saved.get(self._anchor):
-            saved.lifted_at = None
+    def _still_ours(self, saved: Saved) -> bool:
+        """Tell whether the way back shows to be lost, or has yet to show."""
+        if not (battery := self._driver.battery):
+            return False
+        if saved.original:
+            return bool(saved.ours) and _shown(battery) == saved.ours != saved.original
+        return any(not it.returned for it in self._writer.loans.values())
 
     def _owners(self, battery: Installation) -> Shown:
         saved, shown = self._saved.get(self._anchor), _shown(battery)

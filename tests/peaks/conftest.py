@@ -1,0 +1,3 @@
+from ..integration.conftest import home, no_outlook
+
+__all__ = ["home", "no_outlook"]

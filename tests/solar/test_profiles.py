@@ -1,0 +1,107 @@
+"""Each profile's solar limit is set and undone, against an imitation of its integration."""
+
+from types import SimpleNamespace
+
+import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from custom_components.dynamic_storage.control.config import ControlConfig, ControlMethod
+from custom_components.dynamic_storage.control.profiles import PROFILES
+from custom_components.dynamic_storage.engine.bill.solar import SolarLimit
+from custom_components.dynamic_storage.faults import Faults
+from custom_components.dynamic_storage.solar.config import LimitMethod, SolarConfig
+from custom_components.dynamic_storage.solar.limiter import Limiter
+
+from ..profiles.imitation import Imitation
+
+LIMITING = [name for name, it in PROFILES.items() if it.solar_limit]
+PAID_TO_IMPORT = SimpleNamespace(solar_limit=SolarLimit.OFF, export_price=-0.1)
+HUAWEI_MODE = "sensor.active_power_control_mode"
+
+
+class Inverter(Imitation):
+    """With a limiter, whose store is `disk`."""
+
+    disk = None
+
+    def start(self):
+        control = ControlConfig(
+            ControlMethod.PROFILE, self.profile.id, self.entries[self.profile.anchor]
+        )
+        settings = SimpleNamespace(
+            solar=SolarConfig(LimitMethod.PROFILE), batteries=[SimpleNamespace(control=control)]
+        )
+
+        async def save():
+            self.disk = self.limiter.as_stored()
+
+        entry = MockConfigEntry()
+        self.limiter = Limiter(self.hass, entry, settings, Faults(), save, lambda: None)
+        if self.disk:
+            self.limiter.restore(self.disk)
+        return self
+
+    async def async_follow(self, plan):
+        self.limiter.follow(plan, dark=False, by_user=True)
+        await self.hass.async_block_till_done(wait_background_tasks=True)
+        return self.take_calls()
+
+    @property
+    def states(self):
+        return {ref: self[ref] for ref in self.entries}
+
+
+def huawei(hass, mode):
+    inverter = Inverter(hass, next(it for it in LIMITING if it.startswith("huawei_solar")))
+    inverter.set(HUAWEI_MODE, mode, maximum_power_watt=4600, maximum_power_percent=60)
+    return inverter.start()
+
+
+@pytest.mark.parametrize("name", LIMITING)
+async def test_the_limit_is_set_and_after_a_crash_all_is_put_back(hass, name):
+    inverter = huawei(hass, "Unlimited") if name.startswith("huawei") else Inverter(hass, name)
+    for step in inverter.profile.solar_steps:
+        if isinstance(step.value, bool):
+            inverter.set(step.target, "off" if step.value else "on")
+    owners = inverter.start().states
+
+    setting = await inverter.async_follow(PAID_TO_IMPORT)
+    assert setting
+    assert inverter.limiter.applied is not SolarLimit.NONE
+    assert inverter.limiter.sending.verdict.seen
+    assert await inverter.async_follow(PAID_TO_IMPORT) == []
+    inverter.limiter.stop()
+
+    lifting = await inverter.start().async_follow(None)
+    assert lifting not in ([], setting)
+    assert inverter.states == owners
+    assert not inverter.limiter.sending.owes_normal
+
+
+@pytest.mark.parametrize(
+    ("mode", "action", "data"),
+    [
+        ("Unlimited", "reset_maximum_feed_grid_power", {}),
+        ("Limited to 4600W", "set_maximum_feed_grid_power", {"power": 4600}),
+        ("Limited to 60%", "set_maximum_feed_grid_power_percent", {"power_percentage": 60}),
+    ],
+)
+async def test_a_limit_that_only_a_sensor_shows_comes_back_as_it_was(hass, mode, action, data):
+    inverter = huawei(hass, mode)
+    restored = [(f"huawei_solar.{action}", {"device_id": inverter.device.id, **data})]
+    for _ in range(2):  # The second time, the slow sensor still shows our own limit.
+        await inverter.async_follow(PAID_TO_IMPORT)
+        inverter.set(HUAWEI_MODE, "Zero Power", maximum_power_watt=0, maximum_power_percent=0)
+        assert await inverter.async_follow(None) == restored
+        assert not inverter.limiter.sending.verdict.seen
+    inverter.set(HUAWEI_MODE, mode)
+    await inverter.async_follow(None)
+    assert inverter.limiter.sending.verdict.seen
+
+
+@pytest.mark.parametrize("mode", ["unavailable", "Something new"])
+async def test_a_limit_that_could_not_be_put_back_is_left_alone(hass, mode):
+    inverter = huawei(hass, mode)
+    assert await inverter.async_follow(PAID_TO_IMPORT) == []
+    assert inverter.limiter.problem == "command_failed"
+    inverter.limiter.stop()
