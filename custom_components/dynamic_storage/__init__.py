@@ -16,6 +16,7 @@ from .issues import LEFT_BEHIND, Problem, async_clear_notices, async_raise_notic
 from .renames import async_follow_renames, async_take_renames
 from .settings import EntrySettings
 from .storage import StoreName, open_store
+from .what_if.commands import async_setup_what_if
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 # How long the battery may take to be handed back. At shutdown, Home Assistant waits 20 seconds.
@@ -34,6 +35,7 @@ PLATFORMS = (
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all entries share."""
     async_setup_actions(hass)
+    async_setup_what_if(hass)
     async_follow_renames(hass)
     await async_setup_frontend(hass)
     return True

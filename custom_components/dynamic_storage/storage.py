@@ -26,10 +26,11 @@ type Stored = dict[str, Any]
 
 
 class StoreName(StrEnum):
-    """There are two files, so that the large one is seldom written."""
+    """There are several files, so that the large one is seldom written."""
 
     STATE = "state"
     HISTORY = "history"
+    WHAT_IF = "what_if"
 
 
 # Seconds between routine writes: rare, to spare an SD card. Feeds and the recorder refill
@@ -64,6 +65,7 @@ def _loans_for_originals(stored: Stored) -> Stored:
 MIGRATIONS: dict[StoreName, tuple[Callable[[Stored], Stored], ...]] = {
     StoreName.STATE: (_loans_for_originals,),
     StoreName.HISTORY: (),
+    StoreName.WHAT_IF: (),
 }
 
 

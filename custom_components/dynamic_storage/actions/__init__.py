@@ -63,7 +63,8 @@ async def _async_end_override(entry: DynamicStorageConfigEntry, call: ServiceCal
     await entry.runtime_data.async_override(None)
 
 
-DAYS = {probatio.Optional("days"): _number(FEWEST_DAYS, 365)}
+DAYS: dict[Any, Any] = {probatio.Optional("days"): _number(FEWEST_DAYS, 365)}
+SIZING = {probatio.Required("cost_per_kwh"): _number(0), probatio.Required("years"): _number(1, 50)}
 SPAN = {probatio.Optional(name): probatio.Any(cv.time, cv.datetime) for name in ("start", "end")}
 ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
     "get_plan": (
@@ -107,15 +108,7 @@ ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
     ),
     "clear_price": (async_clear_price, SupportsResponse.NONE, SPAN),
     "backtest": (async_backtest, SupportsResponse.ONLY, DAYS),
-    "size_battery": (
-        async_size_battery,
-        SupportsResponse.ONLY,
-        {
-            probatio.Required("cost_per_kwh"): _number(0),
-            probatio.Required("years"): _number(1, 50),
-            **DAYS,
-        },
-    ),
+    "size_battery": (async_size_battery, SupportsResponse.ONLY, SIZING | DAYS),
 }
 
 

@@ -1,18 +1,22 @@
 """The user's stored history, in the form that a replay takes."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from homeassistant.exceptions import ServiceValidationError
 
 from ..const import DOMAIN
 from ..coordinator import DynamicStorageCoordinator
-from ..engine.inputs import Settings
+from ..engine.bill.charges import PeakCharge, Step
+from ..engine.inputs import SLOT_LENGTHS, Settings
+from ..engine.loads.sessions import Session, sessions_within
 from ..engine.period import SHORTEST_DAYS, Period
 from ..engine.records import Records
 from ..engine.series import DAY, HOUR, Series
+from ..engine.sizing import DAYS_A_YEAR
 from ..prices import Prices
 
 FEWEST_DAYS = 2
@@ -34,24 +38,49 @@ class History:
     solar: Series
     solar_forecast: Series
     temperature: Series
+    sessions: tuple[Session, ...]
+    currency: str
+    capacity_kwh: float | None
+    """None without a battery."""
 
     @classmethod
     def of(cls, coordinator: DynamicStorageCoordinator, now: datetime) -> Self:
         """Take the history as it is now."""
+        entry, settings = coordinator.settings, coordinator.engine_settings(now)
+        charges = tuple(map(by_the_day, settings.grid.peak_charges))
         return cls(
             now.timestamp(),
-            coordinator.engine_settings(now),
+            replace(settings, grid=replace(settings.grid, peak_charges=charges)),
             coordinator.prices.prices(now),
             coordinator.prices.published_at,
             coordinator.home.load,
             coordinator.home.solar,
             coordinator.home.solar_forecast,
             coordinator.weather.temperature,
+            tuple(coordinator.savings.past.sessions.values()),
+            coordinator.currency,
+            entry.battery.capacity_kwh if entry.has_battery else None,
         )
+
+    @property
+    def context(self) -> dict[str, Any]:
+        """What every result says of the home."""
+        return {
+            "currency": self.currency,
+            "strategy_in_use": self.settings.strategy.value,
+            "capacity_kwh": self.capacity_kwh,
+        }
+
+    @property
+    def slot_seconds(self) -> int:
+        """The length of a replayed slot: short enough for prices and peaks, within reason."""
+        intervals = (charge.seconds for charge in self.settings.grid.peak_charges)
+        seconds = math.gcd(self.settings.slot_seconds, *intervals)
+        return max(slot for slot in SLOT_LENGTHS if slot <= max(seconds, SHORTEST_SLOT))
 
     def latest(self, days: float | None) -> tuple[Records, int]:
         """Return all records, and where the latest days begin after enough to learn from."""
-        seconds = max(self.settings.slot_seconds, SHORTEST_SLOT)
+        seconds = self.slot_seconds
         records = self._records(seconds)
         have_days = len(records) * seconds / DAY
         if have_days < FEWEST_DAYS + LEARNING_DAYS:
@@ -88,4 +117,14 @@ class History:
             clock=clock,
             pv_forecast_kwh=self.solar_forecast.means(edges)[known] * hours,
             temperature_c=self.temperature.means(edges)[known],
+            sessions=sessions_within(self.sessions, start[known], end[known]),
         )
+
+
+def by_the_day(charge: PeakCharge) -> PeakCharge:
+    """Spread a month's charge over its days, so that two weeks do not bear all of two months'."""
+    if charge.per_day:
+        return charge
+    share = 12 / DAYS_A_YEAR
+    table = tuple(Step(it.from_kw, it.fixed * share, it.per_kw * share) for it in charge.table)
+    return replace(charge, table=table, per_day=True)

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from .bill.parts import Bill
 from .hindsight.optimum import HINDSIGHT_EFFORT, Hindsight, optimise
 from .inputs import Settings, Strategy
 from .ledger import refund_energy_left
+from .loads.load import NO_BATTERY
 from .period import Period, Progress, Stages, rounded
 from .records import Records
 from .series import DAY
@@ -34,7 +36,7 @@ FURTHER_SIZES = 5
 
 @dataclass(frozen=True)
 class Point:
-    """One capacity. Savings are against having no battery."""
+    """One capacity. Savings are against the same home and strategy without a battery."""
 
     capacity_kwh: float
     saving: float
@@ -121,10 +123,12 @@ def size_battery(
     given = sorted(set(capacities or ()))
     sizes, further = given or _first_sizes(period), 0 if given else FURTHER_SIZES
     runs = {None: HINDSIGHT_EFFORT} | dict.fromkeys(strategies, 1.0)
-    stages = Stages(progress, sum(runs.values()) * (len(sizes) + further))
+    # What waiting loads and curtailment save by themselves must not pay for a battery.
+    saves_anyway = bool(period.records.sessions) or settings.grid.curtail
+    stages = Stages(progress, sum(runs.values()) * (len(sizes) + further + saves_anyway))
 
-    def measure(strategy: Strategy | None, capacity: float) -> Point:
-        battery, stage = _scaled(settings.battery, capacity), stages.next(runs[strategy])
+    def billed(strategy: Strategy | None, battery: Battery) -> Bill:
+        stage = stages.next(runs[strategy])
         if strategy is None:
             run: Trace | Hindsight = optimise(period.records, battery, settings.grid, stage)
         else:
@@ -138,10 +142,18 @@ def size_battery(
                 progress=stage,
             )
             run = refund_energy_left(trace, sized) if refund_left else trace
-        bill = Bill.of(period.records, settings.grid, run.cost, run.grid_kwh)
-        on_peaks = _yearly_peak_saving(period, settings.grid, no_battery, bill)
-        yearly = (no_battery.energy - bill.energy) * DAYS_A_YEAR / period.days + on_peaks
-        saving, price = no_battery.total - bill.total, capacity * cost_per_kwh
+        return Bill.of(period.records, settings.grid, run.cost, run.grid_kwh)
+
+    @cache
+    def without_battery(strategy: Strategy | None) -> Bill:
+        return billed(strategy, NO_BATTERY) if saves_anyway else no_battery
+
+    def measure(strategy: Strategy | None, capacity: float) -> Point:
+        without = without_battery(strategy)
+        bill = billed(strategy, _scaled(settings.battery, capacity))
+        on_peaks = _yearly_peak_saving(period, settings.grid, without, bill)
+        yearly = (without.energy - bill.energy) * DAYS_A_YEAR / period.days + on_peaks
+        saving, price = without.total - bill.total, capacity * cost_per_kwh
         payback = price / yearly if round(yearly, 6) > 0 else None
         return Point(capacity, saving, yearly, yearly - price / years, payback, on_peaks)
 

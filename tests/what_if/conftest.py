@@ -1,0 +1,3 @@
+from ..integration.conftest import home
+
+__all__ = ["home"]
