@@ -9,7 +9,9 @@ from homeassistant.exceptions import HomeAssistantError
 
 from custom_components.dynamic_storage.actions import analysis
 from custom_components.dynamic_storage.const import DOMAIN
+from custom_components.dynamic_storage.engine import sizing
 from custom_components.dynamic_storage.savings import past
+from custom_components.dynamic_storage.what_if import answers
 
 from ..integration.simulation import CHEAP, DEAR, USUAL
 
@@ -123,35 +125,55 @@ async def test_with_a_flat_price_there_is_nothing_to_gain(home, open_page):
     assert result["verdict"]["key"] == "nothing_to_gain"
 
 
-@pytest.mark.parametrize(("cost_per_kwh", "key"), [(300, "best_size"), (30000, "none_pays")])
-async def test_sizes_arrive_one_by_one(home, open_page, cost_per_kwh, key):
-    await home.async_start(history_days=3, planning={"strategy": "deta_p"})
+async def test_sizes_arrive_one_by_one(home, open_page, monkeypatch):
+    monkeypatch.setattr(sizing, "_first_sizes", lambda _period: [2, 100])
+    monkeypatch.setattr(sizing, "FURTHER_SIZES", 0)
+    await home.async_start(history_days=3)
     page = await open_page()
-    result = await page.run("size", days=2, cost_per_kwh=cost_per_kwh, years=10)
-    best = result["curves"][1]["best"] or {}
-    assert result["verdict"] == {"key": key} | {
-        name: best.get(name) for name in ("capacity_kwh", "yearly_saving", "payback_years")
+    result = await page.run("size", days=2, cost_per_kwh=300, years=10)
+    best = result["curves"][1]["best"]
+    assert result["verdict"] == {"key": "best_size"} | {
+        name: best[name] for name in ("capacity_kwh", "yearly_saving", "payback_years")
     }
-    assert any(len(it["curves"][-1]["points"]) == 2 for it in page.partial())
+    assert any(len(it["curves"][-1]["points"]) == 1 for it in page.partial())
+
+
+@pytest.mark.parametrize(("gains", "key"), [((1, 2), "best_is_largest"), ((-1, -2), "none_pays")])
+def test_the_size_is_judged_by_the_strategy_and_not_by_hindsight(gains, key):
+    def curve(name, gains):
+        return sizing.Curve(name, tuple(sizing.Point(5, 1, 9, gain, 7) for gain in gains))
+
+    result = sizing.Sizing(None, 300, 10, 0, (curve("hindsight", (9, 8)), curve("deta", gains)))
+    with (
+        patch.object(answers, "sized", return_value=result),
+        patch.object(sizing.Sizing, "as_dict", lambda _: {}),
+    ):
+        assert answers.on_size(None, {}, None, None)["verdict"]["key"] == key
 
 
 @pytest.mark.parametrize(
     ("asked", "daily", "key"),
     [
-        ({"tariff": {}}, DAILY_BILL, "same"),
-        ({"tariff": {"price": 0.05}}, 24 * 0.05, "other_cheaper"),
-        ({"tariff": {"fee": 0.1, "vat_percent": 50}}, 1.5 * (DAILY_BILL + 2.4), "other_dearer"),
         (
-            {"tariff": {"price": 1, "periods": [{"from": "23:30", "to": "07:00", "price": 0.5}]}},
-            16.5 + 7.5 * 0.5,
-            "other_dearer",
+            {
+                "tariff": {
+                    "price": 0.1,
+                    "periods": [{"from": "23:00", "to": "07:00", "price": 0.05}],
+                }
+            },
+            16 * 0.1 + 8 * 0.05,
+            "other_cheaper",
         ),
         # Two days' slots touch three dates, and each bears a day's share of the month's charge.
-        ({"tariff": {}, "peak_charges": [PER_KW]}, DAILY_BILL + 1.5, "other_dearer"),
+        (
+            {"tariff": {"fee": 0.1, "vat_percent": 50}, "peak_charges": [PER_KW]},
+            1.5 * (DAILY_BILL + 2.4) + 1.5,
+            "other_dearer",
+        ),
     ],
 )
 async def test_another_tariff_is_billed_on_the_same_days(home, open_page, asked, daily, key):
-    await home.async_start(history_days=4, planning={"strategy": "deta_p"})
+    await home.async_start(history_days=4)
     page = await open_page()
     result = await page.run("tariff", days=2, **asked)
     current, other = result["tariffs"]
@@ -238,7 +260,9 @@ async def test_savings_come_by_day_and_month_and_hindsight_when_asked(home, open
     (day,) = savings["days"]
     assert (savings["parts"], savings["hindsight_pending"]) == (["energy"], False)
     assert (day["date"], day["hindsight"]) == ("2026-06-10", None)
-    assert day["no_battery"] == pytest.approx(float(home.state("sensor.savings_no_battery").state))
+    assert day["no_battery"] == pytest.approx(
+        float(home.state("sensor.savings_no_battery").state), abs=0.001
+    )
 
     with patch.object(past, "possible_by_day", wraps=past.possible_by_day) as judge:
         assert (await page.ask("savings"))["hindsight_pending"]

@@ -46,9 +46,10 @@ class Runs:
 
     def describe(self) -> dict[str, Any]:
         """Return the whole state as JSON types."""
+        busy = RUNNING_REPLAY in self._hass.data
         return {
-            "busy": RUNNING_REPLAY in self._hass.data,
-            "running": self._running and dict(vars(self._running)),
+            "busy": busy,
+            "running": dict(vars(self._running)) if busy and self._running else None,
             "failed": self._failed,
             "last": self._last,
         }
@@ -88,6 +89,7 @@ class Runs:
     def _finish(self, running: _Running, task: asyncio.Task[Result]) -> None:
         if self._running is running:
             self._running = None
+        self._hass.loop.call_soon(self._announce)
         if task.cancelled():
             return
         if error := task.exception():
