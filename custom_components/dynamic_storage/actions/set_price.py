@@ -1,5 +1,6 @@
 """The `set_price` and `clear_price` actions."""
 
+from contextlib import suppress
 from datetime import datetime, time, timedelta
 
 from homeassistant.core import ServiceCall
@@ -29,10 +30,11 @@ async def async_set_price(entry: DynamicStorageConfigEntry, call: ServiceCall) -
     since, until = _span(call, now)
     if until > now.timestamp() + MOST_DAYS_AHEAD * DAY:
         raise _refusal("price_span_out_of_range", days=str(MOST_DAYS_AHEAD))
-    paid, earned = (
-        Spans(*(Series.from_rows([(since, until, given[it])] * (it in given)) for it in names))
-        for names in AMOUNTS
-    )
+
+    def series(name: str) -> Series:
+        return Series.from_rows([(since, until, given[name])] if name in given else [])
+
+    paid, earned = (Spans(*map(series, names)) for names in AMOUNTS)
     entry.runtime_data.prices.set_prices.set(paid, earned, now.timestamp())
     await entry.runtime_data.async_plan_again()
 
@@ -46,24 +48,30 @@ async def async_clear_price(entry: DynamicStorageConfigEntry, call: ServiceCall)
 
 def _span(call: ServiceCall, now: datetime) -> tuple[int, int]:
     """Return start and end in whole minutes. Times of day mean the next such span to end."""
-    start, end = call.data.get("start"), call.data.get("end")
-    duration: timedelta | None = call.data.get("duration")
-    for days in (-1, 0, 1) if isinstance(start, time) else (0,):
-        begins = _moment(start, now + timedelta(days=days)) if start else now
-        until: float = FOREVER
-        if duration is not None:
-            until = begins.timestamp() + duration.total_seconds()
-        elif end is not None:
-            ends = _moment(end, dt_util.as_local(begins))
-            until = (ends + timedelta(days=isinstance(end, time) and ends <= begins)).timestamp()
-        if until > now.timestamp() and (until != FOREVER or days >= 0):
-            break
-    # The running slot must change at once, however little is left of it.
-    step = MINUTE if start else SLOT_LENGTHS[0]
-    since, until = int(begins.timestamp() // step * step), round(until / MINUTE) * MINUTE
-    if until <= max(since, now.timestamp()) or since < now.timestamp() - DAY:
-        raise _refusal("price_span_out_of_range", days=str(MOST_DAYS_AHEAD))
-    return since, until
+    instant = now.timestamp()
+    days = (-1, 0, 1) if isinstance(call.data.get("start"), time) else (0,)
+    # Without a start, the running slot must change at once, however little is left of it.
+    step = MINUTE if "start" in call.data else SLOT_LENGTHS[0]
+    with suppress(OverflowError, ValueError):
+        for day in days:
+            begins, ends = _edges(call, now + timedelta(days=day))
+            since, until = int(begins // step * step), round(ends / MINUTE) * MINUTE
+            is_open_from_yesterday = day < 0 and ends == FOREVER
+            if instant - DAY <= since < until and instant < until and not is_open_from_yesterday:
+                return since, until
+    raise _refusal("price_span_out_of_range", days=str(MOST_DAYS_AHEAD))
+
+
+def _edges(call: ServiceCall, day: datetime) -> tuple[float, float]:
+    begins = _moment(call.data.get("start", day), day)
+    if "duration" in call.data:
+        return begins.timestamp(), (dt_util.as_utc(begins) + call.data["duration"]).timestamp()
+    if "end" not in call.data:
+        return begins.timestamp(), FOREVER
+    ends = _moment(call.data["end"], dt_util.as_local(begins))
+    if isinstance(call.data["end"], time) and ends <= begins:
+        ends += timedelta(days=1)
+    return begins.timestamp(), ends.timestamp()
 
 
 def _moment(given: time | datetime, day: datetime) -> datetime:
