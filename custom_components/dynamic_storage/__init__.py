@@ -13,6 +13,7 @@ from .const import DOMAIN
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .frontend import async_remove_page, async_setup_frontend, async_show_page
 from .issues import LEFT_BEHIND, Problem, async_clear_notices, async_raise_notice
+from .loads.config import LIVE_FIELDS
 from .renames import async_follow_renames, async_take_renames
 from .settings import EntrySettings
 from .storage import StoreName, open_store
@@ -29,6 +30,7 @@ PLATFORMS = (
     Platform.SELECT,
     Platform.SENSOR,
     Platform.SWITCH,
+    Platform.TIME,
 )
 
 
@@ -73,18 +75,24 @@ async def async_remove_entry(hass: HomeAssistant, entry: DynamicStorageConfigEnt
 
 def _reload_for_other_subentries(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> None:
     """An update listener would do, but Home Assistant allows none beside flows that reload."""
-    in_use = [subentry.as_dict() for subentry in entry.subentries.values()]
+    in_use = _subentries(entry)
 
     @callback
     def check(change: ConfigEntryChange, changed: ConfigEntry) -> None:
         nonlocal in_use
-        if changed is entry and in_use != (
-            now := [it.as_dict() for it in entry.subentries.values()]
-        ):
+        if changed is entry and in_use != (now := _subentries(entry)):
             in_use = now
             hass.config_entries.async_schedule_reload(entry.entry_id)
 
     entry.async_on_unload(async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, check))
+
+
+def _subentries(entry: ConfigEntry) -> list[object]:
+    """Return all of the subentries that a reload is needed for."""
+    return [
+        (key, it.title, {name: value for name, value in it.data.items() if name not in LIVE_FIELDS})
+        for key, it in entry.subentries.items()
+    ]
 
 
 def _read_settings(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> EntrySettings:

@@ -19,6 +19,7 @@ from .goals import Wanted
 from .home import Home, HomeReading
 from .home.readings import Readings, Sample
 from .learning import Learning
+from .loads.loads import Loads
 from .settings import BatterySetup, EntrySettings
 
 
@@ -124,19 +125,28 @@ class Batteries:
         for unit, setup in zip(self.units, settings.batteries, strict=True):
             unit.setup = setup
 
-    def read(self, home: Home, now: datetime) -> HomeReading:
+    def read(self, home: Home, loads: Loads, now: datetime) -> HomeReading:
         """Read each battery, and return the reading of the pool."""
         instant = now.timestamp()
         samples = [home.sample(now, it.setup.sensors, it.battery.capacity_kwh) for it in self.units]
         pairs = list(zip(self.units, samples, strict=True))
         excess_kw = sum(it.readings.excess_kw(sample, *it.told, instant) for it, sample in pairs)
+        net_kw = samples[0].net_load_kw
+        # What the loads draw is known at once, and only the rest of the house needs steadying.
+        loads_kw = loads.share_of(
+            None if net_kw is None else net_kw - excess_kw, home.solar_kw, instant
+        )
         for unit, sample in pairs:
             others = [_power(it, its) for it, its in pairs if it is not unit]
             known = [kw for kw in (sample.net_load_kw, *others) if kw is not None]
             net_kw = sum(known) if len(known) == len(pairs) else None
             unit.sample = replace(sample, net_load_kw=net_kw)
-            house_kw = None if sample.net_load_kw is None else sample.net_load_kw - excess_kw
+            house_kw = (
+                None if sample.net_load_kw is None else sample.net_load_kw - excess_kw - loads_kw
+            )
             unit.reading = unit.readings.read(unit.sample, house_kw, unit.battery, instant)
+            if loads and (steady_kw := unit.reading.net_load_kw) is not None:
+                unit.reading = replace(unit.reading, net_load_kw=steady_kw + loads_kw)
             unit.controller.observe(unit.reading.sample)
         first = self.units[0].reading
         if len(self.units) == 1 or not (present := self.present):
@@ -160,7 +170,7 @@ class Batteries:
         levels = [unit.reading.sample.level_kwh for unit in self.units]
         return None if None in levels else sum(filter(None, levels))
 
-    def wishes(self, decision: Decision | None, wanted: Wanted) -> list[Wish]:
+    def wishes(self, decision: Decision | None, wanted: Wanted, *, loads_draw: bool) -> list[Wish]:
         """Return what is wanted of each battery while Control is on."""
         parts: dict[Unit, Decision] = {}
         if decision and (present := self.present):
@@ -173,7 +183,8 @@ class Batteries:
             # One that goes on following the meter would feed a charge, or store an export.
             beside_forced = any(it.mode in FORCED for key, it in parts.items() if key is not unit)
             battery = wanted.allowing(unit.battery)
-            wish = Wish.of(part, unit.reading, battery, mode, must_rest=beside_forced)
+            reading = replace(unit.reading, car_charging=True) if loads_draw else unit.reading
+            wish = Wish.of(part, reading, battery, mode, must_rest=beside_forced)
             # Taking turns at covering the house is no change of mind, and does not wait.
             takes_turns = len(parts) > 1 and decision and decision.mode is NORMAL_MODE
             wishes.append(replace(wish, urgent=True) if takes_turns else wish)

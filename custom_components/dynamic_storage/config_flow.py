@@ -18,6 +18,7 @@ from .const import DOMAIN, PAGE_URL
 from .flow.battery import BatterySteps
 from .flow.form import Answers, as_text
 from .flow.further import FurtherBatteryFlow
+from .flow.loads import ApplianceFlow, FlexibleLoadFlow
 from .flow.peaks import PeakSteps
 from .flow.pick import BY_HAND
 from .flow.price_forms import TOKEN_FORM
@@ -26,7 +27,7 @@ from .flow.set_up import SetUpSteps
 from .flow.solar import SolarSteps
 from .flow.weather import WeatherSteps
 from .prices import SourceConfig, Tariff, async_probe
-from .settings import DATA_PARTS, ENTRY_VERSION, OPTION_PARTS
+from .settings import DATA_PARTS, ENTRY_VERSION, OPTION_PARTS, has_battery
 
 _TITLE = "Dynamic Storage"
 
@@ -49,8 +50,11 @@ class DynamicStorageConfigFlow(SetUpSteps, ConfigFlow, domain=DOMAIN):
     def async_get_supported_subentry_types(
         cls, config_entry: ConfigEntry
     ) -> dict[str, type[ConfigSubentryFlow]]:
-        """Return the flow for a further battery."""
-        return {"battery": FurtherBatteryFlow}
+        """Return the flows for loads, and for a further battery."""
+        loads: dict[str, type[ConfigSubentryFlow]] = {
+            flow.kind.value: flow for flow in (FlexibleLoadFlow, ApplianceFlow)
+        }
+        return loads | ({"battery": FurtherBatteryFlow} if has_battery(config_entry) else {})
 
     @property
     @override

@@ -25,6 +25,9 @@ from .home import Home, HomeReading
 from .home.weather import Weather
 from .issues import Issues
 from .journal import Journal
+from .loads.load import Cause
+from .loads.loads import Loads
+from .loads.workers import Surroundings
 from .override import Override, Owner
 from .peaks.tracker import Peaks
 from .planner import Planner, engine_settings, local_clock
@@ -85,7 +88,6 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self.owner, self.goals, self.faults = Owner(), Goals(), Faults()
         self.savings, self.journal = SavingsTracker(), Journal()
         self.weather = Weather(hass, settings.weather, days)
-        self._planner = Planner(hass, self.prices, self.home, self.peaks, self.weather)
 
         self._fetching = Job(hass, entry, self.async_refresh)
         self._measuring = Job(hass, entry, self._async_measure)
@@ -105,8 +107,14 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self.limiter = Limiter(
             hass, entry, settings, self.faults, self._async_save_state, self._steering.request
         )
+        around = Surroundings(
+            hass, entry, self.faults, self._async_save_state, self._steering.request
+        )
+        self.loads = Loads(around, settings.loads, settings.home.car_entity)
+        self.home.leave_out(self.loads.scheduled if self.loads else None)
+        self._planner = Planner(hass, self.prices, self.home, self.peaks, self.weather, self.loads)
         self.tester = Tester(self.batteries)
-        self._issues = Issues(hass, entry, self.batteries, self.limiter)
+        self._issues = Issues(hass, entry, self.batteries, self.limiter, self.loads)
         parts: dict[str, Storable] = {
             "pilot": self.owner,
             "savings": self.savings,
@@ -117,6 +125,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             "origin": self._origin,
             "solar_limit": self.limiter,
             **self.batteries.learnings,
+            **self.loads.parts,
         }
         self._state_store = PartStore(
             hass, entry, StoreName.STATE, **parts, **self.batteries.controllers
@@ -135,8 +144,13 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     @property
     def control_enabled(self) -> bool:
-        """Whether decisions are sent to the battery."""
+        """Whether decisions are sent."""
         return self.owner.control
+
+    @property
+    def drives_battery(self) -> bool:
+        """Whether they are sent to the battery. Control may be on for the loads alone."""
+        return self.owner.control and not self.settings.control.advice_only
 
     @property
     def currency(self) -> str:
@@ -165,13 +179,14 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             for unit in self.batteries.units:
                 unit.controller.assume_unknown()
             self.limiter.assume_unknown()
+            self.loads.assume_unknown()
         await self.history_store.async_load(renames)
         await self.peaks.async_find()
         if any(unit.controller.sending.owes_normal for unit in self.batteries.units):
             self.peaks.assume_charging(dt_util.utcnow().timestamp(), self.batteries.pool.charge_kw)
         # The first call applies the tariff to all of the history.
         await self.hass.async_add_executor_job(self.engine_settings, dt_util.utcnow())
-        self.owner.control &= not self.settings.control.advice_only
+        self.owner.control &= self.settings.drives
         self.data = self._decided = self._read(dt_util.utcnow())
 
     @callback
@@ -200,6 +215,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             results = await asyncio.gather(
                 self.batteries.async_let_go(seconds),
                 self.limiter.async_let_go(seconds),
+                self.loads.async_let_go(dt_util.utcnow().timestamp(), seconds),
                 self._state_store.async_save(),
                 self.history_store.async_save(),
                 *last_words,
@@ -247,6 +263,11 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         await self._planning.async_wait()
         await self._async_obey_owner()
 
+    async def async_loads_changed(self) -> None:
+        """Act on what the owner has asked of a load, and keep it."""
+        self.loads.observe(dt_util.utcnow().timestamp())
+        await self.async_plan_again()
+
     async def async_request_refresh(self) -> None:
         """Fetch prices now, for `homeassistant.update_entity`. The feeds keep their own limits."""
         self._force_fetch = True
@@ -271,6 +292,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         await self._async_save_state()
         await self.batteries.async_wait()
         await self.limiter.async_wait()
+        await self.loads.async_wait()
 
     @callback
     def _steer(self, *, by_user: bool = False) -> None:
@@ -285,9 +307,11 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             state, settings = self._read(now), self.engine_settings(now)
             self._decided = decided(state, self._decided, self._planner, owner, settings)
             wishes = self.tester.wishes(settings, instant) if testing else None
-            if owner.control and not wishes:
+            if self.drives_battery and not wishes:
                 wanted = self.goals.wanted(settings.battery, now)
-                wishes = batteries.wishes(self._decided.decision, wanted)
+                wishes = batteries.wishes(
+                    self._decided.decision, wanted, loads_draw=self.loads.draw
+                )
             batteries.learn(wishes, instant)
             obeyed = owner.control or self.settings.control.advice_only
             self.goals.observe(now, is_full=batteries.are_full, obeyed=obeyed)
@@ -295,12 +319,17 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if self.faults:
             state = replace(state, now=instant, status=Status.ERROR, decision=None, outlook=None)
             self.tester.interrupt(instant)
-            wishes = batteries.wishes(None, Wanted()) if owner.control else None
+            wishes = (
+                batteries.wishes(None, Wanted(), loads_draw=self.loads.draw)
+                if self.drives_battery
+                else None
+            )
         if tested := testing and not self.tester.running:
             self._reporting.request()
         batteries.follow(wishes, by_user=by_user or tested)
         self.peaks.note_command(instant, batteries.charging_kw)
         self._limit_solar(state, by_user=by_user)
+        self._steer_loads(state, by_user=by_user)
         review_at = state.decision and state.decision.review_at
         self._review.set(max(review_at - instant, 1) if review_at else None)
 
@@ -311,6 +340,12 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             state = replace(state, status=Status.COMMAND_FAILED)
         elif state.status is Status.NO_PRICE and not self._has_fetched:
             state = replace(state, status=Status.STARTING)
+        elif (
+            state.status is Status.CONTROLLING
+            and self.settings.has_battery
+            and not self.drives_battery
+        ):
+            state = replace(state, status=Status.ADVISING)
         self._publish(state)
         self._issues.async_update(state, self.home, self.faults)
         for unit in batteries.units:
@@ -320,9 +355,18 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             self._planning.request()
         clock = local_clock(self.hass.config.time_zone, now)
         slot_start = clock.floor(instant, state.prices.slot_seconds)
-        self.journal.record(int(instant), slot_start, state.decision, state.reading.level_kwh)
+        self.journal.record(int(instant), slot_start, self.data.decision, state.reading.level_kwh)
         if self._planner.outlook_due(state.plan, state.decision, state.override, instant):
             self._expecting.request()
+
+    def _steer_loads(self, state: State, *, by_user: bool) -> None:
+        without = Cause.LEARNING if state.learning and state.price is not None else Cause.NO_PRICE
+        decisions, without = ({}, Cause.ERROR) if self.faults else (state.load_decisions, without)
+        if self.loads.follow(
+            decisions, without, state.now, control=self.owner.control, by_user=by_user
+        ):
+            self._planning.request()
+        self._watch(self.loads.entity_ids, self._home_changed)
 
     def _limit_solar(self, state: State, *, by_user: bool) -> None:
         exporting = state.override and state.override.mode is Mode.EXPORT
@@ -348,11 +392,16 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             price,
             reading,
             running=self.peaks.running(instant, clock, cap_kw),
+            loads=self.loads.planned,
             bought_kwh=self._origin.bought_kwh(self.batteries.shown_kwh),
         )
 
     def _read_home(self, now: datetime) -> HomeReading:
-        was_unsettled, reading = self.batteries.unsettled, self.batteries.read(self.home, now)
+        self.loads.observe(now.timestamp())
+        was_unsettled = self.batteries.unsettled
+        reading = self.batteries.read(self.home, self.loads, now)
+        if self.loads.draw_unplanned:
+            reading = replace(reading, car_charging=True)
         if self._running and self.batteries.unsettled and not was_unsettled:
             self._recheck.set(RECHECK_SECONDS)
         if self.peaks.charges:
@@ -366,7 +415,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             reading = self._read_home(dt_util.utcnow())
         except Exception:  # Steering will meet the same exception, and report it.
             reading = None
-        if reading != self._decided.reading or self.tester.running:
+        if self.loads.advance() or reading != self._decided.reading or self.tester.running:
             self._steering.request()
             return
         for unit in self.batteries.units:
@@ -379,6 +428,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         now = dt_util.utcnow()
         with self.faults.watch("counting the savings"):
             flows, reading = self.home.take_flows(now), self._read_home(now)
+            self.loads.value(self.prices.prices(now), self.home, self.settings.grid)
             if self.settings.grid.export_solar_only:
                 batteries = self.batteries
                 self._origin.record(
@@ -392,9 +442,11 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
                 now=now,
                 active_mode=self.batteries.active_mode,
                 advice=self.data.plan,
-                control_enabled=self.control_enabled,
+                control_enabled=self.drives_battery,
                 car_charging=reading.car_charging,
                 imported=self.peaks.imported,
+                saved_by_load=self.loads.saved_by_id,
+                sessions=self.loads.sessions,
             )
         self._catch_up()
         if self._state_store.due or self.history_store.due:
@@ -474,9 +526,10 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     @callback
     def _publish(self, state: State) -> None:
+        state = state if self.settings.has_battery else replace(state, decision=None)
         previous, self.data = self.data.decision, state
         self.async_update_listeners()
-        capacity_kwh, control = self.batteries.pool.capacity_kwh, self.control_enabled
+        capacity_kwh, control = self.batteries.pool.capacity_kwh, self.drives_battery
         async_announce(self.hass, self.config_entry, state, previous, capacity_kwh, control=control)
 
     async def _async_save_state(self) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from .engine.decision import decide
 from .engine.inputs import Settings
+from .engine.loads.decision import decide_loads, with_loads
 from .engine.override import impose
 from .override import Owner
 from .planner import Planner
@@ -28,11 +29,19 @@ def decided(
     if plan and plan.settings.battery.capacity_kwh != settings.battery.capacity_kwh:
         plan = None  # A battery has dropped out, or is back.
 
+    loads = {}
+    if plan and state.loads and state.now < plan.end:
+        # A battery that has no level gives them nothing.
+        loads = decide_loads(plan, moment or state.moment_at(settings.battery.reserve_kwh))
+        moment = moment and with_loads(moment, loads)
+
     decision = None
     status = Status.LEARNING if planner.learning else Status.STARTING
     if moment is None:
         status = Status.NO_LEVEL
     elif override:
+        # No plan has weighed feeding the loads.
+        moment = replace(moment, car_charging=moment.car_charging or moment.scheduled_kw > 0)
         imposed = impose(
             override.mode, override.target_kwh, override.until, settings, moment, imposed
         )
@@ -51,6 +60,7 @@ def decided(
     return replace(
         state,
         status=status,
+        load_decisions=loads,
         decision=decision,
         plan=plan,
         outlook=planner.outlook if plan and decision else None,

@@ -9,10 +9,19 @@ from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .engine.case import Case
 from .engine.encoding import encode
 from .engine.series import DAY
+from .loads.view import LoadView
 from .state import Decided
 
 # The user's own action sequences may hold anything, and an address may hold a password.
-SECRETS = {"actions", "base_url", "site_id", "token"}
+SECRETS = {
+    "actions",
+    "start_actions",
+    "pause_actions",
+    "current_actions",
+    "base_url",
+    "site_id",
+    "token",
+}
 
 
 async def async_get_config_entry_diagnostics(
@@ -63,6 +72,11 @@ def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
         "solar_limit": coordinator.limiter.as_stored()
         | {"problem": coordinator.limiter.problem, "commands": [*coordinator.limiter.log]},
         "weather": coordinator.weather.entity_id,
+        "loads": {
+            key: LoadView.of(it, state.outlook).as_dict()
+            | {"decision": it.decision, "state": it.as_stored(), "commands": [*it.worker.log]}
+            for key, it in coordinator.loads.by_id.items()
+        },
         "battery_test": coordinator.tester.as_stored(),
         "goals": coordinator.goals.as_stored(),
         "savings": coordinator.savings.totals,

@@ -6,7 +6,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 
-from .const import EVENT_DECISION
+from .const import DOMAIN, EVENT_DECISION
 from .control.command import FORCED_MODES
 from .engine.battery import NORMAL_MODE
 from .engine.decision import Decision
@@ -52,6 +52,7 @@ def async_announce(
     if _order(state.decision) == _order(previous):
         return
     devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
+    devices = [it for it in devices if (DOMAIN, entry.entry_id) in it.identifiers]
     hass.bus.async_fire(
         EVENT_DECISION,
         {

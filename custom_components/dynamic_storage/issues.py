@@ -16,6 +16,7 @@ from .control.config import ControlConfig
 from .engine.series import HOUR
 from .faults import Faults
 from .home import Home
+from .loads.loads import Loads
 from .settings import BatterySetup
 from .solar.limiter import Limiter
 from .state import State
@@ -37,6 +38,9 @@ class Problem(StrEnum):
     SOLAR_LIMIT_FAILED = "solar_limit_failed"
     SOLAR_NOT_RELEASED = "solar_not_released"
     ERROR = "error"
+    LOAD_COMMAND_FAILED = "load_command_failed"
+    LOAD_COMMAND_IGNORED = "load_command_ignored"
+    LOAD_NOT_RELEASED = "load_not_released"
     INVALID_SETTINGS = "invalid_settings"
     NOT_RELEASED = "not_released"
     DAMAGED_STORE = "damaged_store"
@@ -54,8 +58,10 @@ PATIENCE = {
     Problem.COMMAND_IGNORED: 0,  # The controller has been patient already.
     Problem.SOLAR_LIMIT_FAILED: 120,
     Problem.ERROR: 300,
+    Problem.LOAD_COMMAND_FAILED: 600,  # Some chargers take no command until the car draws.
+    Problem.LOAD_COMMAND_IGNORED: 0,
 }
-LEFT_BEHIND = (Problem.NOT_RELEASED, Problem.SOLAR_NOT_RELEASED)
+LEFT_BEHIND = (Problem.NOT_RELEASED, Problem.LOAD_NOT_RELEASED, Problem.SOLAR_NOT_RELEASED)
 _LEVEL_PROBLEMS = {
     "unavailable": Problem.NO_LEVEL,
     "impossible": Problem.IMPOSSIBLE_LEVEL,
@@ -158,7 +164,8 @@ def _problems(
     if not health.fresh and not health.needs_reauth:
         cause = ": ".join(filter(None, (health.problem, health.detail)))
         yield (Problem.NO_PRICE, ""), {"cause": cause}
-    if not len(home.load.between(state.now - HOUR, state.now)):
+    has_battery = bool(batteries.units[0].setup.sensors.level_entity)
+    if has_battery and not len(home.load.between(state.now - HOUR, state.now)):
         yield (Problem.NO_LOAD, ""), {}
     if faults:
         yield (Problem.ERROR, ""), {"cause": ", ".join(faults.values())}
@@ -174,19 +181,31 @@ class Issues:
     """Keeps the notices of a running entry in step with its problems."""
 
     def __init__(
-        self, hass: HomeAssistant, entry: ConfigEntry, batteries: Batteries, limiter: Limiter
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        batteries: Batteries,
+        limiter: Limiter,
+        loads: Loads,
     ) -> None:
         self._hass = hass
         self._entry = entry
         self._batteries = batteries
         self._limiter = limiter
+        self._loads = loads
         self._since: dict[tuple[Problem, str], float] = {}
 
     @callback
     def async_start(self, *, after_rename: bool) -> None:
         """Clear old notices. A stuck battery's stays if its commands now go somewhere else."""
         hass, entry = self._hass, self._entry
-        async_clear_notices(hass, entry, keep=() if after_rename else [Problem.NOT_RELEASED])
+        async_clear_notices(
+            hass,
+            entry,
+            keep=() if after_rename else [Problem.NOT_RELEASED, Problem.LOAD_NOT_RELEASED],
+        )
+        for key in self._loads.by_id:
+            ir.async_delete_issue(hass, DOMAIN, _issue_id(entry, Problem.LOAD_NOT_RELEASED, key))
         for unit in self._batteries.units:
             taken_over = _issue_id(entry, Problem.NOT_RELEASED, _wiring(unit.setup.control))
             ir.async_delete_issue(hass, DOMAIN, taken_over)
@@ -198,6 +217,9 @@ class Issues:
         if trouble := self._limiter.problem:
             cause = self._limiter.cause if trouble == "command_failed" else trouble
             problems[Problem.SOLAR_LIMIT_FAILED, ""] = {"cause": cause}
+        for key, load in self._loads.by_id.items():
+            if trouble := load.problem:
+                problems[Problem(f"load_{trouble}"), key] = {"cause": load.worker.cause}
         self._keep_only(problems)
         for (problem, subject), details in problems.items():
             since = self._since.setdefault((problem, subject), state.now)
@@ -208,6 +230,10 @@ class Issues:
     def async_stop(self) -> None:
         """Clear the notices that nothing would keep up to date, and warn of a stuck battery."""
         self._keep_only(())
+        for key, load in self._loads.by_id.items():
+            if load.worker.sending.may_be_stuck:
+                name = load.subentry.title
+                async_raise_notice(self._hass, self._entry, Problem.LOAD_NOT_RELEASED, key, name)
         if self._limiter.sending.may_be_stuck:
             async_raise_notice(self._hass, self._entry, Problem.SOLAR_NOT_RELEASED)
         for unit in self._batteries.units:

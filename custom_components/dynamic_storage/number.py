@@ -3,7 +3,7 @@
 import math
 
 from homeassistant.components.number import NumberEntity, NumberEntityDescription, NumberMode
-from homeassistant.const import PERCENTAGE, EntityCategory, UnitOfTime
+from homeassistant.const import PERCENTAGE, EntityCategory, Platform, UnitOfTime
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
@@ -11,6 +11,7 @@ from .coordinator import DynamicStorageConfigEntry
 from .engine.battery import Mode
 from .entity import DynamicStorageEntity
 from .goals import MOST_DAYS_BETWEEN_FULL
+from .loads.entities import async_add_for_loads
 
 PARALLEL_UPDATES = 0
 
@@ -39,6 +40,9 @@ async def async_setup_entry(
 ) -> None:
     """Add the numbers."""
     coordinator = entry.runtime_data
+    async_add_for_loads(Platform.NUMBER, coordinator, async_add_entities)
+    if not coordinator.settings.has_battery:
+        return
     async_add_entities(
         [ReserveNumber(coordinator, RESERVE), FullChargeNumber(coordinator, FULL_CHARGE_INTERVAL)]
     )

@@ -12,14 +12,16 @@ from .engine.clock import Clock
 from .engine.decision import Decision
 from .engine.full_charge import cheapest_full_charge
 from .engine.inputs import Moment, Settings, Snapshot
+from .engine.loads.load import NO_BATTERY
 from .engine.model import Model, NotEnoughHistoryError, fit, refit_due
 from .engine.outlook import Outlook, expect
 from .engine.override import Imposed
 from .engine.plan import Plan, make_plan
-from .engine.series import DAY
+from .engine.series import DAY, Series
 from .goals import Wanted
 from .home import Home
 from .home.weather import Weather
+from .loads.loads import Loads
 from .peaks.tracker import Peaks
 from .prices import PriceProvider
 from .settings import EntrySettings
@@ -28,6 +30,7 @@ from .settings import EntrySettings
 CLOCK_SPAN = 420 * DAY
 # So many seconds after a mode was to end and has not, the outlook is made anew.
 TURN_PATIENCE = 120
+HOUSE_DAYS = 4
 
 
 @lru_cache(maxsize=1)
@@ -55,6 +58,19 @@ def engine_settings(
     )
 
 
+def _shows_the_house(load: Series, now: int) -> bool:
+    recent = load.between(now - HOUSE_DAYS * DAY, now)
+    return int((recent.end - recent.start).sum()) >= HOUSE_DAYS * DAY / 2
+
+
+def _without_house(snapshot: Snapshot) -> Snapshot:
+    """Loads alone need not wait for a meter: prices are enough to plan them by."""
+    nothing = Series.from_rows([(snapshot.now - DAY, snapshot.now + 3 * DAY, 0)])
+    return replace(
+        snapshot, load=nothing, solar=Series(), solar_forecast=Series(), load_is_known=True
+    )
+
+
 @dataclass(frozen=True)
 class Planned:
     """A plan, with all that went into it."""
@@ -69,13 +85,20 @@ class Planner:
     """Fits and plans only when something that they depend on has changed."""
 
     def __init__(
-        self, hass: HomeAssistant, prices: PriceProvider, home: Home, peaks: Peaks, weather: Weather
+        self,
+        hass: HomeAssistant,
+        prices: PriceProvider,
+        home: Home,
+        peaks: Peaks,
+        weather: Weather,
+        loads: Loads,
     ) -> None:
         self._hass = hass
         self._prices = prices
         self._home = home
         self._peaks = peaks
         self._weather = weather
+        self._loads = loads
         self._planned_for: object = None
         self._expected_for: object = None
         self.latest: Planned | None = None
@@ -103,6 +126,7 @@ class Planner:
             window,
             self._peaks.highest,
             self._weather.revision,
+            self._loads.plan_key,
         )
         if inputs == self._planned_for:
             return
@@ -115,12 +139,17 @@ class Planner:
             home.solar,
             home.solar_forecast,
             goals=wanted.goals,
+            loads=self._loads.planned,
+            scheduled=home.scheduled,
             spans=prices.spans,
             export_spans=prices.export_spans,
             imported=self._peaks.imported,
             temperature=self._weather.temperature,
             level_kwh=moment.level_kwh if moment else None,
         )
+        loads_alone = settings.battery.capacity_kwh == NO_BATTERY.capacity_kwh
+        if loads_alone and not _shows_the_house(home.load, slot_start):
+            snapshot = _without_house(snapshot)
         try:
             self.latest = await self._hass.async_add_executor_job(
                 self._plan, snapshot, settings, window, moment
@@ -137,9 +166,8 @@ class Planner:
         """Tell whether the outlook follows from another plan, mode or override, or is outrun."""
         turn = self.outlook and self.outlook.slots[0].turn
         outrun = turn and plan and turn.at + TURN_PATIENCE < now < plan.end
-        return bool(
-            plan and decision and (outrun or self._expected_for != (plan, decision.mode, override))
-        )
+        basis = plan, decision and decision.mode, override, self._loads.running
+        return bool(plan and decision and (outrun or self._expected_for != basis))
 
     async def async_expect(
         self,
@@ -150,10 +178,11 @@ class Planner:
     ) -> None:
         """Work out what is likely to follow the decision."""
         if plan and moment and decision and self.outlook_due(plan, decision, override, moment.now):
+            basis = plan, decision.mode, override, self._loads.running
             self.outlook = await self._hass.async_add_executor_job(
                 expect, plan, moment, decision, override
             )
-            self._expected_for = (plan, decision.mode, override)
+            self._expected_for = basis
 
     def _plan(
         self,
@@ -162,7 +191,8 @@ class Planner:
         full_between: tuple[int, int] | None,
         moment: Moment | None,
     ) -> Planned:
-        if self.latest and not refit_due(self.latest.model, snapshot, settings):
+        alike = self.latest and self.latest.fitted_on.load_is_known == snapshot.load_is_known
+        if self.latest and alike and not refit_due(self.latest.model, snapshot, settings):
             model, fitted_on = self.latest.model, self.latest.fitted_on
         else:
             model, fitted_on = fit(snapshot, settings), snapshot

@@ -27,6 +27,7 @@ from .events import describe, target_level
 from .goals import LevelByTime
 from .home.dashboard import async_energy_sources
 from .home.wiring import Wiring
+from .loads.entities import async_add_for_loads
 from .peaks import sensors as peak_sensors
 from .savings import SavingsTotals
 from .solar.config import SolarConfig
@@ -222,6 +223,8 @@ SENSORS = (
         value=lambda it: _learnt(it).full_percent,
     ),
 )
+ANY_HOME = ("status", "current_price", "savings")
+"""Those of them that a home without a battery has too."""
 PEAK_SENSORS = (
     SensorDescription(
         key="peak_cap",
@@ -270,7 +273,9 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the sensors."""
-    async_add_entities(DynamicStorageSensor(entry.runtime_data, sensor) for sensor in SENSORS)
+    rows = [it for it in SENSORS if entry.runtime_data.settings.has_battery or it.key in ANY_HOME]
+    async_add_entities(DynamicStorageSensor(entry.runtime_data, sensor) for sensor in rows)
+    async_add_for_loads(Platform.SENSOR, entry.runtime_data, async_add_entities)
     settings, sources = entry.runtime_data.settings, await async_energy_sources(hass)
     sunny = bool(Wiring.of(settings.home, sources).solar) or settings.solar != SolarConfig()
     limit = DynamicStorageSensor(entry.runtime_data, SOLAR_LIMIT)

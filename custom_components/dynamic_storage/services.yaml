@@ -84,6 +84,48 @@ clear_price:
     start: *moment
     end: *moment
 
+best_start:
+  fields:
+    config_entry_id: *entry
+    duration:
+      required: true
+      example: "02:30:00"
+      selector:
+        duration:
+    energy: &energy
+      selector:
+        number:
+          min: 0.01
+          max: 300
+          step: any
+          mode: box
+          unit_of_measurement: kWh
+    ready_by: &ready_by
+      example: "07:00"
+      selector:
+        time:
+    earliest_start:
+      selector:
+        time:
+    can_pause:
+      selector:
+        boolean:
+
+arm_appliance:
+  fields:
+    config_entry_id: *entry
+    device_id:
+      required: true
+      selector:
+        device:
+          integration: dynamic_storage
+          model: Appliance
+    ready_by: *ready_by
+    duration:
+      selector:
+        duration:
+    energy: *energy
+
 backtest:
   fields:
     config_entry_id: *entry

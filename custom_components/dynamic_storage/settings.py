@@ -31,7 +31,7 @@ SHARED_OPTIONS: Final = ("reserve_percent", "ceiling_percent", "wear_cost", "all
 
 def has_battery(entry: ConfigEntry) -> bool:
     """Tell whether the home has a battery, or loads alone."""
-    return "battery" in entry.options or bool(entry.data["home"].get("level_entity"))
+    return "battery" in entry.options or bool(entry.data.get("home", {}).get("level_entity"))
 
 
 def battery_subentries(entry: ConfigEntry) -> list[ConfigSubentry]:
@@ -206,6 +206,11 @@ class EntrySettings:
     def has_battery(self) -> bool:
         """Whether the home has a battery, or loads alone."""
         return self.battery is not NO_BATTERY
+
+    @property
+    def drives(self) -> bool:
+        """Whether there is a battery or a load for Control to send commands to."""
+        return bool(self.loads) or not self.control.advice_only
 
     @property
     def strategy(self) -> Strategy:

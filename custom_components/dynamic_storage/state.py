@@ -1,6 +1,7 @@
 """What the coordinator tells entities and actions."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -8,6 +9,8 @@ from .engine.battery import Mode
 from .engine.bill.solar import SolarLimit
 from .engine.decision import Decision
 from .engine.inputs import Moment
+from .engine.loads.decision import LoadDecision, with_loads
+from .engine.loads.load import Load
 from .engine.model import NotEnoughHistoryError
 from .engine.outlook import Outlook
 from .engine.plan import Plan
@@ -58,6 +61,8 @@ class State:
     running: Running = field(default_factory=Running)
     """The peak charges' intervals."""
     bought_kwh: float = math.inf
+    loads: tuple[Load, ...] = ()
+    load_decisions: Mapping[str, LoadDecision] = field(default_factory=dict)
     decision: Decision | None = None
     """None leaves the battery in its normal mode."""
     plan: Plan | None = None
@@ -82,16 +87,22 @@ class State:
     @property
     def moment(self) -> Moment | None:
         """The readings as the engine takes them, if there is a level."""
-        home = self.reading
-        if home.level_kwh is None:
+        if self.reading.level_kwh is None:
             return None
+        moment = self.moment_at(self.reading.level_kwh)
+        return with_loads(moment, self.load_decisions) if self.load_decisions else moment
+
+    def moment_at(self, level_kwh: float) -> Moment:
+        """Return the other readings with this level."""
+        home = self.reading
         return Moment(
             self.now,
-            home.level_kwh,
+            level_kwh,
             home.net_load_kw,
             home.car_charging,
             interval_kwh=self.running.interval_kwh,
             lasting_load_kw=self.running.lasting_load_kw,
             lag_seconds=self.running.lag_seconds,
             bought_kwh=self.bought_kwh,
+            loads=self.loads,
         )

@@ -8,7 +8,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import DynamicStorageConfigEntry
-from .entity import DynamicStorageEntity, async_add_if_driving
+from .entity import DynamicStorageEntity, async_add_if
+from .loads.entities import async_add_for_loads
 
 # Turning off must never queue behind turning on; the coordinator orders the commands.
 PARALLEL_UPDATES = 0
@@ -24,14 +25,17 @@ async def async_setup_entry(
     entry: DynamicStorageConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Add the switches. An entry that only advises has no Control."""
+    """Add the switches. An entry with nothing to drive has no Control."""
     switch = ControlSwitch(entry.runtime_data, CONTROL)
-    async_add_if_driving(hass, Platform.SWITCH, switch, async_add_entities)
-    async_add_entities([UseLearntSwitch(entry.runtime_data, USE_LEARNT)])
+    settings = entry.runtime_data.settings
+    async_add_if(hass, Platform.SWITCH, switch, async_add_entities, wanted=settings.drives)
+    async_add_for_loads(Platform.SWITCH, entry.runtime_data, async_add_entities)
+    if settings.has_battery:
+        async_add_entities([UseLearntSwitch(entry.runtime_data, USE_LEARNT)])
 
 
 class ControlSwitch(DynamicStorageEntity, SwitchEntity):
-    """On sends decisions to the battery.
+    """On sends decisions to the battery and the loads.
 
     Not a RestoreEntity: that saves every 15 minutes, so a crash could undo switching off.
     """

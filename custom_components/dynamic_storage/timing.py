@@ -2,11 +2,20 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from datetime import datetime
+from datetime import datetime, time, timedelta
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HassJob, HomeAssistant, callback
 from homeassistant.helpers.event import async_call_later
+
+
+def next_time(given: time | datetime, now: datetime) -> datetime:
+    """A time of day is the next such; without an offset, it is local, as `now` must be."""
+    if isinstance(given, datetime):
+        return given if given.tzinfo else given.replace(tzinfo=now.tzinfo)
+    today = datetime.combine(now.date(), given, now.tzinfo)
+    # By the instant: in the hour that repeats itself, the clock's face does not tell.
+    return today if today.timestamp() > now.timestamp() else today + timedelta(days=1)
 
 
 class Job:

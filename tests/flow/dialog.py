@@ -15,8 +15,6 @@ from ..translations.files import ENGLISH, ICONS, below, placeholders, selector_t
 
 INTEGRATION = dynamic_storage.__name__
 
-FURTHER = "config_subentries", "battery"
-
 SWITCHES = {
     "charge_switch": "switch.charge",
     "discharge_switch": "switch.discharge",
@@ -85,11 +83,14 @@ class Dialog:
 
     async def add_battery(self, entry, subentry=None):
         """Start adding a further battery, or changing one."""
-        self._kind, self._manager = FURTHER, self.hass.config_entries.subentries
+        await self.add_subentry(entry, "battery", subentry)
+
+    async def add_subentry(self, entry, kind, subentry=None):
+        self._kind, self._manager = ("config_subentries", kind), self.hass.config_entries.subentries
         context = {"source": SOURCE_USER}
         if subentry:
             context = {"source": "reconfigure", "subentry_id": subentry.subentry_id}
-        self._show(await self._manager.async_init((entry.entry_id, "battery"), context=context))
+        self._show(await self._manager.async_init((entry.entry_id, kind), context=context))
 
     async def answer(self, **answers):
         self._show(await self._manager.async_configure(self.result["flow_id"], answers))
@@ -145,14 +146,14 @@ class Dialog:
         for path in self._texts():
             assert placeholders(ENGLISH[path]) <= set(self.shown or ())
             self.texts_seen.add(path)
-        if self._kind == FURTHER:
+        if isinstance(self._kind, tuple):
             return  # Home Assistant has no icons for these.
         self.icons_seen |= {(self._kind, "step", self.step, "sections", s) for s in self.sections}
         assert self.icons_seen <= ICONS.keys()
 
     def _texts(self):
         """The path of each text that the browser looks up for this screen."""
-        kind, result = FURTHER if self._kind == FURTHER else (self._kind,), self.result
+        kind, result = self._kind if isinstance(self._kind, tuple) else (self._kind,), self.result
         if result["type"] is FlowResultType.ABORT:
             yield *kind, "abort", result["reason"]
         if self.step is None:

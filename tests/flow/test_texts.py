@@ -5,6 +5,7 @@ from custom_components.dynamic_storage.home.config import SUMS
 from ..profiles.imitation import Imitation
 from ..translations.files import ENGLISH, ICONS, action_fields, below, selector_texts
 from .feeds import serve
+from .test_loads import install
 
 
 async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, hass, aioclient_mock):
@@ -23,6 +24,9 @@ async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, hass, 
     await dialog.submit(site_id="shed")
     entry = await dialog.go_on()
     await dialog.reauthenticate(entry)
+    install(hass, "peblar")
+    await dialog.add_subentry(entry, "flexible_load")
+    await dialog.submit()
     await dialog.reconfigure(entry, "source")
     await dialog.go_on("price_check", source={"kind": "amber"}, prices={})
     await dialog.add("home", user={"battery": "advice"})

@@ -31,6 +31,9 @@ class Sensor:
         self._values = deque()
         self._reported = self._until = None
 
+    def shows(self, value):
+        return value == self._reported
+
     def report(self, now, value, pace):
         """Take the true value. Return what to show, or None if it is not time for that."""
         values = self._values

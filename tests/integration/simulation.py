@@ -84,6 +84,8 @@ class SimulatedHome:
 
         That makes days cheap: each slot's first tick and all that follows a command stay on time.
         """
+        self.devices = []
+        """Chargers and appliances. The load sensor counts them too."""
         self.entry = None
         self.bill = self.imported_kwh = 0.0
         self.trace = []
@@ -210,9 +212,11 @@ class SimulatedHome:
             """Home Assistant has to unload the entry, but the battery hears nothing of it."""
 
         on_disk, notices = dict(hass_storage), self.notices
-        self.battery.async_receive = swallow
+        for device in (self.battery, *self.devices):
+            device.async_receive = swallow
         await self.async_unload()
-        del self.battery.async_receive
+        for device in (self.battery, *self.devices):
+            del device.async_receive
         for key, notice in self.notices.items():
             if key not in notices or not notice.is_persistent:
                 ir.async_delete_issue(self.hass, DOMAIN, notice.issue_id)
@@ -226,6 +230,8 @@ class SimulatedHome:
             for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
                 await self.async_wait(self.hass.config_entries.async_unload(entry.entry_id))
         self.battery.recover()
+        for device in self.devices:
+            device.close()
 
     async def async_call(self, name, service, **data):
         """Call a service on one of the entry's entities."""
@@ -277,7 +283,11 @@ class SimulatedHome:
         world, battery, now = self.world, self.battery, self.now
         use_kw, sun_kw, battery_kw, _ = self._powers(now)
         limits = [longest, world.slot_seconds - now % world.slot_seconds, self._due_at - now]
-        if longest <= 60 or (battery.called_at and now - battery.called_at[-1] < WATCHED_SECONDS):
+        called_at = [
+            *battery.called_at[-1:],
+            *(at for it in self.devices for at, *_ in it.calls[-1:]),
+        ]
+        if longest <= 60 or now - max(called_at, default=0) < WATCHED_SECONDS:
             limits.append(self.loop.seconds_to_next_timer())
         else:
             limits.append((PAST_THE_TICK - 1 - now) % world.slot_seconds or math.inf)
@@ -291,6 +301,8 @@ class SimulatedHome:
         self.imported_kwh += max(grid_kw, 0) * seconds / 3600
         if price := world.price if grid_kw > 0 else world.export_price:
             self.bill += grid_kw * seconds / 3600 * price(now)
+        for device in self.devices:
+            device.run(now, seconds)
         self.freezer.tick(seconds)
         self.report()
         await self.async_settle()
@@ -299,6 +311,7 @@ class SimulatedHome:
         """Return the kW of the house with its car, the panels, the battery and the grid."""
         world, battery = self.world, self.battery
         use_kw = world.load_kw(now) + (world.car_kw(now) if world.car_kw else 0)
+        use_kw += sum(device.kw(now) for device in self.devices)
         sun_kw = world.solar_kw(now) if world.solar_kw else 0
         battery_kw = battery.charging_kw(use_kw - sun_kw)
         if world.limited:
@@ -329,7 +342,7 @@ class SimulatedHome:
             values["load"] = self.load_meter()
         if world.car_kw:
             values["car"] = ("on" if world.car_kw(now) else "off", None)
-        self._due_at = battery.poll(now)
+        self._due_at = min([battery.poll(now), *(it.report(now) for it in self.devices)])
         for role, (value, unit) in values.items():
             if not battery.online and role in ("level", "battery_power"):
                 self._sensors.pop(role, None)

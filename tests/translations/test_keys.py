@@ -7,6 +7,7 @@ from dataclasses import fields
 
 import hass_frontend
 import pytest
+from homeassistant.config_entries import ConfigSubentry
 from homeassistant.helpers import entity_registry as er
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
@@ -14,8 +15,10 @@ from custom_components.dynamic_storage import issues, prices
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.control.config import ControlConfig
 from custom_components.dynamic_storage.control.trial import Outcome
+from custom_components.dynamic_storage.engine.loads.decision import LoadReason
 from custom_components.dynamic_storage.engine.reasons import Reason
 from custom_components.dynamic_storage.home.config import HomeConfig
+from custom_components.dynamic_storage.loads.load import Cause
 
 from .files import ENGLISH, FOLDER, ICONS, action_fields, below, keys, placeholders
 
@@ -96,6 +99,11 @@ async def entities(recorder_mock, hass, enable_custom_integrations):
     }
     entry = MockConfigEntry(domain=DOMAIN, data=data, options={"battery": {"capacity_kwh": 10}})
     entry.add_to_hass(hass)
+    load = {"power_kw": 2, "amount": 4, "switch_entity": "switch.heater"}
+    hass.config_entries.async_add_subentry(
+        entry,
+        ConfigSubentry(data=load, subentry_type="flexible_load", title="Heater", unique_id=None),
+    )
     assert await hass.config_entries.async_setup(entry.entry_id)
     await hass.async_block_till_done(wait_background_tasks=True)
     registered = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
@@ -104,12 +112,13 @@ async def entities(recorder_mock, hass, enable_custom_integrations):
 
 
 async def test_entities_with_their_states_and_attributes(entities):
-    values = {"reason": Reason, "missing_history": ("price", "load")}
+    values = {"missing_history": ("price", "load")}
     used, may_have_icon = set(), set()
     for registered, state in entities:
         entity = "entity", registered.domain, registered.translation_key
         states = {(*entity, "state", option) for option in state.attributes.get("options", ())}
         used |= {(*entity, "name"), *states}
+        values["reason"] = [*LoadReason, *Cause] if registered.config_subentry_id else Reason
         for name in state.attributes.keys() - STANDARD:
             attribute = *entity, "state_attributes", name
             used.add((*attribute, "name"))

@@ -8,7 +8,7 @@ from typing import Any
 
 import probatio
 from homeassistant.auth.permissions.const import POLICY_CONTROL
-from homeassistant.const import ATTR_CONFIG_ENTRY_ID
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID, ATTR_DEVICE_ID
 from homeassistant.core import (
     HomeAssistant,
     ServiceCall,
@@ -16,7 +16,7 @@ from homeassistant.core import (
     SupportsResponse,
     callback,
 )
-from homeassistant.exceptions import Unauthorized
+from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_get_config_entry
 
@@ -27,6 +27,7 @@ from ..engine.bill.periods import LARGEST_PRICE
 from .analysis import async_backtest, async_size_battery
 from .charge_by import async_cancel_charge_by, async_charge_by
 from .history import FEWEST_DAYS
+from .loads import async_arm_appliance, async_best_start, entry_of_device
 from .permissions import async_may_control
 from .plan import describe_plan
 from .set_price import AMOUNTS, async_clear_price, async_set_price
@@ -66,6 +67,9 @@ async def _async_end_override(entry: DynamicStorageConfigEntry, call: ServiceCal
 DAYS: dict[Any, Any] = {probatio.Optional("days"): _number(FEWEST_DAYS, 365)}
 SIZING = {probatio.Required("cost_per_kwh"): _number(0), probatio.Required("years"): _number(1, 50)}
 SPAN = {probatio.Optional(name): probatio.Any(cv.time, cv.datetime) for name in ("start", "end")}
+_TIME = probatio.Any(cv.time, cv.datetime)
+_RUN_TIME = probatio.All(cv.time_period, probatio.Range(timedelta(minutes=1), timedelta(hours=24)))
+_FOR_A_BATTERY = ("override", "charge_by")
 ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
     "get_plan": (
         _async_get_plan,
@@ -77,9 +81,7 @@ ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
         SupportsResponse.NONE,
         {
             probatio.Required("mode"): probatio.Coerce(Mode),
-            probatio.Required("duration"): probatio.All(
-                cv.time_period, probatio.Range(timedelta(minutes=1), timedelta(hours=24))
-            ),
+            probatio.Required("duration"): _RUN_TIME,
             probatio.Optional("target_level"): _number(0, 100),
         },
     ),
@@ -89,7 +91,7 @@ ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
         SupportsResponse.NONE,
         {
             probatio.Required("target_level"): _number(0, 100),
-            probatio.Required("time"): probatio.Any(cv.time, cv.datetime),
+            probatio.Required("time"): _TIME,
         },
     ),
     "cancel_charge_by": (async_cancel_charge_by, SupportsResponse.NONE, {}),
@@ -107,6 +109,27 @@ ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
         },
     ),
     "clear_price": (async_clear_price, SupportsResponse.NONE, SPAN),
+    "best_start": (
+        async_best_start,
+        SupportsResponse.ONLY,
+        {
+            probatio.Required("duration"): _RUN_TIME,
+            probatio.Optional("energy", default=1): _number(0.01, 300),
+            probatio.Optional("ready_by"): _TIME,
+            probatio.Optional("earliest_start"): _TIME,
+            probatio.Optional("can_pause", default=False): cv.boolean,
+        },
+    ),
+    "arm_appliance": (
+        async_arm_appliance,
+        SupportsResponse.NONE,
+        {
+            probatio.Required(ATTR_DEVICE_ID): cv.string,
+            probatio.Optional("ready_by"): _TIME,
+            probatio.Optional("duration"): _RUN_TIME,
+            probatio.Optional("energy"): _number(0.01, 300),
+        },
+    ),
     "backtest": (async_backtest, SupportsResponse.ONLY, DAYS),
     "size_battery": (async_size_battery, SupportsResponse.ONLY, SIZING | DAYS),
 }
@@ -121,8 +144,11 @@ def async_setup_actions(hass: HomeAssistant) -> None:
 
 
 async def _async_call(handler: Handler, call: ServiceCall) -> ServiceResponse:
-    entry = async_get_config_entry(call.hass, DOMAIN, call.data.get(ATTR_CONFIG_ENTRY_ID))
+    entry_id = call.data.get(ATTR_CONFIG_ENTRY_ID) or entry_of_device(call)
+    entry = async_get_config_entry(call.hass, DOMAIN, entry_id)
     user_id = call.context.user_id
     if handler is not _async_get_plan and not await async_may_control(call.hass, entry, user_id):
         raise Unauthorized(call.context, config_entry_id=entry.entry_id, permission=POLICY_CONTROL)
+    if call.service in _FOR_A_BATTERY and not entry.runtime_data.settings.has_battery:
+        raise ServiceValidationError(translation_domain=DOMAIN, translation_key="needs_a_battery")
     return await handler(entry, call)

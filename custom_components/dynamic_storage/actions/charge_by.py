@@ -1,6 +1,6 @@
 """The `charge_by` and `cancel_charge_by` actions."""
 
-from datetime import datetime, time, timedelta
+from datetime import timedelta
 
 from homeassistant.core import ServiceCall
 from homeassistant.exceptions import ServiceValidationError
@@ -10,6 +10,7 @@ from ..const import DOMAIN
 from ..coordinator import DynamicStorageConfigEntry
 from ..engine.battery import Mode
 from ..goals import LevelByTime
+from ..timing import next_time
 
 MOST_DAYS_AHEAD = 7
 
@@ -18,7 +19,7 @@ async def async_charge_by(entry: DynamicStorageConfigEntry, call: ServiceCall) -
     """Have the plan reach a level by a time, in place of any asked for before."""
     coordinator, now = entry.runtime_data, dt_util.now()
     settings, percent = coordinator.settings, call.data["target_level"]
-    deadline = _deadline(call.data["time"], now)
+    deadline = next_time(call.data["time"], now)
     if not (coordinator.control_enabled or settings.control.advice_only):
         raise _refusal("charge_by_control_off")
     if Mode.CHARGE not in settings.battery.modes:
@@ -36,14 +37,6 @@ async def async_cancel_charge_by(entry: DynamicStorageConfigEntry, call: Service
     """Leave the level to the prices again."""
     entry.runtime_data.goals.level = None
     await entry.runtime_data.async_plan_again()
-
-
-def _deadline(given: time | datetime, now: datetime) -> datetime:
-    """A time of day is the next such; without an offset, it is local."""
-    if isinstance(given, datetime):
-        return given if given.tzinfo else given.replace(tzinfo=now.tzinfo)
-    today = datetime.combine(now.date(), given, now.tzinfo)
-    return today if today > now else today + timedelta(days=1)
 
 
 def _refusal(key: str, **details: str) -> ServiceValidationError:

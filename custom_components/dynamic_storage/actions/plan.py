@@ -15,6 +15,7 @@ from ..engine.decision import Decision
 from ..engine.outlook import ExpectedSlot
 from ..engine.physics import advance
 from ..engine.series import HOUR, Series
+from ..loads.view import describe
 from ..peaks.sensors import cap_kw, month_attributes
 from ..state import State
 from .replay import RUNNING_REPLAY
@@ -68,7 +69,7 @@ def describe_plan(coordinator: DynamicStorageCoordinator, past_hours: float) -> 
         ],
         "cap_kw": cap_kw(state),
         "peaks": month_attributes(coordinator.peaks, state)["charges"],
-        "loads": [],
+        "loads": describe(coordinator.hass, coordinator.loads, state.outlook),
         "savings": asdict(coordinator.savings.totals),
         "replay": replay and {"action": replay.action, "progress": round(replay.progress, 2)},
     }

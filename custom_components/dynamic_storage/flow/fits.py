@@ -24,10 +24,14 @@ def power(state: State) -> bool:
     return unit_of(state) in KW_PER_UNIT
 
 
+def energy(state: State) -> bool:
+    """A meter."""
+    return unit_of(state) in KWH_PER_UNIT and _device_class(state) != "energy_storage"
+
+
 def power_or_energy(state: State) -> bool:
     """A power, or a meter."""
-    is_meter = unit_of(state) in KWH_PER_UNIT and _device_class(state) != "energy_storage"
-    return is_meter or power(state)
+    return energy(state) or power(state)
 
 
 def charging(state: State) -> bool:

@@ -11,9 +11,10 @@ from homeassistant.util.dt import utc_from_timestamp
 
 from ..engine.series import DAY, HOUR, Floats, Ints, Series
 from .gauge import MAX_KW
+from .scheduled import PERIOD as PERIOD
+from .scheduled import house_without
 from .wiring import Wiring
 
-PERIOD = 15 * 60
 DARK_BELOW_DEGREES = 5
 # Shorter than a night, in which a solar meter rightly stands still.
 LONGEST_SOLAR_STALL = 7 * HOUR
@@ -30,16 +31,18 @@ class Readings:
     kw: Mapping[str, Floats]
     meters: frozenset[str]
     car_is_on_off: bool
+    scheduled_kw: Floats | None = None
 
 
 @dataclass(frozen=True)
 class Balance:
-    """The house's load without the car, and its solar."""
+    """The house's load without the car and the scheduled loads, and its solar."""
 
     load: Series
     solar: Series
     known: Series
     """The load with the car: where there is nothing left to look for in the recorder."""
+    scheduled: Series
 
 
 def darkness(latitude: float, longitude: float) -> IsDark:
@@ -83,7 +86,10 @@ def balance(wiring: Wiring, readings: Readings, is_dark: IsDark) -> Balance:
         else:
             # Far less than the car alone: the load sensor does not see the charger.
             load = np.where(whole < car / 2, whole, whole - car)
-    return Balance(*(_series(edges, values) for values in (load, solar, whole)))
+    scheduled = unknown
+    if readings.scheduled_kw is not None:
+        scheduled, load = readings.scheduled_kw, house_without(load, readings.scheduled_kw)
+    return Balance(*(_series(edges, values) for values in (load, solar, whole, scheduled)))
 
 
 def _series(edges: Ints, kw: Floats) -> Series:

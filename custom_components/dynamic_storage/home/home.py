@@ -22,7 +22,8 @@ from .dashboard import async_energy_sources
 from .level import read_level
 from .live import LiveMeter
 from .readings import Sample
-from .recorded import read_levels, read_recorder
+from .recorded import read_levels, read_recorder, read_scheduled
+from .scheduled import Scheduled
 from .solar_forecast import async_solar_forecast
 from .troubles import Troubles
 from .units import KW_PER_UNIT, converted
@@ -68,6 +69,10 @@ class Home:
         `further` batteries come with their capacities, and `battery` stands for all of them.
         """
         self.load = Series()
+        self.scheduled = Series()
+        """The mean kW of the scheduled loads, which `load` is without."""
+        self._loads: Scheduled | None = None
+        self._other_loads = False
         self.solar = Series()
         """What the panels could give: as measured, but estimated where they were held back."""
         self.solar_forecast = Series()
@@ -123,6 +128,19 @@ class Home:
         return _known(self._meter.net_kw)
 
     @property
+    def solar_kw(self) -> float:
+        """What the panels are known to give."""
+        return _known(self._meter.solar_kw) or 0.0
+
+    def leave_out(self, loads: Scheduled | None) -> None:
+        """Keep scheduled loads out of the house's history. Call it before `restore`."""
+        self._loads = loads
+
+    @property
+    def _load_meters(self) -> list[str]:
+        return [*self._loads.meters] if self._loads else []
+
+    @property
     def is_dark(self) -> bool:
         """Whether the panels are known to give nothing."""
         return self._meter.solar_kw <= DARK_KW
@@ -152,7 +170,14 @@ class Home:
             self._levels, self._estimated_solar = (
                 unpacked(stored["curtailment"][name]) for name in ("levels", "solar")
             )
-        if not (other_sensors or lacks_levels) and stored["history_days"] >= self._history_days:
+        scheduled = stored.get("scheduled", {"meters": [], "kw": []})
+        self.scheduled = unpacked(scheduled["kw"])
+        # What a load drew before it was set up is still in the house's history.
+        self._other_loads = not set(self._load_meters) <= set(scheduled["meters"] or ())
+        if (
+            not (other_sensors or lacks_levels or self._other_loads)
+            and stored["history_days"] >= self._history_days
+        ):
             self._complete_until = complete_until
         self._other_sensors = other_sensors
         self.load, self._measured_solar, self.solar_forecast = series
@@ -169,6 +194,9 @@ class Home:
             "solar": packed(self._measured_solar),
             "solar_forecast": packed(self.solar_forecast),
         }
+        if self._loads:
+            meters = None if self._other_loads else self._load_meters
+            stored["scheduled"] = {"meters": meters, "kw": packed(self.scheduled)}
         if self._curtailment:
             stored["curtailment"] = {
                 "levels": packed(self._levels),
@@ -194,9 +222,9 @@ class Home:
         known_kw = {source: value for source, value in kw.items() if value is not None}
         # Of a pair, the one that stands at zero may not report.
         reported = max((it.last_reported_timestamp for it in powers.values()), default=math.inf)
-        level = states.get(config.level_entity)
+        level, capacity_kwh = states.get(config.level_entity), capacity_kwh or self._capacity_kwh
         return Sample(
-            *read_level(level, capacity_kwh or self._capacity_kwh),
+            *(read_level(level, capacity_kwh) if config.level_entity else (capacity_kwh, None)),
             level_reported_at=level.last_reported_timestamp if level else 0.0,
             net_load_kw=_known(meter.net_kw),
             car_charging=meter.car_charging,
@@ -233,6 +261,8 @@ class Home:
         self._add_measured(previous, edge)
         sources = await async_energy_sources(self._hass)
         wiring = Wiring.of(self._config, sources).without(self._in_load)
+        if self._loads and self._loads.includes_car:
+            wiring = replace(wiring, car=None)
         if wiring != self._meter.wiring:
             self._meter = LiveMeter(self._hass, wiring, self._is_dark)
             self.observe(now)
@@ -248,6 +278,7 @@ class Home:
             self._measured_solar = self._estimated_solar = self.solar_forecast = Series()
         if edge // DAY != previous // DAY:
             self.load = thinned(self.load, edge)
+            self.scheduled = thinned(self.scheduled, edge)
             self.solar_forecast = thinned(self.solar_forecast, edge)
             self._measured_solar = thinned(self._measured_solar, edge)
             self._estimated_solar = thinned(self._estimated_solar, edge)
@@ -285,7 +316,10 @@ class Home:
         """Add the periods that have ended, and note whether any was missed."""
         known = Series()
         if readings := self._meter.readings():
+            if self._loads:
+                readings = replace(readings, scheduled_kw=self._loads.means(readings.edges))
             measured = balance(self._meter.wiring, readings, self._is_dark)
+            self.scheduled = self.scheduled.merged(measured.scheduled.between(previous, edge))
             # A meter's late report revises up to a day.
             self.load = self.load.merged(measured.load.between(edge - DAY - PERIOD, edge))
             solar = measured.solar.between(edge - DAY - PERIOD, edge)
@@ -318,6 +352,14 @@ class Home:
             # For the past, the first battery's share stands for all.
             scale = sum(kwh for _, kwh in self._batteries) / self._capacity_kwh
             self._levels = replace(levels, value=scale * levels.value).merged(self._levels)
+        self.scheduled = recorded.scheduled.merged(self.scheduled)
+        if self._other_loads and len(known := recorded.known):
+            before, after = (
+                self.load.between(0, known.start[0]),
+                self.load.between(known.end[-1], math.inf),
+            )
+            self.load = before.merged(after)
+        self._other_loads = False
         if self._other_sensors:
             self.load = self.load.merged(recorded.load)
             self._measured_solar = self._measured_solar.merged(recorded.solar)
@@ -330,7 +372,12 @@ class Home:
 
     def _read(self, since: int, until: int) -> Balance:
         wiring = self._meter.wiring
-        return balance(wiring, read_recorder(self._hass, wiring, since, until), self._is_dark)
+        readings = read_recorder(self._hass, wiring, since, until)
+        if meters := self._load_meters:
+            readings = replace(
+                readings, scheduled_kw=read_scheduled(self._hass, meters, since, until)
+            )
+        return balance(wiring, readings, self._is_dark)
 
 
 def _known(value: float) -> float | None:

@@ -1,7 +1,7 @@
 """The home's past, from the recorder. Everything here blocks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 import numpy as np
@@ -52,6 +52,13 @@ def read_recorder(hass: HomeAssistant, wiring: Wiring, since: int, until: int) -
         if is_meter:
             meters.add(source)
     return Readings(edges, kw, frozenset(meters), car_is_on_off)
+
+
+def read_scheduled(hass: HomeAssistant, meters: Iterable[str], since: int, until: int) -> Floats:
+    """Return the mean kW of the scheduled loads' sensors together. What is unknown counts as 0."""
+    readings = read_recorder(hass, Wiring(dict.fromkeys(meters, 1)), since, until)
+    total_kw: Floats = np.nan_to_num([*readings.kw.values()]).clip(0).sum(axis=0)
+    return total_kw
 
 
 def read_levels(

@@ -1,0 +1,203 @@
+"""A load for an entry: pick its device, if it is a known one, and confirm the form."""
+
+from typing import Any, ClassVar, cast, override
+
+from homeassistant.config_entries import (
+    SOURCE_RECONFIGURE,
+    ConfigFlowResult,
+    ConfigSubentryFlow,
+)
+from homeassistant.helpers.selector import (
+    ActionSelector,
+    SelectSelector,
+    TextSelector,
+    TimeSelector,
+)
+
+from ..loads.config import VERSION, FlexibleConfig, Kind, LoadConfig, Need
+from ..loads.devices import async_find_loads
+from . import fits
+from .form import Answers, Fields, Form, choice, entity, named_choice, number
+from .load_checks import async_check_appliance, async_check_drive, check_need
+from .steps import Steps
+
+_OTHER = "other"
+# More than 32 A on one phase is rare, except where homes have 240 V between two wires.
+_MOST_KW_ON_ONE_PHASE = 7.7
+_SPLIT_PHASE_COUNTRIES = ("US", "CA")
+
+_STATES = SelectSelector({"options": [], "custom_value": True, "multiple": True})
+_STATUS = entity("binary_sensor", "sensor", "input_boolean", "input_select", "switch")
+_ONLY_IF = entity("binary_sensor", "device_tracker", "input_boolean", "person", "switch")
+_METERS: Fields = {
+    "power_entity": entity("sensor", fits=fits.power),
+    "energy_entity": entity("sensor", fits=fits.energy),
+}
+_NEED_FORM = Form(
+    {
+        "name": TextSelector(),
+        "power_kw": number("kW", (0.05, 100)),
+        "need": choice("need", Need, listed=True),
+        "amount": number("", (0, 300)),
+        "ready_by": TimeSelector(),
+        "present_entity": _STATUS,
+    },
+    {
+        "presence": {"present_states": _STATES, "full_states": _STATES, "only_if_entity": _ONLY_IF},
+        "level": {
+            "level_entity": entity("sensor", "number", "input_number", fits=fits.level),
+            "capacity_kwh": number("kWh", (1, 300)),
+        },
+        "meters": _METERS,
+    },
+    required={"name", "power_kw", "need", "amount", "ready_by"},
+)
+_DRIVE_FORM = Form(
+    {"switch_entity": entity("switch", "input_boolean", "select", "input_select")},
+    {
+        "options": {"run_option": TextSelector(), "pause_option": TextSelector()},
+        "actions": {"start_actions": ActionSelector(), "pause_actions": ActionSelector()},
+        "current": {
+            "current_entity": entity("number", "input_number", "select", "input_select"),
+            "current_actions": ActionSelector(),
+            "phases": number("", (1, 3)),
+            "volts": number("V", (100, 400)),
+            "current_minutes": number("min", (0, 60)),
+        },
+        "limits": {
+            "least_on_minutes": number("min", (0, 240)),
+            "least_off_minutes": number("min", (0, 240)),
+        },
+    },
+)
+_APPLIANCE_FORM = Form(
+    {
+        "name": TextSelector(),
+        "run_minutes": number("min", (1, 1440)),
+        "energy_kwh": number("kWh", (0.01, 100)),
+        "ready_by": TimeSelector(),
+        "present_entity": _STATUS,
+        "start_entity": entity("button", "input_button", "switch", "input_boolean", "script"),
+    },
+    {
+        "presence": {"present_states": _STATES, "only_if_entity": _ONLY_IF},
+        "actions": {"start_actions": ActionSelector()},
+        "status": {"status_entity": _STATUS, "running_states": _STATES},
+        "meters": _METERS,
+    },
+    required={"name", "run_minutes", "energy_kwh", "ready_by"},
+)
+
+
+# The steps are typed for config flows, whose results differ from a subentry's in name only.
+class _LoadFlow(Steps, ConfigSubentryFlow):  # type: ignore[misc]
+    entry = None
+    kind: ClassVar[Kind]
+
+    @property
+    @override
+    def subentry_id(self) -> str | None:
+        """The load that is being changed."""
+        return self._reconfigure_subentry_id if self.source == SOURCE_RECONFIGURE else None
+
+    async def async_step_user(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Begin with the devices that can fill in the form."""
+        return await self.async_step_device()
+
+    async def async_step_reconfigure(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Go through the load's screens again."""
+        subentry = self._get_reconfigure_subentry()
+        self.suggested["load"] = {**subentry.data, "name": subentry.title}
+        return await self.async_topic_done("device")
+
+    async def async_step_device(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Offer the known devices, if there are any."""
+        if not (found := {it.key: it for it in async_find_loads(self.hass, self.kind)}):
+            return await self.async_topic_done("device")
+
+        async def accept(answers: Answers) -> ConfigFlowResult:
+            if picked := found.get(answers["device"]):
+                self.suggested["load"] = picked.answers
+            return await self.async_topic_done("device")
+
+        labels = {key: it.name for key, it in found.items()} | {_OTHER: _OTHER}
+        form = Form({"device": named_choice(labels, listed_as="load_device")}, required={"device"})
+        return await self.async_ask(
+            "device", form, {"device": next(iter(found))}, user_input, accept
+        )
+
+    @override
+    def is_last(self, step_id: str) -> bool:
+        """Tell whether a step's button reads "Submit"."""
+        return step_id in ("drive", "appliance")
+
+    def _save(self, answers: Answers) -> ConfigFlowResult:
+        """The entry sees that its subentries have changed, and reloads."""
+        data = {name: it for name, it in answers.items() if it != []} | {"version": VERSION}
+        title = str(data.pop("name"))
+        result: Any
+        if self.subentry_id:
+            entry, subentry = self._get_entry(), self._get_reconfigure_subentry()
+            result = self.async_update_and_abort(entry, subentry, title=title, data=data)
+        else:
+            result = self.async_create_entry(title=title, data=data)
+        return cast(ConfigFlowResult, result)
+
+
+class FlexibleLoadFlow(_LoadFlow):
+    """Ask what a load that can pause needs, and then how it is driven."""
+
+    kind = Kind.FLEXIBLE
+
+    @override
+    async def async_topic_done(self, topic: str) -> ConfigFlowResult:
+        """Go on from the device."""
+        return await self.async_step_need()
+
+    async def async_step_need(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask for the amount, the time and the sensors."""
+        known = {"need": Need.ENERGY.value, "ready_by": LoadConfig.ready_by} | self.part("load")
+        return await self.async_ask("need", _NEED_FORM, known, user_input, self._async_accept_need)
+
+    async def _async_accept_need(self, answers: Answers) -> ConfigFlowResult:
+        check_need(self, answers)
+        self.accepted["need"] = answers
+        return await self.async_step_drive()
+
+    async def async_step_drive(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask how to start, pause and slow it."""
+        split_phase = self.hass.config.country in _SPLIT_PHASE_COUNTRIES
+        one_phase = split_phase or self.part("need")["power_kw"] <= _MOST_KW_ON_ONE_PHASE
+        usual = ("current_minutes", "least_on_minutes", "least_off_minutes")
+        known = {name: getattr(FlexibleConfig, name) for name in usual}
+        known |= {"phases": 1 if one_phase else 3, "volts": 240 if split_phase else 230}
+        known |= self.part("load")
+        return await self.async_ask(
+            "drive", _DRIVE_FORM, known, user_input, self._async_accept_drive
+        )
+
+    async def _async_accept_drive(self, answers: Answers) -> ConfigFlowResult:
+        answers = await async_check_drive(self, self.part("need") | answers)
+        return self._save(answers)
+
+
+class ApplianceFlow(_LoadFlow):
+    """Ask for an appliance's run, and for what arms and starts it."""
+
+    kind = Kind.APPLIANCE
+
+    @override
+    async def async_topic_done(self, topic: str) -> ConfigFlowResult:
+        """Go on from the device."""
+        return await self.async_step_appliance()
+
+    async def async_step_appliance(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask for all of it."""
+        known = {"ready_by": LoadConfig.ready_by} | self.part("load")
+        return await self.async_ask(
+            "appliance", _APPLIANCE_FORM, known, user_input, self._async_accept
+        )
+
+    async def _async_accept(self, answers: Answers) -> ConfigFlowResult:
+        await async_check_appliance(self, answers)
+        return self._save(answers)
