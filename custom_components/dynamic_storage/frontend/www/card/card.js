@@ -89,7 +89,7 @@ export class DynamicStorageCard extends HTMLElement {
             fold(TOOLS[kind].symbol, text(`${kind}.title`), drawTool(home, kind)),
           ),
       ),
-      plan.attribution && html("footer", {}, plan.attribution),
+      plan.attribution && html("p", { class: "credit" }, plan.attribution),
     );
   }
 }

@@ -12,6 +12,7 @@ export function pricePanel(slots, { plan, locale, text, brief }, width) {
   // An export price matters only to a home that can export.
   const sells = plan.modes.includes("export") || has((slot) => slot.solar_kw > 0);
   const drawsExport = sells && has((slot) => (slot.export_price ?? slot.price) !== slot.price);
+  const thresholds = plan.has_battery && !brief ? Object.entries(THRESHOLDS) : [];
   const range = priceRange(
     priced,
     drawsExport,
@@ -19,7 +20,6 @@ export function pricePanel(slots, { plan, locale, text, brief }, width) {
   );
   const { values, digits } = ticks(range, 4);
   const price = (value) => value != null && locale.price(value);
-  const thresholds = plan.has_battery && !brief ? Object.entries(THRESHOLDS) : [];
   const lines = [
     ...(drawsExport ? [["export_price", "export"]] : []),
     ...thresholds.map(([field, mode]) => [field, `threshold ${mode}`]),

@@ -26,7 +26,7 @@ function draw(home) {
         null,
         titled(text("page.plan"), choices(text("editor.future_hours"), spans, hours, choose)),
         timeline,
-        home.plan.attribution && html("footer", {}, home.plan.attribution),
+        home.plan.attribution && html("p", { class: "credit" }, home.plan.attribution),
       ),
     box(text("schedule.title"), drawSchedule(home, hours)),
   ];

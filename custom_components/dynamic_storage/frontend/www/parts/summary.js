@@ -15,7 +15,7 @@ export function drawSummary(home) {
   const { plan, locale } = home;
   const now = Date.now();
   return html(
-    "header",
+    "div",
     { class: "summary" },
     drawHeadline(home, now),
     drawWarning(plan, locale),

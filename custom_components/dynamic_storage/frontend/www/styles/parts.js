@@ -30,7 +30,7 @@ export default `
 
   .stack { display: flex; flex-direction: column; gap: 16px; }
   .stack.close { gap: 8px; }
-  p, dt, footer, .progress { color: var(--secondary-text-color); font-size: var(--ha-font-size-s); line-height: 1.4; }
+  p, dt, .progress { color: var(--secondary-text-color); font-size: var(--ha-font-size-s); line-height: 1.4; }
   .loading { padding: 48px 0; text-align: center; }
   .verdict { color: inherit; font-size: var(--ha-font-size-l); font-weight: 500; }
 
