@@ -35,25 +35,29 @@ BATTERY_ONLY = {
 
 
 @cache
-def optimiser(slots: int, minutes: int) -> Any:
+def optimiser(slots: int, minutes: int, cost_per_kw: float, exports: bool) -> Any:
     """Build it once for each size, so that later solves are warm."""
     data = Path(emhass.__file__).parent / "data"
     paths = {"associations_path": data / "associations.csv", "data_path": data}
     config = json.loads((data / "config_defaults.json").read_text())
     config |= BATTERY_ONLY | {"optimization_time_step": minutes}
+    config |= {"capacity_cost_per_kw": cost_per_kw, "set_nodischarge_to_grid": not exports}
     params = asyncio.run(utils.build_params(paths, {"time_zone": "UTC"}, config, LOGGER))
     parts = utils.get_yaml_parse(params, LOGGER)
     return Optimization(*parts, "price", "export", "profit", paths, LOGGER, num_timesteps=slots)
 
 
 def solve(problem: dict[str, Any]) -> float:
-    """Return the seconds that one plan takes."""
+    """Return the processor's seconds for one plan."""
     slots, minutes = len(problem["columns"]["price"]), problem["minutes"]
     index = pd.date_range("2026-01-01", periods=slots, freq=f"{minutes}min", tz="UTC")
-    frame, solver = pd.DataFrame(problem["columns"], index), optimiser(slots, minutes)
-    began = time.perf_counter()
+    frame, solver = (
+        pd.DataFrame(problem["columns"], index),
+        optimiser(slots, minutes, problem["cost_per_kw"], problem["exports"]),
+    )
+    began = time.process_time()
     plan = solver.perform_naive_mpc_optim(frame, frame["pv_w"], frame["load_w"], slots, 0.5, 0.5)
-    seconds = time.perf_counter() - began
+    seconds = time.process_time() - began
     if (status := plan["optim_status"].iloc[0]) != "Optimal":
         sys.exit(f"EMHASS did not solve the problem: {status}")
     return seconds

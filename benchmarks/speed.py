@@ -7,7 +7,7 @@ import sys
 import time
 from argparse import ArgumentParser
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -17,7 +17,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from custom_components.dynamic_storage.engine.backtest import Window, backtest
-from custom_components.dynamic_storage.engine.battery import Battery
+from custom_components.dynamic_storage.engine.battery import Battery, Grid, Mode
+from custom_components.dynamic_storage.engine.bill.charges import PeakCharge, Step
 from custom_components.dynamic_storage.engine.comparison import compare
 from custom_components.dynamic_storage.engine.decision import decide
 from custom_components.dynamic_storage.engine.files.reader import read_records
@@ -26,13 +27,15 @@ from custom_components.dynamic_storage.engine.model import Model, fit
 from custom_components.dynamic_storage.engine.outlook import expect
 from custom_components.dynamic_storage.engine.plan import Plan, make_plan
 from custom_components.dynamic_storage.engine.records import Records
-from custom_components.dynamic_storage.engine.series import DAY, HOUR
+from custom_components.dynamic_storage.engine.series import DAY, HOUR, Series
 
 BATTERY = Battery(10, charge_kw=5, discharge_kw=5, efficiency=0.9)
 HORIZON_HOURS = 48
 TRAINING_DAYS = 28
 SAMPLES = 30
 TURNS = 3
+COST_PER_KW = 4.0
+SHAVED_KW = 2.5
 YEAR_OF_HOURS = 8760
 
 
@@ -44,8 +47,9 @@ class Emhass:
         self._process = Popen([python, "-P", script], stdin=PIPE, stdout=PIPE, text=True)
         self.version = self._answer()
 
-    def solve(self, records: Records, slots: int) -> float:
-        """Return the seconds that it takes to plan the first slots."""
+    def solve(self, case: Case, now: float, slots: int) -> float:
+        """Return the seconds that it takes to plan so many slots."""
+        records = case.records.since(now)
         watts = 1000 / records.hours
         columns = {
             "price": records.price,
@@ -55,6 +59,8 @@ class Emhass:
         }
         problem = {
             "minutes": round(60 * records.hours[0]),
+            "cost_per_kw": case.cost_per_kw,
+            "exports": case.exports,
             "columns": {name: values[:slots].tolist() for name, values in columns.items()},
         }
         print(json.dumps(problem), file=self._process.stdin, flush=True)
@@ -70,28 +76,51 @@ class Case:
     """A file of prices and load, and the instants to plan at."""
 
     records: Records
+    cost_per_kw: float = 0.0
+    exports: bool = False
 
     def settings(self, training_days: int = TRAINING_DAYS) -> Settings:
         """Return the default strategy's settings."""
         seconds = int(self.records.end[0] - self.records.start[0])
-        clock = self.records.clock
-        return Settings(BATTERY, clock=clock, slot_seconds=seconds, training_days=training_days)
+        charge = PeakCharge((Step(0, 0, self.cost_per_kw),), seconds // 60)
+        return Settings(
+            replace(BATTERY, modes=frozenset(Mode)) if self.exports else BATTERY,
+            Grid(peak_charges=(charge,) if self.cost_per_kw else ()),
+            self.records.clock,
+            seconds,
+            training_days=training_days,
+        )
 
-    def snapshots(self, *, published: bool = False) -> list[Snapshot]:
-        """Return moments across the seasons, with only the current price known, or all."""
+    def snapshots(self, *, published: bool = False, negative: bool | None = None) -> list[Snapshot]:
+        """Return moments across the seasons, with only the current price known, or all.
+
+        `negative` picks those with an export price below zero in the next six hours, or none in sight.
+        """
         starts, seconds = self.records.start, self.settings().slot_seconds
         first, last = starts.searchsorted([starts[0] + 30 * DAY, starts[-1] - 3 * DAY])
         window = Window(self.records, known_load=False, published_at=None)
         ahead = HORIZON_HOURS * HOUR if published else seconds
-        picked = starts[np.linspace(first, last, SAMPLES + 1).astype(int)].tolist()
-        return [window.at(start, start + ahead) for start in picked]
+        slots = np.arange(first, last)
+        if negative is not None:
+            below = np.append(0, (self.records.export_price < 0).cumsum())
+            within = (6 if negative else HORIZON_HOURS) * HOUR // seconds
+            slots = slots[(below[slots + within] > below[slots]) == negative]
+        if not len(slots):
+            sys.exit("The quarter-hourly file needs days with and without negative export prices.")
+        picked = starts[slots[np.linspace(0, len(slots) - 1, SAMPLES + 1).astype(int)]].tolist()
+        net_kw = self.records.net_kwh / self.records.hours
+        imported = Series(starts, self.records.end, net_kw.clip(0, SHAVED_KW))
+        return [
+            replace(window.at(now, now + ahead), imported=imported.between(0, now), level_kwh=5.0)
+            for now in picked
+        ]
 
 
 def timed(work: Callable[[], object]) -> float:
-    """Return the seconds that it takes."""
-    began = time.perf_counter()
+    """Return the processor's seconds that it takes."""
+    began = time.process_time()
     work()
-    return time.perf_counter() - began
+    return time.process_time() - began
 
 
 def plan_and_decide(
@@ -107,31 +136,52 @@ def play_through(plan: Plan) -> None:
     expect(plan, moment, decide(plan, moment))
 
 
-def race(case: Case, emhass: Emhass, *, published: bool) -> float:
-    """Print the median times of a plan, and return EMHASS's."""
+def race(name: str, case: Case, snapshots: list[Snapshot], emhass: Emhass) -> tuple[float, float]:
+    """Print a row of the table, and return the median seconds of EMHASS and of a plan."""
     settings = case.settings()
     slots = HORIZON_HOURS * HOUR // settings.slot_seconds
-    snapshots = case.snapshots(published=published)
     models = [fit(snapshot, settings) for snapshot in snapshots]
-    plans = [make_plan(m, s, settings) for m, s in zip(models, snapshots, strict=True)]
-    solving: list[float] = []
-    planning: list[float] = []
-    expecting: list[float] = []
+    problems = list(zip(models, snapshots, strict=True))
+    plans = [make_plan(model, snapshot, settings) for model, snapshot in problems]
     # In turns, so that a drifting machine affects both. The first of each turn only warms up.
-    for _ in range(TURNS):
-        solving += [emhass.solve(case.records.since(s.now), slots) for s in snapshots][1:]
-        planning += [
-            timed(partial(plan_and_decide, model, snapshot, settings))
-            for model, snapshot in zip(models, snapshots, strict=True)
-        ][1:]
-        expecting += [timed(partial(play_through, plan)) for plan in plans][1:]
-    theirs, ours, outlook = (1000 * median(times) for times in (solving, planning, expecting))
-    print(
-        f"Plan of {slots} slots, prices {'published' if published else 'modelled'}: "
-        f"{ours:.1f} ms, EMHASS {theirs:.1f} ms, {theirs / ours:.1f} times faster; "
-        f"with the outlook ({outlook:.1f} ms) {theirs / (ours + outlook):.1f} times"
+    turns = [
+        (
+            [emhass.solve(case, snapshot.now, slots) for snapshot in snapshots][1:],
+            [timed(partial(plan_and_decide, *problem, settings)) for problem in problems][1:],
+            [timed(partial(play_through, plan)) for plan in plans][1:],
+        )
+        for _ in range(TURNS)
+    ]
+    solving, planning, expecting = 1000 * np.median(turns, axis=0)
+    theirs, ours, both = np.percentile([solving, planning, planning + expecting], (50, 90), 1).T
+    cells = (
+        " / ".join(f"{it:.1f}" for it in pair)
+        for pair in (theirs, ours, theirs / ours, theirs / both)
     )
-    return float(theirs / 1000)
+    print(f"| {slots} slots, {name} |", " | ".join(cells), "|", flush=True)
+    return float(theirs[0] / 1000), float(ours[0] / 1000)
+
+
+def races(hourly: Case, quarters: Case, emhass: Emhass) -> float:
+    """Print the table, and return EMHASS's seconds for 48 slots."""
+    print("| Median / 90th percentile | EMHASS, ms | Plan, ms | Times faster | With outlook |")
+    print("|---|---|---|---|---|")
+    solves = []
+    for case in (hourly, quarters):
+        for variant, more in (
+            (case, ""),
+            (replace(case, cost_per_kw=COST_PER_KW), ", peak charge"),
+        ):
+            for published, prices in ((False, "modelled"), (True, "published")):
+                snapshots = variant.snapshots(published=published)
+                solves.append(race(prices + more, variant, snapshots, emhass)[0])
+    selling = replace(quarters, exports=True)
+    ordinary, bad = (
+        race(name, selling, selling.snapshots(published=True, negative=negative), emhass)[1]
+        for name, negative in (("export", False), ("export at negative prices", True))
+    )
+    print(f"Negative export prices cost {bad / ordinary:.1f} times an ordinary plan")
+    return solves[0]
 
 
 def refit_and_replay(case: Case, solve_seconds: float) -> None:
@@ -173,16 +223,16 @@ def main() -> None:
     """Run all the measurements."""
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("hourly", type=Path, help="a year of hourly prices and load")
-    parser.add_argument("quarter_hourly", type=Path, help="some months of 15-minute ones")
+    parser.add_argument("quarter_hourly", type=Path, help="months of 15-minute ones, with solar")
     parser.add_argument("--emhass", type=Path, required=True, help="a Python that has emhass")
+    parser.add_argument("--races-only", action="store_true", help="leave out refit and replays")
     arguments = parser.parse_args()
     hourly, quarters = (Case(read_records(f)) for f in (arguments.hourly, arguments.quarter_hourly))
     emhass = Emhass(arguments.emhass)
     print(f"EMHASS {emhass.version}")
-    solve_seconds = race(hourly, emhass, published=False)
-    race(hourly, emhass, published=True)
-    race(quarters, emhass, published=False)
-    race(quarters, emhass, published=True)
+    solve_seconds = races(hourly, quarters, emhass)
+    if arguments.races_only:
+        return
     refit_and_replay(hourly, solve_seconds)
     scaling(hourly, arguments.hourly)
 

@@ -8,10 +8,10 @@ import pytest
 
 from custom_components.dynamic_storage.engine.battery import Grid, Mode
 from custom_components.dynamic_storage.engine.decision import decide
-from custom_components.dynamic_storage.engine.inputs import Moment
+from custom_components.dynamic_storage.engine.inputs import Moment, Snapshot
 from custom_components.dynamic_storage.engine.reasons import Reason
 
-from .scenes import ALL_MODES, MIDNIGHT, SETTINGS, plan_for, published, with_battery
+from .scenes import ALL_MODES, DAYS, MIDNIGHT, SETTINGS, plan_for, published, series, with_battery
 
 CHEAP_NOW = [0.05, *[0.4] * 47]
 DEAR_NOW = [0.6, *[0.1] * 47]
@@ -158,3 +158,16 @@ def test_a_revised_price_counts_only_if_it_is_clearly_different():
 def test_a_level_that_is_no_number_is_refused():
     with pytest.raises(ValueError, match="level"):
         decision(published(CHEAP_NOW), math.nan)
+
+
+@pytest.mark.parametrize("capacity_kwh", [10, 13.5, 40])
+@pytest.mark.parametrize("dear_quarter", [5, 6, 7, 8])
+def test_a_known_dear_quarter_hour_is_covered_whole(capacity_kwh, dear_quarter):
+    price = np.full(DAYS * 96 + 96, 0.2)
+    price[DAYS * 96 + dear_quarter] = 2.0
+    load = series(np.full(DAYS * 24, 2.6))
+    snapshot = Snapshot(MIDNIGHT, series(price, seconds=900), load=load)
+    plan = plan_for(snapshot, replace(with_battery(capacity_kwh=capacity_kwh), slot_seconds=900))
+    before = plan.at_step(dear_quarter - 1)
+    target_kwh = decide(before, Moment(before.start, 0)).target_kwh
+    assert 0 <= target_kwh - 2.6 / 4 / 0.9**0.5 <= capacity_kwh / 100

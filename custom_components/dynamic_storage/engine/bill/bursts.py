@@ -18,11 +18,12 @@ _SUSTAINED_HOURS = 6
 _SCALES = ((1.0, 0.6), (1.3, 0.3), (1.7, 0.1))
 _BLUR_HOURS = 1.5
 _ANY_TIME = 0.1
+_TAIL = 3.0
 
 
 @dataclass(frozen=True, eq=False)
 class Bursts:
-    """How often the load passes each of some powers, and by how much energy, exponentially."""
+    """How often the load passes each of some powers, and by how much energy."""
 
     above_kw: Floats
     per_hour: Floats
@@ -59,6 +60,7 @@ class Bursts:
         count = np.interp(cap_kw, self.above_kw, self.per_hour, right=0)
         mean_kwh = np.interp(cap_kw, self.above_kw, self.mean_kwh)[:, None]
         count *= hours * self.by_hour_of_day[hour_of_day]
-        # Tiny numbers would turn denormal, which is very slow to multiply.
-        expected: Floats = count[:, None] * np.exp(-np.minimum(stored_kwh / mean_kwh, 30))
+        # The tail is a power law's: bursts come together more often than chance would have it.
+        falling = 1 / (1 + stored_kwh / (_TAIL * mean_kwh))
+        expected: Floats = count[:, None] * np.square(np.square(falling))
         return expected

@@ -7,13 +7,14 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..clock import Clock
-from ..series import DAY, Floats, Ints, Series
+from ..series import DAY, HOUR, Floats, Ints, Series
 from .windows import Window, read_holidays
 
 INTERVAL_MINUTES = (5, 10, 15, 20, 30, 60)
@@ -98,6 +99,20 @@ class PeakCharge:
         """The length of an interval."""
         return 60 * self.minutes
 
+    @cached_property
+    def stepped(self) -> bool:
+        """Whether the amount jumps at an edge."""
+        return any(
+            after.fixed > 1.01 * (step.fixed + step.per_kw * (after.from_kw - step.from_kw))
+            for step, after in pairwise(self.table)
+        )
+
+    @property
+    def hours_a_day(self) -> float:
+        """The length of the longest window."""
+        lengths = ((window.ends - window.begins) % DAY or DAY for window, _ in self.windows)
+        return max(lengths, default=DAY) / HOUR
+
     def amount(self, peak_kw: ArrayLike, days: float) -> Floats:
         """Return what a month of so many days costs at each billed peak."""
         edges, fixed, per_kw = self._columns
@@ -116,6 +131,15 @@ class PeakCharge:
         inside = [weight * window.holds(local, self.holidays) for window, weight in self.windows]
         weights: Floats = np.max(inside, axis=0)
         return weights
+
+    def weights_of(self, edges: Ints, clock: Clock) -> Floats:
+        """Return how much each step between the edges counts, by its first or last interval."""
+        if not self.windows:
+            return np.ones(len(edges) - 1)
+        last = np.maximum(edges[1:] - self.seconds, edges[:-1])
+        weights: Floats = self.weights(clock.local(np.append(edges[:-1], last))).reshape(2, -1)
+        heavier: Floats = weights.max(axis=0)
+        return heavier
 
     def month(self, day: int) -> range:
         """Return the billing month that holds a day. Days count from 1970-01-01, locally."""

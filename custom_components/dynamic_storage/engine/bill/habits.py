@@ -2,35 +2,37 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtr
 
-from ..forecast.home import SHORTEST_SLOT
 from ..forecast.timeline import Timeline
 from ..inputs import Settings, Snapshot
-from ..series import DAY, HOUR, Floats
+from ..series import DAY, HOUR, Floats, Series
 from .bursts import Bursts
 from .charges import PeakCharge
-from .shaving import daily_saving, drained_kwh, lacking_kwh, least_cap
+from .shaving import allowed_kw, daily_saving, drained_kwh, lacking_kwh, least_cap
+from .windows import ALL_MONTHS
 
 PATH_DAYS = 2
 
+_SHORTEST_SLOT = 900
 _MOST_DAYS = 28
 _CAPS = 33
 _HALF_LIFE_DAYS = 7.0
-# A day may need this much more than any that was seen, as a share of it.
+# The cap that a day needed might as well have been this much higher or lower, as a share of it.
 _NEED_SPREAD = 0.1
-_NEED_FACTOR = 1.0
 # Weather lasts, so this many days count as one draw.
 _SPELL_DAYS = 3.0
-_LEVEL_KEPT = 0.5
-_FREAK_DAYS = 0.9
-# The season moves the load of all days to come alike.
-_DRIFT = 0.15
-_DRIFTS = np.array([-1.3, -0.5, 0, 0.5, 1.3])
+# The season moves the load of all days to come alike, by one of these factors.
+_DRIFTS = np.exp(0.15 * np.array([-1.3, -0.5, 0, 0.5, 1.3]))
+# The forecast foresees this much of how the day before differed from the usual.
+_FORESEEN = 0.5
+# What a higher cap saved on the best days counts only as much as on a day of this rank.
+_USUAL_DAYS = 0.9
+_SCHEDULED_WITHIN = 12 * HOUR
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,54 +52,60 @@ class Habits:
     @classmethod
     def fit(cls, charge: PeakCharge, snapshot: Snapshot, settings: Settings, end: int) -> Habits:
         """Learn from the whole days before an instant."""
-        battery, seconds = settings.battery, max(charge.seconds, SHORTEST_SLOT)
-        days = min(settings.training_days, _MOST_DAYS)
+        battery, seconds = settings.battery, max(charge.seconds, _SHORTEST_SLOT)
+        days, hours = min(settings.training_days, _MOST_DAYS), seconds / HOUR
         past = Timeline.ending_at(end, days * DAY, seconds, settings.clock)
-        load, solar, price, export = (
-            series.means(past.edges).reshape(days, -1)
-            for series in (snapshot.load, snapshot.solar, snapshot.price, snapshot.export_price)
-        )
-        seen = np.isfinite(load).mean(axis=1)
+        seen = np.isfinite(snapshot.load.means(past.edges)).reshape(days, -1).mean(axis=1)
         seen = seen >= min(0.5, seen.max())
-        house = _filled((load - np.nan_to_num(solar))[seen])
-        # Cars and appliances will want room again, but they are planned, and no surprise.
-        net = house + np.nan_to_num(snapshot.scheduled.means(past.edges)).reshape(days, -1)[seen]
-        weights = charge.weights(past.local - seconds // 2).reshape(days, -1)[seen]
-        recency = past.recency(_HALF_LIFE_DAYS).reshape(days, -1)[seen, -1]
-        recency /= recency.sum()
 
+        def by_day(series: Series) -> Floats:
+            values: Floats = series.means(past.edges).reshape(days, -1)[seen]
+            return values
+
+        house = _filled(by_day(snapshot.load) - np.nan_to_num(by_day(snapshot.solar)))
+        # Cars and appliances will want room again, but they are planned, and no surprise.
+        scheduled = np.nan_to_num(by_day(snapshot.scheduled))
+        net = house + (scheduled if charge.windows else _flattened(scheduled, seconds))
+        charge = _all_year(charge, settings.clock.as_datetime(snapshot.now).month)
+        weights = charge.weights_of(past.edges, settings.clock).reshape(days, -1)[seen]
         heaviest = max((weight for _, weight in charge.windows), default=1.0)
         top = heaviest * (net.max(initial=0) + min(battery.charge_kw, battery.capacity_kwh)) + 0.1
         caps = top * np.linspace(0, 1, _CAPS) ** 1.5
         allowed = allowed_kw(caps[:, None, None], weights)
-        export = _filled(export[seen]).clip(0 if settings.grid.curtail else -np.inf)
-        within = np.minimum(allowed, settings.grid.import_limit_kw)
-        by_day = np.diff(daily_saving(battery, net, within, _filled(price[seen]), export), axis=0)
-        # One freak day of prices does not tell what a higher cap is worth on the others.
-        usual = np.minimum(by_day, np.quantile(by_day, _FREAK_DAYS, axis=1, keepdims=True))
-        saving = np.append(0, (usual @ recency).clip(0).cumsum())
+        recency = past.recency(_HALF_LIFE_DAYS).reshape(days, -1)[seen, -1]
+        recency /= recency.sum()
 
-        hours, usable = seconds / HOUR, battery.top_kwh - battery.reserve_kwh
-        lacking = lacking_kwh(drained_kwh(battery, _with_eve(net), _with_eve(allowed), hours))
-        needed = least_cap(caps, lacking[..., net.shape[1] :].max(axis=-1) - usable)
+        prices = _filled(by_day(snapshot.price)), _filled(by_day(snapshot.export_price))
+        gains = np.diff(daily_saving(settings, net, allowed, *prices, hours), axis=0)
+        gains = np.minimum(gains, np.quantile(gains, _USUAL_DAYS, axis=1, keepdims=True))
+        saving = np.append(0, (gains @ recency).clip(0).cumsum())
+
+        fallen = drained_kwh(battery, _with_eve(net).T[..., None], _with_eve(allowed).T, hours)
+        lacking = lacking_kwh(fallen)[net.shape[1] :].max(axis=0).T
+        needed = least_cap(caps, lacking - (battery.top_kwh - battery.reserve_kwh + 1e-9))
         needed = np.maximum(needed, ((net - battery.discharge_kw) * weights).max(axis=1))
-        needed = _NEED_FACTOR * needed
         holds = ndtr((caps[:, None] - needed + 1e-6) / (_NEED_SPREAD * needed + 1e-9)) @ recency
-        midnight = -int(past.part_of_day(seconds)[0])
+
         hour_of_day = past.part_of_day(HOUR).reshape(days, -1)[seen].ravel()
+        surprises = _surprises(house, -int(past.part_of_day(seconds)[0]))
         bursts = Bursts.fit(house.ravel(), seconds, hour_of_day)
-        return cls(seconds, _surprises(house, midnight), caps, saving, holds, bursts)
+        return cls(seconds, surprises, caps, saving, holds, bursts)
 
     def chance_to_hold(self, caps: Floats, days: float) -> Floats:
         """Return the chance that no day of so many needs more than each cap."""
-        by_day = np.interp(caps[:, None] * np.exp(_DRIFT * _DRIFTS), self.caps, self.holds)
+        by_day = np.interp(caps[:, None] * _DRIFTS, self.caps, self.holds)
         chance: Floats = (by_day ** (max(days, 0) / _SPELL_DAYS)).mean(axis=1)
         return chance
 
 
-def allowed_kw(cap_kw: Floats | float, weights: Floats) -> Floats:
-    """Return the import that keeps to a cap, in intervals that count so much."""
-    return np.where(weights > 0, cap_kw / np.maximum(weights, 1e-9), np.inf)
+def _all_year(charge: PeakCharge, month: int) -> PeakCharge:
+    """Judge the past by this month's windows: a season may have begun since."""
+    windows = tuple(
+        (replace(window, months=ALL_MONTHS), weight)
+        for window, weight in charge.windows
+        if month in window.months
+    )
+    return replace(charge, windows=windows or charge.windows)
 
 
 def _filled(days: Floats) -> Floats:
@@ -108,6 +116,12 @@ def _filled(days: Floats) -> Floats:
     return np.where(known, days, usual)
 
 
+def _flattened(days: Floats, seconds: int) -> Floats:
+    """Spread loads that were scheduled over the hours in which they might as well have run."""
+    width = _SCHEDULED_WITHIN // seconds
+    return np.convolve(days.ravel(), np.ones(width) / width, "same").reshape(days.shape)
+
+
 def _with_eve(days: Floats) -> Floats:
     """Put the day before in front of each; the first is its own eve."""
     eves = np.concatenate([days[..., :1, :], days[..., :-1, :]], axis=-2)
@@ -115,12 +129,12 @@ def _with_eve(days: Floats) -> Floats:
 
 
 def _surprises(net: Floats, midnight: int) -> Floats:
-    """Return departures from the daily profile, less most of what the day before had shown."""
+    """Return departures from the daily profile, less what the day before had given away."""
     days, slots = net.shape
     departures = (net - net.mean(axis=0)).ravel()
     around = np.concatenate([departures[:slots], departures])
     before = sliding_window_view(around, slots)[: len(departures)].mean(axis=1)
-    surprises = np.roll(departures - (1 - _LEVEL_KEPT) * before, -midnight)
+    surprises = np.roll(departures - _FORESEEN * before, -midnight)
     index = slots * np.arange(days)[:, None] + np.arange((PATH_DAYS + 1) * slots)
     paths: Floats = surprises.take(index, mode="wrap")
     return paths

@@ -1,0 +1,92 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from custom_components.dynamic_storage.engine.backtest import backtest
+from custom_components.dynamic_storage.engine.battery import Grid
+from custom_components.dynamic_storage.engine.bill.solar import SolarLimit, best_limit
+from custom_components.dynamic_storage.engine.hindsight.optimum import optimise
+from custom_components.dynamic_storage.engine.inputs import Settings, Strategy
+from custom_components.dynamic_storage.engine.series import DAY
+
+from ..made_up import NEW_YEAR, records_of
+from ..scenes import ALL_MODES, BATTERY
+
+SUN = np.array([0] * 7 + [2, 3, 4, 5, 6, 6, 5, 4, 3, 2] + [0] * 7, float)
+EXPORTING = replace(BATTERY, modes=ALL_MODES)
+
+
+def replay(grid, price=0.3, export_price=0.1, load=0.5, pv=SUN, battery=BATTERY, **settings):
+    """Two days, after four like them."""
+    columns = (np.resize(np.asarray(it, float), 6 * 24) for it in (price, load, export_price, pv))
+    settings = Settings(battery, grid, **settings)
+    return backtest(records_of(*columns), settings, start=NEW_YEAR + 4 * DAY, published_at=0)
+
+
+def at_noon(value, otherwise):
+    return np.where((np.arange(24) >= 10) & (np.arange(24) < 15), value, otherwise)
+
+
+@pytest.mark.parametrize(
+    ("price", "export_price", "limit"),
+    [
+        (0.2, 0.0, SolarLimit.NONE),
+        (0.2, -0.01, SolarLimit.NO_EXPORT),
+        (-0.01, -0.2, SolarLimit.OFF),
+        (-0.01, 0.1, SolarLimit.NONE),
+        (-0.5, 0.1, SolarLimit.OFF),
+    ],
+)
+def test_the_limit_that_costs_least(price, export_price, limit):
+    assert best_limit(price, export_price, load=1, solar=4) is limit
+
+
+def test_nothing_is_exported_at_a_price_below_zero():
+    prices = {"export_price": at_noon(-0.1, 0.05), "battery": EXPORTING}
+    free, curtailed = replay(Grid(), **prices), replay(Grid(curtail=True), **prices)
+    negative = curtailed.records.export_price < 0
+    assert not free.curtailed_kwh.any()
+    assert free.grid_kwh[negative].min() < -1
+    assert curtailed.grid_kwh[negative] == pytest.approx(0, abs=1e-9)
+    assert not curtailed.curtailed_kwh[~negative].any()
+    assert curtailed.bill < free.bill - 2
+
+
+def test_solar_stops_and_the_grid_fills_the_battery_when_importing_pays():
+    trace = replay(Grid(curtail=True), at_noon(-0.1, 0.3), at_noon(-0.3, 0.05))
+    paid = trace.records.price < 0
+    assert trace.curtailed_kwh[paid] == pytest.approx(trace.records.pv_kwh[paid])
+    assert trace.grid_kwh[paid].sum() > 2 * 8
+
+
+def test_room_is_kept_for_solar_that_would_be_clipped():
+    grid = Grid(inverter_limit_kw=3)
+    plain, planned = replay(grid, strategy=Strategy.SELF_CONSUMPTION), replay(grid)
+    assert plain.curtailed_kwh.sum() > 2 * 10
+    # Of the day's 12 kWh above the limit, the battery has room for what the night has used.
+    assert planned.curtailed_kwh[24:].sum() < 12 - 7
+    best = optimise(planned.records, BATTERY, grid).bill
+    assert planned.bill - best < 0.1 * (plain.bill - best)
+
+
+def test_solar_and_discharge_share_the_inverter():
+    dear = np.where(np.arange(24) == 16, 0.9, 0.1)
+    trace = replay(Grid(inverter_limit_kw=3), dear + 0.2, dear, at_noon(4, 0.5), battery=EXPORTING)
+    delivered = trace.records.load_kwh - trace.grid_kwh
+    assert delivered.max() == pytest.approx(3)
+    assert (trace.curtailed_kwh <= trace.records.pv_kwh).all()
+    assert not trace.curtailed_kwh[trace.records.pv_kwh <= 3].any()
+
+
+def test_bought_energy_is_not_sold_if_the_scheme_forbids_it():
+    evening = np.where(np.arange(24) == 19, 0.6, 0.02)
+    prices = {"price": np.repeat([0.05, 0.7], [4, 20]), "export_price": evening, "load": 0.2}
+    free = replay(Grid(), pv=0, battery=EXPORTING, **prices)
+    dark, sunny = (
+        replay(Grid(export_solar_only=True), pv=pv, battery=EXPORTING, **prices) for pv in (0, SUN)
+    )
+    assert free.grid_kwh.min() < -4
+    assert dark.grid_kwh.min() > -1e-9
+    assert dark.level_kwh.max() < 5, "it buys for the house alone"
+    assert sunny.grid_kwh[[19, 43]].max() < -4
