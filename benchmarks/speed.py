@@ -94,7 +94,7 @@ class Case:
     def snapshots(self, *, published: bool = False, negative: bool | None = None) -> list[Snapshot]:
         """Return moments across the seasons, with only the current price known, or all.
 
-        `negative` picks those with an export price below zero in the next six hours, or none in sight.
+        `negative` picks those with an export price below zero in six hours, or none in sight.
         """
         starts, seconds = self.records.start, self.settings().slot_seconds
         first, last = starts.searchsorted([starts[0] + 30 * DAY, starts[-1] - 3 * DAY])

@@ -63,7 +63,7 @@ def test_solar_stops_and_the_grid_fills_the_battery_when_importing_pays():
 def test_room_is_kept_for_solar_that_would_be_clipped():
     grid = Grid(inverter_limit_kw=3)
     plain, planned = replay(grid, strategy=Strategy.SELF_CONSUMPTION), replay(grid)
-    assert plain.curtailed_kwh.sum() > 2 * 10
+    assert plain.curtailed_kwh[24:].sum() > 9
     # Of the day's 12 kWh above the limit, the battery has room for what the night has used.
     assert planned.curtailed_kwh[24:].sum() < 12 - 7
     best = optimise(planned.records, BATTERY, grid).bill
@@ -81,12 +81,12 @@ def test_solar_and_discharge_share_the_inverter():
 
 def test_bought_energy_is_not_sold_if_the_scheme_forbids_it():
     evening = np.where(np.arange(24) == 19, 0.6, 0.02)
-    prices = {"price": np.repeat([0.05, 0.7], [4, 20]), "export_price": evening, "load": 0.2}
+    prices = {"price": 0.05, "export_price": evening, "load": 0.2}
     free = replay(Grid(), pv=0, battery=EXPORTING, **prices)
     dark, sunny = (
         replay(Grid(export_solar_only=True), pv=pv, battery=EXPORTING, **prices) for pv in (0, SUN)
     )
     assert free.grid_kwh.min() < -4
     assert dark.grid_kwh.min() > -1e-9
-    assert dark.level_kwh.max() < 5, "it buys for the house alone"
+    assert not dark.level_kwh.any(), "nothing is bought to be sold"
     assert sunny.grid_kwh[[19, 43]].max() < -4

@@ -128,7 +128,8 @@ class Month:
             bends.sort()
             billed = self._billed(bends, bends, bends) + 1e-9 * bends
             at_edges = np.interp(edges, billed, bends) / margin
-        at_edges = at_edges[(lowest < at_edges) & (at_edges < top)]
+        at_edges = at_edges[: at_edges.searchsorted(top) + 1]
+        at_edges = at_edges[lowest < at_edges]
         if margin > 1:
             near = np.outer(at_edges, (0.85, 1, 1.15)).ravel()
             caps = np.append(near[near > lowest], [lowest, max(top, near.max(initial=0))])
@@ -138,7 +139,7 @@ class Month:
         elif len(at_edges) and not charge.table[0].per_kw and lowest < edges[0]:
             lowest = float(at_edges[0])
         spread = (np.arange(_CANDIDATES) / (_CANDIDATES - 1)) ** 2.5
-        return np.unique(np.append(lowest + (top - lowest) * spread, at_edges))
+        return np.unique(np.append(lowest + max(top - lowest, 0.1) * spread, at_edges))
 
     @property
     def _margin(self) -> float:

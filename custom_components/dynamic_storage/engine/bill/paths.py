@@ -53,7 +53,7 @@ class Paths:
         hours = (bounds[1:] - bounds[:-1]) / HOUR
         drawn = np.interp(bounds, edges, np.append(0, net_kwh.cumsum()))
         first = int(local[0]) % DAY // seconds
-        net = habits.surprises_kw[:, first : first + count]
+        net = habits.surprises_kw[:, first : first + count] * (not snapshot.load_is_known)
         net = net + (drawn[1:] - drawn[:-1]) / np.maximum(hours, 1e-9)
         weights = charge.weights(local) * (local < month.stop * DAY) * (hours > 0)
 
