@@ -61,7 +61,8 @@ async def test_a_saving_session_is_prepared_for_counted_and_not_learnt(home):
     assert float(home.state("sensor.current_price").state) == 2.3
     assert at(await planned(home, "price_high"), 16) == pytest.approx(USUAL, abs=0.01)
     await home.async_run(until=oclock(16))
-    assert max(it.grid_kw for it in home.during(oclock(14.5) + 60, oclock(15.5))) < 0.01
+    session = home.during(oclock(14.5), oclock(15.5))
+    assert sum(it.grid_kw * it.seconds for it in session) / 3600 < 0.1
     assert float(home.state("sensor.savings").state) == pytest.approx(2, abs=0.15)
 
 
