@@ -1,11 +1,14 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from custom_components.dynamic_storage.engine.battery import Battery
+from custom_components.dynamic_storage.engine.battery import Battery, Grid, Mode
+from custom_components.dynamic_storage.engine.bill.charges import PeakCharge, Step
 from custom_components.dynamic_storage.engine.comparison import compare
 from custom_components.dynamic_storage.engine.inputs import Settings, Strategy
+from custom_components.dynamic_storage.engine.loads.sessions import Session
 from custom_components.dynamic_storage.engine.period import Period
 
 from .made_up import NEW_YEAR, ending_at_noon, records_of, two_rate_days
@@ -81,3 +84,22 @@ def test_the_training_window_gives_way_to_a_short_history(days, history, coverag
 def test_a_period_without_slots_is_refused(days, start):
     with pytest.raises(ValueError, match="no slot"):
         compare(two_rate_days(days), SETTINGS, PLAIN, start=start)
+
+
+@pytest.mark.parametrize("solar_only", [False, True])
+def test_no_strategy_beats_hindsight_on_the_whole_bill(solar_only):
+    rng, hour = np.random.default_rng(2), np.arange(96)
+    price = 0.1 + 0.12 * np.cos(hour * np.pi / 12) + rng.normal(0, 0.03, 96)
+    sun = (-6 * np.cos(hour * np.pi / 12)).clip(0)
+    records = records_of(price, rng.gamma(2, 0.6, 96), price - 0.03, sun)
+    start = NEW_YEAR + 3 * DAY
+    records = replace(records, sessions=(Session(start + 7200, start + 50400, 12, 4),))
+    charge = PeakCharge((Step(0, 0.5), Step(2, 1), Step(5, 2, 0.3)))
+    grid = Grid(8, 5, 4, curtail=True, export_solar_only=solar_only, peak_charges=(charge,))
+    battery = Battery(8, charge_kw=4, discharge_kw=4, efficiency=0.9, modes=frozenset(Mode))
+    known = {"start": start, "known_load": True, "published_at": 0}
+    result = compare(records, Settings(battery, grid), [Strategy.ADAPTIVE], **known)
+    bills = result.split()
+    assert bills["adaptive"].total == pytest.approx(result.traces[Strategy.ADAPTIVE].bill)
+    assert bills["hindsight"].total == pytest.approx(result.hindsight.bill)
+    assert min(bills, key=lambda name: bills[name].total) == "hindsight"

@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from custom_components.dynamic_storage.engine.battery import Battery
+from custom_components.dynamic_storage.engine.battery import Battery, Grid
+from custom_components.dynamic_storage.engine.bill.charges import PeakCharge, Step
 from custom_components.dynamic_storage.engine.inputs import Settings, Strategy
+from custom_components.dynamic_storage.engine.loads.sessions import Session
 from custom_components.dynamic_storage.engine.sizing import size_battery
 
 from .made_up import NEW_YEAR, ending_at_noon, records_of, two_rate_days
@@ -86,3 +90,26 @@ def test_energy_left_in_store_is_refunded_on_request(refund_left, saving):
 def test_impossible_terms_are_refused(wrong):
     with pytest.raises(ValueError, match="the cost must"):
         size(**wrong)
+
+
+PER_KW = PeakCharge((Step(0, 0, 4),))
+
+
+@pytest.mark.parametrize(("first_day", "days"), [(0, 59), (0, 7), (28, 7)])
+@pytest.mark.parametrize(("per_day", "times"), [(False, 12), (True, 365.25)])
+def test_peak_charges_are_scaled_to_a_year_by_their_own_period(first_day, days, per_day, times):
+    load = np.tile(np.where(np.arange(24) == 18, 6.0, 0.0), first_day + days)
+    records = records_of(np.full(len(load), 0.2), load).since(NEW_YEAR + first_day * 86400)
+    settings = Settings(Battery(1), Grid(peak_charges=(replace(PER_KW, per_day=per_day),)))
+    sizing = size_battery(records, settings, cost_per_kwh=1, years=10, capacities=[2])
+    (point,) = sizing.curves[0].points
+    assert point.yearly_saving == pytest.approx(point.yearly_peak_saving)
+    assert point.yearly_saving == pytest.approx(2 * 4 * times)
+
+
+def test_a_battery_is_not_credited_with_what_a_waiting_load_saves():
+    evening = NEW_YEAR + 18 * 3600
+    records = replace(two_rate_days(2), sessions=(Session(evening, evening + 12 * 3600, 20, 7),))
+    sizing = size_battery(records, Settings(Battery(1)), cost_per_kwh=1, years=10, capacities=[2])
+    assert sizing.bill_no_battery == pytest.approx(4.8 + 20 * 0.3)
+    assert sizing.curves[0].points[0].saving == pytest.approx(2 * 2 * 0.2, abs=1e-4)

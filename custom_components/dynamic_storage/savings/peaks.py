@@ -52,7 +52,7 @@ class PeakSavings:
         """Give the references energy that a load has just taken, at the time they would have."""
         if self._is_charged(settings):
             first = settings.clock.floor(max(at_once.start, now - OPEN_DAYS * DAY), self._seconds)
-            starts = np.arange(first, max(at_once.end, first + 1), self._seconds)
+            starts = np.arange(first, min(at_once.end, int(now) + DAY), self._seconds)
             shares = at_once.most_kwh(starts, starts + self._seconds)
             for start, kwh in zip(starts.tolist(), shares.tolist(), strict=True):
                 self._row(settings.clock, start)[MOVED] += kwh
