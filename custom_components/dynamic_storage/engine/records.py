@@ -60,5 +60,8 @@ class Records:
     def slots(self, first: int, last: int) -> Records:
         """Return the slots from one to before another, without the flexible loads."""
         columns = {it.name: getattr(self, it.name) for it in fields(self)}
-        cut = {name: it[first:last] for name, it in columns.items() if isinstance(it, np.ndarray)}
-        return Records(**columns | cut | {"sessions": ()})
+        for name, column in columns.items():
+            if isinstance(column, np.ndarray):
+                columns[name] = column[first:last]
+        columns["sessions"] = ()
+        return Records(**columns)

@@ -71,7 +71,8 @@ class PeakSavings:
         since = until - (OPEN_DAYS + 1) * DAY
         self._rows = {start: row for start, row in self._rows.items() if start >= since}
         imports = self._imports(metered, since, until)
-        peaks, booked = {}, {}
+        peaks: dict[str, dict[int, list[float]]] = {}
+        booked: dict[str, list[float]] = {}
         for key, charge in {_metering(it): it for it in charges}.items():
             known = self._peaks.get(key, {}).items()
             peaks[key] = days = {day: kw for day, kw in known if day > today - KEPT_DAYS}

@@ -81,7 +81,7 @@ def on_tariff(
         for name, it in (("current", current), ("other", other))
     }
     records, start = histories["current"].latest(days)
-    result = Period(records.since(start)).as_dict() | {"tariffs": []}
+    result: Result = Period(records.since(start)).as_dict() | {"tariffs": []}
     stages = Stages(progress, len(histories))
     for name, history in histories.items():
         tell(result)

@@ -71,7 +71,10 @@ def async_setup_what_if(hass: HomeAssistant) -> None:
         "what_if/cancel": (_async_cancel, {}),
     }
     for name, (handler, schema) in commands.items():
-        common = {"type": f"{DOMAIN}/{name}", probatio.Optional(ATTR_CONFIG_ENTRY_ID): str}
+        common: dict[Any, Any] = {
+            "type": f"{DOMAIN}/{name}",
+            probatio.Optional(ATTR_CONFIG_ENTRY_ID): str,
+        }
         command = websocket_command(common | schema)(async_response(_answering(handler)))
         websocket_api.async_register_command(hass, command)
 

@@ -49,7 +49,8 @@ class OtherTariff:
     def needs_holidays(self) -> bool:
         """Whether holidays make a difference."""
         windows = (window for charge in self.charges or () for window, _ in charge.windows)
-        return any(it.needs_holidays for it in (self.terms.timetable, self.typed, *windows))
+        in_prices = self.terms.timetable.needs_holidays or self.typed.needs_holidays
+        return in_prices or any(window.needs_holidays for window in windows)
 
     def applied(self, history: History, market: Quotes, holidays: frozenset[date]) -> History:
         """Return the history as it would have been billed. Too much for the event loop."""

@@ -63,12 +63,12 @@ def solve_jointly(
     caps = [peak.caps_kwh(values) for peak in peaks]
     cap_kwh = np.min([program.most[flows.of["import"]], *caps], axis=0)
     course = _real_course(window, flows.course(values), cap_kwh)
-    leaning, bound, cost = values, program.cost @ values, np.inf
+    leaning, bound, cost = values, float(program.cost @ values), np.inf
     for _ in range(MOST_TURNS):
         zeros = _at_rest(flows, rivals, course, leaning)
         if (best := program.solve(zeros)) is None:
             break
-        course, before, cost = flows.course(best), cost, program.cost @ best
+        course, before, cost = flows.course(best), cost, float(program.cost @ best)
         if min(before - cost, cost - bound) < LEAST_GAIN * len(window.records):
             break
         # A flow that was open and went unused gives its rival a turn.

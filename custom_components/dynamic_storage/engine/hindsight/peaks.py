@@ -106,11 +106,13 @@ class MonthlyPeak:
         spare_kw = values[self._threshold] + values[self._above] - self._interval_kw(values)
         spare = np.full(len(self._imports), np.inf)
         np.minimum.at(spare, self._slot, spare_kw[self._row].clip(0) / self._rate)
-        return values[self._imports] + spare
+        caps: Floats = values[self._imports] + spare
+        return caps
 
     def _interval_kw(self, values: Floats) -> Floats:
         kw = self._factor * values[self._imports[self._slot]]
-        return self._settled_kw + np.bincount(self._row, kw, len(self._settled_kw))
+        total: Floats = np.add(self._settled_kw, np.bincount(self._row, kw, len(self._settled_kw)))
+        return total
 
 
 def _is_convex(charge: PeakCharge) -> bool:
