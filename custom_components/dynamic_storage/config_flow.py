@@ -6,15 +6,17 @@ from typing import Any, override
 
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
+    SOURCE_USER,
     ConfigEntry,
     ConfigFlow,
     ConfigFlowResult,
     ConfigSubentryFlow,
+    FlowType,
     OptionsFlowWithReload,
 )
 from homeassistant.core import callback
 
-from .const import DOMAIN, PAGE_URL
+from .const import DOMAIN
 from .flow.battery import BatterySteps
 from .flow.form import Answers, as_text
 from .flow.further import FurtherBatteryFlow
@@ -26,6 +28,7 @@ from .flow.prices import refusing_price_errors
 from .flow.set_up import SetUpSteps
 from .flow.solar import SolarSteps
 from .flow.weather import WeatherSteps
+from .frontend import page_path
 from .prices import SourceConfig, Tariff, async_probe
 from .settings import DATA_PARTS, ENTRY_VERSION, OPTION_PARTS, has_battery
 
@@ -64,9 +67,8 @@ class DynamicStorageConfigFlow(SetUpSteps, ConfigFlow, domain=DOMAIN):
 
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask which connection to change."""
-        return self.async_show_menu(
-            step_id="reconfigure", menu_options=["source", "home", "control"]
-        )
+        topics = ["source", "home", *(["control"] if self.has_battery else [])]
+        return self.async_show_menu(step_id="reconfigure", menu_options=topics)
 
     @override
     async def async_topic_done(self, topic: str) -> ConfigFlowResult:
@@ -84,10 +86,20 @@ class DynamicStorageConfigFlow(SetUpSteps, ConfigFlow, domain=DOMAIN):
         self._async_abort_entries_match(self.accepted)
         return self.async_create_entry(
             title=self._free_title(),
-            description_placeholders={"page": PAGE_URL},
+            description_placeholders={"page": f"/{page_path(self.hass)}"},
             data=self.updated({}, DATA_PARTS),
             options=self.updated({}, OPTION_PARTS),
         )
+
+    @override
+    async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
+        """Without a battery, there is nothing to plan until the first load is added."""
+        if self.first_load:
+            flow = await self.hass.config_entries.subentries.async_init(
+                (result["result"].entry_id, self.first_load), context={"source": SOURCE_USER}
+            )
+            result["next_flow"] = FlowType.CONFIG_SUBENTRIES_FLOW, flow["flow_id"]
+        return result
 
     def _free_title(self) -> str:
         taken = {entry.title for entry in self._async_current_entries()}
@@ -132,9 +144,8 @@ class DynamicStorageOptionsFlow(
 
     async def async_step_init(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask what to change."""
-        return self.async_show_menu(
-            step_id="init", menu_options=["battery", "prices", "peaks", "solar", "weather"]
-        )
+        topics = ["battery" if self.has_battery else "planning", "prices", "peaks", "solar"]
+        return self.async_show_menu(step_id="init", menu_options=[*topics, "weather"])
 
     @override
     async def async_topic_done(self, topic: str) -> ConfigFlowResult:

@@ -5,5 +5,4 @@ from typing import Final
 
 DOMAIN: Final = "dynamic_storage"
 EVENT_DECISION: Final = f"{DOMAIN}_decision"
-PAGE_URL: Final = "/dynamic-storage"
 LOGGER: Final = logging.getLogger(__package__)

@@ -8,8 +8,9 @@ from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
-from .const import DOMAIN, PAGE_URL
+from .const import DOMAIN
 from .coordinator import DynamicStorageCoordinator
+from .frontend import page_path
 
 
 class DynamicStorageEntity(CoordinatorEntity[DynamicStorageCoordinator]):
@@ -26,7 +27,7 @@ class DynamicStorageEntity(CoordinatorEntity[DynamicStorageCoordinator]):
         self._attr_unique_id = f"{entry.entry_id}_{description.key}"
         self._attr_translation_key = description.key
         self._attr_device_info = DeviceInfo(
-            configuration_url=f"homeassistant:/{PAGE_URL}",
+            configuration_url=f"homeassistant://{page_path(coordinator.hass)}",
             entry_type=DeviceEntryType.SERVICE,
             identifiers={(DOMAIN, entry.entry_id)},
             manufacturer="Dynamic Storage",

@@ -3,71 +3,103 @@
 import re
 from pathlib import Path
 
+import pytest
 from playwright.async_api import expect
 
 from scripts.sandbox.client import wait_for
 from scripts.sandbox.instance import complaints
 
-HASS = "document.querySelector('home-assistant').hass"
+from .user import HASS
+
+SUPPORTED_HOME = Path(__file__).with_name("supported_home.yaml").read_text()
 
 
-async def log_in(page, demo):
-    await page.goto(f"{demo['url']}/config/integrations/dashboard")
-    await page.locator("input[name=username]").fill(demo["username"])
-    await page.locator("input[name=password]").fill(demo["password"])
-    await page.keyboard.press("Enter")
+@pytest.fixture
+async def supported_home(demo, client):
+    """Beside the demo's battery: a supported one with solar, a price list and a phone."""
+    configuration = Path(demo["log"]).with_name("configuration.yaml")
+    if SUPPORTED_HOME not in (before := configuration.read_text()):
+        configuration.write_text(f"{before}\n{SUPPORTED_HOME}")
+        await client.call("template.reload")
 
 
-async def choose_prices(page, demo):
-    dialog = page.locator("dialog-data-entry-flow")
-    submit = dialog.get_by_role("button", name=re.compile("Submit|Next"))
-    await page.get_by_role("button", name="Add integration").click()
-    await page.locator("dialog-add-integration input").first.fill("Dynamic Storage")
-    await page.locator("dialog-add-integration").get_by_text("Dynamic Storage", exact=True).click()
+async def test_a_supported_battery_takes_three_screens_and_ends_on_the_page(
+    supported_home, user, page, demo
+):
+    """This one does not tell its size or its power, so that all there is to ask is asked."""
+    await user.add_integration()
+    await page.evaluate("window.neverReloaded = true")
+    await user.sees("Spot price")
+    await user.type("Fees per kWh", 0.08)
+    await user.type("VAT", 10)
+    await user.screenshot()
+    await user.go_on()
 
-    await dialog.get_by_text("ComEd Hourly Pricing").first.click()
-    await submit.click()
-    await dialog.get_by_text("Connection", exact=True).click()
-    await dialog.locator("ha-selector-text input").fill(demo["comed_url"])
-    await submit.click()
-    await dialog.get_by_text("Yes, continue").first.click()
+    for reading in (
+        "Sungrow SH",
+        "62 %",
+        "-0.9 kW",
+        "0.6 kW",
+        "1.5 kW",
+        re.compile(r"You pay now: 0\.(22|33)00 USD"),
+    ):
+        await user.sees(reading)
+    await user.screenshot()
+    await user.type("Usable capacity", 9.6)
+    await user.type("Battery power", 5)
+    await user.type("Fixed export price", 0.05)
+    await user.go_on()
+
+    await user.sees("Open Dynamic Storage")
+    await user.screenshot()
+    assert user.screens == ["prices", "summary", "create_entry"]
+    assert len(user.values) == 5
+    await user.dialog.get_by_role("link", name="Open Dynamic Storage").click()
+    await expect(page.locator("dynamic-storage-page .headline")).to_be_visible()
+    await expect(user.dialog.get_by_role("dialog")).to_have_count(0)
+    await expect(page.locator("ha-sidebar").get_by_text("Dynamic Storage")).to_be_visible()
+    assert await page.evaluate("window.neverReloaded")
+    assert complaints(Path(demo["log"])) == []
 
 
-async def walk_the_config_flow(page, demo):
-    dialog = page.locator("dialog-data-entry-flow")
-    submit = dialog.get_by_role("button", name=re.compile("Submit|Next"))
+async def set_up_by_hand(user, demo):
+    """With a wrong turn on the way."""
+    await user.add_integration()
+    await user.go_back()
+    await user.tick("with a charge or a discharge switch")
+    await user.choose("Price source", "ComEd Hourly Pricing")
+    await user.screenshot()
+    await user.go_on()
 
-    async def click(text):
-        await dialog.get_by_text(text).first.click()
+    picker = await user.open_picker("Battery level")
+    await expect(picker.get_by_text("Pixel battery")).to_be_visible()
+    await expect(picker.get_by_text(re.compile("humidity|House load"))).to_have_count(0)
+    await picker.get_by_text("Pixel battery").click()
+    await expect(picker).to_have_count(0)
+    await user.pick("House load", "House load")
+    await user.go_on()
+    await user.sees("looks like the battery of a phone")
+    await user.screenshot()
+    await user.pick("Battery level", "Battery level")
+    await user.go_on()
 
-    async def pick(label, entity):
-        await (
-            dialog.locator("ha-selector-entity")
-            .filter(has_text=label)
-            .first.locator("ha-picker-field")
-            .click()
-        )
-        picker = page.locator("ha-picker-combo-box")
-        await picker.locator("input").fill(demo["entities"][entity])
-        name = await page.evaluate(
-            f"id => {HASS}.states[id].attributes.friendly_name", demo["entities"][entity]
-        )
-        await picker.get_by_text(name, exact=True).first.click()
-        await expect(picker).to_have_count(0)
-
-    await choose_prices(page, demo)
-    await pick("Battery level", "level")
-    await pick("House load", "load")
-    await submit.click()
-    await dialog.locator("ha-selector-number input").first.fill("13.5")
-    await submit.click()
-
-    await click("A charge and a discharge switch")
-    await pick("Charge switch", "charge")
-    await pick("Discharge switch", "discharge")
-    await click("Lets the battery cover the house")
-    await submit.click()
-    await dialog.get_by_role("button", name=re.compile("finish", re.I)).click()
+    await user.pick("Charge switch", "Battery grid charging")
+    await user.go_back()
+    await user.go_on()
+    await user.pick("Discharge switch", "Battery discharging")
+    await user.tick("Lets the battery cover the house")
+    await user.go_on()
+    await user.open_section("Connection")
+    await user.type("Base URL", demo["comed_url"], "text")
+    await user.go_on()
+    await user.type("Usable capacity", 13.5)
+    await user.type("Battery power", 5)
+    await user.sees("charge \N{CHECK MARK}")  # The switch from before going back.
+    await user.go_on()
+    await user.dialog.get_by_role("button", name=re.compile("finish", re.I)).click()
+    await expect(
+        user.page.locator("ha-config-device-page a[href='/dynamic-storage']")
+    ).to_be_visible()
 
 
 async def add_the_card_from_the_picker(page, demo):
@@ -94,12 +126,13 @@ async def add_the_card_from_the_picker(page, demo):
     await expect(page.locator("hui-view dynamic-storage-card")).to_be_visible()
 
 
-async def test_from_the_config_flow_to_a_card_that_explains_the_plan(page, demo):
+async def test_another_battery_is_set_up_by_hand_and_the_card_explains_its_plan(
+    supported_home, user, page, demo
+):
     def state(key):
         return page.evaluate(f"{HASS}.states['sensor.dynamic_storage_{key}'].state")
 
-    await log_in(page, demo)
-    await walk_the_config_flow(page, demo)
+    await set_up_by_hand(user, demo)
     await add_the_card_from_the_picker(page, demo)
     requested = []
     page.on("request", lambda request: requested.append(request.url))
@@ -114,11 +147,12 @@ async def test_from_the_config_flow_to_a_card_that_explains_the_plan(page, demo)
 
     # A new price may arrive at any time, which the card takes a few seconds to follow.
     async def agrees_with_the_sensors():
-        decision, price = (await card.locator(".tooltip b").all_inner_texts())[:2]
+        price, *others = await card.locator(".tooltip b").all_inner_texts()
+        decision = (await state("decision")).replace("discharge", "normal mode")
         difference = float(price.replace("$", "")) - float(await state("current_price"))
-        return decision.lower().startswith(await state("decision")) and abs(difference) < 0.001
+        return decision.capitalize() in others and abs(difference) < 0.001
 
-    await card.get_by_role("slider").focus()
+    await card.get_by_role("slider").first.focus()
     await wait_for("the card to show the sensors' decision and price", agrees_with_the_sensors)
 
     await page.evaluate(
@@ -128,7 +162,7 @@ async def test_from_the_config_flow_to_a_card_that_explains_the_plan(page, demo)
     await expect(card.get_by_text("Would have saved")).to_have_count(0)
 
     await card.get_by_text("Compare strategies").click()
-    await card.get_by_role("button", name="Run backtest").click()
+    await card.get_by_role("button", name="Compare", exact=True).click()
     await expect(card.get_by_role("row", name="Adaptive (in use)")).to_contain_text("$")
 
     assert any(url.endswith("/card.js") for url in requested)

@@ -1,19 +1,15 @@
 """A battery of the real battery_sim is picked from the list, tested and driven."""
 
 import os
-import re
 import time
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from aiohttp import ClientError, ClientSession
-from playwright.async_api import expect
+from aiohttp import ClientError
 
-from scripts.sandbox.client import Client, SandboxError, wait_for
+from scripts.sandbox.client import SandboxError, wait_for
 from scripts.sandbox.instance import complaints
-
-from .test_new_user import choose_prices, log_in
 
 CHECKOUT = os.environ.get("BATTERY_SIM")
 SOURCE = Path(CHECKOUT or "", "custom_components", "battery_sim").absolute()
@@ -32,45 +28,41 @@ pytestmark = pytest.mark.skipif(
 
 
 @pytest.fixture
-async def client(demo, socket_enabled):
+async def battery_sim(demo, client):
     """The demo's Home Assistant, restarted with battery_sim, and with a battery made in it."""
     link = Path(demo["log"]).with_name("custom_components") / "battery_sim"
     link.symlink_to(SOURCE)
     link.with_name("__init__.py").touch()  # Otherwise the repository's folder of that name wins.
-    async with ClientSession() as session:
-        client = Client(session, demo["url"], demo["token"])
 
-        async def offers_the_flow():
-            with suppress(ClientError, SandboxError):
-                if (await client.get("config"))["state"] == "RUNNING":
-                    return await client.post("config/config_entries/flow", {"handler": link.name})
-            return None
-
+    async def offers_the_flow():
         with suppress(ClientError, SandboxError):
-            await client.call("homeassistant.restart")
-        flow = await wait_for("battery_sim to be loaded", offers_the_flow, 180)
-        answers = [{"battery": "Custom"}, BATTERY]
-        for way in ("import", "export"):
-            await client.post(f"states/sensor.grid_{way}", {"state": 100, "attributes": METER})
-            answers += [{"next_step_id": f"add_{way}_meter"}, {"sensor_id": f"sensor.grid_{way}"}]
-            answers += [{"next_step_id": "no_tariff_info"}]
-        for answer in [*answers, {"next_step_id": "all_done"}]:
-            await client.post(f"config/config_entries/flow/{flow['flow_id']}", answer)
-        yield client
+            if (await client.get("config"))["state"] == "RUNNING":
+                return await client.post("config/config_entries/flow", {"handler": link.name})
+        return None
+
+    with suppress(ClientError, SandboxError):
+        await client.call("homeassistant.restart")
+    flow = await wait_for("battery_sim to be loaded", offers_the_flow, 180)
+    answers = [{"battery": "Custom"}, BATTERY]
+    for way in ("import", "export"):
+        await client.post(f"states/sensor.grid_{way}", {"state": 100, "attributes": METER})
+        answers += [{"next_step_id": f"add_{way}_meter"}, {"sensor_id": f"sensor.grid_{way}"}]
+        answers += [{"next_step_id": "no_tariff_info"}]
+    for answer in [*answers, {"next_step_id": "all_done"}]:
+        await client.post(f"config/config_entries/flow/{flow['flow_id']}", answer)
 
 
-async def test_a_battery_is_picked_by_name_tested_and_driven(page, demo, client, tmp_path):
-    dialog = page.locator("dialog-data-entry-flow")
-    await log_in(page, demo)
-    await choose_prices(page, demo)
-    for screen, (text, button) in enumerate(
-        [("Simulated battery: Shed", "Next"), ("50 %", "Next"), ("Usable capacity", "Submit")]
-    ):
-        await expect(dialog.get_by_text(text).first).to_be_visible()
-        await expect(dialog.locator("ha-selector-entity")).to_have_count(0)
-        await page.screenshot(path=tmp_path / f"{screen}.png", animations="disabled")
-        await dialog.get_by_role("button", name=button).click()
-    await dialog.get_by_role("button", name=re.compile("finish", re.I)).click()
+async def test_a_battery_is_picked_by_name_tested_and_driven(battery_sim, user, demo, client):
+    await user.add_integration()
+    await user.sees("Simulated battery: Shed")
+    await user.choose("Price source", "ComEd Hourly Pricing")
+    await user.go_on()
+    await user.open_section("Connection")
+    await user.type("Base URL", demo["comed_url"], "text")
+    await user.go_on()
+    await user.sees("50 %")
+    await user.go_on()
+    assert user.screens == ["user", "prices", "summary", "create_entry"]
 
     async def shows(entity_id, expected):
         async def look():

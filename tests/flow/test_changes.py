@@ -41,8 +41,8 @@ async def test_a_section_that_is_not_sent_stays_as_it_was(dialog):
 async def test_a_new_tariff_is_saved_only_once_its_price_is_accepted(dialog):
     entry = await dialog.add()
     await dialog.options(entry, "prices")
-    await dialog.submit(fee=12)
-    assert dialog.shown["price"] == "12.2000"
+    await dialog.submit(fee=1.2)
+    assert dialog.shown["price"] == "1.4000"
     assert settings(entry).tariff.fee == 0
 
     await dialog.choose("prices")

@@ -178,3 +178,9 @@ async def test_a_region_is_filled_in_only_if_the_country_has_one(
     hass.config.country = country
     await dialog.add(until="prices", user={"kind": kind})
     assert dialog.fields["region"]["description"]["suggested_value"] == (region or None)
+
+
+async def test_a_fee_in_cents_is_questioned(dialog):
+    await dialog.add("prices")
+    await dialog.submit(fee=12)
+    assert (dialog.errors, dialog.shown["detail"]) == ({"base": "doubt_export"}, "12")

@@ -9,7 +9,9 @@ from custom_components.dynamic_storage.engine.inputs import Strategy
 from custom_components.dynamic_storage.home.config import HomeConfig
 
 from .dialog import USUAL, settings
+from .feeds import serve
 
+SOLAR_HOME = USUAL["home"] | {"solar_entity": "sensor.solar"}
 ADVICE = {"battery": "advice"}
 
 
@@ -225,3 +227,83 @@ async def test_wear_is_asked_for_in_the_currency_of_the_prices(dialog, hass):
     hass.config.currency = "SEK"
     await dialog.add(until="battery")
     assert dialog.fields["wear_cost"]["selector"]["number"]["unit_of_measurement"] == "EUR/kWh"
+
+
+@pytest.mark.parametrize(
+    ("currency", "price", "wear_cost"),
+    [("EUR", 0.2, 0.02), ("NOK", 0.05, 0.2), ("HUF", 40, 8), ("MNT", 240, 20)],
+)
+async def test_the_wear_cost_follows_the_currency(dialog, hass, currency, price, wear_cost):
+    hass.states.async_set("sensor.price", price, {"unit_of_measurement": f"{currency}/kWh"})
+    assert settings(await dialog.add()).battery.wear_cost == wear_cost
+
+
+async def test_an_existing_entry_keeps_its_wear_cost(dialog, hass):
+    entry = await dialog.add()
+    hass.config_entries.async_update_entry(entry, options={"battery": {"capacity_kwh": 10}})
+    hass.states.async_set("sensor.price", 1, {"unit_of_measurement": "SEK/kWh"})
+    await dialog.options(entry, "battery")
+    await dialog.submit()
+
+    assert settings(entry).battery.wear_cost == 0.02
+
+
+async def test_only_a_solar_home_is_asked_what_export_earns(dialog):
+    await dialog.add("summary")
+    assert "export" not in dialog.fields
+    await dialog.add("summary", home=SOLAR_HOME)
+    assert dialog.filled_in == {}
+    await dialog.submit(capacity_kwh=10, power_kw=5)
+    assert dialog.errors == {"export_price": "export_required"}
+    await dialog.submit(export_price=8)
+    assert dialog.errors == {"export_price": "doubt_export"}
+    await dialog.submit(export_price=0.08)
+
+    assert settings(dialog.result["result"]).tariff.export_price == 0.08
+
+
+@pytest.mark.parametrize("export", ["market", "source"])
+async def test_export_may_follow_a_price(dialog, aioclient_mock, export):
+    serve(aioclient_mock)
+    await dialog.add("prices", user={"kind": "octopus"}, home=SOLAR_HOME)
+    await dialog.submit(region="C")
+    await dialog.submit(capacity_kwh=10, power_kw=5, export=export)
+
+    assert settings(dialog.result["result"]).tariff.export == export
+
+
+async def test_the_summary_names_what_has_gone_wrong_since(dialog, hass):
+    hass.states.async_set("weather.home", "sunny", {"temperature": 3, "temperature_unit": "°C"})
+    await dialog.add("summary", home=USUAL["home"] | {"level_entity": "sensor.stored"})
+    assert dialog.shown["temperature"] == "**3 °C** (home)"
+    await dialog.submit(capacity_kwh=5, power_kw=5)
+    assert dialog.errors == {"capacity_kwh": "capacity_below_level"}
+    hass.states.async_remove("sensor.load")
+    await dialog.submit(capacity_kwh=10)
+    assert dialog.errors == {"base": "entity_not_found"}
+
+
+@pytest.mark.parametrize("kind", ["flexible_load", "appliance"])
+async def test_a_home_without_a_battery_goes_on_to_its_first_load(dialog, hass, kind):
+    await dialog.add("prices", user={"battery": kind})
+    await dialog.submit()
+    assert (dialog.step, dialog.fields.keys()) == ("loads_summary", {"change"})
+    await dialog.submit()
+
+    entry, (_, flow_id) = dialog.result["result"], dialog.result["next_flow"]
+    assert hass.config_entries.subentries.async_get(flow_id)["handler"] == (entry.entry_id, kind)
+    assert not settings(entry).has_battery
+    assert entry.data.keys() == {"source", "home"}
+
+
+async def test_a_home_without_a_battery_is_not_asked_about_one_later(dialog):
+    entry = await dialog.add(user={"battery": "appliance"}, loads_summary={})
+    await dialog.options(entry, "planning")
+    await dialog.submit(import_limit_kw=9)
+    await dialog.reconfigure(entry, "home")
+    await dialog.submit(load_entity="sensor.load")
+
+    made = settings(entry)
+    assert (made.has_battery, made.grid, made.home.load) == (False, Grid(9), {"sensor.load": 1})
+    with pytest.raises(InvalidData):
+        await dialog.reconfigure(entry, "control")

@@ -8,6 +8,27 @@ from .feeds import serve
 from .test_loads import install
 
 
+async def show_peaks_and_solar(dialog, hass):
+    anchor = Imitation(hass, "huawei_solar").entries["sensor.storage_state_of_capacity"]
+    await dialog.add("summary", user={"battery": anchor})
+    await dialog.submit(export_price=0)
+    await dialog.submit(confirm=True)
+    entry = dialog.result["result"]
+    for method in ("entities", "actions"):
+        await dialog.options(entry, "solar")
+        await dialog.submit(method=method)
+    for _ in range(2):
+        await dialog.options(entry, "peaks")
+        await dialog.choose("peak_flanders")
+        await dialog.submit(yearly_per_kw=50)
+        if dialog.step:
+            await dialog.submit(meter_entities=["sensor.load"])
+    await dialog.options(entry, "peaks")
+    for option in dialog.result["menu_options"]:
+        await dialog.options(entry, "peaks")
+        await dialog.choose(option)
+
+
 async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, hass, aioclient_mock):
     serve(aioclient_mock, sites=("home", "shed"))
     await dialog.add("prices", user={"kind": "octopus"})
@@ -47,6 +68,14 @@ async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, hass, 
     home = entry.data["home"] | {"sums": {kind: {"sensor.load": 1} for kind in SUMS}}
     hass.config_entries.async_update_entry(entry, data=entry.data | {"home": home})
     await dialog.reconfigure(entry, "home")
+
+    await dialog.add("loads_summary", user={"battery": "appliance"})
+    await dialog.submit(change="home")
+    await dialog.submit(solar_entity="sensor.solar")
+    await dialog.submit(export_price=8)
+    await dialog.submit(confirm=True)
+    await dialog.options(dialog.result["result"], "planning")
+    await show_peaks_and_solar(dialog, hass)
 
     fields = [field for action in action_fields().values() for field in action.values()]
     in_actions = {path for field in fields for path in selector_texts(field["selector"])}

@@ -17,12 +17,19 @@ LOOPBACK_ONLY = [
 ]
 
 
+def find_chromium():
+    """Return the browser's path, or skip the test."""
+    return (
+        shutil.which("chromium")
+        or shutil.which("chromium-browser")
+        or pytest.skip("needs Chromium")
+    )
+
+
 @asynccontextmanager
 async def open_page(**options):
     """Yield a page. An uncaught error in one of the card's modules fails the test."""
-    executable = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not executable:
-        pytest.skip("needs Chromium")
+    executable = find_chromium()
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(executable_path=executable, args=LOOPBACK_ONLY)
         page = await browser.new_page(locale="en-US", service_workers="block", **options)

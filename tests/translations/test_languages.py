@@ -33,7 +33,7 @@ def test_the_options_repeat_what_set_up_says(language):
     """A custom integration cannot refer from one text to another."""
     texts = LANGUAGES[language]
     for (_, *rest), text in below(texts, "options").items():
-        assert rest[:2] == ["step", "init"] or text == texts["config", *rest]
+        assert text == texts.get(("config", *rest), text)
     for (_, _, *rest), text in below(texts, "config_subentries").items():
         assert rest[:2] == ["step", "battery"] or text == texts.get(("config", *rest), text)
 

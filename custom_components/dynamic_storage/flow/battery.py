@@ -9,7 +9,7 @@ from ..engine.inputs import LIVE_STRATEGIES
 from ..home.checks import async_check_home
 from ..home.config import HomeConfig
 from ..settings import BatteryOptions, PlanningOptions
-from .form import Answers, Form, choice, number
+from .form import Answers, Fields, Form, choice, number
 from .home import ANY_CAPACITY_KWH
 from .prices import TariffSteps
 from .steps import RefusedError
@@ -20,6 +20,12 @@ _BATTERY_FIELDS = {field.name for field in fields(BatteryOptions)}
 CAPACITY = number("kWh", (0.1, 900))
 POWER = number("kW", (0.05, 400))
 _PERCENT = number("%", (0, 100))
+_GRID: Fields = {"import_limit_kw": POWER, "export_limit_kw": number("kW", (0, 400))}
+_PLANNING: Fields = {
+    "strategy": choice("strategy", LIVE_STRATEGIES),
+    "training_days": number(within=(3, 365)),
+    "peak_percentile": _PERCENT,
+}
 
 
 def _form(currency: str) -> Form:
@@ -37,12 +43,8 @@ def _form(currency: str) -> Form:
                 "ceiling_percent": _PERCENT,
                 "wear_cost": number(f"{currency}/kWh", (0, 10_000)),
             },
-            "grid": {"import_limit_kw": POWER, "export_limit_kw": number("kW", (0, 400))},
-            "planning": {
-                "strategy": choice("strategy", LIVE_STRATEGIES),
-                "training_days": number(within=(3, 365)),
-                "peak_percentile": _PERCENT,
-            },
+            "grid": _GRID,
+            "planning": _PLANNING,
         },
         required={"capacity_kwh"},
     )
@@ -65,6 +67,17 @@ class BatterySteps(TariffSteps):
         return await self.async_ask(
             "battery", _form(self.currency), known, user_input, self._async_accept_battery
         )
+
+    async def async_step_planning(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """Ask for what a home without a battery needs of that screen."""
+
+        async def accept(answers: Answers) -> ConfigFlowResult:
+            self.accepted["planning"] = PlanningOptions.from_dict(answers).as_dict()
+            return await self.async_topic_done("planning")
+
+        form = Form({"import_limit_kw": POWER} | _PLANNING)
+        known = PlanningOptions().as_dict() | self.part("planning")
+        return await self.async_ask("planning", form, known, user_input, accept)
 
     async def _async_accept_battery(self, answers: Answers) -> ConfigFlowResult:
         answers = {"wear_cost": self.usual_wear_cost} | answers

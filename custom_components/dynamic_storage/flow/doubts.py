@@ -22,10 +22,12 @@ from ..home.dashboard import async_energy_sources
 from ..home.recorded import read_recorder
 from ..home.units import unit_of
 from ..home.wiring import Wiring
+from . import fits
 from .readings import present_kw
 
 # Less than this may be standby, or sensors that report at different moments.
 _CLEAR_KW = 0.3
+_NO_LOAD_KW = 0.02
 _NO_HOUSE_KW = 100
 _LOOK_BACK = 2 * DAY
 _MOVES_ABOUT = {"device_tracker", "lawn_mower", "lock", "vacuum"}
@@ -33,6 +35,8 @@ _GADGET = re.compile(
     r"(?<![a-z])(i?phone|smartphone|ipad|tablet|pixel|galaxy|watch|laptop|macbook|handy|telefoon)"
     r"(?![a-z])"
 )
+_BATTERY = re.compile("batter|akku|accu(?!m)")
+_HOUSE = re.compile("load|house|home|consum|verbrauch|haus|verbruik|huis")
 
 
 class Doubt(NamedTuple):
@@ -71,8 +75,10 @@ async def async_doubts(
     vouched = {it.entity_id for each in found.entities.values() for it in each} if found else set()
     wiring = Wiring.of(home, await async_energy_sources(hass))
     battery = home.battery_power or wiring.battery
-    doubts = [] if home.level_entity in vouched else level_doubts(hass, home.level_entity or "")
+    doubts = [] if home.level_entity in vouched else level_doubts(hass, home.level_entity)
     keys = list(_odd_now(hass, wiring.load, {} if wiring.load.keys() <= vouched else battery))
+    if home.load_entity not in vouched and _is_the_batterys(hass, home.load_entity):
+        keys.insert(0, "doubt_load_follows")
     if wiring.load and "recorder" in hass.config.components:
         recorder = get_instance(hass)
         keys += await recorder.async_add_executor_job(_odd_lately, hass, wiring.load, battery)
@@ -82,6 +88,15 @@ async def async_doubts(
     if solar_kw < -_CLEAR_KW or (solar_kw > _CLEAR_KW and _is_night(hass)):
         doubts.append(Doubt("solar_entity", "doubt_solar", ", ".join(home.solar)))
     return doubts
+
+
+def _is_the_batterys(hass: HomeAssistant, entity_id: str | None) -> bool:
+    """Tell by the name, without the device's, whether this is a battery's own power."""
+    if not (state := hass.states.get(entity_id or "")) or not fits.power(state):
+        return False
+    entry = er.async_get(hass).async_get(state.entity_id)
+    name = ((entry and entry.original_name) or state.name).lower()
+    return bool(_BATTERY.search(name)) and not _HOUSE.search(name)
 
 
 def _odd_now(hass: HomeAssistant, load: Signs, battery: Signs) -> Iterator[str]:
@@ -118,8 +133,9 @@ def _follows(load_kw: Floats, battery_kw: Floats) -> bool:
     if np.count_nonzero(jumps) < 2:
         return False
     rise = np.median(np.diff(load_kw)[jumps] / np.diff(charge_kw)[jumps])
-    is_output = np.isclose(np.maximum(load_kw, 0), np.maximum(battery_kw, 0), 0.05, 0.02)
-    return bool(0.7 < rise < 1.3 or is_output.all())
+    # The battery's output looks like the house, until it charges and the house seems to be off.
+    while_charging = np.median(load_kw[charge_kw > _CLEAR_KW])
+    return bool(0.7 < rise < 1.3 or abs(while_charging) < _NO_LOAD_KW)
 
 
 def _is_night(hass: HomeAssistant) -> bool:

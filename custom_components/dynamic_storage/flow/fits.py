@@ -34,6 +34,11 @@ def power_or_energy(state: State) -> bool:
     return energy(state) or power(state)
 
 
+def limit(state: State) -> bool:
+    """A switch, or a number that may be a power or a share of one."""
+    return unit_of(state) in ("", "%", *KW_PER_UNIT)
+
+
 def charging(state: State) -> bool:
     """A power, or something that can be on or read "charging"."""
     is_status = not unit_of(state) and number_of(state) is None

@@ -8,9 +8,11 @@ from typing import Any, override
 import probatio
 from homeassistant.core import HomeAssistant, State
 from homeassistant.data_entry_flow import section
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import (
     EntitySelector,
+    EntitySelectorConfig,
     NumberSelector,
     NumberSelectorConfig,
     NumberSelectorMode,
@@ -32,25 +34,25 @@ _MARKUP = re.compile(r"[\\`*_~\[\]<>&#@]|:(?=//)|(?<=www)\.", re.IGNORECASE)
 class Picker(EntitySelector):
     """Offers the entities that fit. It takes any, so that a check can say what is wrong."""
 
-    def __init__(self, domains: list[str], fits: Callable[[State], bool] | None) -> None:
-        super().__init__({"domain": domains})
-        self._domains, self._fits = domains, fits
+    def __init__(self, config: EntitySelectorConfig, fits: Callable[[State], bool] | None) -> None:
+        super().__init__(config)
+        self._any, self._fits = config, fits
 
-    def offering(self, hass: HomeAssistant, chosen: str | None) -> Picker:
+    def offering(self, hass: HomeAssistant, chosen: str | list[str] | None) -> Picker:
         """Return a picker with what fits now, and with what is chosen already."""
-        registry, picker = er.async_get(hass), Picker(self._domains, self._fits)
+        registry, picker = er.async_get(hass), Picker(self._any, self._fits)
         offered = {
             state.entity_id
-            for state in hass.states.async_all(self._domains)
+            for state in hass.states.async_all(self._any["domain"])
             if (not self._fits or self._fits(state))
             and not ((entry := registry.async_get(state.entity_id)) and entry.platform == DOMAIN)
         }
-        picker.config["include_entities"] = sorted(offered | ({chosen} if chosen else set()))
+        picker.config["include_entities"] = sorted(offered.union(cv.ensure_list(chosen or None)))
         return picker
 
     @override
     def __call__(self, data: Any) -> str | list[str]:
-        return EntitySelector({"domain": self._domains})(data)
+        return EntitySelector(self._any)(data)
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ class Form:
         for fields in (self.fields, *self.sections.values()):
             for name in fields.keys() & answers.keys():
                 try:
-                    fields[name](answers[name])
+                    probatio.Schema(fields[name])(answers[name])
                 except probatio.Invalid:
                     del valid[name]
         return valid
@@ -133,9 +135,11 @@ def number(unit: str = "", within: tuple[float, float] | None = None) -> NumberS
     return NumberSelector(config)
 
 
-def entity(*domains: str, fits: Callable[[State], bool] | None = None) -> Picker:
+def entity(
+    *domains: str, fits: Callable[[State], bool] | None = None, multiple: bool = False
+) -> Picker:
     """Return a picker for an entity. See fits.py."""
-    return Picker(list(domains), fits)
+    return Picker({"domain": list(domains), "multiple": multiple}, fits)
 
 
 def choice(

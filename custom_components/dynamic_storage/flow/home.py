@@ -38,6 +38,10 @@ _FORM = Form(
     },
     required={"level_entity"},
 )
+_FORM_WITHOUT_BATTERY = Form(
+    {name: _FORM.fields[name] for name in ("load_entity", "solar_entity")},
+    {"meter": {"load_net_of_solar": BooleanSelector()}},
+)
 
 
 class HomeSteps(Steps):
@@ -45,7 +49,7 @@ class HomeSteps(Steps):
 
     async def async_step_home(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for the sensors."""
-        known, form = self.part("home"), _FORM
+        known, form = self.part("home"), _FORM if self.has_battery else _FORM_WITHOUT_BATTERY
         if sums := known.get("sums"):
             known["sums"] = list(sums)
             kept = choice("sums", sums, listed=True, multiple=True)
@@ -55,7 +59,8 @@ class HomeSteps(Steps):
     @property
     def capacity_kwh(self) -> float:
         """During set-up the capacity is still to come, and its step compares it with the level."""
-        return float(self.part("battery")["capacity_kwh"]) if self.entry else ANY_CAPACITY_KWH
+        stated = self.part("battery").get("capacity_kwh") if self.entry else None
+        return float(stated or ANY_CAPACITY_KWH)
 
     async def _async_accept_home(self, answers: Answers) -> ConfigFlowResult:
         sums = {kind: self.part("home")["sums"][kind] for kind in answers.get("sums", ())}

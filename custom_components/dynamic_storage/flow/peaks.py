@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.helpers.selector import BooleanSelector, EntitySelector
+from homeassistant.helpers.selector import BooleanSelector
 
 from ..engine.bill.charges import PeakCharge
 from ..home.config import HomeConfig
@@ -12,12 +12,13 @@ from ..home.units import KW_PER_UNIT, KWH_PER_UNIT, unit_of
 from ..peaks.config import Kind, PeakConfig
 from ..peaks.own_peaks import find_peak_sensors, kept_by_meter
 from ..peaks.sources import GridSensors
-from .form import Answers, Form, named_choice
+from . import fits
+from .form import Answers, Form, entity, named_choice
 from .peak_forms import FORMS
 from .prices import TariffSteps
 from .steps import RefusedError
 
-_SENSORS = EntitySelector({"domain": "sensor", "multiple": True})
+_SENSORS = entity("sensor", fits=fits.power_or_energy, multiple=True)
 _METER_FORM = Form(
     {"meter_entities": _SENSORS, "export_is_positive": BooleanSelector(), "peak_entities": _SENSORS}
 )

@@ -100,7 +100,14 @@ class TariffSteps(Steps):
 
     def _question_tariff(self, tariff: Tariff) -> None:
         periods = (*tariff.periods, *tariff.network_fees, *tariff.export_periods)
-        dearest = max([tariff.price or 0, *(period.amount for period in periods)])
+        dearest = max(
+            [
+                tariff.price or 0,
+                tariff.fee,
+                tariff.export_price,
+                *(period.amount for period in periods),
+            ]
+        )
         currency = self._preview.currency or self.currency
         if dearest > _DEAREST * usual_wear_cost(currency, self._preview.price):
             self.question("base", "doubt_export", f"{dearest:g}")

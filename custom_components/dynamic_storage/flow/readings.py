@@ -6,6 +6,7 @@ from homeassistant.core import HomeAssistant
 
 from ..home.config import HomeConfig, Signs
 from ..home.units import KW_PER_UNIT, converted, number_of, unit_of
+from ..home.weather import find_weather, reading_c
 from ..home.wiring import Wiring, total
 from .form import as_text
 
@@ -22,7 +23,11 @@ def readings_of(hass: HomeAssistant, home: HomeConfig, wiring: Wiring) -> dict[s
         "load": wiring.load,
         "grid_power": home.sums.get("grid_power", {}),
     }
-    return {name: _shown(hass, terms) for name, terms in sums.items()}
+    shown = {name: _shown(hass, terms) for name, terms in sums.items()}
+    if weather := find_weather(hass):
+        celsius = reading_c(hass.states.get(weather))
+        return shown | {"temperature": f"**{celsius:.0f} °C** ({_name(hass, weather)})"}
+    return shown | {"temperature": NOTHING}
 
 
 def present_kw(hass: HomeAssistant, terms: Signs) -> float:

@@ -21,6 +21,11 @@ class RetracingSteps(Steps):
         self.trail: list[str] = ["user"]
         self.drafts: dict[str, Answers] = {}
 
+    async def async_show_step(self, step_id: str) -> ConfigFlowResult:
+        """Show a screen by its name."""
+        result: ConfigFlowResult = await getattr(self, f"async_step_{step_id}")()
+        return result
+
     @override
     async def async_ask(
         self,
@@ -40,19 +45,17 @@ class RetracingSteps(Steps):
             known = form.still_valid(self.drafts[step_id])
         if user_input and user_input.get(_BACK):
             self.drafts[step_id] = form.read(user_input, known)
-            step: Callable[[], Awaitable[ConfigFlowResult]]
-            step = getattr(self, f"async_step_{before[-1]}")
-            return await step()
+            return await self.async_show_step(before[-1])
         required = [name for name in form.fields if name in form.required]
 
         async def accept_if_complete(answers: Answers) -> ConfigFlowResult:
             answers.pop(_BACK, None)
             if lacking := [name for name in required if name not in answers]:
-                raise RefusedError({lacking[0]: "required"})
+                raise RefusedError(dict.fromkeys(lacking, "required"))
             self.drafts.pop(step_id, None)
             return await accept(answers)
 
-        if before and step_id != "summary":
+        if before and "change" not in form.closing:
             # The browser would not send a form in which a required field is empty.
             form = replace(form, required=(), closing={_BACK: BooleanSelector()})
         return await super().async_ask(step_id, form, known, user_input, accept_if_complete, shown)

@@ -9,6 +9,7 @@ from ..control.config import ControlConfig, ControlMethod
 from ..control.profiles.discovery import Installation, async_find_batteries
 from ..home.checks import async_check_home
 from ..home.config import HomeConfig
+from ..loads.config import Kind
 from ..prices import SourceConfig, SourceKind
 from .control import ControlSteps
 from .form import Answers, Form, choice, named_choice
@@ -22,6 +23,8 @@ from .suggestions import async_suggest
 from .summary import SummarySteps
 
 _WAYS = ("switches", "select", "actions", "advice")
+_NO_BATTERY = tuple(kind.value for kind in Kind)
+_BATTERY_SENSORS = ("level_entity", "battery_power_entity", "load_includes_battery", "sums")
 
 
 class SetUpSteps(SummarySteps, SourceSteps, PickSteps, ControlSteps):
@@ -30,10 +33,21 @@ class SetUpSteps(SummarySteps, SourceSteps, PickSteps, ControlSteps):
     def __init__(self) -> None:
         super().__init__()
         self._battery = ""
-        """A found battery's anchor, or a way to drive another one."""
+        """A found battery's anchor, or a way to drive another one, or else a kind of load."""
         self._route = ["prices"]
         """The topics that are due before the summary."""
         self._home_answered = False
+
+    @property
+    def first_load(self) -> str | None:
+        """The kind of load to go on with, in a new home that has no battery."""
+        return self._battery if self._battery in _NO_BATTERY else None
+
+    @property
+    @override
+    def has_battery(self) -> bool:
+        """Whether the home has a battery, and not loads alone."""
+        return super().has_battery and not self.first_load
 
     async def async_step_user(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for the battery and the source of prices, unless both are plain to see."""
@@ -55,7 +69,7 @@ class SetUpSteps(SummarySteps, SourceSteps, PickSteps, ControlSteps):
             self._choose_prices(SourceKind(answers["kind"]))
             return await self.async_go_on("user")
 
-        labels = labels_of(list(batteries.values())) | {way: way for way in _WAYS}
+        labels = labels_of(list(batteries.values())) | {way: way for way in (*_WAYS, *_NO_BATTERY)}
         form = Form(
             {
                 "battery": named_choice(labels, listed_as="battery"),
@@ -79,28 +93,28 @@ class SetUpSteps(SummarySteps, SourceSteps, PickSteps, ControlSteps):
         if due:
             return await self.async_return_to(due[0])
         self._route = []
-        return await self.async_step_summary()
+        return await self.async_show_step("summary" if self.has_battery else "loads_summary")
 
     @override
     async def async_return_to(self, topic: str) -> ConfigFlowResult:
         """Show a topic's first screen."""
-        step = getattr(self, f"async_step_{self._battery if topic == 'control' else topic}")
-        result: ConfigFlowResult = await step()
-        return result
+        return await self.async_show_step(self._battery if topic == "control" else topic)
 
     async def _async_choose_battery(self, chosen: str, batteries: dict[str, Installation]) -> None:
-        if chosen not in (*batteries, *_WAYS):
+        if chosen not in (*batteries, *_WAYS, *_NO_BATTERY):
             raise RefusedError({"base": "entity_not_found"})
         if chosen == self._battery:
             return
         found, suggested = batteries.get(chosen), await async_suggest(self.hass)
         known = self.part("home") if self._home_answered else suggested["home"]
+        if chosen in _NO_BATTERY:
+            known = {name: it for name, it in known.items() if name not in _BATTERY_SENSORS}
         home = home_of(found, known, keep=self._home_answered) if found else None
         if found and home:
             refuse_unready(found)
             refuse_second_driver(self, home, control_of(found, {}))
             self.accepted["control"] = control_of(found, {}).as_dict()
-        elif chosen == ControlMethod.ADVICE or self.found:
+        elif chosen in (ControlMethod.ADVICE, *_NO_BATTERY) or self.found:
             self.accepted["control"] = ControlConfig().as_dict()
         if found or self.found:
             # One battery's figures say nothing of another's.
@@ -110,17 +124,18 @@ class SetUpSteps(SummarySteps, SourceSteps, PickSteps, ControlSteps):
         self.accepted["home"] = home.as_dict() if home else known
         self.found, self._battery = found, chosen
         due = {
-            "home": "home" in self._route or not await self._async_home_is_known(),
-            "control": not found and chosen != ControlMethod.ADVICE,
+            "home": (self.has_battery and "home" in self._route)
+            or not await self._async_home_is_known(),
+            "control": chosen in _WAYS and chosen != ControlMethod.ADVICE,
             "prices": "prices" in self._route,
         }
         self._route = [topic for topic, is_due in due.items() if is_due]
 
     async def _async_home_is_known(self) -> bool:
-        home = self.part("home")
-        return bool(home["level_entity"]) and not await async_check_home(
-            self.hass, HomeConfig.from_dict(home), ANY_CAPACITY_KWH
-        )
+        home = HomeConfig.from_dict(self.part("home"))
+        if self.has_battery and not home.level_entity:
+            return False
+        return not await async_check_home(self.hass, home, ANY_CAPACITY_KWH)
 
     def _choose_prices(self, kind: SourceKind) -> None:
         if kind is self.kind:

@@ -14,10 +14,11 @@ from ..engine.bill.solar import SolarLimit
 from ..settings import battery_subentries
 from ..solar.config import LimitMethod, SolarConfig
 from ..solar.profile import entities_of
+from . import fits
 from .form import Answers, Fields, Form, choice, entity, number
 from .steps import RefusedError, Steps
 
-_CONTROL = entity("number", "input_number", "switch", "input_boolean")
+_CONTROL = entity("number", "input_number", "switch", "input_boolean", fits=fits.limit)
 _ENTITY_FIELDS = ("export_entity", "production_entity")
 _ENTITIES_FORM = Form(
     {

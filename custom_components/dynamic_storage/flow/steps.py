@@ -10,7 +10,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import BooleanSelector
 
 from ..const import DOMAIN
-from ..settings import battery_subentries
+from ..settings import battery_subentries, has_battery
 from .form import Answers, Form
 
 # Where the button reads "Submit" and not "Next": always, and when one topic is being changed.
@@ -19,6 +19,7 @@ CONTROL_STEPS = ("switches", "modes", "actions")
 _WHOLE_TOPICS = (
     "home",
     "battery",
+    "planning",
     "found",
     "peak_meter",
     "peak_remove",
@@ -60,6 +61,11 @@ class Steps(ConfigEntryBaseFlow, ABC):
     def shares_a_plan(self) -> bool:
         """Whether the battery has others beside it."""
         return bool(self.entry and battery_subentries(self.entry))
+
+    @property
+    def has_battery(self) -> bool:
+        """Whether the home has a battery, and not loads alone."""
+        return not self.entry or has_battery(self.entry)
 
     @abstractmethod
     async def async_topic_done(self, topic: str) -> ConfigFlowResult:

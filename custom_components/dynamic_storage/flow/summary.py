@@ -1,6 +1,8 @@
 """The last screen of set-up: all that was found, with its reading, and what is still lacking."""
 
+import re
 from abc import abstractmethod
+from collections.abc import Awaitable, Callable
 from dataclasses import asdict
 from typing import override
 
@@ -18,6 +20,7 @@ from .battery import CAPACITY, POWER, BatterySteps
 from .doubts import async_doubts
 from .form import Answers, Fields, Form, choice, number
 from .found import details_of, modes_of, needs_rating
+from .home import ANY_CAPACITY_KWH
 from .prices import refusing_price_errors
 from .readings import readings_of
 from .retracing import RetracingSteps
@@ -45,40 +48,65 @@ class SummarySteps(RetracingSteps, BatterySteps):
 
     async def async_step_summary(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask only for what has no safe default and cannot be learnt in time."""
-        home = HomeConfig.from_dict(self.part("home"))
-        wiring = Wiring.of(home, await async_energy_sources(self.hass))
-        control = ControlConfig.from_dict(self.part("control"))
-        figures, export = self._lacking_figures(), self._lacking_export(wiring)
-        topics = ["user", "prices", "home", "battery"]
+        control, figures = ControlConfig.from_dict(self.part("control")), self._lacking_figures()
+        topics = ["battery"]
         if control.method not in (ControlMethod.PROFILE, ControlMethod.ADVICE):
             topics.append("control")
 
+        async def battery_parts(answers: Answers) -> dict[str, Answers]:
+            if lacking := [name for name in figures if name not in answers]:
+                raise RefusedError(dict.fromkeys(lacking, "required"))
+            battery = BatteryOptions(**self._figures_with(answers))
+            if await self.async_level_exceeds(battery.capacity_kwh):
+                raise RefusedError({"capacity_kwh": "capacity_below_level"})
+            rated = {"rated_kw": answers.get("rated_kw")}
+            return {"battery": asdict(battery), "control": control.as_dict() | rated}
+
+        shown = modes_of(control.modes) | details_of(self.found) | self._figures_shown()
+        return await self._async_sum_up(
+            "summary", figures, topics, shown, user_input, battery_parts
+        )
+
+    async def async_step_loads_summary(self, user_input: Answers | None = None) -> ConfigFlowResult:
+        """The same for a home without a battery."""
+        return await self._async_sum_up("loads_summary", {}, [], {}, user_input)
+
+    async def _async_sum_up(
+        self,
+        step_id: str,
+        fields: Fields,
+        topics: list[str],
+        shown: dict[str, str],
+        user_input: Answers | None,
+        own_parts: Callable[[Answers], Awaitable[dict[str, Answers]]] | None = None,
+    ) -> ConfigFlowResult:
+        home = HomeConfig.from_dict(self.part("home"))
+        wiring = Wiring.of(home, await async_energy_sources(self.hass))
+        export = self._lacking_export(wiring)
+
         async def accept(answers: Answers) -> ConfigFlowResult:
             if topic := answers.pop("change", None):
-                self.drafts["summary"] = answers
+                self.drafts[step_id] = answers
                 if topic == "battery":
                     self.suggested["battery"] = self._figures_with(answers)
                     del self.suggested["battery"]["wear_cost"]
                 return await self.async_return_to(topic)
-            if lacking := [name for name in figures if name not in answers]:
-                raise RefusedError({lacking[0]: "required"})
+            parts = await own_parts(answers) if own_parts else {}
             tariff = await self._async_tariff_with(answers) if export else self.part("tariff")
-            battery = BatteryOptions(**self._figures_with(answers))
-            await self._async_check_sensors(home, battery.capacity_kwh)
-            self.accepted |= {
-                "home": home.as_dict(),
-                "control": control.as_dict() | {"rated_kw": answers.get("rated_kw")},
-                "tariff": tariff,
-                "battery": asdict(battery),
-                "planning": PlanningOptions.from_dict(self.part("planning")).as_dict(),
-            }
+            await self._async_check_sensors(home)
+            planning = PlanningOptions.from_dict(self.part("planning")).as_dict()
+            source = self.part("source")
+            self.accepted = {"source": source, "tariff": tariff, "home": home.as_dict()}
+            self.accepted |= {"planning": planning} | parts
             return await self.async_topic_done("summary")
 
-        form = Form(figures | export, closing={"change": choice("change", topics)})
-        shown = self.price_shown | ({"export_price": _UNKNOWN} if export else {})
-        shown |= readings_of(self.hass, home, wiring) | modes_of(control.modes)
-        shown |= details_of(self.found) | self._figures_shown()
-        return await self.async_ask("summary", form, {}, user_input, accept, shown)
+        shown = shown | self.price_shown | readings_of(self.hass, home, wiring)
+        if export:
+            rows = re.sub(r"[^|]*\|$", f" {_UNKNOWN} |", shown["preview"], flags=re.MULTILINE)
+            shown |= {"export_price": _UNKNOWN, "preview": rows}
+        change = choice("change", ["user", "prices", "home", *topics])
+        form = Form(fields | export, closing={"change": change})
+        return await self.async_ask(step_id, form, {}, user_input, accept, shown)
 
     def _lacking_figures(self) -> Fields:
         """Commands ask for the stated power, so a guess could be too much for the battery."""
@@ -132,10 +160,8 @@ class SummarySteps(RetracingSteps, BatterySteps):
             self.question("export_price", "doubt_export", f"{tariff.export_price:g}")
         return tariff.as_dict()
 
-    async def _async_check_sensors(self, home: HomeConfig, capacity_kwh: float) -> None:
-        if await self.async_level_exceeds(capacity_kwh):
-            raise RefusedError({"capacity_kwh": "capacity_below_level"})
-        if errors := await async_check_home(self.hass, home, capacity_kwh):
+    async def _async_check_sensors(self, home: HomeConfig) -> None:
+        if errors := await async_check_home(self.hass, home, ANY_CAPACITY_KWH):
             raise RefusedError({"base": next(iter(errors.values()))})
         control = ControlConfig.from_dict(self.part("control"))
         for doubt in await async_doubts(self.hass, home, control):

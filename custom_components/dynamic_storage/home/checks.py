@@ -55,9 +55,10 @@ async def async_check_home(
     errors = check_sensors(hass, config, capacity_kwh)
     sources = await async_energy_sources(hass)
     wiring = Wiring.of(config, sources)
-    if not wiring.load:
+    has_battery = bool(config.level_entity)  # Loads alone can be planned without the house.
+    if has_battery and not wiring.load:
         errors["load_entity"] = "load_required"
-    elif not wiring.battery and Wiring.needs_battery(config, sources):
+    elif has_battery and not wiring.battery and Wiring.needs_battery(config, sources):
         errors["battery_power_entity"] = "battery_power_required"
     if config.load and config.load_net_of_solar and not wiring.solar:
         errors["solar_entity"] = "solar_required"

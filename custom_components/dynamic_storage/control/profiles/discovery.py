@@ -32,7 +32,7 @@ class Installation:
         """The brand, and the owner's name for this one."""
         device = dr.async_get(self.hass).async_get(self.anchor.device_id or "")
         own = (device.name_by_user or device.name) if device else None
-        return f"{self.profile.name}: {own or self.anchor.entity_id}"
+        return f"{self.profile.name}: {own}" if own else self.profile.name
 
     @property
     def modes(self) -> frozenset[Mode]:
