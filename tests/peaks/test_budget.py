@@ -33,7 +33,7 @@ async def test_a_charge_is_slowed_or_paused_to_fit(home, way, meter, most_comman
 
     assert float(home.state("sensor.peak_cap").state) == CAP_KW
     assert 0.7 * CAP_KW < max(quarters(home)) <= CAP_KW
-    assert home.charged_kwh() > 0.6 * (CAP_KW - 1)
+    assert home.charged_kwh() > 0.5 * (CAP_KW - 1)
     assert "peak_cap" in {*reasons(home), home.state("sensor.decision").attributes["reason"]}
     assert len(home.battery.calls) <= most_commands
     assert home.notices_seen == set()

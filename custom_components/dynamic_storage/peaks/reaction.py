@@ -24,7 +24,7 @@ class Lag:
         self._kw: float | None = None
         self._awaited: tuple[float, float, float] | None = None
         self._overdue = (0.0, 0.0, 0.0)
-        """From when until when the last rise should have shown and did not, and its kW."""
+        """When the last rise was ordered, until when it did not show, and its kW."""
 
     @property
     def seconds(self) -> float:
@@ -36,9 +36,8 @@ class Lag:
         from_kw = self._kw
         clear = from_kw is not None and abs(step_kw) >= LEAST_STEP_KW and not self._awaits(now)
         self._awaited = (now, from_kw or 0.0, step_kw) if clear else None
-        due = now + self.seconds
         if step_kw > 0:
-            self._overdue = (due, now + LONGEST_LAG_SECONDS if clear else due, step_kw)
+            self._overdue = (now, now + LONGEST_LAG_SECONDS * clear, step_kw)
         else:
             self._end_overdue(now)
 
@@ -55,7 +54,8 @@ class Lag:
     def overdue_kwh(self, since: float, until: float) -> float:
         """Return what a charge has taken meanwhile, if the meter is slower than was thought."""
         first, last, kw = self._overdue
-        return kw * max(min(last, until) - max(first, since), 0) / HOUR
+        last = min(last, until)
+        return kw * max(last - max(first, since), 0) / HOUR if last - first > self.seconds else 0.0
 
     def _end_overdue(self, at: float) -> None:
         first, last, kw = self._overdue
