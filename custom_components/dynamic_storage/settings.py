@@ -20,7 +20,7 @@ from .home.weather import WeatherConfig
 from .loads.config import CONFIGS, LoadConfig, config_of
 from .peaks.config import PeakConfig
 from .prices import SourceConfig, Tariff
-from .solar.config import SolarConfig
+from .solar.config import LimitMethod, SolarConfig
 
 ENTRY_VERSION: Final = 1
 DATA_PARTS: Final = ("source", "home", "control")
@@ -209,8 +209,9 @@ class EntrySettings:
 
     @property
     def drives(self) -> bool:
-        """Whether there is a battery or a load for Control to send commands to."""
-        return bool(self.loads) or not self.control.advice_only
+        """Whether there is a battery, a load or a solar limit for Control to send commands to."""
+        limits_solar = self.solar.method is not LimitMethod.ADVICE
+        return bool(self.loads) or limits_solar or not self.control.advice_only
 
     @property
     def strategy(self) -> Strategy:

@@ -60,6 +60,12 @@ async def test_otherwise_it_is_only_a_sensor(home, way, control):
     assert home.entry.runtime_data.data.plan.settings.grid.curtail == (way != "advice")
 
 
+async def test_it_works_beside_a_battery_that_is_only_advised_on(home):
+    await async_start(home, 11.5, commands={"method": "advice"})
+    await home.async_run(minutes=1)
+    assert home.battery.calls == [("export_limit", 0)]
+
+
 async def test_nothing_is_written_in_the_dark(home):
     home.world.solar_kw = daily(0.0, (11.6, 16, 3.5))
     await async_start(home, 11.5)
