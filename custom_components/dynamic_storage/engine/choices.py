@@ -177,15 +177,14 @@ def _spilt_kw(plan: Plan, level: float) -> float:
     battery = plan.settings.battery
     if plan.least_kw - plan.net_kw.item(0) < LEAST_POWER_KW or level >= battery.full_kwh:
         return 0.0
-    worth = plan.curve[plan.cells_around(level)[0]] * battery.level_per_kwh_in
-    spilt = plan.least_kw - plan.net_kw
-    if not (
-        battery.power_settable and Mode.IDLE in battery.modes and 0 < worth < plan.export_price
-    ):
+    sells_the_rest = plan.least_kw < 0 < plan.export_price and Mode.IDLE in battery.modes
+    if not (battery.power_settable and sells_the_rest):
         return 0.0
     # One more kW pays while the chance that it would have been sold is low enough.
-    pays = (1 - plan.net_chances.cumsum()) * plan.export_price < worth
-    return round(min(max(float(spilt[pays.argmax()]), 0), battery.charge_kw) * 5) / 5
+    worth = plan.curve[plan.cells_around(level)[0]] * battery.level_per_kwh_in
+    too_much = (1 - plan.net_chances.cumsum()[:-1]) * plan.export_price >= worth
+    spilt_kw = plan.least_kw - plan.net_kw.item(int(too_much.sum()))
+    return min(round(max(spilt_kw, 0) / LEAST_POWER_KW) * LEAST_POWER_KW, battery.charge_kw)
 
 
 def _crossing(plan: Plan, level: float, reach_kwh: float, unit_price: float) -> float:

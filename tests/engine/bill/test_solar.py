@@ -60,14 +60,15 @@ def test_solar_stops_and_the_grid_fills_the_battery_when_importing_pays():
     assert trace.grid_kwh[paid].sum() > 2 * 8
 
 
-def test_room_is_kept_for_solar_that_would_be_clipped():
+@pytest.mark.parametrize("battery", [BATTERY, EXPORTING])
+def test_room_is_kept_for_solar_that_would_be_clipped(battery):
     grid = Grid(inverter_limit_kw=3)
-    plain, planned = replay(grid, strategy=Strategy.SELF_CONSUMPTION), replay(grid)
+    plain = replay(grid, battery=battery, strategy=Strategy.SELF_CONSUMPTION)
+    planned = replay(grid, battery=battery)
     assert plain.curtailed_kwh[24:].sum() > 9
-    # Of the day's 12 kWh above the limit, the battery has room for what the night has used.
-    assert planned.curtailed_kwh[24:].sum() < 12 - 7
-    best = optimise(planned.records, BATTERY, grid).bill
-    assert planned.bill - best < 0.1 * (plain.bill - best)
+    assert planned.curtailed_kwh[24:].sum() < 6
+    # It sells all that the inverter passes, and stores only the rest.
+    assert planned.grid_kwh[24 + 9 : 24 + 15] == pytest.approx(0.5 - 3, abs=0.2)
 
 
 def test_solar_and_discharge_share_the_inverter():
