@@ -42,14 +42,18 @@ def test_form_errors():
     raised = [value for refusal in refusals for value in refusal.values]
     raised += [key for (key,) in arguments("InvalidTariffError")]
     used = {node.value for node in raised if isinstance(node, ast.Constant)} | set(prices.Problem)
-    texts = {str(node.value) for node in nodes(ast.Constant, "flow/*.py")}
-    used |= {text for text in texts if text.startswith("doubt_")}
+    in_flows = {str(node.value) for node in nodes(ast.Constant, "flow/*.py")}
+    used |= {text for text in in_flows if text.startswith("doubt_")}
     # The checks speak only of fields and of errors.
     words = {str(node.value) for node in nodes(ast.Constant, "*/checks.py")}
     used |= {word for word in words if re.fullmatch("[a-z]+(_[a-z]+)+", word)}
     used -= {field.name for config in (HomeConfig, ControlConfig) for field in fields(config)}
 
-    assert keys(ENGLISH, "config", "error") == used
+    # That each flow has the errors which it shows, the dialog of tests/flow checks.
+    flows = "config", "options", "config_subentries"
+    worded = {path[-1] for path in ENGLISH if path[0] in flows and path[-2] == "error"}
+    assert used - worded == set()
+    assert worded - used - in_flows == set()
     assert keys(ENGLISH, "options", "error") >= set(prices.Problem) - {prices.Problem.NO_SITES}
 
 
@@ -127,7 +131,7 @@ async def test_entities_with_their_states_and_attributes(entities):
         may_have_icon |= {(*entity, "default"), *states}
         may_have_icon |= {(*entity, "state", "on"), (*entity, "state", "off")}
 
-    assert below(ENGLISH, "entity").keys() == used
+    assert below(ENGLISH, "entity").keys() ^ used == set()
     assert below(ICONS, "entity").keys() <= may_have_icon
 
 
