@@ -406,7 +406,9 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             self._recheck.set(RECHECK_SECONDS)
         if self.peaks.charges:
             clock = local_clock(self.hass.config.time_zone, now)
-            self.peaks.observe(now.timestamp(), clock, self.home.net_kw, self.batteries.power_kw)
+            loads_kw = sum(load.drawn_kw for load in self.loads.planned)
+            powers = self.home.net_kw, self.batteries.power_kw, loads_kw
+            self.peaks.observe(now.timestamp(), clock, *powers)
         return reading
 
     @callback

@@ -119,4 +119,4 @@ class Moment:
     lag_seconds: float = 0.0
     """How long a command may take to show at the meter."""
     lasting_load_kw: float | None = None
-    """As `net_load_kw`, without what has been on for only a minute or two."""
+    """As `net_load_kw`, without the planned loads and what has been on for a minute or two."""

@@ -114,8 +114,13 @@ class Peaks:
             self.charges = tuple(replace(it, holidays=it.holidays | days) for it in charges)
 
     @callback
-    def observe(self, now: float, clock: Clock, net_kw: float | None, battery_kw: float) -> None:
-        """Read the meter. The house's draw less solar, and the batteries', stand in for it."""
+    def observe(
+        self, now: float, clock: Clock, net_kw: float | None, battery_kw: float, loads_kw: float
+    ) -> None:
+        """Read the meter. The house's draw less solar, and the batteries', stand in for it.
+
+        `loads_kw` is the planned loads' part of that draw.
+        """
         estimate_kw = None if net_kw is None else net_kw + battery_kw
         kw = self.sensors.kw(self._hass, now)
         if kw is not None and abs(kw) <= MAX_KW:
@@ -123,7 +128,7 @@ class Peaks:
         else:
             kw, grade = estimate_kw, Grade.UNSEEN if estimate_kw is None else Grade.ESTIMATED
         self._meter.advance(now, kw or 0.0, grade)
-        self._load.add(now, None if kw is None else kw - battery_kw)
+        self._load.add(now, None if kw is None else kw - battery_kw - loads_kw)
         if kw is not None:
             self._kw = max(kw, 0)
             self._lag.see(now, kw)

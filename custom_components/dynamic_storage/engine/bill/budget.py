@@ -86,47 +86,58 @@ def within_budget(
     """Slow or pause a charge, and cover the house for as long as the cap needs it."""
     if not (running := budgets(plan, moment)):
         return decision
-    battery = plan.settings.battery
-    readings = [it for it in (moment.net_load_kw, moment.lasting_load_kw) if it is not None]
-    # Without a reading, the forecast's highest load is the best guess that keeps the cap.
-    net_kw = max(readings, default=float(plan.net_kw[-1]))
     capped = replace(decision, uncapped=decision, review_at=min(it.ends for it in running))
-    can_shave = bool(readings) and moment.level_kwh > battery.reserve_kwh
-    if decision.mode is Mode.CHARGE and not _is_last_chance(plan, moment):
+    if decision.mode is Mode.CHARGE and _is_last_chance(plan, moment):
+        return capped
+    lasting_kw = moment.net_load_kw
+    if moment.lasting_load_kw is not None:
+        lasting_kw = moment.lasting_load_kw + moment.scheduled_kw
+    can_shave = lasting_kw is not None and moment.level_kwh > plan.settings.battery.reserve_kwh
+    if lasting_kw is None:  # The forecast's highest load is the best guess that keeps the cap.
+        lasting_kw = float(plan.net_kw[-1])
+    net_kw = lasting_kw if moment.net_load_kw is None else max(lasting_kw, moment.net_load_kw)
+    if decision.mode is Mode.CHARGE:
         # A load that has only just begun may end by itself, and if not, it can still be shaved.
-        lasting_kw = readings[-1] if can_shave else net_kw
-        budget = _tightest(running, lasting_kw)
-        capped = _slowed(plan, moment, capped, budget, lasting_kw, previous)
-    budget = _tightest(running, net_kw)
-    if not can_shave or net_kw <= 0 or capped.mode not in (*RESTING, Mode.CHARGE):
-        return capped
-    spare_kwh, shaving = (
-        budget.spare_kwh(net_kw),
-        previous and previous.reason is Reason.PEAK_SHAVING,
-    )
-    # Two commands for the interval's last moments would spare next to nothing.
-    nearly_over = HOUR * budget.hours < 2 * moment.lag_seconds
-    if spare_kwh >= -1e-6 and not (shaving and nearly_over and spare_kwh < budget.cap_kwh / 10):
-        return capped
-    if capped.mode is Mode.CHARGE and _is_last_chance(plan, moment):
-        return capped
+        kw = lasting_kw if can_shave else net_kw
+        capped = _slowed(plan, moment, capped, _tightest(running, kw), kw, previous)
+    if can_shave and net_kw > 0 and capped.mode in (*RESTING, Mode.CHARGE):
+        return _shaved(plan, moment, capped, _tightest(running, net_kw), net_kw, previous)
+    return capped
 
-    # Shaving as late as will do spends nothing on a load that ends by itself, such as a kettle.
-    seconds = HOUR * -spare_kwh / min(net_kw, battery.discharge_kw)
-    begin = budget.ends - seconds - moment.lag_seconds
+
+def _shaved(
+    plan: Plan,
+    moment: Moment,
+    decision: Decision,
+    budget: Budget,
+    net_kw: float,
+    previous: Decision | None,
+) -> Decision:
+    """Cover the house as late as will do, which spends nothing on a load that ends by itself."""
+    battery, lag, spare_kwh = plan.settings.battery, moment.lag_seconds, budget.spare_kwh(net_kw)
+    shaving = previous is not None and previous.reason is Reason.PEAK_SHAVING
+    # Two commands for the interval's last moments would spare next to nothing.
+    goes_on = shaving and HOUR * budget.hours < 2 * lag and spare_kwh < budget.cap_kwh / 10
+    if spare_kwh >= -1e-6 and not goes_on:
+        return decision
+    # Some of the battery's power is kept for a load that comes on top.
+    most_kw = battery.discharge_kw - (min(_SURPRISE_KW, battery.discharge_kw / 2) if lag else 0)
+    seconds = HOUR * -spare_kwh / min(net_kw, most_kw)
+    begin = budget.ends - seconds - lag
     if begin > moment.now + 1 and not shaving:
-        if capped.mode is Mode.CHARGE:  # It spends the budget faster than the house alone.
-            share = net_kw / (net_kw + (capped.power_kw or battery.charge_kw))
+        if decision.mode is Mode.CHARGE:  # It spends the budget faster than the house alone.
+            share = net_kw / (net_kw + (decision.power_kw or battery.charge_kw))
             begin = moment.now + max(share * (begin - moment.now), 1)
-        return _reviewed_by(capped, begin)
+        return _reviewed_by(decision, begin)
     covering = replace(
-        capped,
+        decision,
         mode=NORMAL_MODE,
         target_kwh=battery.reserve_kwh,
         power_kw=None,
         reason=Reason.PEAK_SHAVING,
     )
-    return _reviewed_by(covering, moment.now + max(seconds, moment.lag_seconds, 1))
+    seconds = HOUR * -spare_kwh / min(net_kw, battery.discharge_kw)
+    return _reviewed_by(covering, moment.now + max(seconds, lag, 1))
 
 
 def _tightest(running: list[Budget], net_kw: float) -> Budget:
@@ -168,7 +179,8 @@ def _slowed(
         return pause
     # At the end of one interval and the start of the next, two charges take the commands of one.
     begin = budget.ends - seconds + _BELIEVED_SECONDS
-    if waits and budget.seconds <= _SHORT_INTERVAL_SECONDS and begin > moment.now + 1:
+    short = budget.seconds <= _SHORT_INTERVAL_SECONDS and budget.ends <= plan.end
+    if waits and short and begin > moment.now + 1:
         return _reviewed_by(pause, begin)
     return _reviewed_by(charge, moment.now + seconds)
 
