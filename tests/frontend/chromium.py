@@ -41,4 +41,4 @@ async def open_page(**options):
             yield page
         finally:
             await browser.close()
-    assert not [stack for stack in errors if "/card/" in stack or "/dynamic_storage/" in stack]
+    assert not [stack for stack in errors if "/www/" in stack or "/dynamic_storage/" in stack]

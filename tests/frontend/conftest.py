@@ -4,8 +4,11 @@ import pytest
 
 from custom_components.dynamic_storage.frontend import MODULES_FOLDER
 
+from ..integration.conftest import home
 from .chromium import open_page
 from .replies import NOW
+
+__all__ = ["home"]
 
 ORIGIN = "http://127.0.0.1"
 STAGE = Path(__file__).with_name("stage.html")
@@ -29,10 +32,12 @@ async def page():
 
 @pytest.fixture
 def mount(page):
-    """Put a new card on the stage, given the actions' replies."""
+    """Put a new card on the stage, or a view of the page, given Home Assistant's replies."""
 
-    async def mount(get_plan, *, config=None, locale=None, **replies):
+    async def mount(get_plan, *, view=None, config=None, locale=None, **replies):
         replies["get_plan"] = get_plan
-        await page.evaluate("mount", {"config": config, "locale": locale, "replies": replies})
+        await page.evaluate(
+            "mount", {"view": view, "config": config, "locale": locale, "replies": replies}
+        )
 
     return mount

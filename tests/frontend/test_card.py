@@ -6,9 +6,12 @@ from playwright.async_api import expect
 
 from custom_components.dynamic_storage.engine.reasons import Reason
 
-from .replies import BACKTEST, SIZING, decision, plan
+from .replies import STRATEGIES, car, decision, plan, what_if
 
 OVERRIDE = {"mode": "charge", "until": "2027-01-13T05:30:00+00:00"}
+IMPOSED = {"mode": "charge", "reason": "override", "reach_kwh": 9.0, "until": OVERRIDE["until"]}
+NO_BATTERY = {"has_battery": False, "decision": None, "level_kwh": None}
+NOTHING_TO_PRESS = {"show_analysis": False, "show_controls": False}
 LEARNING = {"missing": "load", "have_hours": 5.6, "need_hours": 24}
 HEADLINES = [
     (plan(), "Holding", "The stored energy is worth €0.310 later, power costs €0.300 now."),
@@ -20,27 +23,26 @@ HEADLINES = [
     ),
     (plan(decision=decision(reason="full")), "Holding", "full. Its energy is worth €0.310 later"),
     (plan(active_mode="charge"), "Would hold", "Its mode is still “Charge”."),
-    (plan(active_mode="hold"), "Holding", "Likely nextDischarge, 15:00"),
+    (plan(active_mode="hold"), "Holding", "Likely nextNormal mode, 15:00"),
     (
-        plan(decision=decision(mode="charge", reason="cheap", price=-0.052)),
-        "Charging to 90%",
+        plan(decision=decision(mode="charge", reason="cheap", price=-0.052, reach_kwh=6.2)),
+        "Charging to 62% by 15:00",
         "Power costs -€0.052 now, and is worth storing below €0.170.",
     ),
-    (plan(decision=decision(mode="discharge", reason="empty")), "Running normally", "below €0.170"),
+    (plan(decision=decision(mode="discharge", reason="empty")), "In normal mode", "below €0.170"),
     (plan(control=False, status="advising"), "Would hold", "Control is off"),
     (
-        plan(override=OVERRIDE, decision=decision(mode="charge", reason="override", price=None)),
-        "Charging to 90%",
+        plan(override=OVERRIDE, decision=decision(**IMPOSED, price=None)),
+        "Charging to 90% by Wed 06:30",
         "An override is in force until Wed 06:30.",
     ),
-    (
-        plan(override=OVERRIDE, decision=decision(mode="charge", reason="override")),
-        "Charging to 90%",
-        "Likely nextHold, Wed 09:00",
-    ),
+    (plan(advice_only=True), "Would hold", "No battery controls are set up"),
+    (plan(**NO_BATTERY, loads=[car()]), "<b>Car</b>: Starts Wed 04:00", "cheap"),
+    (plan(**NO_BATTERY), "Nothing to plan yet", "Add a car"),
+    (plan(**NO_BATTERY, status="no_price"), "No current price", "loads are free to run"),
     (plan(status="command_failed"), "Would hold", "did not follow the last command"),
     (plan(decision=None, status="learning", learning=LEARNING), "Learning", "5 of the 24 hours"),
-    (plan(decision=None, status="no_price", slots=[]), "No current price", "normal mode"),
+    (plan(decision=None, status="no_price", slots=[]), "No current price", "neither charged"),
     (plan(decision=None, status="starting", slots=[], past=[]), "Starting", "first plan"),
 ]
 
@@ -49,7 +51,7 @@ async def test_each_state_is_told_in_a_sentence(page, mount):
     for reply, heading, sentence in HEADLINES:
         await mount(reply)
         await expect(page.locator(".headline strong")).to_have_text(heading)
-        await expect(page.locator("header")).to_contain_text(sentence)
+        await expect(page.locator(".summary")).to_contain_text(sentence)
 
     for reason in Reason:
         await mount(plan(decision=decision(reason=reason), override=OVERRIDE))
@@ -66,6 +68,9 @@ async def test_a_card_without_a_plan_says_why(page, mount):
 
     await mount(plan())
     await expect(page.get_by_text("Holding")).to_be_visible()
+    await page.evaluate("replies.get_plan = null")
+    await page.clock.run_for("01:01")
+    await expect(page.get_by_text("Dynamic Storage is starting…")).to_be_visible()
     await page.evaluate("replies.get_plan = {error: {message: 'Not loaded.'}}")
     await page.clock.run_for("01:01")
     await expect(page.locator(".notice")).to_have_text("The plan could not be loaded. Not loaded.")
@@ -79,17 +84,17 @@ async def test_it_follows_the_profile_and_keeps_text_as_text(page, mount):
     markup = "<img src=x><b>Shed</b>"
     await mount(plan(attribution=markup), config={"title": markup}, locale={"language": "de"})
     chart = page.get_by_role("slider")
-    await expect(page.locator("h2, footer")).to_have_text([markup, markup])
+    await expect(page.locator("h2, .credit")).to_have_text([markup, markup])
     await expect(page.locator(".real td")).to_have_text(["-0,12 €", "1.234,50 €"])
     await expect(chart).to_have_attribute(
-        "aria-valuetext", re.compile("^14:00 \u2013 15:00, Entsch")
+        "aria-valuetext", re.compile("^14:00 \u2013 15:00, Preis")
     )
 
     # French has no texts, and the browser is in New York.
     locale = {"language": "fr", "number_format": "none", "time_format": "12", "time_zone": "local"}
     await page.evaluate("update", {"locale": locale})
     await expect(page.locator(".real td")).to_have_text(["-€0.12", "€1234.50"])
-    await expect(chart).to_have_attribute("aria-valuetext", re.compile(r"^8:00\sAM.*Decision"))
+    await expect(chart).to_have_attribute("aria-valuetext", re.compile(r"^8:00\sAM.*Price"))
 
     # Amounts are in the prices' currency, also where Home Assistant's is another.
     await mount(plan(currency="GBP"))
@@ -116,7 +121,7 @@ async def test_values_show_by_keyboard_mouse_and_touch(page, mount):
         await page.keyboard.press(key)
     await expect(tooltip.locator("strong")).to_have_text("15:00 \u2013 16:00")
     await expect(tooltip.locator("b")).to_have_text(
-        ["Discharge", "€0.321", "€0.170", "€0.310", "78% · 7.8 kWh"]
+        ["€0.321", "€0.080", "€0.170", "€0.310", "0.8 kW", "0.6 kW", "Normal mode", "78% · 7.8 kWh"]
     )
     await page.keyboard.press("Escape")
     await expect(tooltip).to_be_hidden()
@@ -149,16 +154,6 @@ async def test_spikes_are_named_and_do_not_flatten_the_chart(page, mount):
     await expect(page.locator(".spike")).to_have_text(["▲ €15.00", "▼ -€3.00"])
 
 
-async def test_a_level_that_rises_in_the_normal_mode_is_put_down_to_the_sun(page, mount):
-    sunny = plan()
-    await mount(sunny)
-    await expect(page.locator(".legend").last).to_have_text("ChargeDischargeHoldReserve")
-
-    sunny["slots"][1]["level_kwh"] = 10
-    await mount(sunny)
-    await expect(page.locator(".legend").last).to_contain_text("Discharge or store solar")
-
-
 async def test_it_refreshes_on_a_change_but_does_not_hammer(page, mount):
     async def fetches_after(seconds, entity):
         await page.evaluate("calls.length = 0")
@@ -177,51 +172,23 @@ async def test_it_refreshes_on_a_change_but_does_not_hammer(page, mount):
     assert await fetches_after(4, "sensor.decision") == 0
 
 
-async def test_a_user_who_may_not_control_sees_the_plan_and_no_replay(page, mount):
-    for may_control in True, False:
-        await mount(plan(may_control=may_control))
-        await expect(page.locator(".headline")).to_be_visible()
-        await expect(page.get_by_text("Compare strategies")).to_be_visible(visible=may_control)
-
-
-async def test_backtest_shows_progress_then_a_refusal_or_its_result(page, mount):
-    await mount(plan(replay={"action": "backtest", "progress": 0.4}))
-    await page.evaluate("void (replies.backtest = new Promise((end) => (window.end = end)))")
+async def test_options_and_rights_choose_the_parts(page, mount):
+    folds = page.locator("summary")
+    await mount(plan(), what_if=what_if(strategies=STRATEGIES))
+    await expect(folds).to_have_text(
+        ["Controls", "Compare strategies", "Find the best battery size"]
+    )
+    await expect(page.locator(".legend").nth(1)).to_have_text("SunHouse")
     await page.get_by_text("Compare strategies").click()
-    run = page.get_by_role("button", name="Run backtest")
+    await expect(page.locator(".verdict")).to_contain_text("Keep “Adaptive”")
 
-    await run.click()
-    await page.clock.run_for(4000)
-    await expect(run).to_be_disabled()
-    await expect(page.get_by_role("progressbar")).to_have_attribute("value", "0.4")
+    await mount(plan(), config={"show_analysis": False, "show_savings": False, "past_hours": 0})
+    await expect(folds).to_have_text(["Controls"])
+    await expect(page.locator(".savings")).to_have_count(0)
+    await expect(page.get_by_role("slider")).to_have_attribute("aria-valuenow", "0")
+    assert await page.evaluate("listeners.size") == 0
 
-    path = "component.dynamic_storage.exceptions.history_too_short.message"
-    await page.evaluate("texts => replies.translations = texts", {path: "Come back later."})
-    error = {"translation_domain": "dynamic_storage", "translation_key": "history_too_short"}
-    await page.evaluate("end", {"error": error})
-    await expect(page.locator(".notice")).to_have_text("Come back later.")
-
-    await page.evaluate("result => replies.backtest = result", BACKTEST)
-    await run.click()
-    await expect(page.locator(".notice")).to_contain_text("too short to judge")
-    await expect(page.locator("details tbody tr")).to_have_text(
-        ["Perfect hindsight€10.00100%", "Adaptive (in use)€8.0080%", "Yesterday's prices-€1.00-10%"]
-    )
-    await expect(page.get_by_text("Jan 1, 2027 \u2013 Jan 10, 2027")).to_be_visible()
-
-
-async def test_sizing_sends_its_form_and_draws_each_curve(page, mount):
-    await mount(plan(), size_battery=SIZING)
-    await page.get_by_text("Find the best battery size").click()
-    await page.get_by_label("Battery price, €/kWh").fill("300")
-    await page.keyboard.press("Enter")
-
-    await expect(page.locator(".verdict")).to_have_text(
-        [
-            "Adaptive: No size pays for itself at this price.",
-            re.compile(r"hindsight: 10.0\skWh is best. It saves €642 a year .* in 4.7 years"),
-        ]
-    )
-    await expect(page.locator("polyline.curve")).to_have_count(2)
-    sent = {"service": "size_battery", "config_entry_id": "entry", "cost_per_kwh": 300, "years": 10}
-    assert sent in await page.evaluate("calls")
+    for reply, config in (plan(may_control=False), {}), (plan(), NOTHING_TO_PRESS):
+        await mount(reply, config=config)
+        await expect(page.locator(".headline")).to_be_visible()
+        await expect(folds).to_have_count(0)

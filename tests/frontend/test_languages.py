@@ -37,3 +37,18 @@ def test_all_that_the_integration_can_say_has_words():
         ),
     }
     assert needed - texts("en").keys() == set()
+
+
+def test_each_text_that_the_modules_name_is_there_and_none_is_left_over():
+    source = "".join(
+        path.read_text() for path in MODULES_FOLDER.rglob("*.js") if path.parent.name != "languages"
+    )
+    keys = texts("en").keys()
+    assert set(re.findall(r'text\(\s*"([\w-]+\.[\w.]+)"', source)) - keys == set()
+    patterns = [
+        re.sub(r"\\\$\\\{.*?\\\}", ".+", re.escape(it))
+        for it in re.findall(r'[`"]((?:\$\{[^`]*?\}|[\w-])+\.(?:\$\{[^`]*?\}|[\w.-])*)[`"]', source)
+    ]
+    named = [it for it in patterns if re.search(r"[a-z]{3}", it)]
+    unused = [key for key in keys if not any(re.fullmatch(it, key) for it in named)]
+    assert [key for key in unused if not key.startswith(("doing.", "would."))] == []
