@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import valid_entity_id
 
 from ..actions.plan import Row, iso
@@ -11,6 +12,10 @@ from ..control.worker import Worker
 from ..coordinator import DynamicStorageCoordinator
 from ..engine.choices import FORCED
 from ..engine.series import Series
+
+_NO_VALUE = (STATE_UNAVAILABLE, STATE_UNKNOWN)
+# These are unknown until they have first been used.
+_MISSING = dict.fromkeys(("button", "input_button"), (STATE_UNAVAILABLE,))
 
 
 def describe_health(coordinator: DynamicStorageCoordinator, may_read: Callable[[str], bool]) -> Row:
@@ -59,8 +64,14 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
         "load": coordinator.settings.home.load,
         "grid": [*wiring.load, *wiring.net_power, *sorted(coordinator.peaks.entity_ids)],
         "peak": coordinator.peaks.peak_entities,
+        "device": sorted(
+            set().union(*(it.config.entity_ids for it in coordinator.loads.by_id.values()))
+        ),
         "weather": filter(None, [coordinator.weather.entity_id]),
         "car": filter(None, [wiring.car]),
+        "device": sorted(
+            set().union(*(it.config.entity_ids for it in coordinator.loads.by_id.values()))
+        ),
         "weather": filter(None, [coordinator.weather.entity_id]),
     }
     seen = set()
@@ -70,7 +81,7 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
                 continue
             seen.add(source)
             state = coordinator.hass.states.get(source)
-            missing = state is None or state.state in ("unavailable", "unknown")
+            missing = state is None or state.state in _MISSING.get(state.domain, _NO_VALUE)
             yield {
                 "role": role,
                 "entity_id": source,
@@ -116,6 +127,8 @@ def _devices(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
         yield _device("battery", name, unit.controller)
     if coordinator.limiter.limits:
         yield _device("solar", None, coordinator.limiter)
+    for load in coordinator.loads.by_id.values():
+        yield _device("load", load.subentry.title, load.worker)
 
 
 def _device(kind: str, name: str | None, worker: Worker[Any]) -> Row:
@@ -130,6 +143,7 @@ def _command(logged: dict[str, Any]) -> Row:
         "mode": logged["mode"],
         "power_kw": logged["power_kw"] if is_forced else None,
         "target": logged["target_kwh"] / logged["capacity_kwh"] if is_forced else None,
+        "amps": logged.get("amps"),
         "seen": logged["seen"],
         "failed": "error" in logged,
     }

@@ -309,5 +309,8 @@ export default {
   "health.test": "Batterietest",
   "health.test.about": "Lässt jede Betriebsart kurz laufen, auch bei ausgeschalteter Steuerung, um zu sehen, ob die Batterie folgt. Das dauert einige Minuten.",
   "health.test.last": "Zuletzt: {ago}",
-  "health.test.start": "Meine Batterie testen"
+  "health.test.start": "Meine Batterie testen",
+  "health.load.free": "Freigegeben",
+  "health.load.limited": "Begrenzt",
+  "health.load.paused": "Pausiert"
 };

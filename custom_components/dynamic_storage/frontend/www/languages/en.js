@@ -309,5 +309,8 @@ export default {
   "health.test": "Battery test",
   "health.test.about": "Runs each mode briefly, also with Control off, to see whether the battery follows. It takes a few minutes.",
   "health.test.last": "Last run: {ago}",
-  "health.test.start": "Test my battery"
+  "health.test.start": "Test my battery",
+  "health.load.free": "Free to run",
+  "health.load.limited": "Limited",
+  "health.load.paused": "Paused"
 };

@@ -309,5 +309,8 @@ export default {
   "health.test": "Batterijtest",
   "health.test.about": "Laat elke modus kort lopen, ook als de besturing uit staat, om te zien of de batterij volgt. Dat duurt enkele minuten.",
   "health.test.last": "Laatste keer: {ago}",
-  "health.test.start": "Mijn batterij testen"
+  "health.test.start": "Mijn batterij testen",
+  "health.load.free": "Vrij om te draaien",
+  "health.load.limited": "Begrensd",
+  "health.load.paused": "Gepauzeerd"
 };

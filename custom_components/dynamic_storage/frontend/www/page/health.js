@@ -122,7 +122,7 @@ function drawCommands({ health: { devices }, plan, locale, text }, now) {
     .flatMap((device) => device.commands.map((it, index) => ({ ...it, device, isLast: !index })))
     .sort((a, b) => Date.parse(b.at) - Date.parse(a.at))
     .slice(0, COMMANDS_SHOWN);
-  const drawCommand = ({ at, mode, power_kw: kw, target, seen, failed, device, isLast }) => {
+  const drawCommand = ({ at, mode, power_kw: kw, amps, target, seen, failed, device, isLast }) => {
     const fate = seen ? "seen" : failed ? "failed" : isLast ? "waiting" : "unseen";
     const look = { seen: "good", failed: "error", waiting: "waiting", unseen: "warning" }[fate];
     return line(
@@ -131,6 +131,7 @@ function drawCommands({ health: { devices }, plan, locale, text }, now) {
       dotted(
         device.name,
         kw != null && locale.power(kw),
+        amps != null && `${locale.number(amps)}\u00a0A`,
         target != null && text("health.target", { level: locale.percent(target) }),
       ),
       last(text(`health.command.${fate}`), locale.moment(Date.parse(at), now)),

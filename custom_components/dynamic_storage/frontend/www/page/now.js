@@ -30,7 +30,8 @@ function draw(home) {
     html(
       "div",
       { class: "column" },
-      timeline && box(null, timeline, plan.attribution && html("p", { class: "credit" }, plan.attribution)),
+      timeline &&
+        box(null, timeline, plan.attribution && html("p", { class: "credit" }, plan.attribution)),
       html(
         "div",
         { class: "pair" },

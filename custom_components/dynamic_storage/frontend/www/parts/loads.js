@@ -8,6 +8,8 @@ import { liveInput } from "./controls.js";
 export const LOAD_ICONS = { flexible_load: "ev-plug-type2", appliance: "washing-machine" };
 const LOAD_COLOURS = 4;
 
+export const isRunning = ({ status }) => status === "running" || status === "late";
+
 export const loadLook = (index) => `load load-${index % LOAD_COLOURS}`;
 
 export function describeLoad({ hass, locale, text }, load, now) {
@@ -33,7 +35,7 @@ function drawLoad(home, load, index) {
   const { locale, text, plan } = home;
   const { symbol, state, reason } = describeLoad(home, load, Date.now());
   const money = (key, value) => value != null && text(key, { amount: locale.money(value) });
-  const isDue = ["waiting", "running"].includes(load.status);
+  const isDue = load.status === "waiting" || isRunning(load);
   return html(
     "div",
     { class: "stack close", role: "group", "aria-label": load.name, "data-key": load.id },

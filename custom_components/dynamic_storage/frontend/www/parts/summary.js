@@ -2,7 +2,7 @@
 
 import { html } from "../dom.js";
 import { badge, figures, moreInfo, notice } from "../widgets.js";
-import { describeLoad } from "./loads.js";
+import { describeLoad, isRunning } from "./loads.js";
 import { MODE_ICONS, batteryRuns } from "./schedule.js";
 
 // The statuses in which there is no decision, and none is due.
@@ -46,7 +46,7 @@ function drawHeadline(home, now) {
 /** A home without a battery is told of the load that runs, or else of the one that is next. */
 function describeLoads(home, now) {
   const due = (load) =>
-    load.status === "running" ? 0 : load.next_start ? Date.parse(load.next_start) : 2 * now;
+    isRunning(load) ? 0 : load.next_start ? Date.parse(load.next_start) : 2 * now;
   const [first] = [...home.plan.loads].sort((a, b) => due(a) - due(b));
   if (!first) {
     const [heading, why] = ["", ".why"].map((part) => home.text(`status.no_loads${part}`));
