@@ -7,7 +7,7 @@ export const whatIf = {
   symbol: "flask-outline",
   wants: { whatIf: true },
   draw: (home) =>
-    (home.plan.has_battery ? ["strategies", "size", "tariff"] : ["tariff"]).map((kind) =>
+    (home.plan.has_battery ? ["strategies", "size", "tariff"] : ["size", "tariff"]).map((kind) =>
       box(home.text(`${kind}.title`), drawTool(home, kind)),
     ),
 };
