@@ -3,7 +3,7 @@ blueprint:
   description: >-
     Run your own actions when the decision changes. They can use the variables `decision`,
     `reason`, `target_level` (%) and `power_kw`. When there is no decision, and when Home
-    Assistant stops, the decision counts as discharge, the battery's normal mode.
+    Assistant stops, the decision counts as the normal mode, whose state is `discharge`.
   domain: automation
   source_url: https://github.com/OWNER/dynamic_storage/blob/main/blueprints/automation/dynamic_storage/act_on_decision.yaml
   input:
@@ -28,8 +28,8 @@ blueprint:
       selector:
         action:
     on_discharge:
-      name: Discharge
-      description: "The normal mode: cover the house and store surplus solar."
+      name: Normal mode
+      description: Cover the house and store surplus solar.
       default: []
       selector:
         action:

@@ -50,7 +50,7 @@ def test_the_report_has_every_bill_the_ratio_and_the_share(run):
     assert list(map(float, figures)) == pytest.approx([1.6, 0.8, 1, 100], rel=0.03)
     assert lines[4:7] == [
         "No battery 2.40 0.00 1.500 -",
-        "Self-consumption 2.40 0.00 1.500 0.0 %",
+        "Normal mode 2.40 0.00 1.500 0.0 %",
         "Hindsight 1.60 0.80 1.000 100.0 %",
     ]
     assert "too short to judge" in lines[-1]

@@ -24,7 +24,7 @@ def _day(run):
 
 def test_the_report_splits_the_bills_and_lists_the_months(run):
     lines = [" ".join(line.split()) for line in run(f"{PEAKS} --plot p.svg").out.splitlines()]
-    assert {"No battery 1.70 24.00", "Self-consumption 1.10 16.00"} <= set(lines)
+    assert {"No battery 1.70 24.00", "Normal mode 1.10 16.00"} <= set(lines)
     assert "2026-01-01 6.00 kW 24.00 4.00 kW 16.00 4.00 kW 16.00" in lines
     result = json.loads(run(f"{PEAKS} --json").out)
     assert result["bills"] == {"no_battery": 25.7, "self_consumption": 17.1, "hindsight": 17.1}

@@ -68,7 +68,7 @@ def draw_backtest(path: Path, comparison: Comparison) -> None:
         label = strategy if share is None else f"{strategy}: {share:z.0f} %"
         total = plain - _paid_so_far(comparison, trace)
         savings.plot(edges, total, color=_colour(strategy), label=label)
-    savings.set(title="Saving against self-consumption", ylabel="Total so far")
+    savings.set(title="Saving against the normal mode", ylabel="Total so far")
 
     for name, values, colour in (
         ("import", records.price, "black"),

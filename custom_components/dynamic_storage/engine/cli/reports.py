@@ -15,7 +15,7 @@ from ..sizing import Curve, Sizing
 
 _NAMES = {
     "no_battery": "No battery",
-    "self_consumption": "Self-consumption",
+    "self_consumption": "Normal mode",
     "hindsight": "Hindsight",
 }
 
@@ -42,12 +42,12 @@ def backtest_report(comparison: Comparison, battery: Battery) -> str:
         *_table(("", "Bill", "Saving", "Competitive ratio", "Share of possible saving"), rows),
         "",
         *_peak_charges(comparison),
-        "Savings are against self-consumption. The ratio is the bill over hindsight's.",
+        "Savings are against the normal mode. The ratio is the bill over hindsight's.",
     ]
     if comparison.competitive_ratio(plain) is None:
         lines.append("There is no ratio, as hindsight's bill is not above zero.")
     if comparison.share(plain) is None:
-        lines.append("There is no share, as not even hindsight beats self-consumption.")
+        lines.append("There is no share, as not even hindsight beats the normal mode.")
     if learning := max((trace.learning_slots for trace in planners), default=0):
         lines.append(
             f"For {learning} slots the battery stayed in normal mode, for lack of history."
