@@ -97,7 +97,7 @@ async def test_a_user_who_may_not_control_has_nothing_to_press(page, mount):
 
 async def test_the_plan_is_a_short_list(page, mount):
     reply = with_a_car(level_kwh=5)
-    modes = "hold charge charge charge hold discharge discharge discharge".split()
+    modes = ["hold", "charge", "charge", "charge", "hold", "discharge", "discharge", "discharge"]
     for row, mode, level in zip(reply["slots"], modes, [5, 6, 8, 9, 9, 10, 7, 3], strict=False):
         row |= {"decision": mode, "level_kwh": level}
     for row in reply["slots"][8:]:

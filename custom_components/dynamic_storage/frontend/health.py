@@ -64,10 +64,6 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
         "load": coordinator.settings.home.load,
         "grid": [*wiring.load, *wiring.net_power, *sorted(coordinator.peaks.entity_ids)],
         "peak": coordinator.peaks.peak_entities,
-        "device": sorted(
-            set().union(*(it.config.entity_ids for it in coordinator.loads.by_id.values()))
-        ),
-        "weather": filter(None, [coordinator.weather.entity_id]),
         "car": filter(None, [wiring.car]),
         "device": sorted(
             set().union(*(it.config.entity_ids for it in coordinator.loads.by_id.values()))
