@@ -68,16 +68,6 @@ async def add_every_kind(dialog, entry):
             await dialog.submit(meter_entities=["sensor.load"])
 
 
-async def show_every_screen(dialog, entry):
-    await add_every_kind(dialog, entry)
-    for option in ("change", "remove"):
-        await peaks(dialog, entry, option)
-    for method in ("entities", "actions"):
-        await dialog.options(entry, "solar")
-        await dialog.submit(method=method)
-    await with_a_profile(dialog, entry)
-
-
 async def with_a_profile(dialog, entry, **how):
     sigen = Imitation(dialog.hass, "sigen", **how)
     control = {

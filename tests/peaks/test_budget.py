@@ -2,10 +2,14 @@
 
 import pytest
 
+from ..integration.charger import SimulatedCharger
 from ..integration.sensors import Pace
 from ..integration.two_batteries import TwoBatteryHome
 from ..integration.world import daily, oclock
+from ..profiles.test_with_the_integration import profile
 from .charges import FLANDERS, options, quarters
+
+__all__ = ["profile"]
 
 pytestmark = pytest.mark.usefixtures("no_outlook")
 # So dear beyond 2.5 kW that no saving on energy pays for more.
@@ -127,6 +131,38 @@ async def test_outside_its_window_nothing_is_capped(home):
         "unknown",
         "0.0",
     ]
+
+
+async def test_a_profiles_charge_is_slowed_too(hass, home, profile, entity_registry):
+    home.battery.level_kwh, home.battery.poll_seconds = 1.0, 60
+    await home.async_prepare(peaks=options(home, STRICT))
+    anchor = entity_registry.async_get(home.battery.select.entity_id).id
+    control = {
+        "method": "profile",
+        "profile": "acme",
+        "anchor": anchor,
+        "profile_modes": ["charge"],
+    }
+    hass.config_entries.async_update_entry(home.entry, data=home.entry.data | {"control": control})
+    await home.async_set_up()
+    await home.async_call("switch.control", "turn_on")
+    await home.async_run(minutes=15)
+    assert 0.7 * CAP_KW < max(quarters(home)) <= CAP_KW
+
+
+async def test_a_car_and_the_battery_share_one_budget(home):
+    roomy = STRICT | {"table": [{"from_kw": 0}, {"from_kw": 8, "per_kw": 400}]}
+    home.battery.level_kwh, home.world.published_at, car = 1.0, 13, SimulatedCharger(home)
+    await home.async_prepare(oclock(1), way="select", peaks=options(home, roomy))
+    await car.async_add_as(amount=30)
+    await home.async_set_up()
+    await home.async_call("switch.control", "turn_on")
+    await home.async_run(minutes=5)
+    car.plug_in()
+    await home.async_run(minutes=40)
+
+    assert 6 < max(quarters(home)) <= 8
+    assert car.kwh > 2
 
 
 async def test_two_batteries_share_one_budget(hass, home, freezer):

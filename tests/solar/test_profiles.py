@@ -12,7 +12,9 @@ from custom_components.dynamic_storage.faults import Faults
 from custom_components.dynamic_storage.solar.config import LimitMethod, SolarConfig
 from custom_components.dynamic_storage.solar.limiter import Limiter
 
+from ..integration.world import oclock
 from ..profiles.imitation import Imitation
+from .inverter import async_start
 
 LIMITING = [name for name, it in PROFILES.items() if it.solar_limit]
 PAID_TO_IMPORT = SimpleNamespace(solar_limit=SolarLimit.OFF, export_price=-0.1)
@@ -97,6 +99,21 @@ async def test_a_limit_that_only_a_sensor_shows_comes_back_as_it_was(hass, mode,
     inverter.set(HUAWEI_MODE, mode)
     await inverter.async_follow(None)
     assert inverter.limiter.sending.verdict.seen
+
+
+async def test_a_profiles_limit_is_used_by_the_whole_integration(hass, home, no_outlook):
+    await async_start(home, 13.9, "advice", control=False)
+    sigen, limit = Imitation(hass, "sigen"), "number.plant_grid_point_maximum_export_limitation"
+    anchor, entry = sigen.entries[sigen.profile.anchor], home.entry
+    control = {"method": "profile", "profile": "sigen", "anchor": anchor}
+    changes = {"data": entry.data | {"control": control}}
+    changes["options"] = entry.options | {"solar": {"method": "profile"}}
+    hass.config_entries.async_update_entry(entry, **changes)
+    await home.async_wait(hass.config_entries.async_reload(entry.entry_id))
+    # The imitation has taken over the switches' actions.
+    await home.async_wait(entry.runtime_data.async_set_control(enabled=True))
+    await home.async_run(until=oclock(14.05))
+    assert [value for ref, value in sigen.calls if ref == limit] == [0, 3456]
 
 
 @pytest.mark.parametrize("mode", ["unavailable", "Something new"])

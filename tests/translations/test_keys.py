@@ -15,6 +15,7 @@ from custom_components.dynamic_storage import issues, prices
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.control.config import ControlConfig
 from custom_components.dynamic_storage.control.trial import Outcome
+from custom_components.dynamic_storage.engine.bill.solar import SolarLimit
 from custom_components.dynamic_storage.engine.loads.decision import LoadReason
 from custom_components.dynamic_storage.engine.reasons import Reason
 from custom_components.dynamic_storage.home.config import HomeConfig
@@ -101,7 +102,12 @@ async def entities(recorder_mock, hass, enable_custom_integrations):
         "home": {"level_entity": "sensor.level"},
         "control": {"method": "switches", "charge_switch": "switch.charge"},
     }
-    entry = MockConfigEntry(domain=DOMAIN, data=data, options={"battery": {"capacity_kwh": 10}})
+    options = {
+        "battery": {"capacity_kwh": 10},
+        "peaks": {"charges": [{"table": [{"from_kw": 0, "per_kw": 4}]}]},
+        "solar": {"export_solar_only": True},
+    }
+    entry = MockConfigEntry(domain=DOMAIN, data=data, options=options)
     entry.add_to_hass(hass)
     load = {"power_kw": 2, "amount": 4, "switch_entity": "switch.heater"}
     hass.config_entries.async_add_subentry(
@@ -116,7 +122,7 @@ async def entities(recorder_mock, hass, enable_custom_integrations):
 
 
 async def test_entities_with_their_states_and_attributes(entities):
-    values = {"missing_history": ("price", "load")}
+    values = {"missing_history": ("price", "load"), "applied": SolarLimit}
     used, may_have_icon = set(), set()
     for registered, state in entities:
         entity = "entity", registered.domain, registered.translation_key
