@@ -160,7 +160,8 @@ export const select = (name, options, chosen, attributes = {}) =>
 export function form(submit, attributes, ...content) {
   const onsubmit = (event) => {
     event.preventDefault();
-    const filled = [...event.target.elements].filter((it) => it.name && it.value && !it.disabled);
+    // Home Assistant replaces a form's `elements` with a list that cannot be walked.
+    const filled = [...event.target.querySelectorAll("[name]")].filter((it) => it.value);
     const value = (it) => (it.type === "number" ? it.valueAsNumber : it.value);
     submit(Object.fromEntries(filled.map((it) => [it.name, value(it)])));
   };
