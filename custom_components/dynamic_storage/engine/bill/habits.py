@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import ndtr
+from scipy.special import betainc, ndtr
 
 from ..forecast.timeline import Timeline
 from ..inputs import Settings, Snapshot
@@ -91,10 +91,12 @@ class Habits:
         bursts = Bursts.fit(house.ravel(), seconds, hour_of_day)
         return cls(seconds, surprises, caps, saving, holds, bursts)
 
-    def chance_to_hold(self, caps: Floats, days: float) -> Floats:
-        """Return the chance that no day of so many needs more than each cap."""
+    def chance_to_hold(self, caps: Floats, days: float, misses: int = 0) -> Floats:
+        """Return the chance that no more than `misses` of so many days need more than each cap."""
         by_day = np.interp(caps[:, None] * _DRIFTS, self.caps, self.holds)
-        chance: Floats = (by_day ** (max(days, 0) / _SPELL_DAYS)).mean(axis=1)
+        # A spell that is missed costs more than one day, so misses count at half.
+        spells = max(days / _SPELL_DAYS - misses / 2, 1e-9)
+        chance: Floats = betainc(spells, 1 + misses / 2, by_day.clip(1e-300, 1)).mean(axis=1)
         return chance
 
 

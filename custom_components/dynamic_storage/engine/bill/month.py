@@ -85,14 +85,14 @@ class Month:
         """
         caps, habits = self.candidates, self.habits
         # [cap that is kept, cap that the month's worst days come to need]
-        holding = (caps[:, None] <= caps) * habits.chance_to_hold(
-            caps, self.days_left - (PATH_DAYS if paths else 0)
-        )
+        misses = 0 if self.charge.stepped else self.charge.top_days // 2
+        days_beyond = self.days_left - (PATH_DAYS if paths else 0)
+        holding = (caps[:, None] <= caps) * habits.chance_to_hold(caps, days_beyond, misses)
         if paths:
             holding *= (paths.needed(caps)[:, None] <= caps[:, None] + 1e-9).mean(axis=-1)
         holding[:, -1] = 1
         chances = np.diff(holding, prepend=0)
-        amounts = self._amount(caps[:, None], caps[:, None], np.maximum(caps, caps[:, None]))
+        amounts = self._amount(caps[:, None], np.maximum(caps, caps[:, None]))
 
         # Once the worst days have been paid for, the rest of the month may go as high for free.
         free = np.maximum.accumulate(amounts.diagonal()).searchsorted(amounts + 1e-9) - 1
@@ -105,12 +105,12 @@ class Month:
         best = today = _last_least(costs)
         if self.charge.top_days > 1:
             # Among several top days, today may be free to go higher than the days to come.
-            today += _last_least(self._amount(caps[best], caps[best:], caps[best]))
+            today += _last_least(self._amount(caps[best:], caps[best]))
         giving_way = np.maximum(caps[best:] - caps[best], 0.1 * caps[best] + 0.1)
         return Aim(
             max(float(caps[today]), self.today_kw),
             float(caps[best]),
-            float(self._billed(caps[best], caps[today], caps[best])),
+            float(self._billed(caps[today], caps[best])),
             float(((costs[best:] - costs[best]) / giving_way).max()),
         )
 
@@ -126,7 +126,7 @@ class Month:
         if charge.top_days > 1 and len(edges):
             bends = np.array([lowest * margin, *peaks, charge.top_days * (top + edges[-1])])
             bends.sort()
-            billed = self._billed(bends, bends, bends) + 1e-9 * bends
+            billed = self._billed(bends, bends) + 1e-9 * bends
             at_edges = np.interp(edges, billed, bends) / margin
         at_edges = at_edges[: at_edges.searchsorted(top) + 1]
         at_edges = at_edges[lowest < at_edges]
@@ -146,25 +146,20 @@ class Month:
         """The factor on peaks to come, if passing an edge by a little costs much."""
         return 1 / (1 - STEP_MARGIN) if self.charge.stepped else 1.0
 
-    def _amount(self, later: Floats | float, today: Floats, worst: Floats | float) -> Floats:
-        margin = self._margin
-        billed = self._billed(later * margin, today * margin, worst * margin)
+    def _amount(self, today: Floats, worst: Floats | float) -> Floats:
+        billed = self._billed(today * self._margin, worst * self._margin)
         return self.charge.amount(billed, len(self.days))
 
-    def _billed(
-        self, later: Floats | float, today: Floats | float, worst: Floats | float
-    ) -> Floats:
-        """Return the billed peak if today, the worst days to come and the others reach these."""
+    def _billed(self, today: Floats | float, worst: Floats | float) -> Floats:
+        """Return the billed peak if today and the worst days to come reach these."""
         top, to_come = self.charge.top_days, int(np.ceil(self.days_left)) - 1
         today = np.maximum(today, self.today_kw)
-        if top == 1 or not to_come:
+        if top == 1 or to_come < top:
             today = np.maximum(today, worst)
         if top == 1:
             return np.asarray(np.maximum(today, self.past_kw.max(initial=0)))
-        # A cold spell lasts for days. Below a step, do not count on any of them being lower.
-        bad = top if self.charge.stepped else (top + 1) // 2
-        days = [today, *self.past_kw, *([worst] * bad + [later] * (top - bad))[:to_come]]
-        peaks = np.empty((*np.broadcast(later, today, worst).shape, len(days)))
+        days = [today, *self.past_kw, *[worst] * min(top, to_come)]
+        peaks = np.empty((*np.broadcast(today, worst).shape, len(days)))
         for index, peak in enumerate(days):
             peaks[..., index] = peak
         peaks.sort()

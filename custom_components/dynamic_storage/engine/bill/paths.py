@@ -16,6 +16,8 @@ from .shaving import allowed_kw, drained_kwh, lacking_kwh, least_cap
 # A cap is judged as if it were kept for so long, before the load shows what is needed.
 _COMMITTED_HOURS = 4
 _LATER_STEP_HOURS = 2
+# A cap that has to give way is raised without foresight, and so by this much more than it needs.
+_OVERSHOOT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,4 +93,5 @@ class Paths:
         at_once = least_cap(caps, early.max(axis=0) - usable)
         too_late = at_once + np.maximum(at_once - caps[:, None], 0)
         needed: Floats = np.maximum(least_cap(caps, short - usable), too_late)
+        needed += _OVERSHOOT * np.maximum(needed - caps[:, None], 0)
         return np.maximum(needed, self.beyond_power)
