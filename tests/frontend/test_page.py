@@ -121,7 +121,7 @@ async def test_the_plan_is_a_short_list(page, mount):
     ]
     await expect(page.get_by_text("Prices from Wed 00:00 on are not published")).to_be_visible()
     assert await words(page.locator(".legend")) == [
-        "Price Expected price Export price Charge below Discharge above",
+        "Price Expected price Export price €0.080 Charge below Discharge above",
         "Sun House From the grid Peak cap <b>Car</b>",
         "Charge Normal mode Hold Reserve",
     ]

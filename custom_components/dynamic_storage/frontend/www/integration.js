@@ -2,9 +2,11 @@
 
 export const DOMAIN = "dynamic_storage";
 
-export function isDecisionSensor(hass, entityId) {
-  const entity = hass.entities[entityId];
-  return entity?.platform === DOMAIN && entity.translation_key === "decision";
+/** Tell whether a card would be given this entity. A home without a battery has no decision. */
+export function isCardEntity(hass, entityId) {
+  const { platform, translation_key: key } = hass.entities[entityId] ?? {};
+  if (platform !== DOMAIN || key !== "status") return platform === DOMAIN && key === "decision";
+  return !entitiesOf(hass, entryOf(hass, entityId)).some((it) => it.translation_key === "decision");
 }
 
 /** Return the id of the config entry that one of the integration's entities belongs to. */

@@ -30,6 +30,7 @@ export function drawTool(home, kind) {
         notice("warning", text(`analysis.${result.coverage}`)),
       failure && notice("error", failure),
     ),
+    result?.verdict?.key === "switch" && drawSwitch(home, result.verdict.best),
     html("div", { class: "stack" }, result && tool.draw(result, shown)),
     html("p", {}, text(`${kind}.about`), !running && last && ` ${describeRun(last, home)}`),
     home.plan.may_control && whatIf && drawForm(home, kind, asked, running),
@@ -43,6 +44,20 @@ export function drawTool(home, kind) {
     !home.plan.may_control && !result && html("p", {}, text("analysis.read_only")),
     home.refusals(kind),
   ];
+}
+
+function drawSwitch(home, best) {
+  const { plan, text } = home;
+  const entityId = home.entities.strategy;
+  if (!entityId || !plan.may_control || plan.strategy === best) return null;
+  const use = () => home.set(entityId, "select_option", { option: best });
+  const name = text("strategies.use", { best: text(`strategy.${best}`) });
+  return html(
+    "div",
+    { class: "buttons" },
+    button(name, use, { busy: home.isBusy(entityId) }),
+    home.refusals(entityId),
+  );
 }
 
 const describeRun = ({ result, finished }, { locale, text }) =>

@@ -84,8 +84,7 @@ export class DynamicStorageCard extends HTMLElement {
           fold("tune-variant", text("controls.title"), drawControls(home), drawLoads(home)),
         config.show_analysis &&
           mayControl &&
-          plan.has_battery &&
-          ["strategies", "size"].map((kind) =>
+          (plan.has_battery ? ["strategies", "size"] : ["size"]).map((kind) =>
             fold(TOOLS[kind].symbol, text(`${kind}.title`), drawTool(home, kind)),
           ),
       ),

@@ -1,6 +1,6 @@
 // The card's options, its visual editor and its entry in the card picker.
 
-import { DOMAIN, isDecisionSensor } from "../integration.js";
+import { DOMAIN, isCardEntity } from "../integration.js";
 import { translate } from "../locale.js";
 
 export const CARD_TYPE = "dynamic-storage-card";
@@ -30,7 +30,7 @@ export function completeConfig(given) {
 }
 
 export const stubConfig = (hass) => ({
-  entity: Object.keys(hass.entities).find((id) => isDecisionSensor(hass, id)) ?? "",
+  entity: Object.keys(hass.entities).find((id) => isCardEntity(hass, id)) ?? "",
   ...DEFAULTS,
 });
 
@@ -64,7 +64,7 @@ export const pickerEntry = {
   preview: true,
   documentationURL: "https://github.com/OWNER/dynamic_storage/blob/main/docs/card.md",
   getEntitySuggestion: (hass, entity) =>
-    isDecisionSensor(hass, entity)
+    isCardEntity(hass, entity)
       ? { config: { type: `custom:${CARD_TYPE}`, entity, ...DEFAULTS } }
       : null,
 };

@@ -65,5 +65,6 @@ function drawPowers(slots, series, loads, { x, y }) {
       return to > from && bar(x(slot.start), x(slot.end), y(from), y(to), look);
     });
   });
-  return [stacks, shapes];
+  const isArea = (shape, index) => series[index][1] === "sun";
+  return [shapes.filter(isArea), stacks, shapes.filter((shape, index) => !isArea(shape, index))];
 }

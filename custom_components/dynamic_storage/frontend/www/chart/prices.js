@@ -13,9 +13,11 @@ export function pricePanel(slots, { plan, locale, text, brief }, width) {
   const sells = plan.modes.includes("export") || has((slot) => slot.solar_kw > 0);
   const drawsExport = sells && has((slot) => (slot.export_price ?? slot.price) !== slot.price);
   const thresholds = plan.has_battery && !brief ? Object.entries(THRESHOLDS) : [];
+  // A fixed one is told in the key. Drawn to scale, it would flatten the prices.
+  const fixedExport = !has((slot) => slot.export_price !== priced[0].export_price);
   const range = priceRange(
     priced,
-    drawsExport,
+    drawsExport && !fixedExport,
     thresholds.map(([field]) => field),
   );
   const { values, digits } = ticks(range, 4);
@@ -24,6 +26,10 @@ export function pricePanel(slots, { plan, locale, text, brief }, width) {
     ...(drawsExport ? [["export_price", "export"]] : []),
     ...thresholds.map(([field, mode]) => [field, `threshold ${mode}`]),
   ];
+  const nameOf = (field) =>
+    field === "export_price" && fixedExport
+      ? `${text("chart.export_price")} ${price(priced[0].export_price)}`
+      : text(`chart.${field}`);
   return {
     caption: text("chart.prices", { currency: locale.currencySymbol }),
     height: clamp(width * 0.25, 130, 190),
@@ -32,9 +38,7 @@ export function pricePanel(slots, { plan, locale, text, brief }, width) {
     keys: [
       ["price", text("chart.price")],
       has((slot) => !slot.price_known) && ["band", text("chart.expected_price")],
-      ...lines.map(
-        ([field, look]) => has((slot) => slot[field] != null) && [look, text(`chart.${field}`)],
-      ),
+      ...lines.map(([field, look]) => has((slot) => slot[field] != null) && [look, nameOf(field)]),
     ],
     draw: (frame) => drawPrices(priced, lines, { ...frame, range }, locale),
     describe: (slot) => [

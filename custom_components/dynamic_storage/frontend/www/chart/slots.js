@@ -1,10 +1,12 @@
 import { HOUR_MS } from "./scales.js";
 
 /** Return a slot with instants in place of ISO times, and with its energies as mean powers. */
-export function parse(slot) {
+export function parse(slot, plan) {
   const [start, end] = [Date.parse(slot.start), Date.parse(slot.end)];
-  const kw = (kwh) => (kwh == null ? null : (kwh * HOUR_MS) / (end - start));
-  const loads = Object.entries(slot.loads_kwh ?? {}).map(([id, kwh]) => [id, kw(kwh)]);
+  const kw = (kwh, from = start) => (kwh == null ? null : (kwh * HOUR_MS) / (end - from));
+  // The loads' energy is what they were still to take when the slots were worked out.
+  const since = Math.min(Math.max(start, Date.parse(plan.expected_at) || 0), end - 1000);
+  const loads = Object.entries(slot.loads_kwh ?? {}).map(([id, kwh]) => [id, kw(kwh, since)]);
   return {
     ...slot,
     start,
@@ -28,8 +30,8 @@ export function byDecision(slot) {
 
 /** Return the slots to draw, past and coming. */
 export function visibleSlots(plan, pastHours, futureHours, now) {
-  const coming = plan.slots.map(parse);
-  const past = plan.past.map((slot) => ({ ...parse(slot), price_known: true }));
+  const coming = plan.slots.map((slot) => parse(slot, plan));
+  const past = plan.past.map((slot) => ({ ...parse(slot, plan), price_known: true }));
   // Both lists hold the current slot. It stays split only where the decision changed within it.
   const [latest, current] = [past.at(-1), coming[0]];
   if (latest?.start >= current?.start && latest.decision === current.decision) past.pop();

@@ -19,7 +19,7 @@ function draw(home) {
   return [drawVerdict(home), drawPeriods(home)];
 }
 
-function drawVerdict({ savings: { days, months }, plan, locale, text }) {
+function drawVerdict({ savings: { months }, plan, locale, text }) {
   const { month, total, potential, hindsight } = months.at(-1);
   const values = {
     month: locale.date(month, { month: "long" }),
@@ -34,12 +34,11 @@ function drawVerdict({ savings: { days, months }, plan, locale, text }) {
     hindsight >= LEAST_HINDSIGHT && "hindsight",
   ];
   const told = sentences.filter(Boolean).map((key) => text(`savings.verdict.${key}`, values));
-  const day = days.at(-1);
   return box(
     null,
     html("p", { class: "verdict" }, told.join(" ")),
     figures([
-      [day && locale.date(day.date, { dateStyle: "medium" }), day && locale.money(day.total)],
+      [text("savings.today"), locale.money(plan.savings.today)],
       [text("savings.so_far"), locale.money(sum(months, "total"))],
       [text("savings.no_battery"), plan.has_battery && locale.money(sum(months, "no_battery"))],
     ]),
@@ -67,7 +66,11 @@ function drawPeriods(home) {
     null,
     titled(
       title ?? text("savings.title"),
-      html("div", { class: "buttons" }, byDay && [step(-1, "earlier"), step(1, "later")]),
+      html(
+        "div",
+        { class: "buttons" },
+        byDay && months.length > 1 && [step(-1, "earlier"), step(1, "later")],
+      ),
       choices(text("savings.title"), periods, byDay ? "day" : "month", (period) =>
         home.choose({ period }),
       ),

@@ -43,9 +43,6 @@ const percent = (plan, kwh) => Math.round((100 * kwh) / plan.capacity_kwh);
 /** Whether an override or a level would be refused. */
 const needsControl = (plan) => !plan.control && !plan.advice_only;
 
-const group = (title, ...content) =>
-  html("div", { class: "stack close", role: "group", "aria-label": title }, content);
-
 function drawControl(home) {
   const { plan, text } = home;
   const entityId = home.entities.control;
@@ -89,7 +86,7 @@ function drawReserve(home) {
 }
 
 /** A wish that stands, with the button that ends it; or the form that makes one. */
-function drawWish(home, { name, symbol, standing, end, submit, fields }) {
+function drawWish(home, { name, symbol, standing, end, submit, fields, caution }) {
   const { plan, text } = home;
   const [title, busy] = [text(`controls.${name}`), home.isBusy(name)];
   const isOpen = plan.may_control && !needsControl(plan);
@@ -98,16 +95,14 @@ function drawWish(home, { name, symbol, standing, end, submit, fields }) {
   const action = standing
     ? button(text(`controls.${name}.end`), () => home.act(name, end), { busy })
     : button(text(`controls.${name}.start`), null, { busy });
-  return group(
-    title,
-    line(icon(symbol), title, !standing && text(`controls.${about}`)),
-    (standing || isOpen) &&
-      form(
-        submit,
-        { class: "fields" },
-        standing ? html("strong", { class: "standing" }, standing) : html("div", {}, fields),
-        plan.may_control && action,
-      ),
+  return html(
+    "div",
+    { class: standing ? "standing" : "stack close", role: "group", "aria-label": title },
+    line(icon(symbol), title, standing || text(`controls.${about}`)),
+    plan.may_control &&
+      (standing || isOpen) &&
+      form(submit, { class: "fields" }, html("div", {}, !standing && fields), action),
+    isOpen && !standing && html("p", {}, caution),
     home.refusals(name),
   );
 }
@@ -130,6 +125,7 @@ function drawOverride(home) {
         time: locale.moment(Date.parse(override.until), Date.now()),
       }),
     end: "end_override",
+    caution: plan.peaks.length > 0 && mode !== "discharge" && text("controls.override.peak"),
     submit: ({ minutes, ...fields }) =>
       home.act("override", "override", { ...fields, duration: { minutes: Number(minutes) } }),
     fields: [

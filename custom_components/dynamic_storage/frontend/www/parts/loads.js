@@ -2,10 +2,10 @@
 
 import { html } from "../dom.js";
 import { entityText } from "../integration.js";
-import { badge, button, dotted, field, line, list, notice } from "../widgets.js";
+import { badge, button, dotted, field, figures, line, list, notice } from "../widgets.js";
 import { liveInput } from "./controls.js";
 
-export const LOAD_ICONS = { flexible_load: "ev-plug-type2", appliance: "washing-machine" };
+export const LOAD_ICONS = { flexible_load: "power-plug", appliance: "washing-machine" };
 const LOAD_COLOURS = 4;
 
 export const isRunning = ({ status }) => status === "running" || status === "late";
@@ -34,23 +34,19 @@ export const drawLoads = (home) =>
 function drawLoad(home, load, index) {
   const { locale, text, plan } = home;
   const { symbol, state, reason } = describeLoad(home, load, Date.now());
-  const money = (key, value) => value != null && text(key, { amount: locale.money(value) });
+  const money = (value) => value != null && locale.money(value);
   const isDue = load.status === "waiting" || isRunning(load);
   return html(
     "div",
     { class: "stack close", role: "group", "aria-label": load.name, "data-key": load.id },
     line(badge(loadLook(index), symbol), load.name, dotted(state, reason !== state && reason)),
     isDue && !load.in_time && notice("warning", text("loads.late")),
-    html(
-      "p",
-      {},
-      dotted(
-        isDue && text("loads.missing", { energy: locale.energy(load.missing_kwh ?? 0) }),
-        isDue && money("loads.cost", load.expected_cost),
-        isDue && money("loads.cost_at_once", load.cost_at_once),
-        money("loads.saved", load.saved),
-      ),
-    ),
+    figures([
+      [text("loads.missing"), isDue && load.missing_kwh != null && locale.energy(load.missing_kwh)],
+      [text("loads.cost"), isDue && money(load.expected_cost)],
+      [text("loads.cost_at_once"), isDue && money(load.cost_at_once)],
+      [text("loads.saved"), money(load.saved)],
+    ]),
     plan.may_control && drawLoadControls(home, load),
   );
 }

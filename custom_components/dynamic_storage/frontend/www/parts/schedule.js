@@ -24,7 +24,8 @@ const BRIEF_MS = HOUR_MS / 4;
 // As a share of the capacity: less is not worth a word.
 const LEVEL_NOISE = 0.015;
 
-const comingSlots = (plan, now) => plan.slots.map(parse).filter((slot) => slot.end > now);
+const comingSlots = (plan, now) =>
+  plan.slots.map((slot) => parse(slot, plan)).filter((slot) => slot.end > now);
 
 /** Return the battery's coming runs: `mode`, `start`, `end`, `slots`, `imposed` and `paused`. */
 export function batteryRuns(plan, now) {

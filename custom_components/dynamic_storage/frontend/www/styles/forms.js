@@ -4,7 +4,10 @@ export default `
   .fields > div:not(.buttons) { display: contents; }
   .fields > p { flex-basis: 100%; }
   .buttons { display: flex; flex-wrap: wrap; gap: 8px; }
-  .standing { flex: 1; padding-inline-start: 36px; }
+  .standing { display: flex; flex-wrap: wrap; align-items: center; gap: 8px; }
+  .standing .line { flex: 1; }
+  .standing .words p { color: inherit; font-size: inherit; font-weight: 500; }
+  .standing [role="alert"]:not(:empty) { flex-basis: 100%; }
 
   .field { position: relative; display: block; flex: 1 1 112px; max-width: 220px; }
   .field:has([name="minutes"]) { flex-basis: 100px; }
@@ -60,5 +63,11 @@ export default `
   }
   .switch[aria-checked="true"]::before { margin-inline-start: 24px; }
 
-  progress { display: block; width: 100%; accent-color: var(--primary-color); }
+  progress {
+    display: block; width: 100%; height: 6px; margin-top: 4px; overflow: hidden; appearance: none;
+    border: 0; border-radius: 3px; background: var(--divider-color);
+  }
+  progress::-webkit-progress-bar { background: none; }
+  progress::-webkit-progress-value { background: var(--primary-color); }
+  progress::-moz-progress-bar { background: var(--primary-color); }
 `;

@@ -53,6 +53,8 @@ export default `
 
   .figures { display: flex; flex-wrap: wrap; gap: 8px 24px; }
   dd { font-size: var(--ha-font-size-l); font-weight: 500; line-height: 1.4; }
+  .list .figures { gap: 4px 16px; }
+  .list dd { font-size: inherit; }
 
   .notice {
     display: flex; gap: 8px; align-items: center; padding: 8px; border-radius: 8px;
