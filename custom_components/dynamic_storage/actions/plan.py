@@ -62,6 +62,7 @@ def describe_plan(coordinator: DynamicStorageCoordinator, past_hours: float) -> 
             "need_hours": learning.need_hours,
         },
         "slots": _slots(state),
+        "expected_at": state.outlook and iso(state.outlook.made_at),
         "past": _past(coordinator, since),
         "one_shot_loads": [
             asdict(load) | {"earliest": iso(load.earliest), "deadline": iso(load.deadline)}

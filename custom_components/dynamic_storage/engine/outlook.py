@@ -72,6 +72,8 @@ class Outlook:
     slots: tuple[ExpectedSlot, ...]
     one_shot_loads: tuple[PlannedLoad, ...]
     loads: dict[str, ExpectedLoad] = field(default_factory=dict)
+    made_at: float = 0.0
+    """The first slot is played from here on."""
 
 
 def expect(
@@ -86,7 +88,7 @@ def expect(
     by_step = {key: kwh.tolist() for key, kwh in loads_kwh.items()}
     slots = _slots(plans, moment, decision, override, by_step)
     expected = {key: load for key, (load, _) in loads.items()}
-    return Outlook(slots, _one_shot_loads(plans, moment.level_kwh), expected)
+    return Outlook(slots, _one_shot_loads(plans, moment.level_kwh), expected, moment.now)
 
 
 def _beside(plan: Plan, moment: Moment, loads_kwh: Floats) -> Plan:
