@@ -75,7 +75,8 @@ def backtest(
     learning = 0
 
     def plan_anew(now: int) -> Plan | None:
-        return model and make_plan(model, home.told(replace(snapshot, now=now)), settings)
+        told = home.told(replace(snapshot, now=now))
+        return make_plan(model, told, settings) if model else None
 
     for done, (begin, end) in enumerate(zip(run.start.tolist(), run.end.tolist(), strict=True)):
         if progress is not None:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from custom_components.dynamic_storage.engine.backtest import backtest

@@ -92,7 +92,9 @@ def test_what_the_records_cannot_replay_is_cut_with_a_note(read):
     ]
 
 
-BACKTEST = "backtest home.csv --flexible-loads car.csv --start 2026-01-04T12:00 --published-at 12:00"
+BACKTEST = (
+    "backtest home.csv --flexible-loads car.csv --start 2026-01-04T12:00 --published-at 12:00"
+)
 
 
 def test_a_home_without_a_battery_is_backtested_too(run):  # noqa: F811

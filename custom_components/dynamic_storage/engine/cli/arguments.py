@@ -64,7 +64,13 @@ def _version() -> str:
 
 def _add_backtest(command: ArgumentParser) -> None:
     add = command.add_argument
-    add("--capacity", type=values.positive, required=True, metavar="KWH", help="usable capacity")
+    add(
+        "--capacity",
+        type=values.not_negative,
+        required=True,
+        metavar="KWH",
+        help="usable capacity; 0 for a home with flexible loads alone",
+    )
     add(
         "--reserve",
         type=values.not_negative,

@@ -11,12 +11,13 @@ from pathlib import Path
 import numpy as np
 
 from ..battery import Battery, Grid, Mode
-from ..comparison import compare
+from ..comparison import Comparison, compare
 from ..files.options import Source
 from ..files.reader import read_files
 from ..files.summary import Summary
 from ..inputs import Settings, Strategy
 from ..loads.file import read_sessions
+from ..loads.load import NO_BATTERY
 from ..records import Records
 from ..series import DAY
 from ..sizing import size_battery
@@ -49,7 +50,9 @@ def run(arguments: Namespace) -> None:
 
 
 def _backtest(arguments: Namespace, sources: list[Source]) -> None:
-    if arguments.reserve >= arguments.capacity:
+    if not (arguments.capacity or arguments.flexible_loads):
+        raise ValueError("--capacity: 0 is not a number above 0, and there are no --flexible-loads")
+    if arguments.reserve and arguments.reserve >= arguments.capacity:
         raise ValueError("--reserve must be below --capacity; both are in kWh")
     if arguments.trace and len(set(arguments.strategy)) > 1:
         raise ValueError("--trace follows one strategy; choose it with --strategy")
@@ -67,6 +70,7 @@ def _backtest(arguments: Namespace, sources: list[Source]) -> None:
             progress=report,
         )
     _note_start(arguments, records, comparison.period.start)
+    _note_short_loads(comparison)
     if arguments.trace:
         write_trace(arguments.trace, comparison.traces[arguments.strategy[0]])
     if arguments.plot:
@@ -104,7 +108,9 @@ def _size(arguments: Namespace, sources: list[Source]) -> None:
         print(reports.sizing_report(sizing, settings.battery))
 
 
-def _settings(arguments: Namespace, capacity: float, reserve: float) -> Settings:
+def _battery(arguments: Namespace, capacity: float, reserve: float) -> Battery:
+    if not capacity:
+        return NO_BATTERY
     battery = Battery(
         capacity,
         reserve,
@@ -113,8 +119,12 @@ def _settings(arguments: Namespace, capacity: float, reserve: float) -> Settings
         efficiency=arguments.efficiency,
         wear_cost=arguments.wear_cost,
     )
+    return replace(battery, modes=frozenset(Mode)) if arguments.allow_export else battery
+
+
+def _settings(arguments: Namespace, capacity: float, reserve: float) -> Settings:
     return Settings(
-        replace(battery, modes=frozenset(Mode)) if arguments.allow_export else battery,
+        _battery(arguments, capacity, reserve),
         Grid(
             arguments.import_limit,
             arguments.export_limit,
@@ -162,6 +172,16 @@ def _start(arguments: Namespace, records: Records) -> float | None:
         last = records.clock.as_datetime(records.start[-1])
         raise ValueError(f"--start is after the last slot, {last.isoformat()}")
     return float(records.start[reached.argmax()])
+
+
+def _note_short_loads(comparison: Comparison) -> None:
+    wanted = sum(session.kwh for session in comparison.period.records.sessions)
+    for strategy, trace in comparison.traces.items():
+        if (short := wanted - trace.flexible_kwh.sum()) >= 0.05:
+            note(
+                f"--import-limit left the flexible loads {short:.1f} kWh short with {strategy}, "
+                "which its bill does not count"
+            )
 
 
 def _note_start(arguments: Namespace, records: Records, start: int) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from ..battery import Battery, Mode
 from ..comparison import Comparison
 from ..inputs import DEFAULT_STRATEGY, Strategy
+from ..loads.load import NO_BATTERY
 from ..period import SHORTEST_DAYS, Period
 from ..sizing import Curve, Sizing
 
@@ -35,9 +36,10 @@ def backtest_report(comparison: Comparison, battery: Battery) -> str:
         )
         for at, (name, bill) in enumerate(bills.items())
     ]
+    size = f"{battery.capacity_kwh:g} kWh, {_battery(battery)}"
     lines = [
         _period(comparison.period),
-        f"Battery: {battery.capacity_kwh:g} kWh, {_battery(battery)}",
+        f"Battery: {'none' if battery == NO_BATTERY else size}",
         "",
         *_table(("", "Bill", "Saving", "Competitive ratio", "Share of possible saving"), rows),
         "",

@@ -95,7 +95,8 @@ def _instants(column: Column, home: Clock, options: ReadOptions) -> Ints:
         return (home.local(whole) - whole).astype(float)
 
     local = offsets_at(wall - offsets_at(wall))
-    return (wall - np.where(np.isnan(offsets), local, offsets)).astype(np.int64)
+    instants: Ints = (wall - np.where(np.isnan(offsets), local, offsets)).astype(np.int64)
+    return instants
 
 
 def _fitted(session: Session, records: Records) -> tuple[Session | None, str]:

@@ -100,7 +100,8 @@ class Room:
         """Return the mean over load levels, as one level."""
         if by_level.shape[-1] == 1:
             return by_level
-        return by_level @ self.scenarios.home.net_kwh.chances[:, None]
+        mean: Floats = by_level @ self.scenarios.home.net_kwh.chances[:, None]
+        return mean
 
     def fitting_kw(self, lowest_kw: float, power_kw: float) -> Floats:
         """Return the mean power that the import limit allows a load, at [step, load level]."""

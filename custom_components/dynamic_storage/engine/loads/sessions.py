@@ -29,7 +29,8 @@ class Session:
 
     def _until(self, end: float, starts: Ints, ends: Ints) -> Floats:
         seconds: Floats = np.minimum(ends, float(end)) - np.maximum(starts, self.start)
-        return seconds.clip(0) * self.power_kw / HOUR
+        kwh: Floats = seconds.clip(0) * self.power_kw / HOUR
+        return kwh
 
 
 def sessions_since(sessions: Iterable[Session], instant: int) -> tuple[Session, ...]:

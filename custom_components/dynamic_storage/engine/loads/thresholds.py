@@ -70,7 +70,8 @@ class Thresholds:
         for reach, stop, after in zip(reaches, self.stop_kwh, filled[1:], strict=True):
             reached = np.minimum(level + reach, stop)
             level = np.maximum(level, reached[0] if len(stop) == 1 else reached.max(0), out=after)
-        return filled[1:] - filled[:-1]
+        taken: Floats = filled[1:] - filled[:-1]
+        return taken
 
 
 def _moves(load: Pausable, room: Room, house_kw: Floats, top_kw: Floats) -> Moves:
