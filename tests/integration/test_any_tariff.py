@@ -60,6 +60,7 @@ async def test_a_saving_session_is_prepared_for_counted_and_not_learnt(home):
     await home.async_run(until=oclock(14.6))
     assert float(home.state("sensor.current_price").state) == 2.3
     assert at(await planned(home, "price_high"), 16) == pytest.approx(USUAL, abs=0.01)
+    await home.async_run(until=oclock(15.5))
     await home.async_run(until=oclock(16))
     session = home.during(oclock(14.5), oclock(15.5))
     assert sum(it.grid_kw * it.seconds for it in session) / 3600 < 0.1

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime
+from datetime import date, datetime, tzinfo
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -111,7 +112,9 @@ class PriceProvider:
         self.entity_ids = set(filter(None, named))
         self.set_prices = SetPrices()
         self._octoplus = Octoplus(hass, source.entity_id)
-        self._holidays: frozenset[date] | None = None
+        self._holidays: frozenset[date] | None = (
+            None if tariff.timetable.needs_holidays else frozenset()
+        )
         self._prices = Prices()
         self._versions: list[object] = []
         self._spans_revision = 0
@@ -199,7 +202,7 @@ class PriceProvider:
     def prices(self, now: datetime) -> Prices:
         """Return the prices; the same object for as long as they stay the same."""
         instant = now.timestamp()
-        if self._holidays is None and self._tariff.timetable.needs_holidays:
+        if self._holidays is None:
             return self._prices  # None yet, rather than a working day's on a holiday.
         versions: list[object] = [each.version(instant) for each in self._trackers.values()]
         if revision := self.set_prices.revision:
@@ -260,8 +263,7 @@ class PriceProvider:
 
     def _apply_tariff(self, market: Quotes, now: float) -> None:
         tariff, old, holidays = self._tariff, self._prices, self._holidays or frozenset()
-        zone = dt_util.get_default_time_zone()
-        clock = Clock.from_zone(zone, now - KEPT_SECONDS, now + _CLOCK_AHEAD)
+        clock = _clock(dt_util.get_default_time_zone(), int(now // DAY))
         price, hint = (tariff.paid(each, clock, holidays) for each in (market.price, market.hint))
         if tariff.export is ExportKind.ENTITY:
             self._quoted_export = self._trackers["export"].quotes(now).price
@@ -278,9 +280,17 @@ class PriceProvider:
         if not same or not all(equal(*pair) for pair in pairs):
             self._spans_revision = self.set_prices.revision
             paid, earned = self.set_prices.paid, self.set_prices.earned
-            changed = paid.applied(price), earned.applied(export)
-            usual = price, export, paid, earned
-            self._prices = Prices(*changed, hint, slot, old.revision + 1, *usual)
+            self._prices = Prices(
+                paid.applied(price),
+                earned.applied(export),
+                hint,
+                slot,
+                old.revision + 1,
+                usual_price=price,
+                usual_export_price=export,
+                spans=paid,
+                export_spans=earned,
+            )
 
     def _missing(self, now: datetime) -> PriceError | None:
         """Return why there is no price to buy or to sell at, or None if there are both."""
@@ -317,6 +327,11 @@ def source_currency(hass: HomeAssistant, source: SourceConfig) -> str | None:
     if source.kind is SourceKind.ENTITY:
         return PriceEntity(hass, source.entity_id or "").currency
     return FEEDS[source.kind].currency if source.kind in FEEDS else None
+
+
+@lru_cache(maxsize=1)
+def _clock(zone: tzinfo, day: int) -> Clock:
+    return Clock.from_zone(zone, day * DAY - KEPT_SECONDS, day * DAY + _CLOCK_AHEAD)
 
 
 def _tracker(hass: HomeAssistant, config: SourceConfig) -> Tracker:

@@ -74,12 +74,12 @@ class Tariff:
 
     def as_dict(self) -> dict[str, Any]:
         """Return the tariff as JSON types, with periods as the form has them."""
-        data = vars(self) | {
+        data: dict[str, Any] = vars(self) | {
             "export": self.export.value,
             "export_unit": self.export_unit and self.export_unit.value,
         }
         for name, key in _PERIODS.items():
-            rows = [_row(period, key) for period in data[name]]
+            rows = [_row(period, key) for period in getattr(self, name)]
             data[name] = rows if rows or name == "network_fees" else None
         return {key: value for key, value in data.items() if value is not None}
 

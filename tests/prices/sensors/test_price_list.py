@@ -256,6 +256,15 @@ async def test_the_user_can_name_the_list_its_unit_and_what_it_is_worth(hass, fo
         await follow(list_attributes="forcast").provider.async_preview(utc(NOW))
 
 
+async def test_the_state_never_stands_in_for_a_named_list_of_prices(hass, follow):
+    show(hass, 0.9, slots=rows(TODAY))
+    entry = await follow(list_attributes="slots").update()
+    show(hass, 0.9, slots=[], forecast=[])
+    await entry.update()
+    assert (entry.price_now, entry.health.problem) == (price(NOW), Problem.LIST_MISSING)
+    assert (await follow(list_attributes="forecast").update()).price_now == 0.9
+
+
 @pytest.mark.parametrize("today", [{}, {"slots": rows(TODAY)}, {"All prices": rows(TODAY)}])
 async def test_a_second_entity_may_have_another_shape_and_unit(hass, follow, today):
     show(hass, price(NOW), **today)

@@ -13,7 +13,7 @@ from .known import Known, known_list, paired
 from .layout import TOP_LEVEL, rows_of
 from .listed import ListSensor
 from .plain import Sensor
-from .unknown import Finding, combined, find_lists
+from .unknown import Finding, combined, find_lists, names_prices
 from .witness import Witness, fits_the_record
 
 
@@ -74,8 +74,11 @@ class PriceList(ListSensor):
         try:
             update = await super().async_latest(held, oldest, now)
         except PriceError as error:
-            raise self.doubt or error from None
+            # A state that is no price is no fault, if the list was meant to have the prices.
+            raise (error.problem is Problem.NOT_A_PRICE and self.doubt) or error from None
         if self.doubt and not len(self._listed):
+            if names_prices(self._config):
+                raise self.doubt  # Such a sensor's state need not be the price.
             return replace(update, withdrawn_from=update.next_poll)
         chosen = self._config.names_a_list or self._config.list_entity_id
         if chosen and len(self._listed) and self._listed.start[0] > now:

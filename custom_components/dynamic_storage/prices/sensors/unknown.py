@@ -88,6 +88,18 @@ def find_lists(
     return Finding(combined(it.quotes for it in used), names, doubt)
 
 
+def names_prices(config: SourceConfig) -> bool:
+    """Tell whether the user has named a list of binding prices."""
+    names = (config.list_attributes or "").split(",")
+    return config.names_a_list and not all(_is_hint(name, config) for name in names)
+
+
+def _is_hint(name: str, config: SourceConfig) -> bool:
+    if config.list_kind:
+        return config.list_kind is ListKind.HINT
+    return bool(_GUESSES.intersection(words(name)))
+
+
 def combined(parts: Iterable[Quotes]) -> Quotes:
     """Return several lists' prices as one; where they overlap, the first counts."""
     price, hint = Series(), Series()
@@ -176,11 +188,10 @@ def _layouts(holder: PriceEntity, name: str, config: SourceConfig) -> Iterator[L
         start, end = _time_fields(rows, is_time_of_day)
         if (start or end) and not day_of(holder, name):
             raise PriceError(Problem.LIST_WITHOUT_DAYS, name)
-    kind = config.list_kind or (ListKind.HINT if _GUESSES.intersection(words(name)) else None)
     for price in prices if start or end else ():
         scale = config.list_unit.scale if config.list_unit else _scale(price)
         layout = Layout((name,), start, price, end, scale=scale)
-        yield replace(layout, lists=(), hints=(name,)) if kind is ListKind.HINT else layout
+        yield replace(layout, lists=(), hints=(name,)) if _is_hint(name, config) else layout
 
 
 def _time_fields(
