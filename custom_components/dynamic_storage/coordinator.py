@@ -449,6 +449,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
                 imported=self.peaks.imported,
                 saved_by_load=self.loads.saved_by_id,
                 sessions=self.loads.sessions,
+                held_back=self.loads.held_back,
             )
         self._catch_up()
         if self._state_store.due or self.history_store.due:

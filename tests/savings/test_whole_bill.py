@@ -151,6 +151,7 @@ def charge_car(house, minutes, kw, saved=0.0):
         kwh = (before.kwh if before else 0) + kw / 12
         car = Session(BEGIN + HOUR, BEGIN + 8 * HOUR, kwh, 6)
         house.reported = {"sessions": {"car": car}, "saved_by_load": {"car": saved}}
+        house.reported["held_back"] = {"car"}
         house.run(5, 1.0 + kw)
 
 

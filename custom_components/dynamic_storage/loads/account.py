@@ -31,7 +31,7 @@ class Account:
 
     def __init__(self) -> None:
         self._settled = self._open = 0.0
-        self._since, self._waited = 0, False
+        self._since, self.waited = 0, False
         self._kwh: dict[int, float] = defaultdict(float)
         self._valued_kwh = 0.0
 
@@ -43,12 +43,12 @@ class Account:
     def begin(self, now: float) -> None:
         """Settle the last run, and compare the next with a start at this instant."""
         self._settled, self._open, self._valued_kwh = self.saved, 0.0, 0.0
-        self._since, self._waited = int(now), False
+        self._since, self.waited = int(now), False
         self._kwh.clear()
 
     def note_waiting(self) -> None:
         """Only a run that we held back can have saved anything."""
-        self._waited = True
+        self.waited = True
 
     def add(self, kwh: float, at: float) -> None:
         """Count energy that was drawn at an instant."""
@@ -58,7 +58,7 @@ class Account:
     def value(self, terms: Terms, power_kw: float) -> None:
         """Compare the run so far with the same energy from its beginning, at this power."""
         total = sum(self._kwh.values())
-        if not self._waited or total == self._valued_kwh:
+        if not self.waited or total == self._valued_kwh:
             return
         ends = max(max(self._kwh), self._since + math.ceil(HOUR * total / power_kw))
         edges = np.arange(self._since // BIN * BIN, ends + BIN + 1, BIN)
@@ -82,14 +82,14 @@ class Account:
         return {
             "saved": [self._settled, self._open],
             "since": self._since,
-            "waited": self._waited,
+            "waited": self.waited,
             "kwh": [[start, round(kwh, 5)] for start, kwh in self._kwh.items()],
         }
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Read what `as_stored` wrote."""
         self._settled, self._open = map(float, stored["saved"])
-        self._since, self._waited = int(stored["since"]), stored["waited"] is True
+        self._since, self.waited = int(stored["since"]), stored["waited"] is True
         self._kwh.update((int(start), float(kwh)) for start, kwh in stored["kwh"])
 
 

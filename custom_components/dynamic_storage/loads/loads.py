@@ -117,6 +117,11 @@ class Loads:
         return sum(self.saved_by_id.values())
 
     @property
+    def held_back(self) -> set[str]:
+        """Those whose present or last run was made to wait."""
+        return {key for key, it in self.by_id.items() if it.account.waited}
+
+    @property
     def sessions(self) -> dict[str, Session]:
         """Each one's present or last run, with what it has drawn so far."""
         return {

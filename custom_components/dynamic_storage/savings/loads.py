@@ -15,7 +15,7 @@ class LoadSavings:
         self.saved = 0.0
         self._saved_by_id: dict[str, float] = {}
         self._delivered: dict[str, list[float]] = {}
-        """Each load's last session: its start, and its kWh so far."""
+        """Each load's last session: its start, its kWh so far, and when it could have had them."""
 
     def count(self, saved_by_id: Mapping[str, float]) -> None:
         """Take each load's running total against starting at once."""
@@ -26,13 +26,16 @@ class LoadSavings:
         """Return the energy since the last call, at the time it would have run without waiting."""
         fresh = {}
         for key, session in sessions.items():
-            start, before = self._delivered.get(key, (None, 0.0))
-            before = before if start == session.start else 0.0
-            if (kwh := session.kwh - before) > 0:
-                begin = round(session.start + HOUR * before / session.power_kw)
-                seconds = max(round(HOUR * kwh / session.power_kw), 1)
-                fresh[key] = Session(begin, begin + seconds, kwh, kwh * HOUR / seconds)
-        self._delivered |= {key: [it.start, it.kwh] for key, it in sessions.items()}
+            start, before, since = self._delivered.get(key, (None, 0.0, 0.0))
+            if start != session.start:
+                before, since = 0.0, session.start
+            until = since + HOUR * max(kwh := session.kwh - before, 0) / session.power_kw
+            if kwh > 0:
+                seconds = max(round(until) - round(since), 1)
+                fresh[key] = Session(
+                    round(since), round(since) + seconds, kwh, kwh * HOUR / seconds
+                )
+            self._delivered[key] = [session.start, session.kwh, until]
         return fresh
 
     def as_stored(self) -> dict[str, Any]:
@@ -43,4 +46,4 @@ class LoadSavings:
         """Read what `as_stored` wrote."""
         (self.saved,) = numbers([stored["saved"]], 1)
         self._saved_by_id = {key: numbers([it], 1)[0] for key, it in stored["by_id"].items()}
-        self._delivered = {key: numbers(it, 2) for key, it in stored["delivered"].items()}
+        self._delivered = {key: numbers(it, 3) for key, it in stored["delivered"].items()}

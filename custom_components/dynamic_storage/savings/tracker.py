@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import asdict, dataclass
 from datetime import date, datetime
 from typing import Any
@@ -88,6 +88,7 @@ class SavingsTracker:
         imported: Series | None = None,
         saved_by_load: Mapping[str, float] | None = None,
         sessions: Mapping[str, Session] | None = None,
+        held_back: Container[str] = (),
     ) -> None:
         """Count what was measured since the last tick, under the mode and plan that ruled it.
 
@@ -98,10 +99,12 @@ class SavingsTracker:
             self._day, self._at_midnight = today, self._saved()
         modes = frozenset({self._mode, active_mode or NORMAL_MODE})
         self._mode = active_mode or NORMAL_MODE
-        scheduled_kwh = self._follow_loads(sessions or {}, settings, instant)
+        scheduled_kwh = self._follow_loads(sessions or {}, held_back, settings, instant)
         if flows and flows.level_kwh is not None and flows.end > flows.start:
             measured = (flows.start, flows.end, flows.net_kwh, flows.grid_kwh, flows.level_kwh)
-            curtails = control_enabled and settings.grid.curtail
+            # Without control, only an export limit can have withheld it, if there is one.
+            ours = control_enabled or math.isinf(settings.grid.export_limit_kw)
+            curtails = ours and settings.grid.curtail
             limited = curtails and advice and advice.solar_limit is not SolarLimit.NONE
             sun = (flows.solar_kwh, flows.withheld_kwh if limited else 0.0)
             self._unpriced.append(Step(*measured, modes, car_charging, *sun, scheduled_kwh))
@@ -170,12 +173,17 @@ class SavingsTracker:
         self._until, self._day, self._at_midnight = until, day, at_midnight
 
     def _follow_loads(
-        self, sessions: Mapping[str, Session], settings: Settings, now: float
+        self,
+        sessions: Mapping[str, Session],
+        held_back: Container[str],
+        settings: Settings,
+        now: float,
     ) -> float:
         """Return what the loads have taken since the last tick."""
         fresh = self._loads.newly_delivered(sessions)
         for key, at_once in fresh.items():
-            self._peaks.move(at_once, now, settings)
+            if key in held_back:
+                self._peaks.move(at_once, now, settings)
             self.past.keep(key, sessions[key], now)
         return sum(at_once.kwh for at_once in fresh.values())
 
