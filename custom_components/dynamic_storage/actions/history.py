@@ -15,7 +15,7 @@ from ..engine.inputs import SLOT_LENGTHS, Settings
 from ..engine.loads.sessions import Session, sessions_within
 from ..engine.period import SHORTEST_DAYS, Period
 from ..engine.records import Records
-from ..engine.series import DAY, HOUR, Series
+from ..engine.series import DAY, HOUR, Floats, Ints, Series
 from ..engine.sizing import DAYS_A_YEAR
 from ..prices import Prices
 
@@ -97,12 +97,12 @@ class History:
         return records, max(wanted, Period.of(records, self.settings, None).start)
 
     def _records(self, seconds: int) -> Records:
-        """Return the slots whose price, load and solar are all known. Nothing is filled in."""
+        """Return the slots whose price, load and solar are all known."""
         clock = self.settings.clock
         first = clock.floor(self.load.start[0] if len(self.load) else self.now, seconds)
         edges = np.arange(first, max(self.now, first + seconds) + 1, seconds).astype(np.int64)
         start, end, hours = edges[:-1], edges[1:], seconds / HOUR
-        price, load = self.prices.price.means(edges), self.load.means(edges)
+        price, load = self.prices.price.means(edges), self._house_kw(edges)
         no_panels_yet = end <= (self.solar.start[0] if len(self.solar) else np.inf)
         solar = np.where(no_panels_yet, 0.0, self.solar.means(edges))
         known = np.isfinite(price + load + solar)
@@ -119,6 +119,17 @@ class History:
             temperature_c=self.temperature.means(edges)[known],
             sessions=sessions_within(self.sessions, start[known], end[known]),
         )
+
+    def _house_kw(self, edges: Ints) -> Floats:
+        """Return the load. A flexible one that switches hides it: it is then the usual one."""
+        kw, starts = self.load.means(edges), edges[:-1]
+        hour, known = self.settings.clock.local(starts) % DAY // HOUR, np.isfinite(kw)
+        counts = np.bincount(hour[known], minlength=24)
+        usual = np.bincount(hour[known], kw[known], 24) / np.where(counts, counts, np.nan)
+        for session in self.sessions:
+            during = slice(*starts.searchsorted([session.start - HOUR, session.end]))
+            kw[during] = np.where(known[during], kw[during], usual[hour[during]])
+        return kw
 
 
 def by_the_day(charge: PeakCharge) -> PeakCharge:
