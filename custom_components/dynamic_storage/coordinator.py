@@ -108,7 +108,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             hass, entry, settings, self.faults, self._async_save_state, self._steering.request
         )
         around = Surroundings(
-            hass, entry, self.faults, self._async_save_state, self._steering.request
+            hass, entry, self.faults, self._async_save_state, self._steering.request, settings.grid
         )
         self.loads = Loads(around, settings.loads, settings.home.car_entity)
         self.home.leave_out(self.loads.scheduled if self.loads else None)

@@ -13,6 +13,23 @@ input_text:
   charge:
   discharge:
 
+# The car. car.py reads these.
+input_boolean:
+  car_plugged_in:
+    name: Car plugged in
+    icon: mdi:ev-plug-type1
+    initial: true
+  wallbox:
+    name: Wallbox
+    icon: mdi:ev-station
+input_number:
+  wallbox_current:
+    name: Wallbox current
+    min: 6
+    max: 32
+    initial: 32
+    unit_of_measurement: A
+
 template:
   - triggers:
       - trigger: event
@@ -61,6 +78,17 @@ template:
         device_class: power
         state_class: measurement
         unit_of_measurement: kW
+      - name: Wallbox power
+        unique_id: wallbox_power
+        state: "{{ trigger.event.data.car_power }}"
+        device_class: power
+        state_class: measurement
+        unit_of_measurement: kW
+      - name: Car level
+        unique_id: car_level
+        state: "{{ trigger.event.data.car_level }}"
+        icon: mdi:car-electric
+        unit_of_measurement: "%"
       - name: Battery level
         unique_id: battery_level
         state: "{{ trigger.event.data.level }}"

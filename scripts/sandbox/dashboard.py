@@ -5,6 +5,7 @@ from typing import Any
 
 from custom_components.dynamic_storage.frontend import PAGE_PATH
 
+from .car import CAR_ENTITIES
 from .entry import Entry
 from .household import ENTITIES
 
@@ -17,7 +18,8 @@ async def add_dashboard(entry: Entry) -> None:
     card = {"type": "custom:dynamic-storage-card", "entity": entry.entities["decision"]}
     settings = (entry.entities[key] for key in ("control", "status", "strategy", "reserve"))
     note = {"type": "markdown", "content": entry.stage.comed.market.description, "text_only": True}
-    beside = [*_tiles("Planner", settings), *_tiles("Simulated home", ENTITIES.values()), note]
+    simulated = (*ENTITIES.values(), *CAR_ENTITIES.values())
+    beside = [*_tiles("Planner", settings), *_tiles("Simulated home", simulated), note]
     sections = [
         {"type": "grid", "column_span": 2, "cards": [card]},
         {"type": "grid", "cards": beside},

@@ -83,6 +83,7 @@ async def demo(arguments: argparse.Namespace, folder: Path) -> None:
             entry = await set_up_entry(stage)
             if whole_bill:
                 await entry.add_peak_charge()
+                await entry.add_car()
             await entry.adopt(past)
             await entry.take_control()
             await add_dashboard(entry)

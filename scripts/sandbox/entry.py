@@ -8,6 +8,7 @@ from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.packing import packed
 from custom_components.dynamic_storage.storage import StoreName
 
+from . import car
 from .client import SandboxError, wait_for
 from .household import BATTERY, ENTITIES, EXPORT_PRICE, FREE_KW, PEAK_PRICE
 from .replay import Past
@@ -48,6 +49,28 @@ class Entry:
         }
         await _walk(self.stage, "config/config_entries/options/flow", self.entry_id, answers)
 
+    async def add_car(self) -> None:
+        """Add the car as a user would."""
+        entities = car.CAR_ENTITIES
+        answers: dict[str, dict[str, Any]] = {
+            "need": {
+                "name": "Car",
+                "power_kw": car.VOLTS * car.MOST_AMPS / 1000,
+                "need": "level",
+                "amount": car.WANTED_PERCENT,
+                "ready_by": "07:00:00",
+                "present_entity": entities["plugged"],
+                "level": {"level_entity": entities["level"], "capacity_kwh": car.CAPACITY_KWH},
+                "meters": {"power_entity": entities["power"]},
+            },
+            "drive": {
+                "switch_entity": entities["switch"],
+                "current": {"current_entity": entities["current"], "phases": 1, "volts": car.VOLTS},
+            },
+        }
+        handler = [self.entry_id, "flexible_load"]
+        await _walk(self.stage, "config/config_entries/subentries/flow", handler, answers)
+
     async def adopt(self, past: Past) -> None:
         """Put a replayed past into the entry's stores, which are read when it loads."""
         await self._disable("user")
@@ -84,7 +107,9 @@ async def set_up_entry(stage: Stage) -> Entry:
     return Entry(stage, entry["entry_id"], entities)
 
 
-async def _walk(stage: Stage, path: str, handler: str, answers: dict[str, dict[str, Any]]) -> Any:
+async def _walk(
+    stage: Stage, path: str, handler: str | list[str], answers: dict[str, dict[str, Any]]
+) -> Any:
     """Answer a flow's steps, and return its result."""
     step = await stage.client.post(path, {"handler": handler})
     while answer := answers.pop(step.get("step_id"), None):

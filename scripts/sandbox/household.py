@@ -13,6 +13,7 @@ from aiohttp import ClientError
 from custom_components.dynamic_storage.engine.battery import Battery, Mode
 from custom_components.dynamic_storage.engine.series import HOUR
 
+from .car import Car
 from .client import Client, SandboxError
 from .prices import daily_peak, drift, wall_clock
 
@@ -71,6 +72,7 @@ class Household:
     level_kwh: float = BATTERY.capacity_kwh / 2
     switches: dict[str, bool] = field(default_factory=lambda: {"charge": False, "discharge": True})
     has_panels: bool = False
+    car: Car = field(default_factory=Car)
     to_lose: tuple[str, bool] | None = None
     """A switch and a position. The next such command never reaches the battery."""
     were_both_on: bool = False
@@ -126,9 +128,11 @@ class Household:
                 self._received[name] = command
                 self.receive(name, command.endswith(" on"))
         now = time.time()
+        await self.car.advance(client, REPORT_SECONDS / HOUR)
         readings = self.advance(
-            REPORT_SECONDS / HOUR, load_kw(now), self.has_panels * solar_kw(now)
+            REPORT_SECONDS / HOUR, load_kw(now) + self.car.kw, self.has_panels * solar_kw(now)
         )
+        readings |= {"car_power": round(self.car.kw, 1), "car_level": int(self.car.percent)}
         await client.post("events/simulated_home", readings)
 
     async def live(self, client: Client) -> None:

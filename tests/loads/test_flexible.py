@@ -89,7 +89,7 @@ async def test_a_slow_charger_is_in_time_and_then_known(home, start, car, plug_i
     await plug_in()
     await home.async_run(until=MORNING)
     assert car.kwh >= 20
-    assert car.state("sensor.status").attributes["power_kw"] == pytest.approx(6.6)
+    assert car.state("sensor.status").attributes["power_kw"] == pytest.approx(7.15)
 
 
 async def test_an_impossible_deadline_starts_it_at_once_and_says_so(home, start, car, plug_in):

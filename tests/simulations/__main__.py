@@ -18,6 +18,7 @@ def parse_arguments():
     parser.add_argument("--prices", type=Path, metavar="FILE", help="default: a made-up market")
     parser.add_argument("--zone", default="UTC", help="the file's time zone")
     parser.add_argument("--published-at", type=int, metavar="HOUR", help="of tomorrow's prices")
+    parser.add_argument("--loads", action="store_true", help="with a car and a dishwasher")
     return parser.parse_args()
 
 

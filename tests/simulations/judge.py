@@ -42,6 +42,8 @@ class Episode:
 
 
 class Judge:
+    causes = CAUSES
+
     def __init__(self, home):
         self.home = home
         self.episodes = []
@@ -83,7 +85,7 @@ class Judge:
             paces = [pace.every + pace.lag for pace in self.home.pace.values() if pace.every < HOUR]
             if now - self._taken_at <= max(*paces, self.home.battery.poll_seconds) + MINUTE:
                 return True
-        return self._within(CAUSES.get(key, ()), NOTICE_SECONDS)
+        return self._within(self.causes.get(key, ()), NOTICE_SECONDS)
 
     def _faults(self, now):
         """Yield what is wrong at this instant, each with how long it may be so."""

@@ -6,6 +6,7 @@ import time
 
 from homeassistant.helpers.storage import Store
 
+from .loads import LoadSoak
 from .markets import LEAST_SHARE, Market
 from .soak import SOAKED_WAYS, Soak
 
@@ -18,7 +19,8 @@ async def test_a_long_run(home, hass_storage, no_outlook, caplog, arguments, see
         market = Market.read(arguments.prices, arguments.zone, arguments.published_at)
     else:
         market = Market.made_up(seed, arguments.days)
-    soak = Soak(home, hass_storage, market, SOAKED_WAYS[seed % len(SOAKED_WAYS)], seed)
+    kind = LoadSoak if arguments.loads else Soak
+    soak = kind(home, hass_storage, market, SOAKED_WAYS[seed % len(SOAKED_WAYS)], seed)
     judge, days = soak.judge, min(arguments.days, market.days)
     print(f"\nSeed {seed}: {soak.way}; level, power and settings every {soak.paces} s", flush=True)
     await soak.async_start()
@@ -31,7 +33,7 @@ async def test_a_long_run(home, hass_storage, no_outlook, caplog, arguments, see
         for finding in sorted({*judge.unsafe, *judge.false_notices} - shown):
             print(f"  {finding}", flush=True)
             shown.add(finding)
-    live, planned = market.savings(soak.settings, soak.calm_spans)
+    live, planned = soak.market.savings(soak.settings, soak.calm_spans)
 
     print(f"  {days} days, {len(soak.met)} troubles, {time.process_time() - began:.0f} s of CPU")
     print(f"  Unsafe commands: {len(judge.unsafe)}. False notices: {len(judge.false_notices)}.")
@@ -41,6 +43,8 @@ async def test_a_long_run(home, hass_storage, no_outlook, caplog, arguments, see
                 f"  Commands on a {name} day: {statistics.mean(counts):.1f}, at most {max(counts)}"
             )
     print(f"  Saved on calm days: {live:.2f} of the backtest's {planned:.2f}, {live / planned:.1%}")
+    if arguments.loads:
+        print(f"  Deadlines of the car: {len(soak.car.left)}, missed {len(soak.car.missed)}.")
     findings = len(judge.unsafe + judge.false_notices + caplog.messages)
     assert findings == 0
     assert live >= LEAST_SHARE * planned

@@ -97,9 +97,10 @@ class Market:
         Each span is a Span of a live run. What it adds to the store counts at its median price.
         """
         until = spans[-1].until + 2 * DAY
-        columns = {name: it for name, it in vars(self.records).items() if name != "clock"}
-        kept = self.records.end <= until
-        records = replace(self.records, **{name: it[kept] for name, it in columns.items()})
+        records = self.records.slots(0, int(self.records.end.searchsorted(until, "right")))
+        records = replace(
+            records, sessions=tuple(it for it in self.records.sessions if it.end <= until)
+        )
         planned, plain = (
             backtest(
                 records,

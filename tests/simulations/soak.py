@@ -36,6 +36,8 @@ async def async_disable_unwatched_entities(home):
 
 
 class Soak:
+    troubles = TROUBLES
+
     def __init__(self, home, hass_storage, market, way, seed):
         self.home, self.hass_storage, self.market, self.way = home, hass_storage, market, way
         self.rng, self.judge = random.Random(seed), Judge(home)
@@ -53,10 +55,9 @@ class Soak:
         # Left to itself this battery runs nearly flat, so only our commands keep the reserve.
         battery.level_kwh, battery.floor_kwh = RESERVE_KWH, 0.5
         battery.settings |= OWNERS_NUMBERS
-        await home.async_start(
+        await home.async_prepare(
             self.market.start,
             way=self.way,
-            control=True,
             history_days=HISTORY_DAYS,
             home={} if power else {"battery_power_entity": None},
             battery={
@@ -64,11 +65,20 @@ class Soak:
                 "charge_kw": 5 if self.way == "select" else OWNERS_NUMBERS["power"] / 1000,
             },
         )
+        await self.async_add_loads()
+        await home.async_set_up()
+        await home.async_call("switch.control", "turn_on")
         self.settings = home.entry.runtime_data.data.plan.settings
         await async_disable_unwatched_entities(home)
 
+    async def async_add_loads(self):
+        """This home has none."""
+
+    def look(self):
+        self.judge.look()
+
     async def async_run(self, **duration):
-        await self.home.async_run(self.judge.look, **duration)
+        await self.home.async_run(self.look, **duration)
 
     async def async_day(self, *, troubled):
         """Run until the next day begins."""
@@ -81,7 +91,7 @@ class Soak:
                 await self._async_troubles()
             await self.async_run(until=end)
         else:
-            self.calm_spans.append(await Span.async_run(home, self.judge.look, until=end))
+            self.calm_spans.append(await Span.async_run(home, self.look, until=end))
         self.daily_commands.append(len(home.battery.calls) - calls)
 
     async def _async_troubles(self):
@@ -91,9 +101,9 @@ class Soak:
         while home.now < until and home.battery.mode != "charge":
             await self.async_run(minutes=5)
         await self.async_run(seconds=rng.randrange(1, 300))
-        self._kinds = self._kinds or rng.sample(sorted(TROUBLES), len(TROUBLES))
+        self._kinds = self._kinds or rng.sample(sorted(self.troubles), len(self.troubles))
         kinds = [self._kinds.pop()]
-        if rng.random() < 0.5 and may_overlap(other := rng.choice(sorted(TROUBLES)), kinds[0]):
+        if rng.random() < 0.5 and may_overlap(other := rng.choice(sorted(self.troubles)), kinds[0]):
             kinds.insert(0, other)
         async with AsyncExitStack() as stack:
             for kind in kinds:
@@ -106,7 +116,7 @@ class Soak:
     async def _trouble(self, kind):
         self.met.append(kind)
         episode = self.judge.begin(kind)
-        async with TROUBLES[kind](self):
+        async with self.troubles[kind](self):
             yield
         episode.until = self.home.now
 

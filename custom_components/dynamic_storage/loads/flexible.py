@@ -21,6 +21,8 @@ from .workers import FlexibleWorker, Surroundings
 CAR_EFFICIENCY = 0.85
 # While a load's sensors are lost, this share of its power counts as delivered.
 UNSEEN_SHARE = 0.6
+# A power sensor may read a little higher than the meter.
+SURE_SHARE = 0.95
 NOT_TAKING_SECONDS = 20 * 60
 # A plan that is late by no more than this is not worth two switchings.
 PATIENCE_SECONDS = 90
@@ -41,12 +43,15 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
         super().__init__(subentry, config, Sensors(around.hass, config, config.power_kw))
         self.worker = FlexibleWorker(around, subentry.title, config, self.sensors)
         self._pace = Pace()
+        self._grid_is_limited = around.grid.import_limit_kw < math.inf or around.grid.peak_charges
         self._level: tuple[float, float] | None = None
         """The car's last level, and the run's kWh when it was first shown."""
         self._told: LoadCommand | None = None
         """What it was last told in this run."""
         self._switched_at = self._current_set_at = self._on_at = 0.0
         self._on, self._idle_seconds = False, 0.0
+        self._uncounted_kwh = 0.0
+        """What it has surely drawn since its meter last moved."""
         self._stored_meter: tuple[float, float] | None = None
 
     @property
@@ -81,7 +86,7 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
             missing = (self.amount - percent) / 100 * config.capacity_kwh / CAR_EFFICIENCY
             missing -= run.kwh - at_kwh
         else:
-            missing = self.amount - run.kwh
+            missing = self.amount - run.kwh - self._uncounted_kwh
         return missing if missing > DONE_KWH else 0.0
 
     def planned(self, drawn_kw: float) -> Pausable | None:
@@ -149,10 +154,11 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
         if kwh and outdated and not self.config.energy_entity:
             kwh = 0.0  # A slow sensor still shows the power from before the pause.
         if run:
+            self._reckon(kwh, outdated=outdated)
             if kwh is None:
                 kwh = expected_kw * seconds / HOUR * (UNSEEN_SHARE if self.config.meter else 1)
             elif self._on and sensors.draws and self._told in (None, FREE):
-                self._pace.add(kwh, seconds, self._allowed_kw)
+                self._pace.add(sensors.measured_kwh or kwh, seconds, self._allowed_kw)
             if self._on:
                 run.seconds, self._on_at = run.seconds + seconds, now - seconds / 2
             run.kwh += kwh
@@ -165,6 +171,13 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
         idle = self._on and sensors.draws is False and self.worker.shown_on is not False
         self._idle_seconds = self._idle_seconds + seconds if idle else 0.0
         self._on = self._is_on()
+
+    def _reckon(self, counted_kwh: float | None, *, outdated: bool) -> None:
+        """Bridge the time between a slow meter's reports with the power sensor."""
+        kwh = self._uncounted_kwh + SURE_SHARE * self.sensors.measured_kwh * (not outdated)
+        if counted_kwh and self._told != PAUSED:
+            kwh = 0.0
+        self._uncounted_kwh = max(kwh - (counted_kwh or 0.0), 0.0)
 
     def _count_downtime(self, run: Run, now: float) -> None:
         """Add what the meter counted while Home Assistant was not running."""
@@ -224,7 +237,7 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
 
     def _begin(self, now: float) -> Run:
         self._level = self._told = self._stored_meter = None
-        self._idle_seconds, self._on_at = 0.0, now
+        self._idle_seconds, self._uncounted_kwh, self._on_at = 0.0, 0.0, now
         self._pace.begin()
         return super()._begin(now)
 
@@ -265,10 +278,12 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
             amps = max(round(decision.power_kw / config.kw_per_amp), LEAST_AMPS)
             command = LoadCommand(LoadMode.LIMITED, amps)
         pressing = decision.reason in _PRESSING
-        if told and told != PAUSED and now - self._current_set_at < 60 * config.current_minutes:
-            # Only a cut for the grid's sake cannot wait.
+        if told and told != PAUSED:
+            least = 60 * config.current_minutes
+            soon_done = HOUR * (self.missing_kwh or 0.0) / self.power_kw < least and not pressing
             cut = (command.amps or math.inf) < (told.amps or math.inf)
-            if not cut or decision.reason is LoadReason.SOLAR:
+            for_the_grid = cut and self._grid_is_limited and decision.reason is not LoadReason.SOLAR
+            if (now - self._current_set_at < least or soon_done) and not for_the_grid:
                 command = told
         # Full power in place of a limit that cannot be set may be too much for the fuse.
         return aim_at(command, FREE if pressing or command.is_normal else PAUSED)

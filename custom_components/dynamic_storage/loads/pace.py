@@ -6,8 +6,8 @@ from ..engine.series import HOUR
 
 ENOUGH_SECONDS = 20 * 60
 # Each change calls for a new plan, and the plan's slack covers small errors.
-STEP = 0.1
-NEARLY_ALL = 0.85
+STEP = 0.05
+NEARLY_ALL = 0.95
 
 
 class Pace:
@@ -21,7 +21,7 @@ class Pace:
 
     def power_kw(self, allowed_kw: float) -> float:
         """Return the power to plan with."""
-        return self.share * allowed_kw
+        return round(self.share * allowed_kw, 3)
 
     def begin(self) -> None:
         """Start afresh, since it may be another car."""
@@ -36,5 +36,5 @@ class Pace:
         seen = HOUR * self._hours_at_full / self._seconds
         if seen >= NEARLY_ALL:
             self.share = 1.0
-        elif not self.share - STEP / 4 <= seen < self.share + 1.5 * STEP:
-            self.share = round(STEP * max(math.floor(seen / STEP + 0.25), 1), 2)
+        elif not self.share - STEP <= seen < self.share + 2 * STEP:
+            self.share = round(STEP * max(math.floor(seen / STEP + 0.25), 2), 2)

@@ -28,6 +28,8 @@ class Sensors:
         self.reported_at = 0.0
         """When `draws` was last confirmed."""
         self.meter_kwh: float | None = None
+        self.measured_kwh = 0.0
+        """What the power sensor made of the last seconds, if it is the meter that counted."""
         self.step_seconds = SLOWEST_REPORT_SECONDS + HOUR * COARSEST_STEP_KWH / power_kw
         """How long an energy meter may stand still while the load runs."""
         self._hass, self._config, self._standby_kw = hass, config, STANDBY_SHARE * power_kw
@@ -82,6 +84,8 @@ class Sensors:
             self.reported_at = max(power.last_reported_timestamp, now - SLOWEST_REPORT_SECONDS)
         elif reading is not None:
             self.draws, self.reported_at = now - self._stepped_at < self.step_seconds, now
+        self.measured_kwh = 0.0
         if self._energy.is_meter and (counted_kwh >= 0 or reading is not None):
+            self.measured_kwh = held_kwh if held_kwh > 0 else 0.0
             return counted_kwh if counted_kwh > 0 else 0.0
         return None if math.isnan(held_kwh) else abs(held_kwh)

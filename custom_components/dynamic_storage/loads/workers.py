@@ -15,6 +15,7 @@ from ..control.monitor import PATIENCE_SECONDS, Testimony, Verdict, Witness
 from ..control.sending import ATTEMPTS, Order
 from ..control.worker import Worker
 from ..control.writer import clamped
+from ..engine.battery import Grid
 from ..faults import Faults
 from .command import FREE, PAUSED, LoadCommand, LoadMode, LoadPacing
 from .config import LEAST_AMPS, ApplianceConfig, FlexibleConfig, LoadConfig
@@ -40,6 +41,7 @@ class Surroundings:
     faults: Faults
     async_save: Callable[[], Awaitable[None]]
     on_change: Callable[[], None]
+    grid: Grid
 
 
 class LoadWorker[C: LoadConfig](Worker[LoadCommand]):
