@@ -45,7 +45,12 @@ function draw(result, { locale, text }) {
     const name = text(`strategy.${strategy}`);
     return tableRow(
       inUse ? "in-use" : strategy,
-      [inUse ? text("strategy.in_use", { name }) : name, bar],
+      html(
+        "div",
+        { class: "barred" },
+        inUse ? text("strategy.in_use", { name }) : name,
+        html("div", {}, bar),
+      ),
       [locale.money(saving), share != null && locale.percent(share / 100)],
     );
   };

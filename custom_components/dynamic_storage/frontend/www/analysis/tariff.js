@@ -53,5 +53,5 @@ function draw({ tariffs, capacity_kwh: capacity }, { locale, text }) {
       [0, 1].map((index) => (tariffs[index] ? locale.money(tariffs[index][way].total) : "…")),
     );
   const headings = ["bill", "current", "other"].map((key) => text(`tariff.${key}`));
-  return table(headings, ways.map(row));
+  return html("div", { class: "ruled" }, table(headings, ways.map(row)));
 }

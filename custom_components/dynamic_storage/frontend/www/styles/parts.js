@@ -90,6 +90,10 @@ export default `
   td, th + th { padding-inline-start: 16px; white-space: nowrap; font-variant-numeric: tabular-nums; }
   thead th { padding-bottom: 0; color: var(--secondary-text-color); font-size: var(--ha-font-size-s); }
   th i { display: block; height: 6px; min-width: 2px; margin-top: 2px; border-radius: 3px; background: var(--tone); }
+  @container (min-width: 560px) {
+    .barred { display: grid; grid-template-columns: 230px 1fr; align-items: center; }
+    .barred i { height: 12px; margin-top: 0; }
+  }
   tbody { --tone: color-mix(in srgb, var(--energy-grid-consumption-color) 45%, transparent); }
   .in-use { --tone: var(--energy-grid-consumption-color); }
   .in-use > * { font-weight: 500; }
