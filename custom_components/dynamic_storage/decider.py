@@ -52,7 +52,9 @@ def decided(
         previous = last.decision if last else None
         if state.now < plan.end:
             decision = decide(plan, moment, previous)
-            last = Decided(latest, moment, previous, decision)
+            last = Decided(
+                latest, moment, previous, decision, state.moment if loads else None, loads
+            )
         elif previous is before.decision:  # An old plan may let a mode go on, but never start one.
             decision = previous
         if decision:

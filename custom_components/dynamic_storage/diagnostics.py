@@ -87,4 +87,4 @@ def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
 def _replayable(last: Decided) -> dict[str, Any]:
     planned = last.planned
     inputs = planned.plan.settings, planned.fitted_on, planned.snapshot, last.moment
-    return Case(*inputs, last.previous, last.decision).as_dict()
+    return Case(*inputs, last.previous, last.decision, last.before_loads, last.loads).as_dict()

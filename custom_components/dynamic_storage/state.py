@@ -45,6 +45,8 @@ class Decided:
     moment: Moment
     previous: Decision | None
     decision: Decision
+    before_loads: Moment | None
+    loads: Mapping[str, LoadDecision]
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import pytest
 from ..profiles.imitation import Imitation
 from .dialog import SWITCHES, USUAL, settings
 from .feeds import serve
+from .test_loads import NEED, install
 
 
 async def test_all_the_way_back_and_forth_again(dialog):
@@ -86,3 +87,21 @@ async def test_another_battery_inherits_no_figures_and_no_control(dialog, hass):
 
     made = settings(await dialog.go_on())
     assert (made.control.profile, made.home.level_entity) == (None, "sensor.level")
+
+
+async def test_a_load_can_be_gone_back_through(dialog, hass):
+    install(hass, "peblar")
+    await dialog.add_subentry(await dialog.add(), "flexible_load")
+    await dialog.submit()
+    await dialog.submit(**NEED)
+    await dialog.submit(least_on_minutes=7, back=True)
+    assert NEED.items() <= dialog.filled_in.items()
+    await dialog.submit(back=True)
+    await dialog.submit()
+    await dialog.submit()
+    assert dialog.filled_in["least_on_minutes"] == 7
+
+    await dialog.submit(back=True)
+    await dialog.submit(back=True)
+    await dialog.submit(device="other")
+    assert "present_entity" not in dialog.filled_in

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .decision import Decision, decide
 from .encoding import decode, encode
 from .inputs import Moment, Settings, Snapshot
+from .loads.decision import LoadDecision, decide_loads
 from .model import fit
 from .plan import Plan, make_plan
 from .series import DAY, Series
@@ -29,6 +31,9 @@ class Case:
     moment: Moment
     previous: Decision | None
     decision: Decision
+    before_loads: Moment | None = None
+    """What the loads were decided in. `moment` has what they then draw."""
+    loads: Mapping[str, LoadDecision] = field(default_factory=dict)
 
     def as_dict(self) -> dict[str, Any]:
         """Return JSON types, without the history that the engine does not read."""
@@ -51,6 +56,10 @@ class Case:
         """Return the plan and the decision that the engine makes of the same inputs."""
         plan = make_plan(fit(self.fitted_on, self.settings), self.planned_on, self.settings)
         return plan, decide(plan, self.moment, self.previous)
+
+    def replay_loads(self, plan: Plan) -> dict[str, LoadDecision]:
+        """Return the loads' decisions on that plan."""
+        return decide_loads(plan, self.before_loads) if self.before_loads else {}
 
 
 def _recent(snapshot: Snapshot, days: int) -> Snapshot:

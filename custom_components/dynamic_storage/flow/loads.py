@@ -14,12 +14,13 @@ from homeassistant.helpers.selector import (
     TimeSelector,
 )
 
+from ..frontend import page_path
 from ..loads.config import VERSION, FlexibleConfig, Kind, LoadConfig, Need
 from ..loads.devices import async_find_loads
 from . import fits
 from .form import Answers, Fields, Form, choice, entity, named_choice, number
 from .load_checks import async_check_appliance, async_check_drive, check_need
-from .steps import Steps
+from .retracing import RetracingSteps
 
 _OTHER = "other"
 # More than 32 A on one phase is rare, except where homes have 240 V between two wires.
@@ -90,9 +91,10 @@ _APPLIANCE_FORM = Form(
 
 
 # The steps are typed for config flows, whose results differ from a subentry's in name only.
-class _LoadFlow(Steps, ConfigSubentryFlow):  # type: ignore[misc]
+class _LoadFlow(RetracingSteps, ConfigSubentryFlow):  # type: ignore[misc]
     entry = None
     kind: ClassVar[Kind]
+    _device: str | None = None
 
     @property
     @override
@@ -116,14 +118,16 @@ class _LoadFlow(Steps, ConfigSubentryFlow):  # type: ignore[misc]
             return await self.async_topic_done("device")
 
         async def accept(answers: Answers) -> ConfigFlowResult:
-            if picked := found.get(answers["device"]):
-                self.suggested["load"] = picked.answers
+            if answers["device"] != self._device:
+                picked = found.get(answers["device"])
+                self.suggested["load"] = picked.answers if picked else {}
+                self._device, self.accepted, self.drafts = answers["device"], {}, {}
             return await self.async_topic_done("device")
 
         labels = {key: it.name for key, it in found.items()} | {_OTHER: _OTHER}
         form = Form({"device": named_choice(labels, listed_as="load_device")}, required={"device"})
         return await self.async_ask(
-            "device", form, {"device": next(iter(found))}, user_input, accept
+            "device", form, {"device": self._device or next(iter(found))}, user_input, accept
         )
 
     @override
@@ -140,7 +144,11 @@ class _LoadFlow(Steps, ConfigSubentryFlow):  # type: ignore[misc]
             entry, subentry = self._get_entry(), self._get_reconfigure_subentry()
             result = self.async_update_and_abort(entry, subentry, title=title, data=data)
         else:
-            result = self.async_create_entry(title=title, data=data)
+            result = self.async_create_entry(
+                title=title,
+                data=data,
+                description_placeholders={"page": f"/{page_path(self.hass)}"},
+            )
         return cast(ConfigFlowResult, result)
 
 
@@ -157,6 +165,7 @@ class FlexibleLoadFlow(_LoadFlow):
     async def async_step_need(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for the amount, the time and the sensors."""
         known = {"need": Need.ENERGY.value, "ready_by": LoadConfig.ready_by} | self.part("load")
+        known = self.part("need") or known
         return await self.async_ask("need", _NEED_FORM, known, user_input, self._async_accept_need)
 
     async def _async_accept_need(self, answers: Answers) -> ConfigFlowResult:

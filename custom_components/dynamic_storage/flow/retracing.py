@@ -14,11 +14,11 @@ _BACK = "back"
 
 
 class RetracingSteps(Steps):
-    """Remember the screens of set-up, and what was filled in on those that were left."""
+    """Remember the screens of something new, and what was filled in on those that were left."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.trail: list[str] = ["user"]
+        self.trail: list[str] = []
         self.drafts: dict[str, Answers] = {}
 
     async def async_show_step(self, step_id: str) -> ConfigFlowResult:

@@ -32,6 +32,7 @@ class SetUpSteps(SummarySteps, SourceSteps, PickSteps, ControlSteps):
 
     def __init__(self) -> None:
         super().__init__()
+        self.trail = ["user"]
         self._battery = ""
         """A found battery's anchor, or a way to drive another one, or else a kind of load."""
         self._route = ["prices"]

@@ -6,7 +6,6 @@ import pytest
 from custom_components.dynamic_storage.engine.backtest import backtest
 from custom_components.dynamic_storage.engine.battery import Grid
 from custom_components.dynamic_storage.engine.bill.solar import SolarLimit, best_limit
-from custom_components.dynamic_storage.engine.hindsight.optimum import optimise
 from custom_components.dynamic_storage.engine.inputs import Settings, Strategy
 from custom_components.dynamic_storage.engine.series import DAY
 

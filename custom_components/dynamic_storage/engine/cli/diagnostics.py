@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 from ..case import Case
-from ..decision import Decision
 from ..encoding import encode
 from ..files.sheets import MAX_BYTES
 from .console import note
@@ -26,6 +25,7 @@ _ROWS = {
     "charge_below_price": "Charge below",
     "discharge_above_price": "Discharge above",
 }
+_LOAD_ROWS = {"reason": "reason", "power_kw": "power, kW", "run_below_price": "run below"}
 _FENCED = re.compile(r"```\w*\s(.*?)```", re.DOTALL)
 
 
@@ -33,21 +33,25 @@ def replay(arguments: Namespace) -> None:
     """Print the recorded decision beside the one that this version makes."""
     case = read_case(arguments.file)
     plan, replayed = case.replay()
-    is_same = _agree(case.decision, replayed)
+    loads = case.replay_loads(plan)
+    rows = _rows(case.decision, replayed, _ROWS)
+    for number, (key, recorded) in enumerate(case.loads.items(), 1):
+        labels = {name: f"Load {number}: {label}" for name, label in _LOAD_ROWS.items()}
+        rows += _rows(recorded, loads.get(key), labels)
+    is_same = all(_agree(before, now) for _, before, now in rows)
     at = case.settings.clock.as_datetime(int(case.moment.now))
     if arguments.json:
         result = {"at": at, "same": is_same, "recorded": case.decision, "replayed": replayed}
+        result["loads"] = {"recorded": case.loads, "replayed": loads}
         print(json.dumps(encode(result), indent=2))
         return
     battery = case.settings.battery
     print(
         f"{at:%Y-%m-%d %H:%M %z}: price {plan.price:.4g}, level {case.moment.level_kwh:.4g} of "
-        f"{battery.capacity_kwh:.4g} kWh, strategy {case.settings.strategy}\n"
+        f"{round(battery.capacity_kwh, 2):g} kWh, strategy {case.settings.strategy}\n"
     )
-    print(f"{'':24}{'Recorded':18}Replayed")
-    for name, label in _ROWS.items():
-        before, now = (_cell(getattr(it, name)) for it in (case.decision, replayed))
-        print(f"{label:24}{before:18}{now}")
+    for label, before, now in [("", "Recorded", "Replayed"), *rows]:
+        print(f"{label:24}{_cell(before):18}{_cell(now)}")
     print("\nThis version decides " + ("the same." if is_same else "differently."))
 
 
@@ -87,14 +91,14 @@ def _load(path: Path) -> Any:
         raise ValueError(f"{path} is not JSON, or is cut off: {error}") from error
 
 
-def _agree(recorded: Decision, replayed: Decision) -> bool:
-    pairs = ((getattr(recorded, name), getattr(replayed, name)) for name in _ROWS)
-    return all(
-        math.isclose(a, b, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
-        if isinstance(a, int | float) and isinstance(b, int | float)
-        else a == b
-        for a, b in pairs
-    )
+def _rows(before: object, now: object, labels: dict[str, str]) -> list[tuple[str, object, object]]:
+    return [(it, getattr(before, name), getattr(now, name, None)) for name, it in labels.items()]
+
+
+def _agree(before: object, now: object) -> bool:
+    if isinstance(before, int | float) and isinstance(now, int | float):
+        return math.isclose(before, now, rel_tol=_TOLERANCE, abs_tol=_TOLERANCE)
+    return before == now
 
 
 def _cell(value: object) -> str:
