@@ -287,7 +287,8 @@ class SimulatedHome:
             *battery.called_at[-1:],
             *(at for it in self.devices for at, *_ in it.calls[-1:]),
         ]
-        if longest <= 60 or now - max(called_at, default=0) < WATCHED_SECONDS:
+        drawing = any(device.kw(now) for device in self.devices)
+        if longest <= 60 or drawing or now - max(called_at, default=0) < WATCHED_SECONDS:
             limits.append(self.loop.seconds_to_next_timer())
         else:
             limits.append((PAST_THE_TICK - 1 - now) % world.slot_seconds or math.inf)
