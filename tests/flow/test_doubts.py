@@ -122,6 +122,11 @@ class TestWithAPast:
     def _recording(self, recorder_mock):
         """The recorder must be there before Home Assistant."""
 
+    async def test_an_empty_record_raises_no_doubt(self, dialog):
+        await dialog.add("home")
+        await dialog.submit(**METERED)
+        assert dialog.step == "switches"
+
     @pytest.mark.parametrize(
         ("sensor", "error"),
         [

@@ -164,6 +164,23 @@ async def test_a_battery_that_vanishes_meanwhile_is_refused(dialog, hass, entity
     assert dialog.errors == {"base": "entity_not_found"}
 
 
+async def test_changing_to_a_battery_can_go_on_to_the_sensors(dialog, hass, entity_registry):
+    entry, battery = await dialog.add(), imitate(hass, "sessy")
+    await dialog.reconfigure(entry, "control")
+    await dialog.choose("pick")
+    await dialog.submit()
+    await dialog.submit(change_sensors=True)
+    await dialog.submit(car_entity="binary_sensor.car")
+    made = settings(entry)
+    assert (made.control.profile, made.home.car_entity) == ("sessy", "binary_sensor.car")
+
+    await dialog.reconfigure(entry, "control")
+    await dialog.choose("pick")
+    entity_registry.async_remove(battery.id("sensor.stateofcharge"))
+    await dialog.submit()
+    assert dialog.errors == {"base": "entity_not_found"}
+
+
 async def test_a_picked_battery_has_one_driver_and_twins_are_told_apart(
     dialog, hass, device_registry
 ):
