@@ -66,7 +66,8 @@ def test_a_faulty_temperature_leaves_a_gap(read, notes):
     records = read(beside("temperature_c", "4", "-999", "fault"))
     assert_clean(records)
     assert records.temperature_c == pytest.approx([4, np.nan, np.nan], nan_ok=True)
-    assert "no outdoor temperature in Celsius" in notes[0]
+    assert "'fault' is not a usable number; going without the temperature" in notes[0]
+    assert "no outdoor temperature in Celsius" in notes[1]
 
 
 def test_a_solar_forecast_without_a_unit_stops_only_who_asks_for_it(read, notes):

@@ -79,7 +79,7 @@ def read_weather(uses: Sequence[Use], delimiter: str, options: ReadOptions) -> l
     readings = []
     for use in uses:
         try:
-            readings.append(_read(use, delimiter, replace(options, skip_bad_rows=True)))
+            readings.append(_read(use, delimiter, options))
         except FileError as error:
             if use.certain:
                 raise
@@ -89,7 +89,12 @@ def read_weather(uses: Sequence[Use], delimiter: str, options: ReadOptions) -> l
 
 def _read(use: Use, delimiter: str, options: ReadOptions) -> Reading:
     column, name = use.channel.column, use.channel.name
-    values = parse_numbers({use: column}, delimiter, options)[use]
+    strict, options = (replace(options, skip_bad_rows=skip) for skip in (False, True))
+    try:
+        values = parse_numbers({use: column}, delimiter, strict)[use]
+    except FileError as error:
+        values = parse_numbers({use: column}, delimiter, options)[use]
+        options.note(f"{str(error).rpartition(';')[0]}; going without the {use.role} in such rows")
     if np.isnan(values).all():
         raise FileError(f"{column.file}: {name!r} has no numbers")
     if use.role is Role.TEMPERATURE:
