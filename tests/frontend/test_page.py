@@ -114,7 +114,7 @@ async def test_the_plan_is_a_short_list(page, mount):
         "Now \u2013 15:00 Hold at 50%",
         "15:00 \u2013 17:30 Charge to 90% about €0.11/kWh · with pauses",
         "17:30 \u2013 19:00 Hold at 90%",
-        "19:00 \u2013 22:00 Normal mode 90% → 100% → 30%",
+        "19:00 \u2013 22:00 Normal mode 90% → 100% → 30% · stores spare sun",
         "22:00 \u2013 Thu 14:00 Hold at 30%",
         "Wed 04:00 \u2013 05:40 <b>Car</b>: 12.0 kWh about €0.16/kWh",
         "Wed 12:00 \u2013 13:00 No solar export Exporting would cost money",

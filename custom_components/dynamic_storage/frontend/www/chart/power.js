@@ -6,13 +6,13 @@ import { area, bar, line, runs, steps } from "./shapes.js";
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 
-export function powerPanel(slots, { plan, locale, text, brief }, width) {
+export function powerPanel(slots, { plan, locale, text }, width) {
   const has = (test) => slots.some(test);
   const hasCap = has((slot) => slot.cap_kw != null);
   const series = [
     has((slot) => slot.solar_kw > 0) && ["solar_kw", "sun"],
     has((slot) => slot.load_kw > 0) && ["load_kw", "house"],
-    hasCap && !brief && ["import_kw", "import"],
+    hasCap && ["import_kw", "import"],
     hasCap && ["cap_kw", "cap"],
   ].filter(Boolean);
   const loads = plan.loads

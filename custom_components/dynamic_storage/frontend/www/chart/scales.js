@@ -45,7 +45,8 @@ export function priceRange(slots, withExport, thresholds) {
   const shown = slots
     .flatMap((slot) => [
       ...(slot.price_known ? [] : [slot.price_low, slot.price_high]),
-      ...thresholds.map((field) => slot[field]),
+      // A deadline or a peak cap can put a threshold far beyond any price.
+      ...thresholds.map((field) => slot[field]).filter((it) => it <= high + room),
     ])
     .filter((value) => value != null)
     .map((value) => clamp(value, low - room, high + room));

@@ -13,7 +13,7 @@ const [TOP, FIRST_TOP, BOTTOM] = [8, 16, 8];
 const TIME_AXIS_HEIGHT = 20;
 const TIME_TICK_WIDTH = 44;
 
-/** A `brief` one leaves out the thresholds and the import from the grid. */
+/** A `brief` one leaves out the thresholds. */
 export function drawTimeline({ plan, locale, text, charts }, pastHours, futureHours, brief) {
   const now = Date.now();
   const slots = visibleSlots(plan, pastHours, futureHours, now);

@@ -66,7 +66,7 @@ function drawVerdict({ health: found, plan, hass, text }) {
   );
 }
 
-function inputRows({ health: found, hass, locale, text }, now) {
+function inputRows({ health: found, plan, hass, locale, text }, now) {
   const { prices, history, solar_forecast: forecast } = found;
   const ago = (iso) => iso && locale.ago(Date.parse(iso), now);
   const until = (span) => text("health.until", { time: locale.moment(Date.parse(span.end), now) });
@@ -103,17 +103,19 @@ function inputRows({ health: found, hass, locale, text }, now) {
         text("health.dashboard"),
         last(until(forecast)),
       ),
-    line(
-      mark(history ? "good" : "waiting"),
-      text("health.role.history"),
-      text("health.history"),
-      history
-        ? last(
-            locale.duration(Date.parse(history.end) - Date.parse(history.start)),
-            ago(history.end),
-          )
-        : last(text("health.not_yet")),
-    ),
+    // Loads alone can be planned with no meter on the house.
+    (history || plan.has_battery) &&
+      line(
+        mark(history ? "good" : "waiting"),
+        text("health.role.history"),
+        text("health.history"),
+        history
+          ? last(
+              locale.duration(Date.parse(history.end) - Date.parse(history.start)),
+              ago(history.end),
+            )
+          : last(text("health.not_yet")),
+      ),
   ];
 }
 

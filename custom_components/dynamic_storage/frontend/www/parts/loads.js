@@ -35,12 +35,12 @@ function drawLoad(home, load, index) {
   const { locale, text, plan } = home;
   const { symbol, state, reason } = describeLoad(home, load, Date.now());
   const money = (value) => value != null && locale.money(value);
-  const isDue = load.status === "waiting" || isRunning(load);
+  const isDue = ["waiting", "free"].includes(load.status) || isRunning(load);
   return html(
     "div",
     { class: "stack close", role: "group", "aria-label": load.name, "data-key": load.id },
     line(badge(loadLook(index), symbol), load.name, dotted(state, reason !== state && reason)),
-    isDue && !load.in_time && notice("warning", text("loads.late")),
+    isDue && load.status !== "free" && !load.in_time && notice("warning", text("loads.late")),
     figures([
       [text("loads.missing"), isDue && load.missing_kwh != null && locale.energy(load.missing_kwh)],
       [text("loads.cost"), isDue && money(load.expected_cost)],

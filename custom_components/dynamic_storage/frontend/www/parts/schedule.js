@@ -83,6 +83,7 @@ function describeRun({ mode, slots, paused, imposed }, { plan, locale, text }) {
     remark: dotted(
       imposed && text("controls.override"),
       field ? text("schedule.price", { price }) : describeCourse(levels, locale),
+      !field && Math.max(...levels) > levels[0] + LEVEL_NOISE && text("schedule.storing"),
       paused && text("schedule.paused"),
     ),
   };

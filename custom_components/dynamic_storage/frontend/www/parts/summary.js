@@ -53,7 +53,12 @@ function describeLoads(home, now) {
     return { look: "waiting", symbol: "power-plug-off-outline", heading, sentences: [why] };
   }
   const { symbol, state, reason } = describeLoad(home, first, now);
-  return { look: "load", symbol, heading: `${first.name}: ${state}`, sentences: [reason] };
+  return {
+    look: "load",
+    symbol,
+    heading: `${first.name}: ${state}`,
+    sentences: [home.plan.control && reason],
+  };
 }
 
 function describeDecision(plan, locale, now) {
