@@ -8,7 +8,8 @@ import pytest
 from custom_components.dynamic_storage.engine.battery import Grid, Mode
 from custom_components.dynamic_storage.engine.bill.charges import PeakCharge, Step
 from custom_components.dynamic_storage.engine.bill.windows import Window
-from custom_components.dynamic_storage.engine.loads.decision import LoadReason
+from custom_components.dynamic_storage.engine.inputs import Moment
+from custom_components.dynamic_storage.engine.loads.decision import LoadReason, decide_loads
 
 from ..scenes import SETTINGS
 from .home import ALONE, PEAK_GRID, at, car, day, decided, heater, live_through, planned
@@ -117,6 +118,14 @@ def test_a_deadline_forces_the_cap_up_by_no_more_than_it_needs(pace):
     course = live_through(day(NIGHT), load, hours=4, settings=settings, takes=lambda kw: pace * kw)
     assert course.kwh["car"].sum() == pytest.approx(20, abs=1e-3)
     assert course.grid_kwh.max() < 6.6
+
+
+@pytest.mark.parametrize(("by", "run"), [(1.5, True), (8, False)])
+def test_a_spent_budget_begins_no_pause_that_would_miss_the_deadline(by, run):
+    load = car(6, by=by, least_off=3000, running_since=at(0))
+    plan = planned(day(NIGHT), load, settings=replace(ALONE, grid=PEAK_GRID))
+    moment = Moment(at(0.1), 0, 1, interval_kwh=(9,), loads=(load,))
+    assert decide_loads(plan, moment)["car"].run is run
 
 
 def test_the_choice_of_the_cap_knows_of_the_loads():

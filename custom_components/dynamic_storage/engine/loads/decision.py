@@ -196,9 +196,13 @@ def _pausable(load: Pausable, own: Filling | None, turn: _Turn) -> LoadDecision:
     kw, kwh, reason = _best_run(load, own, turn, most_kw)
     if kw:
         return running(reason, kw, kwh)
-    if load.running_since is not None and (left := load.running_since + load.least_on - now) > 0:
-        kw = load.at_least(0) or min(_STEPLESS[1] * load.power_kw, most_kw)
-        return running(LoadReason.LEAST_ON, kw, kw * left / HOUR)
+    if load.running_since is not None:
+        kw = load.lowest_kw or min(_STEPLESS[1] * load.power_kw, most_kw)
+        if (left := load.running_since + load.least_on - now) > 0:
+            return running(LoadReason.LEAST_ON, kw, kw * left / HOUR)
+        # Not even a cap may begin a pause that the deadline cannot afford to sit out.
+        if load.least_off and load.kwh > sure_kwh(load, now + load.least_off) + DONE_KWH:
+            return running(LoadReason.DEADLINE, kw, kw * _RETRY_SECONDS / HOUR)
     return paused(reason)
 
 
