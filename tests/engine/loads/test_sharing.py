@@ -128,6 +128,13 @@ def test_a_spent_budget_begins_no_pause_that_would_miss_the_deadline(by, run):
     assert decide_loads(plan, moment)["car"].run is run
 
 
+def test_a_slow_charger_with_little_slack_is_in_time_under_a_cap():
+    load = car(30, by=7, power_kw=7.36, least_kw=1.38, step_kw=0.23)
+    settings = replace(ALONE, grid=PEAK_GRID)
+    course = live_through(day(NIGHT), load, hours=7, settings=settings, takes=lambda kw: 0.62 * kw)
+    assert course.kwh["car"].sum() == pytest.approx(30, abs=1e-3)
+
+
 def test_the_choice_of_the_cap_knows_of_the_loads():
     settings = replace(ALONE, grid=PEAK_GRID)
     assert planned(day(NIGHT), settings=settings).cap_kw == pytest.approx(4, abs=0.1)

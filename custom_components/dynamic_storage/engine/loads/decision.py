@@ -5,49 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from enum import StrEnum
-
-import numpy as np
 
 from ..bill.budget import budgets
-from ..curve import CELLS
-from ..goals import SURE_PACE
 from ..inputs import Moment
 from ..plan import Plan
-from ..series import HOUR, Floats
+from ..series import HOUR
 from .filling import Filling
 from .load import DONE_KWH, Appliance, Load, Pausable
-from .sharing import mean_prices
-from .slack import EARLY_SECONDS, latest_start, lift_kw, sure_kwh
+from .reasons import LoadReason as LoadReason
+from .run import Turn, best_run, next_kwh_worth
+from .slack import latest_start, sure_kwh
 from .stopping import Stopping
 
 _RETRY_SECONDS = 60
-# A run that does not finish the load is not begun for less.
-_SHORTEST_RUN_SECONDS = 120
 # Later in an interval, what is left of its budget is not worth a higher power.
 _CATCH_UP_SECONDS = 120
-_STEPLESS = np.linspace(0, 1, 13)
-
-
-class LoadReason(StrEnum):
-    """Why a load runs or waits."""
-
-    CHEAP = "cheap"
-    SOLAR = "solar"
-    DEADLINE = "deadline"
-    """Its slack is used up."""
-    TOO_LATE = "too_late"
-    """The deadline cannot be met."""
-    AT_ONCE = "at_once"
-    RUNNING = "running"
-    LEAST_ON = "least_on"
-    LEAST_OFF = "least_off"
-    WAITING = "waiting"
-    NOT_YET = "not_yet"
-    NO_ROOM = "no_room"
-    """Under the import limit or the peak cap."""
-    DONE = "done"
-    NO_PLAN = "no_plan"
 
 
 @dataclass(frozen=True)
@@ -59,24 +31,6 @@ class LoadDecision:
     reason: LoadReason
     review_at: float
     run_below_price: float | None = None
-
-
-@dataclass(frozen=True)
-class _Turn:
-    """What a load finds, once those before it have had theirs."""
-
-    plan: Plan
-    moment: Moment
-    house_kw: float
-    """With those loads."""
-    limit_kw: float
-    """What the import limit leaves."""
-    cap_kw: float
-    """The mean import that keeps the budget."""
-    leverage: float
-    """The budget's interval over what is left of it."""
-    until: float
-    """The end of the slot, or of the budget's interval."""
 
 
 def decide_loads(plan: Plan, moment: Moment) -> dict[str, LoadDecision]:
@@ -101,7 +55,7 @@ def decide_loads(plan: Plan, moment: Moment) -> dict[str, LoadDecision]:
     decisions = {}
     for load in sorted(moment.loads, key=lambda it: _urgency(it, known.get(it.key), moment.now)):
         turn, own = (
-            _Turn(plan, moment, house_kw, limit_kw, cap_kw, leverage, until),
+            Turn(plan, moment, house_kw, limit_kw, cap_kw, leverage, until),
             known.get(load.key),
         )
         if isinstance(load, Appliance):
@@ -136,10 +90,10 @@ def _urgency(load: Load, own: Filling | Stopping | None, now: float) -> tuple[in
         return (0, 0) if load.running_since is not None else (1, load.deadline)
     if load.at_once or not isinstance(own, Filling) or load.kwh > own.sure_kwh[1]:
         return 1, load.deadline
-    return 2, -_threshold(load, own)
+    return 2, -next_kwh_worth(load, own)
 
 
-def _appliance(load: Appliance, own: Stopping | None, turn: _Turn) -> LoadDecision:
+def _appliance(load: Appliance, own: Stopping | None, turn: Turn) -> LoadDecision:
     now, latest = turn.moment.now, latest_start(load)
     if load.running_since is not None:
         end = load.running_since + load.seconds
@@ -163,9 +117,9 @@ def _appliance(load: Appliance, own: Stopping | None, turn: _Turn) -> LoadDecisi
     return LoadDecision(True, load.power_kw, reason, now + load.seconds)
 
 
-def _pausable(load: Pausable, own: Filling | None, turn: _Turn) -> LoadDecision:
+def _pausable(load: Pausable, own: Filling | None, turn: Turn) -> LoadDecision:
     now, most_kw = turn.moment.now, load.at_most(turn.limit_kw)
-    threshold = _threshold(load, own) if own else None
+    threshold = next_kwh_worth(load, own) if own else None
 
     def paused(reason: LoadReason, until: float = math.inf) -> LoadDecision:
         return LoadDecision(False, 0.0, reason, until, threshold)
@@ -193,108 +147,14 @@ def _pausable(load: Pausable, own: Filling | None, turn: _Turn) -> LoadDecision:
             return running(LoadReason.NO_PLAN, most_kw, most_kw * _RETRY_SECONDS / HOUR)
         return paused(LoadReason.NO_PLAN, now + _RETRY_SECONDS)
 
-    kw, kwh, reason = _best_run(load, own, turn, most_kw)
+    kw, kwh, reason = best_run(load, own, turn, most_kw)
     if kw:
         return running(reason, kw, kwh)
     if load.running_since is not None:
-        kw = load.lowest_kw or min(_STEPLESS[1] * load.power_kw, most_kw)
+        kw = load.lowest_kw or most_kw / 10
         if (left := load.running_since + load.least_on - now) > 0:
             return running(LoadReason.LEAST_ON, kw, kw * left / HOUR)
         # Not even a cap may begin a pause that the deadline cannot afford to sit out.
         if load.least_off and load.kwh > sure_kwh(load, now + load.least_off) + DONE_KWH:
             return running(LoadReason.DEADLINE, kw, kw * _RETRY_SECONDS / HOUR)
     return paused(reason)
-
-
-def _threshold(load: Pausable, own: Filling) -> float:
-    """Return what the next kWh is worth."""
-    filled = 1 - load.kwh / max(own.load.kwh, DONE_KWH)
-    return float(own.thresholds.curve[min(max(int(CELLS * filled + 1e-6), 0), CELLS - 1)])
-
-
-def _best_run(
-    load: Pausable, own: Filling, turn: _Turn, most_kw: float
-) -> tuple[float, float, LoadReason]:
-    """Return the power and the energy that gain most, among those that keep the deadline."""
-    plan, now = turn.plan, turn.moment.now
-    hours = (min(turn.until, load.deadline) - now) / HOUR
-    under_cap_kw = turn.cap_kw - turn.house_kw
-    due_kwh, least_kw = _due(load, own, turn, most_kw)
-    # What must be, whatever it costs.
-    least_kwh = min(least_kw * hours, due_kwh)
-    kw = _powers(load, most_kw, (-turn.house_kw, under_cap_kw), least_kw)
-    mean_kw = kw.copy()
-    if not least_kw and 0 < under_cap_kw < kw[-1]:
-        # Too strong for the cap, it may still run for a part of the interval.
-        kw, mean_kw = np.append(kw, kw[-1]), np.append(kw, under_cap_kw)
-    prices = mean_prices(plan, turn.moment, turn.house_kw, turn.cap_kw, mean_kw, hours)
-    prices = np.where(mean_kw < kw, np.maximum(prices, plan.price), prices)
-    # Among nearly equal prices a run goes on, and among equal ones it begins.
-    prices -= own.room.tie + plan.price_tolerance * (load.running_since is not None)
-
-    # The curve from here on, with what is due worth more than it can cost.
-    cell = max(own.load.kwh, DONE_KWH) / CELLS
-    ends = load.kwh - cell * np.arange(CELLS - 1, -1, -1)
-    ahead = ends > max(due_kwh, 0) + 1e-9
-    ends = np.concatenate([[0, max(due_kwh, 0)], ends[ahead]])
-    worths = np.append(own.room.worth if due_kwh > 0 else np.inf, own.thresholds.curve[ahead])
-    kwh = np.minimum(ends[(worths > prices[:, None]).sum(axis=1)], mean_kw * hours)
-    totals = np.append(0, (np.minimum(worths, own.room.worth) * np.diff(ends)).cumsum())
-    gains = np.interp(kwh, ends, totals) - kwh * prices
-    if load.running_since is None and due_kwh <= 0:
-        shortest = min(max(load.least_on, _SHORTEST_RUN_SECONDS) / HOUR, hours)
-        gains[kwh < np.minimum(kw * shortest, load.kwh) - DONE_KWH] = 0
-    gains[kwh <= DONE_KWH] = 0
-
-    # The powers fall, so of equal gains the strongest is taken, which ends soonest.
-    best = int((gains >= gains.max() - 0.1 * own.room.tie * kwh.max()).argmax())
-    if least_kw and (gains[best] <= 0 or kwh[best] < least_kwh):
-        return load.at_least(least_kw), least_kwh, LoadReason.DEADLINE
-    if gains[best] <= 0:
-        wanted = due_kwh > 0 or _threshold(load, own) > plan.price
-        short = wanted and under_cap_kw < most_kw
-        return 0.0, 0.0, LoadReason.NO_ROOM if short else LoadReason.WAITING
-    reason = LoadReason.SOLAR if -turn.house_kw > kw[best] / 2 else LoadReason.CHEAP
-    return float(kw[best]), float(kwh[best]), LoadReason.DEADLINE if due_kwh > 0 else reason
-
-
-def _due(load: Pausable, own: Filling, turn: _Turn, most_kw: float) -> tuple[float, float]:
-    """Return the energy that the slack calls for in this slot, and the least power for it.
-
-    Slack is caught up with at any price, but passes a cap only as far as the deadline needs.
-    """
-    now, edges = turn.moment.now, own.room.edges[: len(own.sure_kwh)]
-    # A pause lasts for the rest of the slot, and for at least its least time.
-    resumed = max(turn.plan.end, now + load.least_off)
-    due_kwh = load.kwh - float(np.interp(resumed, edges, own.sure_kwh))
-    if due_kwh <= DONE_KWH:
-        return 0.0, 0.0
-    seconds = min(resumed, load.deadline - EARLY_SECONDS) - now
-    if seconds <= 0:
-        return due_kwh, most_kw
-    least_kw = min(due_kwh * HOUR / seconds / SURE_PACE, most_kw)
-    if (under_cap_kw := turn.cap_kw - turn.house_kw) >= least_kw:
-        return due_kwh, least_kw
-    steps = slice(len(own.fitting_kw))
-    later = own.room.hours_between(turn.until, load.deadline - EARLY_SECONDS)[steps]
-    hours = np.append(min(turn.until - now, seconds) / HOUR, later)
-    fitting, under_cap = (
-        np.append(most_kw, own.fitting_kw),
-        np.append(under_cap_kw, own.under_cap_kw),
-    )
-    # A higher cap holds for the whole interval, and is all to be had in what is left of it.
-    leverage = np.append(turn.leverage, np.ones(len(later)))
-    lift = lift_kw(load.kwh - own.sure_kwh[-1], fitting, under_cap, hours, leverage)
-    return due_kwh, min(max(under_cap_kw + lift * turn.leverage, 0), most_kw) if lift else 0.0
-
-
-def _powers(load: Pausable, most_kw: float, fitting: tuple[float, ...], least_kw: float) -> Floats:
-    """Return the powers worth trying, strongest first: a spread, and those that just fit."""
-    lowest = load.at_least(least_kw)
-    powers = {most_kw, lowest}
-    if lowest < most_kw:
-        spread = (lowest + (most_kw - lowest) * _STEPLESS[1:-1]).tolist()
-        powers.update(load.at_most(kw) for kw in (*spread, *fitting))
-    return np.array(
-        sorted((kw for kw in powers if max(lowest, 1e-3) <= kw <= most_kw), reverse=True)
-    )

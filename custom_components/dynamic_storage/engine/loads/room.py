@@ -34,7 +34,6 @@ class Room:
     limit_kw: float
     least_kw: Floats
     cap_kw: Floats
-    penalty: Floats
     """[step, 1], as in `Bounds`."""
     others_kw: Floats
     others_share: Floats
@@ -73,7 +72,6 @@ class Room:
             nothing + np.inf,
             nothing,
             nothing,
-            nothing,
             _TIE * max(float(np.abs(scenarios.expected_prices).mean()), 1e-6),
             2 * max(float(np.abs(price).max()), float(np.abs(export).max()), 0.01),
         )
@@ -82,7 +80,7 @@ class Room:
         """Return the room that peak caps leave."""
         if caps is None:
             return self
-        return replace(self, cap_kw=caps.kw[:, None], penalty=caps.penalty[:, None])
+        return replace(self, cap_kw=caps.kw[:, None])
 
     def hours_between(self, since: float, until: float) -> Floats:
         """Return how much of each step lies between two instants."""

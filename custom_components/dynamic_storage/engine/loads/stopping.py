@@ -101,7 +101,8 @@ def _run_costs(load: Appliance, room: Room, moves: Floats, starts: Floats, steps
     drawn = house + room.others_kw[some] + kw
     over_cap = room.usual(np.clip(drawn - room.cap_kw[some], 0, kw))
     over_limit = room.usual(kw - room.fitting_kw(kw, kw)[some])
-    penalty = over_cap * room.penalty[some] + over_limit * 10 * room.worth
+    # No price makes up for passing the cap, and the import limit weighs more still.
+    penalty = (over_cap + 3 * over_limit) * 3 * room.worth
     # By the hour, `lag` steps on from each step, given the price level in that one.
     rates = np.stack([money + penalty, money], axis=-1)
 
