@@ -108,8 +108,9 @@ class Curtailment:
         shapes = list(_clear_days(solar_time, self.latitude))
         lit = np.isfinite(kw) & (shapes[0] > 0)
         # Where no sun should be, as with a wrong location, other days at that time stand in.
-        free = np.ma.masked_invalid(np.where(held, np.nan, kw).reshape(-1, DAY // PERIOD))
-        sun = np.where(held, np.fmax(kw, np.resize(free.mean(axis=0).filled(0), len(kw))), kw)
+        free = np.where(held, np.nan, kw).reshape(-1, DAY // PERIOD)
+        usual_kw = np.nansum(free, axis=0) / np.isfinite(free).sum(axis=0).clip(1)
+        sun = np.where(held, np.fmax(kw, np.resize(usual_kw, len(kw))), kw)
         if not ((held & lit).any() and (kw[lit] > 0).any()):
             return sun
         if np.isfinite(forecast[held]).mean() > 0.5 and (forecast[lit] > 0).any():
