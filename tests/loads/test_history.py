@@ -1,6 +1,9 @@
 """A scheduled load is no part of the house that is learnt."""
 
+import numpy as np
 import pytest
+
+from custom_components.dynamic_storage.home.scheduled import house_without
 
 from ..integration.past import async_record
 from ..integration.world import EVENING, daily, oclock, usual_price
@@ -11,6 +14,13 @@ charged = daily(0.0, (1, 3, 3.5))
 @pytest.fixture(autouse=True)
 def _recorder(recorder_mock):
     """The recorder has to be set up before Home Assistant's fixture."""
+
+
+def test_a_switching_is_left_out_unless_there_are_many():
+    scheduled = np.array([0, 0, 6, 6, 6, 0, 6, 0, 6, 0, 0, 0], float)
+    whole = 1 + scheduled + 0.1 * np.diff(scheduled, prepend=0)
+    expected = [1, 1, np.nan, 1, 1, *[0.88] * 5, 1, 1]
+    np.testing.assert_allclose(house_without(whole, scheduled), expected)
 
 
 async def house_kwh(home):

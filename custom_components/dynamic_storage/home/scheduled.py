@@ -10,6 +10,7 @@ PERIOD = 15 * 60
 KEPT_SECONDS = 2 * DAY + PERIOD
 # A load's sensor and the house's do not report at the same instant.
 SWITCHING_KW = 1.0
+LONG_SPELL = 4
 NOISE_KW = 0.2
 
 
@@ -45,4 +46,10 @@ def house_without(whole_kw: Floats, scheduled_kw: Floats) -> Floats:
     # Far less than the loads alone: the house's sensor does not see them.
     house_kw = np.where(whole_kw < scheduled_kw / 2, whole_kw, whole_kw - scheduled_kw)
     switching = abs(np.diff(scheduled_kw, prepend=scheduled_kw[:1])) > SWITCHING_KW
-    return np.where(switching | ((house_kw < -NOISE_KW) & (scheduled_kw > 0)), np.nan, house_kw)
+    # Over many switchings in a row the errors cancel, so their mean is known.
+    switching &= np.isfinite(house_kw)
+    spell = np.cumsum(~switching) * switching
+    periods = np.bincount(spell)[spell]
+    mean_kw = np.bincount(spell, np.where(switching, house_kw, 0))[spell] / periods
+    house_kw = np.where(switching, np.where(periods >= LONG_SPELL, mean_kw, np.nan), house_kw)
+    return np.where((house_kw < -NOISE_KW) & (scheduled_kw > 0), np.nan, house_kw)

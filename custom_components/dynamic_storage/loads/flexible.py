@@ -14,6 +14,7 @@ from .command import FREE, HANDS_OFF, PAUSED, LoadCommand, LoadMode, aim_at
 from .config import LEAST_AMPS, MOST, FlexibleConfig, Need
 from .load import Cause, LiveLoad, LoadStatus, Outcome, Run, status_of
 from .pace import Pace
+from .reckoning import Reckoning
 from .sensors import Sensors
 from .workers import FlexibleWorker, Surroundings
 
@@ -21,8 +22,7 @@ from .workers import FlexibleWorker, Surroundings
 CAR_EFFICIENCY = 0.85
 # While a load's sensors are lost, this share of its power counts as delivered.
 UNSEEN_SHARE = 0.6
-# A power sensor may read a little higher than the meter.
-SURE_SHARE = 0.95
+OBEYING_SECONDS = 30
 NOT_TAKING_SECONDS = 20 * 60
 # A plan that is late by no more than this is not worth two switchings.
 PATIENCE_SECONDS = 90
@@ -50,8 +50,7 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
         """What it was last told in this run."""
         self._switched_at = self._current_set_at = self._on_at = 0.0
         self._on, self._idle_seconds = False, 0.0
-        self._uncounted_kwh = 0.0
-        """What it has surely drawn since its meter last moved."""
+        self._reckoning = Reckoning()
         self._stored_meter: tuple[float, float] | None = None
 
     @property
@@ -86,7 +85,7 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
             missing = (self.amount - percent) / 100 * config.capacity_kwh / CAR_EFFICIENCY
             missing -= run.kwh - at_kwh
         else:
-            missing = self.amount - run.kwh - self._uncounted_kwh
+            missing = self.amount - run.kwh - self._reckoning.kwh
         return missing if missing > DONE_KWH else 0.0
 
     def planned(self, drawn_kw: float) -> Pausable | None:
@@ -149,12 +148,14 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
 
     def _count(self, now: float, seconds: float) -> None:
         sensors, run, expected_kw = self.sensors, self.run, self.expected_kw
-        outdated = self._told == PAUSED and sensors.reported_at < self._switched_at
+        # A slow sensor still shows the power from before a pause or a cut.
+        told = self._told or FREE
+        outdated = told != FREE and sensors.reported_at < self._current_set_at + OBEYING_SECONDS
         kwh = sensors.read(now, seconds)
         if kwh and outdated and not self.config.energy_entity:
-            kwh = 0.0  # A slow sensor still shows the power from before the pause.
+            kwh = min(kwh, (told.amps or 0) * self.config.kw_per_amp * seconds / HOUR)
         if run:
-            self._reckon(kwh, outdated=outdated)
+            self._reckoning.add(sensors.measured_kwh * (not outdated), kwh or 0.0, seconds)
             if kwh is None:
                 kwh = expected_kw * seconds / HOUR * (UNSEEN_SHARE if self.config.meter else 1)
             elif self._on and sensors.draws and self._told in (None, FREE):
@@ -171,13 +172,6 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
         idle = self._on and sensors.draws is False and self.worker.shown_on is not False
         self._idle_seconds = self._idle_seconds + seconds if idle else 0.0
         self._on = self._is_on()
-
-    def _reckon(self, counted_kwh: float | None, *, outdated: bool) -> None:
-        """Bridge the time between a slow meter's reports with the power sensor."""
-        kwh = self._uncounted_kwh + SURE_SHARE * self.sensors.measured_kwh * (not outdated)
-        if counted_kwh and self._told != PAUSED:
-            kwh = 0.0
-        self._uncounted_kwh = max(kwh - (counted_kwh or 0.0), 0.0)
 
     def _count_downtime(self, run: Run, now: float) -> None:
         """Add what the meter counted while Home Assistant was not running."""
@@ -237,7 +231,7 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
 
     def _begin(self, now: float) -> Run:
         self._level = self._told = self._stored_meter = None
-        self._idle_seconds, self._uncounted_kwh, self._on_at = 0.0, 0.0, now
+        self._idle_seconds, self._reckoning, self._on_at = 0.0, Reckoning(), now
         self._pace.begin()
         return super()._begin(now)
 
