@@ -15,6 +15,8 @@ CAR_ENTITIES = {
 CAPACITY_KWH, EFFICIENCY = 60, 0.9
 VOLTS, MOST_AMPS = 240, 32
 ARRIVES_AT_PERCENT, WANTED_PERCENT = 60, 80
+# Whenever the demo starts, the car has this long to wait for a low price.
+HOURS_TO_SPARE = 20
 
 
 @dataclass

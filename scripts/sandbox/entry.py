@@ -1,16 +1,19 @@
 """The integration's config entry, made through its real config flow."""
 
 import json
+import time
 from dataclasses import dataclass
 from typing import Any
 
 from custom_components.dynamic_storage.const import DOMAIN
+from custom_components.dynamic_storage.engine.series import HOUR
 from custom_components.dynamic_storage.packing import packed
 from custom_components.dynamic_storage.storage import StoreName
 
 from . import car
 from .client import SandboxError, wait_for
 from .household import BATTERY, ENTITIES, EXPORT_PRICE, FREE_KW, PEAK_PRICE
+from .prices import wall_clock
 from .replay import Past
 from .stage import Stage
 
@@ -51,14 +54,15 @@ class Entry:
 
     async def add_car(self) -> None:
         """Add the car as a user would."""
-        entities = car.CAR_ENTITIES
+        client, entities = self.stage.client, car.CAR_ENTITIES
+        hour = int(wall_clock(time.time()) // HOUR + car.HOURS_TO_SPARE) % 24
         answers: dict[str, dict[str, Any]] = {
             "need": {
                 "name": "Car",
                 "power_kw": car.VOLTS * car.MOST_AMPS / 1000,
                 "need": "level",
                 "amount": car.WANTED_PERCENT,
-                "ready_by": "07:00:00",
+                "ready_by": f"{hour:02}:00:00",
                 "present_entity": entities["plugged"],
                 "level": {"level_entity": entities["level"], "capacity_kwh": car.CAPACITY_KWH},
                 "meters": {"power_entity": entities["power"]},
@@ -70,6 +74,13 @@ class Entry:
         }
         handler = [self.entry_id, "flexible_load"]
         await _walk(self.stage, "config/config_entries/subentries/flow", handler, answers)
+
+        async def has_reloaded() -> bool:
+            return any(
+                it["entity_id"] == "switch.car_now" for it in await client.command("get_states")
+            )
+
+        await wait_for("the car's entities", has_reloaded)
 
     async def adopt(self, past: Past) -> None:
         """Put a replayed past into the entry's stores, which are read when it loads."""
