@@ -161,6 +161,11 @@ async def test_another_battery_is_set_up_by_hand_and_the_card_explains_its_plan(
     await expect(card.locator(".headline")).not_to_contain_text("Would")
     await expect(card.get_by_text("Would have saved")).to_have_count(0)
 
+    await card.get_by_text("Controls", exact=True).click()
+    await card.get_by_role("button", name="Start").click()
+    await expect(card.locator(".headline")).to_contain_text("An override is in force")
+    await card.get_by_role("button", name="End").click()
+
     await card.get_by_text("Compare strategies").click()
     await card.get_by_role("button", name="Compare", exact=True).click()
     await expect(card.get_by_role("row", name="Adaptive (in use)")).to_contain_text("$")

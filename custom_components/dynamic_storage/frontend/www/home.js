@@ -75,7 +75,7 @@ export class Home {
     const states = this.#watchedIds.map((id) => hass.states[id]);
     const watched = String([
       hass.connected,
-      states.map((it) => [it?.state, it?.attributes.reason]),
+      states.map((it) => [it?.state, it?.attributes.reason, it?.attributes.until]),
     ]);
     if (watched !== this.#watchedStates) this.#refresher.request();
     this.#watchedStates = watched;

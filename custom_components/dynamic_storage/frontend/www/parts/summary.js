@@ -73,7 +73,6 @@ function describeDecision(plan, locale, now) {
     // The target itself may lie beyond what the battery can reach while this decision lasts.
     level: decision.reach_kwh != null && locale.percent(decision.reach_kwh / plan.capacity_kwh),
     until: locale.moment(Date.parse(decision.until), now),
-    cap: plan.cap_kw == null ? "–" : locale.power(plan.cap_kw),
   };
   const sentences = [
     override && locale.text("reason.override", values),
