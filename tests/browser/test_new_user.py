@@ -147,12 +147,14 @@ async def test_another_battery_is_set_up_by_hand_and_the_card_explains_its_plan(
 
     # A new price may arrive at any time, which the card takes a few seconds to follow.
     async def agrees_with_the_sensors():
-        price, *others = await card.locator(".tooltip b").all_inner_texts()
+        chart = card.get_by_role("slider").first
+        await chart.blur()
+        await chart.focus()  # It starts at the present slot, which may have changed.
+        price, *others = await card.locator(".tooltip b").all_inner_texts() or ["nan"]
         decision = (await state("decision")).replace("discharge", "normal mode")
         difference = float(price.replace("$", "")) - float(await state("current_price"))
         return decision.capitalize() in others and abs(difference) < 0.001
 
-    await card.get_by_role("slider").first.focus()
     await wait_for("the card to show the sensors' decision and price", agrees_with_the_sensors)
 
     await page.evaluate(

@@ -101,6 +101,8 @@ class SummarySteps(RetracingSteps, BatterySteps):
             return await self.async_topic_done("summary")
 
         shown = shown | self.price_shown | readings_of(self.hass, home, wiring)
+        # An error is shown at its field, which on this long screen may be out of view.
+        shown["stress"] = "" if user_input is None else "### \N{WARNING SIGN} "
         if export:
             rows = re.sub(r"[^|]*\|$", f" {_UNKNOWN} |", shown["preview"], flags=re.MULTILINE)
             shown |= {"export_price": _UNKNOWN, "preview": rows}
