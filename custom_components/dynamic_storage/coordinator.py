@@ -12,32 +12,25 @@ from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
-from .batteries import Batteries
 from .const import DOMAIN, LOGGER
 from .decider import decided
+from .devices import Devices
 from .engine.battery import Mode
 from .engine.bill.solar import SolarLimit
 from .engine.inputs import Settings
 from .events import async_announce
 from .faults import Faults
 from .goals import Goals, Wanted
-from .home import Home, HomeReading
-from .home.weather import Weather
+from .home import HomeReading
 from .issues import Issues
 from .journal import Journal
-from .loads.load import Cause
-from .loads.loads import Loads
-from .loads.workers import Surroundings
 from .override import Override, Owner
-from .peaks.tracker import Peaks
 from .planner import Planner, engine_settings, local_clock
-from .prices import PriceProvider
 from .renames import Renames
 from .report import async_report
 from .savings import SavingsTracker
 from .settings import EntrySettings
-from .solar.limiter import Limiter
-from .solar.origin import Origin
+from .sources import Sources
 from .state import State, Status
 from .storage import PartStore, Storable, StoreName
 from .tester import Tester
@@ -50,8 +43,6 @@ TICK_SECOND = 5
 # How soon a reading is looked at again that may change though no sensor does.
 RECHECK_SECONDS = 31
 TEST_SECONDS = 5
-# More than the training window is back-filled, for the backtest and the days since midnight.
-SPARE_HISTORY_DAYS = 2
 
 
 class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
@@ -66,28 +57,9 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self, hass: HomeAssistant, entry: DynamicStorageConfigEntry, settings: EntrySettings
     ) -> None:
         super().__init__(hass, LOGGER, config_entry=entry, name=DOMAIN, always_update=False)
-        battery, days = settings.battery, settings.training_days + SPARE_HISTORY_DAYS
         self.settings = settings
-        self.prices = PriceProvider(hass, settings.source, settings.tariff, days)
-        (_, first_kwh), *further = [
-            (it.sensors, it.battery.capacity_kwh) for it in settings.batteries
-        ]
-        limit_kw = settings.grid.export_limit_kw
-        self.home = Home(
-            hass,
-            settings.home,
-            first_kwh,
-            days,
-            battery,
-            limit_kw,
-            further,
-            settings.grid.inverter_limit_kw,
-        )
-        self.peaks = Peaks(hass, settings.peaks, [it.sensors for it in settings.batteries])
-        self._origin = Origin(tracked=settings.grid.export_solar_only)
         self.owner, self.goals, self.faults = Owner(), Goals(), Faults()
         self.savings, self.journal = SavingsTracker(), Journal()
-        self.weather = Weather(hass, settings.weather, days)
 
         self._fetching = Job(hass, entry, self.async_refresh)
         self._measuring = Job(hass, entry, self._async_measure)
@@ -101,17 +73,13 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._recheck = Alarm(hass, self._steering.request)
         self._review = Alarm(hass, self._steering.request)
 
-        self.batteries = Batteries(
+        devices = self._devices = Devices(
             hass, entry, settings, self.faults, self._async_save_state, self._steering.request
         )
-        self.limiter = Limiter(
-            hass, entry, settings, self.faults, self._async_save_state, self._steering.request
-        )
-        around = Surroundings(
-            hass, entry, self.faults, self._async_save_state, self._steering.request, settings.grid
-        )
-        self.loads = Loads(around, settings.loads, settings.home.car_entity)
-        self.home.leave_out(self.loads.scheduled if self.loads else None)
+        self.batteries, self.limiter, self.loads = devices.batteries, devices.limiter, devices.loads
+        sources = self._sources = Sources(hass, settings, devices)
+        self.prices, self.home = sources.prices, sources.home
+        self.peaks, self.weather = sources.peaks, sources.weather
         self._planner = Planner(hass, self.prices, self.home, self.peaks, self.weather, self.loads)
         self.tester = Tester(self.batteries)
         self._issues = Issues(hass, entry, self.batteries, self.limiter, self.loads)
@@ -122,14 +90,9 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             "goals": self.goals,
             "set_prices": self.prices.set_prices,
             "peaks": self.peaks,
-            "origin": self._origin,
-            "solar_limit": self.limiter,
-            **self.batteries.learnings,
-            **self.loads.parts,
+            "origin": sources.origin,
         }
-        self._state_store = PartStore(
-            hass, entry, StoreName.STATE, **parts, **self.batteries.controllers
-        )
+        self._state_store = PartStore(hass, entry, StoreName.STATE, **parts, **devices.parts)
         past: dict[str, Storable] = {
             "prices": self.prices,
             "home": self.home,
@@ -139,7 +102,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             hass, entry, StoreName.HISTORY, **past, journal=self.journal, weather=self.weather
         )
         self._watched: set[tuple[str, object]] = set()
-        self._asked_at, self._planned_pool = math.inf, battery
+        self._asked_at, self._planned_pool = math.inf, settings.battery
         self._force_fetch = self._has_fetched = self._running = False
 
     @property
@@ -176,10 +139,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         """Take back what was stored."""
         self._issues.async_start(after_rename=bool(renames))
         if not await self._state_store.async_load(renames):
-            for unit in self.batteries.units:
-                unit.controller.assume_unknown()
-            self.limiter.assume_unknown()
-            self.loads.assume_unknown()
+            self._devices.assume_unknown()
         await self.history_store.async_load(renames)
         await self.peaks.async_find()
         if any(unit.controller.sending.owes_normal for unit in self.batteries.units):
@@ -213,9 +173,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         # All at once, and with `finally`: Home Assistant's shutdown does not wait for long.
         try:
             results = await asyncio.gather(
-                self.batteries.async_let_go(seconds),
-                self.limiter.async_let_go(seconds),
-                self.loads.async_let_go(dt_util.utcnow().timestamp(), seconds),
+                *self._devices.letting_go(dt_util.utcnow().timestamp(), seconds),
                 self._state_store.async_save(),
                 self.history_store.async_save(),
                 *last_words,
@@ -290,9 +248,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             self._reporting.request()
         self._steer(by_user=True)
         await self._async_save_state()
-        await self.batteries.async_wait()
-        await self.limiter.async_wait()
-        await self.loads.async_wait()
+        await self._devices.async_wait()
 
     @callback
     def _steer(self, *, by_user: bool = False) -> None:
@@ -319,37 +275,19 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if self.faults:
             state = replace(state, now=instant, status=Status.ERROR, decision=None, outlook=None)
             self.tester.interrupt(instant)
-            wishes = (
-                batteries.wishes(None, Wanted(), loads_draw=self.loads.draw)
-                if self.drives_battery
-                else None
-            )
+            fallbacks = batteries.wishes(None, Wanted(), loads_draw=self.loads.draw)
+            wishes = fallbacks if self.drives_battery else None
         if tested := testing and not self.tester.running:
             self._reporting.request()
         batteries.follow(wishes, by_user=by_user or tested)
-        self.peaks.note_command(instant, batteries.charging_kw)
-        self._limit_solar(state, by_user=by_user)
-        self._steer_loads(state, by_user=by_user)
+        self._steer_the_rest(state, by_user=by_user)
         review_at = state.decision and state.decision.review_at
         self._review.set(max(review_at - instant, 1) if review_at else None)
 
         if self.tester.running:
-            state = replace(state, status=Status.TESTING, decision=None, outlook=None)
             self._recheck.set(TEST_SECONDS)
-        elif batteries.problem and not self.faults:
-            state = replace(state, status=Status.COMMAND_FAILED)
-        elif state.status is Status.NO_PRICE and not self._has_fetched:
-            state = replace(state, status=Status.STARTING)
-        elif (
-            state.status is Status.CONTROLLING
-            and self.settings.has_battery
-            and not self.drives_battery
-        ):
-            state = replace(state, status=Status.ADVISING)
-        self._publish(state)
+        self._publish(state := self._as_shown(state))
         self._issues.async_update(state, self.home, self.faults)
-        for unit in batteries.units:
-            self._watch(unit.controller.entity_ids, unit.controller.advance)
         if batteries.pool != self._planned_pool:
             self._planned_pool = batteries.pool
             self._planning.request()
@@ -359,56 +297,39 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if self._planner.outlook_due(state.plan, state.decision, state.override, instant):
             self._expecting.request()
 
-    def _steer_loads(self, state: State, *, by_user: bool) -> None:
-        without = Cause.LEARNING if state.learning and state.price is not None else Cause.NO_PRICE
-        decisions, without = ({}, Cause.ERROR) if self.faults else (state.load_decisions, without)
-        if self.loads.follow(
-            decisions, without, state.now, control=self.owner.control, by_user=by_user
-        ):
+    def _steer_the_rest(self, state: State, *, by_user: bool) -> None:
+        devices, control = self._devices, self.owner.control
+        self.peaks.note_command(state.now, self.batteries.charging_kw)
+        allowed = control and not self.tester.running
+        devices.limit_solar(state, allowed=allowed, dark=self.home.is_dark, by_user=by_user)
+        self.home.note_limit(state.now, state.solar_limit or SolarLimit.NONE, self.limiter.applied)
+        if devices.steer_loads(state, control=control, by_user=by_user):
             self._planning.request()
         self._watch(self.loads.entity_ids, self._home_changed)
+        for entity_ids, advance in devices.read_backs():
+            self._watch(entity_ids, advance)
 
-    def _limit_solar(self, state: State, *, by_user: bool) -> None:
-        exporting = state.override and state.override.mode is Mode.EXPORT
-        free = self.faults or self.tester.running or exporting or not self.owner.control
-        self.limiter.follow(None if free else state.plan, dark=self.home.is_dark, by_user=by_user)
-        self.home.note_limit(state.now, state.solar_limit or SolarLimit.NONE, self.limiter.applied)
-        self._watch(self.limiter.entity_ids, self.limiter.advance)
+    def _as_shown(self, state: State) -> State:
+        """Return the state with the status that the batteries and the start-up add to it."""
+        if self.tester.running:
+            return replace(state, status=Status.TESTING, decision=None, outlook=None)
+        status = state.status
+        if self.batteries.problem and not self.faults:
+            status = Status.COMMAND_FAILED
+        elif status is Status.NO_PRICE and not self._has_fetched:
+            status = Status.STARTING
+        elif status is Status.CONTROLLING and self.settings.has_battery and not self.drives_battery:
+            status = Status.ADVISING
+        return replace(state, status=status)
 
     def _read(self, now: datetime) -> State:
-        """Return a state of readings alone."""
-        prices, health, instant = self.prices.prices(now), self.prices.health(now), now.timestamp()
-        price = prices.price.at(instant) if health.fresh else None
-        if price is None and (planned := self._planner.latest):
-            not_yet_asked_for = self._asked_at < planned.plan.end <= instant
-            price = planned.plan.price if not_yet_asked_for else None
-        reading, clock = self._read_home(now), local_clock(self.hass.config.time_zone, now)
-        cap_kw = self._planner.latest.plan.cap_kw if self._planner.latest else math.inf
-        return State(
-            instant,
-            Status.STARTING,
-            prices,
-            health,
-            price,
-            reading,
-            running=self.peaks.running(instant, clock, cap_kw),
-            loads=self.loads.planned,
-            bought_kwh=self._origin.bought_kwh(self.batteries.shown_kwh),
-        )
+        plan = self._planner.latest.plan if self._planner.latest else None
+        return self._sources.read(now, self._read_home(now), plan, self._asked_at)
 
     def _read_home(self, now: datetime) -> HomeReading:
-        self.loads.observe(now.timestamp())
-        was_unsettled = self.batteries.unsettled
-        reading = self.batteries.read(self.home, self.loads, now)
-        if self.loads.draw_unplanned:
-            reading = replace(reading, car_charging=True)
+        was_unsettled, reading = self.batteries.unsettled, self._sources.read_home(now)
         if self._running and self.batteries.unsettled and not was_unsettled:
             self._recheck.set(RECHECK_SECONDS)
-        if self.peaks.charges:
-            clock = local_clock(self.hass.config.time_zone, now)
-            loads_kw = sum(load.drawn_kw for load in self.loads.planned)
-            powers = self.home.net_kw, self.batteries.power_kw, loads_kw
-            self.peaks.observe(now.timestamp(), clock, *powers)
         return reading
 
     @callback
@@ -430,27 +351,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         now = dt_util.utcnow()
         with self.faults.watch("counting the savings"):
             flows, reading = self.home.take_flows(now), self._read_home(now)
-            self.loads.value(self.prices.prices(now), self.home, self.settings.grid)
-            if self.settings.grid.export_solar_only:
-                batteries = self.batteries
-                self._origin.record(
-                    batteries.pool, batteries.shown_kwh, flows, batteries.active_mode
-                )
-            level_kwh = self.batteries.shown_kwh if self.settings.has_battery else 0.0
-            self.savings.record(
-                flows and replace(flows, level_kwh=level_kwh),
-                self.prices.prices(now),
-                self.engine_settings(now),
-                now=now,
-                active_mode=self.batteries.active_mode,
-                advice=self.data.plan,
-                control_enabled=self.drives_battery,
-                car_charging=reading.car_charging,
-                imported=self.peaks.imported,
-                saved_by_load=self.loads.saved_by_id,
-                sessions=self.loads.sessions,
-                held_back=self.loads.held_back,
-            )
+            inputs = flows, reading, self.engine_settings(now), self.data.plan
+            self._sources.count(self.savings, now, *inputs, driven=self.drives_battery)
         self._catch_up()
         if self._state_store.due or self.history_store.due:
             self._saving.request()
@@ -494,9 +396,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     async def _async_measure(self) -> None:
         with self.faults.watch("measuring the home"):
-            await self.home.async_update(dt_util.utcnow())
-            now = dt_util.utcnow()
-            if await self.peaks.async_update(now, local_clock(self.hass.config.time_zone, now)):
+            if await self._sources.async_measure():
                 await self._async_save_state()
         self._watch(self.home.entity_ids | self.peaks.entity_ids, self._home_changed)
         self._planning.request()
