@@ -133,3 +133,15 @@ async def test_the_decision_tells_how_far_it_gets_in_its_time(home):
 
     await home.async_run(minutes=12)
     assert (await get_plan(home))["level_kwh"] == pytest.approx(promised["reach_kwh"], abs=0.1)
+
+
+async def test_under_a_peak_cap_it_promises_only_what_fits(home):
+    charge = {"table": [{"from_kw": 0}, {"from_kw": 3, "per_kw": 50}]}
+    await home.async_start(control=True, peaks={"charges": [charge]})
+    promised = (await get_plan(home))["decision"]
+    assert promised["mode"] == "charge"
+
+    await home.async_run(minutes=59)
+    level = (await get_plan(home))["level_kwh"]
+    assert 6 < level < 7.5
+    assert level == pytest.approx(promised["reach_kwh"], abs=0.3)

@@ -55,6 +55,11 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
     """Yield each entity once, under the first role that it has."""
     wiring, units = coordinator.home.wiring, _units(coordinator)
     problems = {it.setup.sensors.level_entity: it.reading.level_problem for it in units}
+    owners = {
+        source: load.subentry.title
+        for load in coordinator.loads.by_id.values()
+        for source in sorted(load.config.entity_ids)
+    }
     roles: dict[str, Iterable[str]] = {
         "price": sorted(coordinator.prices.entity_ids),
         "level": problems,
@@ -65,9 +70,7 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
         "grid": [*wiring.load, *wiring.net_power, *sorted(coordinator.peaks.entity_ids)],
         "peak": coordinator.peaks.peak_entities,
         "car": filter(None, [wiring.car]),
-        "device": sorted(
-            set().union(*(it.config.entity_ids for it in coordinator.loads.by_id.values()))
-        ),
+        "device": owners,
         "weather": filter(None, [coordinator.weather.entity_id]),
     }
     seen = set()
@@ -80,6 +83,7 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
             missing = state is None or state.state in _MISSING.get(state.domain, _NO_VALUE)
             yield {
                 "role": role,
+                "name": owners[source] if role == "device" else None,
                 "entity_id": source,
                 "reported_at": state and iso(state.last_reported_timestamp),
                 "problem": "unavailable" if missing else problems.get(source),

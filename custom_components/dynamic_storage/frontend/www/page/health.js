@@ -70,14 +70,14 @@ function inputRows({ health: found, plan, hass, locale, text }, now) {
   const { prices, history, solar_forecast: forecast } = found;
   const ago = (iso) => iso && locale.ago(Date.parse(iso), now);
   const until = (span) => text("health.until", { time: locale.moment(Date.parse(span.end), now) });
-  const drawEntity = ({ role, entity_id: entityId, reported_at: reportedAt, problem }) => {
+  const drawEntity = ({ role, name, entity_id: entityId, reported_at: reportedAt, problem }) => {
     const state = hass.states[entityId];
     return moreInfo(
       entityId,
       { class: "plain" },
       line(
         mark(problem ? "error" : "good"),
-        text(`health.role.${role}`),
+        name ?? text(`health.role.${role}`),
         state?.attributes.friendly_name ?? entityId,
         last(
           problem || !state

@@ -1,6 +1,6 @@
 // The plan as a short list: "02:00 – 04:30, charge to 90%, about 0.11".
 
-import { HOUR_MS } from "../chart/scales.js";
+import { HOUR_MS, clamp } from "../chart/scales.js";
 import { runs } from "../chart/shapes.js";
 import { byDecision, parse } from "../chart/slots.js";
 import { html } from "../dom.js";
@@ -23,6 +23,9 @@ const PAUSE_MS = HOUR_MS;
 const BRIEF_MS = HOUR_MS / 4;
 // As a share of the capacity: less is not worth a word.
 const LEVEL_NOISE = 0.015;
+const MOSTLY = 0.7;
+
+const total = (slots, of) => slots.reduce((sum, slot) => sum + of(slot), 0);
 
 const comingSlots = (plan, now) =>
   plan.slots.map((slot) => parse(slot, plan)).filter((slot) => slot.end > now);
@@ -64,8 +67,9 @@ const asPause = (slot) => ({ ...slot, moved: 0 });
 
 /** The mean of a price over slots, each counting as much as the energy that it moves. */
 function meanPrice(slots, field, weightOf) {
-  const total = (of) => slots.reduce((sum, slot) => sum + of(slot) * Math.abs(weightOf(slot)), 0);
-  return total(() => 1) ? total((slot) => slot[field]) / total(() => 1) : slots[0][field];
+  const weight = (slot) => Math.abs(weightOf(slot));
+  const moved = total(slots, weight);
+  return moved ? total(slots, (slot) => slot[field] * weight(slot)) / moved : slots[0][field];
 }
 
 function describeRun({ mode, slots, paused, imposed }, { plan, locale, text }) {
@@ -108,6 +112,7 @@ function describeCourse(levels, locale) {
 function loadItems(slots, { plan, locale, text }) {
   return plan.loads.flatMap((load, index) => {
     const kwh = (slot) => slot.loads_kwh?.[load.id] ?? 0;
+    const sunKwh = (slot) => clamp(slot.solar_kwh - slot.load_kwh, 0, kwh(slot));
     const found = [];
     for (const slot of slots.filter((it) => kwh(it) > 0.005)) {
       if (slot.start - (found.at(-1)?.at(-1).end ?? 0) < PAUSE_MS) found.at(-1).push(slot);
@@ -121,9 +126,9 @@ function loadItems(slots, { plan, locale, text }) {
       end: within(load.expected_end, run.at(-1)) || run.at(-1).end,
       look: loadLook(index),
       symbol: LOAD_ICONS[load.kind],
-      what: `${load.name}: ${locale.energy(run.reduce((sum, slot) => sum + kwh(slot), 0))}`,
+      what: `${load.name}: ${locale.energy(total(run, kwh))}`,
       remark: dotted(
-        run.every((slot) => slot.solar_kwh - slot.load_kwh >= kwh(slot))
+        total(run, sunKwh) >= MOSTLY * total(run, kwh)
           ? text("schedule.from_sun")
           : text("schedule.price", { price: locale.money(meanPrice(run, "price", kwh)) }),
         runs(run, () => true).length > 1 && text("schedule.paused"),
