@@ -74,8 +74,9 @@ def _are_codes(name: str, texts: list[str]) -> bool:
     meaning = meaning_of(name)
     is_tariff = say.TARIFF.search(words(name)) and not say.PRICE.search(words(name))
     measures = meaning.unit or meaning.energy or meaning.plain or (meaning.role and not is_tariff)
-    measures = measures or say.TEMPERATURE.search(words(name))
-    return not measures and len(texts) <= 4 and all(re.fullmatch(r"0*\d", text) for text in texts)
+    if measures or say.TEMPERATURE.search(words(name)):
+        return False
+    return len(texts) <= 4 and all(re.fullmatch(r"0*\d", text) for text in texts)
 
 
 def split(labels: Sequence[Label], times: Ints) -> list[Group]:

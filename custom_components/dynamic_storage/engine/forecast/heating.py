@@ -42,7 +42,8 @@ class _Term:
     kw_per_degree: float = 1.0
 
     def kw(self, felt: Floats) -> Floats:
-        return self.kw_per_degree * np.maximum(self.sign * (felt - self.point), 0)
+        degrees: Floats = np.maximum(self.sign * (felt - self.point), 0)
+        return self.kw_per_degree * degrees
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,7 +78,8 @@ class Persistence:
         def with_earlier(later: Ints) -> Floats:
             shared = self._at(steps[later] - steps[earlier])
             shared -= (weights[:, earlier] * across[:, later]).sum(axis=0)
-            return (shared / (deviation[later] * deviation[earlier])).clip(1e-6, 1)
+            shared /= deviation[later] * deviation[earlier]
+            return shared.clip(1e-6, 1)
 
         index = np.arange(len(steps))
         if self.in_spells:
@@ -90,8 +91,9 @@ class Persistence:
         return Expectation(scores[used] @ weights, deviation, link)
 
     def _inverse(self, seen: Ints, key: bytes) -> Floats:
-        if (inverse := self._inverses.get(key)) is None:
-            inverse = np.linalg.inv(self._at(seen[:, None] - seen))
+        inverse = self._inverses.get(key)
+        if inverse is None:
+            inverse = np.asarray(np.linalg.inv(self._at(seen[:, None] - seen)), np.float64)
             self._inverses.clear()
             self._inverses[key] = inverse
         return inverse
