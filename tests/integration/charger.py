@@ -28,6 +28,8 @@ class Device:
     loses = staticmethod(lambda: False)
     """Tells whether the next command succeeds and never arrives."""
     late_seconds = 5
+    timed = False
+    """Whether all timers are on time while it draws, which doubles the cost of a night."""
 
     def __init__(self, home, name):
         self.home, self.name = home, name

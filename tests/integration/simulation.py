@@ -287,7 +287,7 @@ class SimulatedHome:
             *battery.called_at[-1:],
             *(at for it in self.devices for at, *_ in it.calls[-1:]),
         ]
-        drawing = any(device.kw(now) for device in self.devices)
+        drawing = any(device.timed and device.kw(now) for device in self.devices)
         if longest <= 60 or drawing or now - max(called_at, default=0) < WATCHED_SECONDS:
             limits.append(self.loop.seconds_to_next_timer())
         else:

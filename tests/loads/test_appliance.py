@@ -74,7 +74,7 @@ async def test_it_is_started_when_it_cannot_be_planned(
 
 @pytest.mark.parametrize("change", ["disarmed", "skipped", "by_hand"])
 async def test_the_owner_may_change_their_mind(home, start, dishwasher, arm, change):
-    await start(dishwasher.async_add_as(), at=oclock(24))
+    await start(dishwasher.async_add_as(ready_by="03:30:00"), at=oclock(24.5))
     await arm()
     if change == "skipped":
         await dishwasher.async_call("switch.skip", "turn_on")
@@ -82,7 +82,7 @@ async def test_the_owner_may_change_their_mind(home, start, dishwasher, arm, cha
         dishwasher.apply()
     else:
         dishwasher.armed = False
-    await home.async_run(until=MORNING + 900)
+    await home.async_run(until=oclock(27.75))
     assert (dishwasher.calls, dishwasher.status[0]) == ([], "idle")
 
 

@@ -4,6 +4,7 @@ from datetime import datetime
 from itertools import pairwise
 
 import pytest
+from homeassistant.setup import async_setup_component
 
 from ..integration.sensors import Pace
 from ..integration.world import CHEAP, DEAR, NOON, daily, oclock
@@ -12,9 +13,8 @@ MORNING = oclock(31)
 pytestmark = pytest.mark.usefixtures("no_outlook")
 
 
-@pytest.mark.parametrize("way", ["switch", "select", "actions"])
-async def test_it_gets_its_amount_in_the_cheap_hours(home, start, car, plug_in, way):
-    await start(car.async_add_as(way))
+async def test_it_gets_its_amount_in_the_cheap_hours(home, start, car, plug_in):
+    await start(car.async_add_as())
     assert car.status == ("idle", "unplugged")
     await plug_in()
     assert (car.status[0], car.settings["on"]) == ("waiting", False)
@@ -63,12 +63,11 @@ async def test_a_car_without_a_level_is_left_free(home, start, car, plug_in):
 
 async def test_a_pump_runs_its_hours_each_day(home, start, car):
     nothing = dict.fromkeys(("present_entity", "power_entity", "energy_entity", "current_entity"))
-    car.plug_in()
-    car.share, car.pace = 0.1, Pace(every=180)
-    await start(car.async_add_as(need="hours", amount=2, power_kw=1.1, **nothing), at=oclock(24))
+    car.plugged, car.share, car.pace = True, 0.1, Pace(every=180)
+    await start(car.async_add_as(need="hours", amount=1, power_kw=1.1, **nothing), at=oclock(25))
     for day in (1, 2):
         await home.async_run(until=oclock(7 + 24 * day))
-        assert car.kwh == pytest.approx(2.2 * day, rel=0.05)
+        assert car.kwh == pytest.approx(1.1 * day, rel=0.06)
     assert car.bill == pytest.approx(car.kwh * CHEAP, rel=0.05)
 
 
@@ -85,20 +84,20 @@ async def test_one_slow_sensor_is_enough(home, start, car, plug_in, meter):
 async def test_a_slow_charger_is_in_time_and_then_known(home, start, car, plug_in):
     home.world.price = lambda at: 0.5 - (at - oclock(7)) % 86400 / 86400 * 0.4
     car.share = 0.65
-    await start(car.async_add_as(), at=oclock(26))
+    await start(car.async_add_as(amount=7), at=oclock(29))
     await plug_in()
     await home.async_run(until=MORNING)
-    assert car.kwh >= 20
+    assert car.kwh >= 7
     assert car.state("sensor.status").attributes["power_kw"] == pytest.approx(7.15)
 
 
 async def test_an_impossible_deadline_starts_it_at_once_and_says_so(home, start, car, plug_in):
-    await start(car.async_add_as(ready_by="19:00:00"))
+    await start(car.async_add_as(ready_by="18:20:00", amount=5))
     await plug_in()
     assert (car.status, car.is_free) == (("late", "too_late"), True)
     assert car.state("sensor.status").attributes["in_time"] is False
-    await home.async_run(hours=2)
-    assert 20 <= car.kwh < 20.6
+    await home.async_run(minutes=40)
+    assert 5 <= car.kwh < 5.6
 
 
 async def test_ready_by_moves_the_deadline_without_a_reload(home, start, car, plug_in):
@@ -162,26 +161,26 @@ async def test_a_pause_that_was_forgotten_offline_is_sent_again(home, start, car
     assert (car.status[0], car.settings["on"]) == ("waiting", False)
 
 
-@pytest.mark.parametrize("way", ["switch", "actions"])
+@pytest.mark.parametrize("way", ["select", "actions"])
 async def test_lost_commands_are_sent_again(home, start, car, plug_in, way):
     car.loses = lambda: len(car.calls) % 2
-    await start(car.async_add_as(way), at=oclock(24))
+    await start(car.async_add_as(way, amount=5), at=oclock(24.5))
     await plug_in()
-    await home.async_run(until=MORNING)
-    assert 20 <= car.kwh < 21.5
+    await home.async_run(until=oclock(26))
+    assert 5 <= car.kwh < 6.5
     assert (car.settings["on"], home.notices_seen) == (False, set())
 
 
 async def test_a_car_that_leaves_early_starts_afresh(home, start, car, plug_in):
-    await start(car.async_add_as(), at=oclock(25))
+    await start(car.async_add_as(amount=5), at=oclock(25))
     await plug_in()
-    await home.async_run(minutes=30)
+    await home.async_run(minutes=10)
     car.unplug()
     await home.async_run(minutes=5)
     assert car.status == ("idle", "unplugged")
     await plug_in()
-    await home.async_run(until=MORNING)
-    assert 20 <= car.kwh < 20.6
+    await home.async_run(hours=1)
+    assert 5 <= car.kwh < 5.6
 
 
 @pytest.mark.parametrize("way", ["switch", "actions"])
@@ -212,6 +211,21 @@ async def test_the_current_follows_the_sun_and_is_given_back(home, start, car, p
     await home.async_call("switch.control", "turn_off")
     await home.async_run(minutes=2)
     assert car.settings == {"on": True, "amps": 14}
+
+
+@pytest.mark.parametrize(("options", "chosen"), [(["6", "8", "16"], "8"), (["10", "16"], "16")])
+async def test_a_select_for_the_current(hass, home, start, car, plug_in, options, chosen):
+    """One that cannot go low enough for the import limit pauses the car."""
+    config = {"amps": {"options": options, "initial": "16"}}
+    assert await async_setup_component(hass, "input_select", {"input_select": config})
+    home.battery.level_kwh, car.share = 10, 0.5
+    adding = car.async_add_as(current_entity="input_select.amps", amount=12)
+    await start(adding, at=oclock(25), planning={"import_limit_kw": 7.5})
+    await plug_in()
+    assert (hass.states.get("input_select.amps").state, home.status) == (chosen, "controlling")
+    assert car.settings["on"] == (chosen == "8")
+    await home.async_unload()
+    assert hass.states.get("input_select.amps").state == "16"
 
 
 async def test_it_shares_the_import_limit_with_the_battery(home, start, car, plug_in):

@@ -46,6 +46,6 @@ async def test_the_homes_own_car_sensor_is_not_counted_twice(home, start, car, p
     home.world.load_kw = lambda _: 8.0
     await start(car.async_add_as(), at=oclock(25), home={"car_entity": "sensor.car_power"})
     await plug_in()
-    await home.async_run(minutes=60)
-    assert home.entry.runtime_data.home.load.at(oclock(25.8)) == pytest.approx(8, abs=0.1)
+    await home.async_run(minutes=45)
+    assert home.entry.runtime_data.home.load.at(oclock(25.6)) == pytest.approx(8, abs=0.1)
     assert home.state("sensor.decision").attributes["reason"] != "car_charging"

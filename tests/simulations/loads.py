@@ -27,6 +27,7 @@ class Commuter(SimulatedCharger):
     """Slower than stated, read every two minutes in half kWh, and deaf to one command in ten."""
 
     share, pace, meter_step = CAR_SHARE, Pace(every=120), 0.5
+    timed = True
 
     def __init__(self, home, sessions, seed=0):
         super().__init__(home)

@@ -1,6 +1,7 @@
 """The loads' workers: how each kind is told, and what shows that it has heard."""
 
 from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -250,8 +251,9 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
             return False
         if sent.amps and (entity_id := config.current_entity):
             shown = _amps(writer.shown(entity_id))
-            if shown is not None and shown != _amps(self._value_for(entity_id, sent.amps)):
-                return False
+            with suppress(CommandError):  # Sending has met it too.
+                if shown is not None and shown != _amps(self._value_for(entity_id, sent.amps)):
+                    return False
         if not config.switch_entity:
             return self._sequences.read_back("pausing" if sent == PAUSED else "starting")
         return None if self.shown_on is None else self.shown_on != (sent == PAUSED)
