@@ -83,7 +83,7 @@ class Habits:
         fallen = drained_kwh(battery, _with_eve(net).T[..., None], _with_eve(allowed).T, hours)
         lacking = lacking_kwh(fallen)[net.shape[1] :].max(axis=0).T
         needed = least_cap(caps, lacking - (battery.top_kwh - battery.reserve_kwh + 1e-9))
-        needed = np.maximum(needed, ((net - battery.discharge_kw) * weights).max(axis=1))
+        needed = np.maximum(needed, ((net - battery.discharge_kw).clip(0) * weights).max(axis=1))
         holds = ndtr((caps[:, None] - needed + 1e-6) / (_NEED_SPREAD * needed + 1e-9)) @ recency
 
         hour_of_day = past.part_of_day(HOUR).reshape(days, -1)[seen].ravel()

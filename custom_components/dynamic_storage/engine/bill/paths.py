@@ -71,7 +71,7 @@ class Paths:
             weights[firsts],
             np.add.reduceat(hours, firsts),
             int(firsts.searchsorted(_COMMITTED_HOURS * per_hour)),
-            ((net - battery.discharge_kw) * weights).max(axis=1),
+            ((net - battery.discharge_kw).clip(0) * weights).max(axis=1),
         )
 
     def needed(self, caps: Floats) -> Floats:
