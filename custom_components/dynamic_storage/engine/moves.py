@@ -147,9 +147,8 @@ def _corners(settings: Settings, net_kwh: Floats, hours: Floats, bounds: Bounds)
 
     def within(wanted: Floats, room: Floats, by_itself: Floats) -> Floats:
         """A battery of one power still keeps to its inverter's limit, and can pause for a cap."""
-        if battery.power_settable:
-            return np.minimum(wanted, np.minimum(room, by_itself))
-        return np.where(wanted <= room, np.minimum(wanted, by_itself), -np.inf)
+        short = room if battery.power_settable else -np.inf
+        return np.where(wanted <= room, np.minimum(wanted, by_itself), np.minimum(short, by_itself))
 
     normal = np.minimum(np.maximum(np.maximum(-net_kwh, to_least), -most_out), most_in)
     resting = normal

@@ -38,7 +38,7 @@ class Scheduled:
 
     def means(self, edges: Ints) -> Floats:
         """Return the mean kW of each period."""
-        return np.array([self._kwh.get(it, 0.0) for it in edges[:-1].tolist()]) * HOUR / PERIOD
+        return np.array([self._kwh.get(it, 0.0) * HOUR / PERIOD for it in edges[:-1].tolist()])
 
 
 def house_without(whole_kw: Floats, scheduled_kw: Floats) -> Floats:

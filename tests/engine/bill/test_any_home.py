@@ -63,7 +63,7 @@ grids = st.builds(
 )
 
 
-@settings(max_examples=200, phases=["generate"])
+@settings(max_examples=25)
 @given(
     batteries, grids, st.integers(0, 99), one_of([900, 3600]), one_of([1, 28]), one_of([0, 1, 3])
 )

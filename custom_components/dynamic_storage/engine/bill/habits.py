@@ -121,7 +121,8 @@ def _filled(days: Floats) -> Floats:
 def _flattened(days: Floats, seconds: int) -> Floats:
     """Spread loads that were scheduled over the hours in which they might as well have run."""
     width = _SCHEDULED_WITHIN // seconds
-    return np.convolve(days.ravel(), np.ones(width) / width, "same").reshape(days.shape)
+    flat = np.convolve(days.ravel(), np.ones(width) / width, "same")
+    return np.asarray(flat, float).reshape(days.shape)
 
 
 def _with_eve(days: Floats) -> Floats:

@@ -81,7 +81,8 @@ def daily_saving(
 
     def total(kwh: Floats, where: NDArray[np.bool_]) -> Floats:
         """Sum [cap, day, step] over the steps that count at [day, step, price point]."""
-        return (kwh.swapaxes(0, 1) @ where.astype(float)).swapaxes(0, 1)
+        by_day: Floats = kwh.swapaxes(0, 1) @ where.astype(float)
+        return by_day.swapaxes(0, 1)
 
     offered = total(surplus[None], solar_cost[..., None] <= points)
     if Mode.CHARGE in battery.modes:

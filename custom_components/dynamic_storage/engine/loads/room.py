@@ -85,7 +85,8 @@ class Room:
     def hours_between(self, since: float, until: float) -> Floats:
         """Return how much of each step lies between two instants."""
         inside = np.minimum(np.maximum(self.edges, since), max(until, since))
-        return (inside[1:] - inside[:-1]) / HOUR
+        hours: Floats = (inside[1:] - inside[:-1]) / HOUR
+        return hours
 
     def beside(self, kwh: Floats, power_kw: float) -> Room:
         """Return what is left by a load that takes this energy in each step."""
