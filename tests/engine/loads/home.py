@@ -8,7 +8,7 @@ from custom_components.dynamic_storage.engine.battery import Grid
 from custom_components.dynamic_storage.engine.bill.charges import PeakCharge, Step
 from custom_components.dynamic_storage.engine.bill.intervals import Intervals
 from custom_components.dynamic_storage.engine.decision import decide
-from custom_components.dynamic_storage.engine.inputs import Moment, Settings
+from custom_components.dynamic_storage.engine.inputs import Moment, Settings, Strategy
 from custom_components.dynamic_storage.engine.loads.decision import decide_loads, with_loads
 from custom_components.dynamic_storage.engine.loads.load import NO_BATTERY, Appliance, Pausable
 from custom_components.dynamic_storage.engine.model import fit
@@ -19,6 +19,8 @@ from custom_components.dynamic_storage.engine.series import HOUR
 from ..scenes import DAYS, MIDNIGHT, published, series
 
 ALONE = Settings(NO_BATTERY)
+PAPER = Settings(NO_BATTERY, strategy=Strategy.DETA)
+"""Prices are taken as independent, so that thresholds are known in closed form."""
 PEAK_GRID = Grid(peak_charges=(PeakCharge((Step(0, 20), Step(4, 20, 5))),))
 """Up to 4 kW is paid for anyway."""
 

@@ -12,7 +12,7 @@ from custom_components.dynamic_storage.engine.loads.load import Pausable, plan_k
 from custom_components.dynamic_storage.engine.series import HOUR
 
 from ..scenes import DAYS, MIDNIGHT, household, market, series
-from .home import at, car, day, decided, heater, live_through, planned
+from .home import PAPER, at, car, day, decided, heater, live_through, planned
 
 NIGHT = [0.30, 0.25, 0.10, 0.20, 0.12, 0.28, 0.35, 0.40]
 FALLING = np.linspace(0.4, 0.1, 8)
@@ -124,9 +124,11 @@ def test_on_unknown_prices_the_threshold_rises_as_the_deadline_nears():
     prices = 0.25 + 0.05 * np.random.default_rng(0).normal(size=hours + 1)
     snapshot = Snapshot(MIDNIGHT, series(prices), load=series(household(hours)))
     loads = [car(3, by=by) for by in (2, 4, 12)]
-    one, three, eleven = (decided(planned(snapshot, it), it)[0].run_below_price for it in loads)
-    assert one == pytest.approx(0.25, abs=0.025)
-    assert one - 0.015 > three > eleven + 0.015
+    one, three, eleven = (
+        decided(planned(snapshot, it, settings=PAPER), it)[0].run_below_price for it in loads
+    )
+    # The paper's recursion t = E[min(price, t)], for a normal distribution.
+    assert (one, three, eleven) == pytest.approx((0.25, 0.2185, 0.1838), abs=0.008)
 
 
 def test_nothing_missing_can_be_planned():
