@@ -97,7 +97,7 @@ def _fit(past: Timeline, values: Floats, seconds: int, blur_hours: float, pool: 
     spread = daily_profile(past, np.abs(surprise), weights, seconds, _PROFILE_BLUR_HOURS, 1) + 1e-6
     remainder = (surprise / spread[rows])[np.isfinite(values)]
     shape = _with_spikes(select_mixture(remainder, _MOST_COMPONENTS)).quantiles(ndtr(SCORES))
-    return Pattern.fit(mean[:, None] + spread[:, None] * shape, past, values, in_spells=True)
+    return Pattern.fit(mean[:, None] + spread[:, None] * shape, past, values)
 
 
 def _with_spikes(seen: Mixture) -> Mixture:

@@ -43,7 +43,6 @@ class Pattern:
         values: Floats,
         driver: Floats | None = None,
         rows: Ints | None = None,
-        in_spells: bool = False,
     ) -> Pattern:
         """Learn the persistence of the values, given their quantiles and a driver around zero."""
         seconds = past.slot_seconds
@@ -55,7 +54,7 @@ class Pattern:
             lean = max(float(told @ came / (told @ told + 1e-9)), 0)
             spread = float(np.sqrt(1 - lean * (told @ came) / (came @ came + 1e-9)))
             scores = scores - (lean * driver).clip(-_MOST_LEAN, _MOST_LEAN)
-        return cls(quantiles, Persistence.fit(scores, seconds, in_spells), lean, spread)
+        return cls(quantiles, Persistence.fit(scores, seconds), lean, spread)
 
     def forecast(
         self,

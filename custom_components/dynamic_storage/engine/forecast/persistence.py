@@ -13,7 +13,6 @@ _FITTED_LAG = 26 * HOUR
 _FADE_HOURS = (0.5, 2.0, 8.0, 48.0, 200.0)
 _LEAST_NOISE = 0.02
 _CHAIN_LAG = 12 * HOUR
-_TIGHTEST_LINK = 0.995
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,16 +31,11 @@ class Persistence:
 
     slot_seconds: int
     by_lag: Floats
-    in_spells: bool = False
-    """Whether a chain's links must multiply up to the correlation over many steps, as for prices.
-
-    For load they are an average, which is looser: tight links would make a burst last for hours.
-    """
     _inverses: dict[bytes, Floats] = field(default_factory=dict, repr=False)
     """By which scores are known. For prices and load that is the same in every slot."""
 
     @classmethod
-    def fit(cls, scores: Floats, slot_seconds: int, in_spells: bool = False) -> Persistence:
+    def fit(cls, scores: Floats, slot_seconds: int) -> Persistence:
         """Describe equally spaced scores, NaN where unknown, as a sum of fading memories.
 
         The sum smooths the measured autocorrelation, and is always a valid covariance.
@@ -58,7 +52,7 @@ class Persistence:
         shares = _non_negative_fit(memories[:, 1:lags], measured, trust)
         by_lag = shares @ memories * min(1, (1 - _LEAST_NOISE) / max(shares.sum(), 1e-9))
         by_lag[0] = 1
-        return cls(slot_seconds, by_lag, in_spells)
+        return cls(slot_seconds, by_lag)
 
     def expect(self, seen_at: Ints, scores: Floats, steps_at: Ints) -> Expectation:
         """Condition on equally spaced recent scores: all of the latest, and one an hour before."""
@@ -74,21 +68,10 @@ class Persistence:
             steps_at.searchsorted(steps_at - _CHAIN_LAG), np.arange(len(steps)) - 1
         )
         earlier[0] = 0
-
-        def with_earlier(later: Ints) -> Floats:
-            shared = self._at(steps[later] - steps[earlier])
-            shared -= (weights[:, earlier] * across[:, later]).sum(axis=0)
-            shared /= deviation[later] * deviation[earlier]
-            return shared.clip(1e-6, 1)
-
-        index = np.arange(len(steps))
-        if self.in_spells:
-            kept = with_earlier(index).clip(1e-3) / with_earlier((index - 1).clip(0)).clip(1e-3)
-            link = kept.clip(max=_TIGHTEST_LINK)
-        else:
-            share = np.diff(steps_at, prepend=0) / np.maximum(steps_at - steps_at[earlier], 1)
-            link = with_earlier(index) ** share.clip(0, 1)
-        return Expectation(scores[used] @ weights, deviation, link)
+        shared = self._at(steps - steps[earlier]) - (weights[:, earlier] * across).sum(axis=0)
+        apart = (shared / (deviation * deviation[earlier])).clip(1e-6, 1)
+        fraction = np.diff(steps_at, prepend=0) / np.maximum(steps_at - steps_at[earlier], 1)
+        return Expectation(scores[used] @ weights, deviation, apart ** fraction.clip(0, 1))
 
     def _inverse(self, seen: Ints, key: bytes) -> Floats:
         inverse = self._inverses.get(key)
