@@ -12,7 +12,7 @@ from custom_components.dynamic_storage.engine.loads.expected import best_start
 from custom_components.dynamic_storage.engine.loads.load import Appliance
 
 from ..scenes import DAYS, MIDNIGHT, household, series
-from .home import ALONE, PAPER, PEAK_GRID, at, day, decided, dishwasher, live_through, planned
+from .home import ALONE, PEAK_GRID, at, day, decided, dishwasher, live_through, planned
 
 PRICES = [0.30, 0.05, 0.40, 0.18, 0.12, 0.25, 0.35, 0.40]
 
@@ -49,9 +49,7 @@ def test_on_unknown_prices_waiting_is_worth_more_than_the_mean():
     def decision(price, by):
         load = dishwasher(by=by, hours=1)
         known = series(np.append(prices, price))
-        plan = planned(
-            Snapshot(MIDNIGHT, known, load=series(household(24 * DAYS))), load, settings=PAPER
-        )
+        plan = planned(Snapshot(MIDNIGHT, known, load=series(household(24 * DAYS))), load)
         return decided(plan, load)[0].run
 
     assert [decision(0.21, by=2.1), decision(0.21, by=24), decision(0.1, by=24)] == [1, 0, 1]

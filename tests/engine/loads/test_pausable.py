@@ -129,6 +129,8 @@ def test_on_unknown_prices_the_threshold_rises_as_the_deadline_nears():
     )
     # The paper's recursion t = E[min(price, t)], for a normal distribution.
     assert (one, three, eleven) == pytest.approx((0.25, 0.2185, 0.1838), abs=0.008)
+    # The default must find out by itself that these prices have no memory.
+    assert decided(planned(snapshot, loads[2]), loads[2])[0].run_below_price < three
 
 
 def test_nothing_missing_can_be_planned():
