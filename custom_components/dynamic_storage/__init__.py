@@ -47,6 +47,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntr
     """Start without waiting for prices or sensors: a crash may have left the battery charging."""
     await async_show_page(hass)
     coordinator = DynamicStorageCoordinator(hass, entry, _read_settings(hass, entry))
+    # Before anything is awaited, or a subentry that is added meanwhile would be missed.
+    _reload_for_other_subentries(hass, entry)
     await coordinator.async_restore(async_take_renames(hass, entry))
     entry.runtime_data = coordinator
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
@@ -54,7 +56,6 @@ async def async_setup_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntr
     entry.async_on_unload(
         hass.async_add_shutdown_job(HassJob(coordinator.async_stop), SHUTDOWN_SECONDS)
     )
-    _reload_for_other_subentries(hass, entry)
     coordinator.async_start()
     return True
 

@@ -153,3 +153,17 @@ async def test_the_diagnostics_hold_the_loads_without_their_actions(
     (load,) = report["state"]["loads"].values()
     assert (load["status"], load["commands"][-1]["mode"]) == ("waiting", "paused")
     assert "car.command" not in json.dumps(report, allow_nan=False)
+
+
+async def test_a_load_that_is_added_during_a_reload_is_not_missed(hass, home, car, monkeypatch):
+    forward = hass.config_entries.async_forward_entry_setups
+
+    async def add_meanwhile(*arguments):
+        if not car.subentry:
+            await car.async_add_as()
+        await forward(*arguments)
+
+    monkeypatch.setattr(hass.config_entries, "async_forward_entry_setups", add_meanwhile)
+    await home.async_start()
+    await home.async_run(seconds=5)
+    assert car.status == ("idle", "unplugged")
