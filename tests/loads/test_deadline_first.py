@@ -164,6 +164,7 @@ async def test_a_load_that_is_added_during_a_reload_is_not_missed(hass, home, ca
         await forward(*arguments)
 
     monkeypatch.setattr(hass.config_entries, "async_forward_entry_setups", add_meanwhile)
-    await home.async_start()
+    await home.async_prepare()
+    await home.async_wait(hass.config_entries.async_setup(home.entry.entry_id))
     await home.async_run(seconds=5)
     assert car.status == ("idle", "unplugged")
