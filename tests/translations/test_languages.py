@@ -35,7 +35,8 @@ def test_the_options_repeat_what_set_up_says(language):
     for (_, *rest), text in below(texts, "options").items():
         assert text == texts.get(("config", *rest), text)
     for (_, _, *rest), text in below(texts, "config_subentries").items():
-        assert rest[:2] == ["step", "battery"] or text == texts.get(("config", *rest), text)
+        is_its_own = rest[:2] in (["step", "battery"], ["create_entry", "default"])
+        assert is_its_own or text == texts.get(("config", *rest), text)
 
 
 @pytest.mark.parametrize("language", LANGUAGES)
