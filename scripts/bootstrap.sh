@@ -9,6 +9,10 @@ PYTHON_VERSIONS='>=3.14.2,<3.15'
 OLDEST_HOME_ASSISTANT=2026.10.4
 NEWEST_HOME_ASSISTANT=2026.12.2
 
+# Without cached bytecode, each start of Home Assistant spends ten seconds on compiling it.
+export PYTHONPYCACHEPREFIX=$CACHE/bytecode
+unset PYTHONDONTWRITEBYTECODE
+
 die() {
   echo "$*" >&2
   exit 1

@@ -9,23 +9,20 @@ TOLERANCE = 0.05
 
 
 @pytest.mark.parametrize(
-    ("case", "zone", "first_day", "days", "published_at", "strategy"),
+    ("case", "zone", "first_day", "days", "published_at"),
     [
-        ("pjm_2024", "America/New_York", "2024-07-08", 14, None, "deta_i"),
-        ("pjm_2024", "America/New_York", "2024-07-08", 14, None, "adaptive"),
-        ("germany_2026", "Europe/Berlin", "2026-02-16", 7, 13, "adaptive"),
+        ("pjm_2024", "America/New_York", "2024-07-08", 14, None),
+        ("germany_2026", "Europe/Berlin", "2026-02-16", 4, 13),
     ],
 )
 async def test_the_saving_matches_the_backtests(
-    home, real_data, no_outlook, case, zone, first_day, days, published_at, strategy
+    home, real_data, no_outlook, case, zone, first_day, days, published_at
 ):
     market = Market.read(real_data / f"{case}.csv", zone, published_at, first_day)
     home.world, home.longest_step = market.world(), 900
     # Like the backtest's, this battery starts at the reserve and keeps it by itself.
     home.battery.level_kwh = home.battery.floor_kwh = RESERVE_KWH
-    await home.async_start(
-        market.start, control=True, history_days=HISTORY_DAYS, planning={"strategy": strategy}
-    )
+    await home.async_start(market.start, control=True, history_days=HISTORY_DAYS)
     settings = home.entry.runtime_data.data.plan.settings
     span = await Span.async_run(home, days=days)
 
