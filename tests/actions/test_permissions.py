@@ -13,15 +13,18 @@ FIELDS = {
     "override": {"mode": "hold", "duration": {"hours": 1}},
     "set_price": {"price": 0, "duration": {"hours": 1}},
     "charge_by": {"target_level": 80, "time": "17:00"},
+    "best_start": {"energy": 1, "duration": {"hours": 1}},
+    "arm_appliance": {"device_id": "any"},
     "size_battery": {"cost_per_kwh": 300, "years": 10},
 }
 
 
 async def call(hass, action, user_id):
+    (entry,) = hass.config_entries.async_entries(DOMAIN)
     return await hass.services.async_call(
         DOMAIN,
         action,
-        FIELDS.get(action),
+        FIELDS.get(action, {}) | {"config_entry_id": entry.entry_id},
         blocking=True,
         context=Context(user_id=user_id),
         return_response=hass.services.supports_response(DOMAIN, action) is SupportsResponse.ONLY,

@@ -153,7 +153,10 @@ async def test_another_battery_is_set_up_by_hand_and_the_card_explains_its_plan(
         price, *others = await card.locator(".tooltip b").all_inner_texts() or ["nan"]
         decision = (await state("decision")).replace("discharge", "normal mode")
         difference = float(price.replace("$", "")) - float(await state("current_price"))
-        return decision.capitalize() in others and abs(difference) < 0.001
+        print(f"The card shows {price} and {others}, off by {difference}, for {decision}")
+        # A mode that ends within the slot is shown with the one that follows.
+        shown = [it.split(" → ")[0] for it in others]
+        return decision.capitalize() in shown and abs(difference) < 0.001
 
     await wait_for("the card to show the sensors' decision and price", agrees_with_the_sensors)
 

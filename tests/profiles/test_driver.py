@@ -339,7 +339,8 @@ async def test_set_points_are_cleared_only_after_manual_mode(hass):
 
 async def test_the_solar_limit_outlasts_a_mode(hass):
     battery = Driven(hass, "goodwe/ems")
-    await battery.writer.async_borrow(battery.id("number.grid_export_limit"), 0.0)
+    limiters = Writer(hass, battery.writer.async_save)
+    await limiters.async_borrow(battery.id("number.grid_export_limit"), 0.0)
     await battery.send("charge")
     await battery.send(NORMAL_MODE)
     assert battery["number.grid_export_limit"] == "0.0"

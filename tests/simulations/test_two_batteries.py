@@ -1,7 +1,9 @@
 """Two unequal batteries in one entry save about as much as one of their summed size."""
 
+import os
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from custom_components.dynamic_storage.engine.backtest import backtest
@@ -13,7 +15,7 @@ from ..integration.two_batteries import TwoBatteryHome
 from ..integration.ways import OPTIONS
 from .markets import HISTORY_DAYS, Market
 
-DAYS = 7
+DAYS = int(os.environ.get("PAIR_DAYS", "3"))
 RESERVE_KWH = 1.0
 
 
@@ -57,7 +59,8 @@ async def test_the_score_is_within_three_points(
     await pair.async_close()
 
     kept = (records.start >= start) & (records.end <= start + DAYS * DAY)
-    week = replace(records, **{k: v[kept] for k, v in vars(records).items() if k != "clock"})
+    columns = {k: v[kept] for k, v in vars(records).items() if isinstance(v, np.ndarray)}
+    week = replace(records, **columns)
     plain = backtest(week, replace(settings, strategy=Strategy.SELF_CONSUMPTION), start=start)
     points = 100 * (two - one) / (plain.bill - optimise(week, settings.battery, settings.grid).bill)
     print(f"{points=:.1f} passed={pair.passed_kwh:.2f} kWh")

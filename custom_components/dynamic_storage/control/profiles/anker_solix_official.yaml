@@ -33,4 +33,4 @@ modes:
     steps:
       - {set: select.battery_power_direction, to: discharge}
       - {set: number.battery_power_setpoint, to: $power}
-notes: Its integration selects third-party control when it first connects. Choose self-consumption.
+notes: Its integration selects third-party control when it first connects. Choose its "Self-consumption" option.
