@@ -1,6 +1,5 @@
 """Two unequal batteries in one entry save about as much as one of their summed size."""
 
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,7 @@ from ..integration.two_batteries import TwoBatteryHome
 from ..integration.ways import OPTIONS
 from .markets import HISTORY_DAYS, Market
 
-DAYS = int(os.environ.get("PAIR_DAYS", "3"))
+DAYS = 7
 RESERVE_KWH = 1.0
 
 

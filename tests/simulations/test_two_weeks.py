@@ -12,7 +12,7 @@ TOLERANCE = 0.05
     ("case", "zone", "first_day", "days", "published_at"),
     [
         ("pjm_2024", "America/New_York", "2024-07-08", 14, None),
-        ("germany_2026", "Europe/Berlin", "2026-02-16", 4, 13),
+        ("germany_2026", "Europe/Berlin", "2026-02-16", 7, 13),
     ],
 )
 async def test_the_saving_matches_the_backtests(
