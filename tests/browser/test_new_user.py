@@ -122,7 +122,10 @@ async def add_the_card_from_the_picker(page, demo):
     editor = page.locator("hui-dialog-edit-card")
     await editor.locator("ha-selector-text input").fill("Shed <b>battery</b>")
     await expect(editor.locator("dynamic-storage-card h2")).to_have_text("Shed <b>battery</b>")
+    await page.wait_for_function("history.state?.dialog")
     await editor.get_by_role("button", name="Save").click()
+    # A closing dialog steps back in the history, which would undo the next navigation.
+    await page.wait_for_function("!history.state?.dialog")
     await expect(page.locator("hui-view dynamic-storage-card")).to_be_visible()
 
 
@@ -153,7 +156,6 @@ async def test_another_battery_is_set_up_by_hand_and_the_card_explains_its_plan(
         price, *others = await card.locator(".tooltip b").all_inner_texts() or ["nan"]
         decision = (await state("decision")).replace("discharge", "normal mode")
         difference = float(price.replace("$", "")) - float(await state("current_price"))
-        print(f"The card shows {price} and {others}, off by {difference}, for {decision}")
         # A mode that ends within the slot is shown with the one that follows.
         shown = [it.split(" → ")[0] for it in others]
         return decision.capitalize() in shown and abs(difference) < 0.001
