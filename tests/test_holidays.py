@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.dynamic_storage.holidays import async_holidays
+from custom_components.dynamic_storage.support.holidays import async_holidays
 
 GOOD_FRIDAY, ALL_SAINTS, EPIPHANY = date(2026, 4, 3), date(2026, 11, 1), date(2026, 1, 6)
 THREE = {GOOD_FRIDAY, ALL_SAINTS, EPIPHANY}

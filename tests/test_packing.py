@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from custom_components.dynamic_storage.engine.series import Series
-from custom_components.dynamic_storage.packing import packed, unpacked
+from custom_components.dynamic_storage.support.packing import packed, unpacked
 
 ROW = st.tuples(st.integers(0, 30), st.integers(1, 3), st.floats(-1e6, 1e6))
 

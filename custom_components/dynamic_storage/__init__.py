@@ -9,15 +9,15 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.typing import ConfigType
 
 from .actions import async_setup_actions
+from .actions.what_if.commands import async_setup_what_if
 from .const import DOMAIN
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
+from .devices.loads.config import LIVE_FIELDS
 from .frontend import async_remove_page, async_setup_frontend, async_show_page
-from .issues import LEFT_BEHIND, Problem, async_clear_notices, async_raise_notice
-from .loads.config import LIVE_FIELDS
-from .renames import async_follow_renames, async_take_renames
-from .settings import EntrySettings
-from .storage import StoreName, open_store
-from .what_if.commands import async_setup_what_if
+from .live.issues import LEFT_BEHIND, Problem, async_clear_notices, async_raise_notice
+from .live.settings import EntrySettings
+from .support.renames import async_follow_renames, async_take_renames
+from .support.storage import StoreName, open_store
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 # How long the battery may take to be handed back. At shutdown, Home Assistant waits 20 seconds.

@@ -29,8 +29,8 @@ from .flow.set_up import SetUpSteps
 from .flow.solar import SolarSteps
 from .flow.weather import WeatherSteps
 from .frontend import page_path
+from .live.settings import DATA_PARTS, ENTRY_VERSION, OPTION_PARTS, has_battery
 from .prices import SourceConfig, Tariff, async_probe
-from .settings import DATA_PARTS, ENTRY_VERSION, OPTION_PARTS, has_battery
 
 _TITLE = "Dynamic Storage"
 

@@ -13,28 +13,28 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER
-from .decider import decided
-from .devices import Devices
+from .devices.battery.tester import Tester
 from .engine.battery import Mode
 from .engine.bill.solar import SolarLimit
 from .engine.inputs import Settings
-from .events import async_announce
-from .faults import Faults
-from .goals import Goals, Wanted
 from .home import HomeReading
-from .issues import Issues
-from .journal import Journal
-from .override import Override, Owner
-from .planner import Planner, engine_settings, local_clock
-from .renames import Renames
-from .report import async_report
+from .live.decider import decided
+from .live.devices import Devices
+from .live.events import async_announce
+from .live.goals import Goals, Wanted
+from .live.issues import Issues
+from .live.journal import Journal
+from .live.override import Override, Owner
+from .live.planner import Planner, engine_settings, local_clock
+from .live.report import async_report
+from .live.settings import EntrySettings
+from .live.sources import Sources
+from .live.state import State, Status
 from .savings import SavingsTracker
-from .settings import EntrySettings
-from .sources import Sources
-from .state import State, Status
-from .storage import PartStore, Storable, StoreName
-from .tester import Tester
-from .timing import Alarm, Job
+from .support.faults import Faults
+from .support.renames import Renames
+from .support.storage import PartStore, Storable, StoreName
+from .support.timing import Alarm, Job
 
 type DynamicStorageConfigEntry = ConfigEntry[DynamicStorageCoordinator]
 

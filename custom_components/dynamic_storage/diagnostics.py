@@ -6,11 +6,11 @@ from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.core import HomeAssistant
 
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
+from .devices.loads.view import LoadView
 from .engine.case import Case
 from .engine.encoding import encode
 from .engine.series import DAY
-from .loads.view import LoadView
-from .state import Decided
+from .live.state import Decided
 
 # The user's own action sequences may hold anything, and an address may hold a password.
 SECRETS = {

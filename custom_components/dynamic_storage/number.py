@@ -10,8 +10,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .coordinator import DynamicStorageConfigEntry
 from .engine.battery import Mode
 from .entity import DynamicStorageEntity
-from .goals import MOST_DAYS_BETWEEN_FULL
-from .loads.entities import async_add_for_loads
+from .live.goals import MOST_DAYS_BETWEEN_FULL
+from .load_entities import async_add_for_loads
 
 PARALLEL_UPDATES = 0
 

@@ -17,21 +17,21 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 from homeassistant.util import dt as dt_util
 
-from .control.trial import Outcome
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
+from .devices.battery.trial import Outcome
+from .devices.solar.config import SolarConfig
 from .engine.battery import Mode
 from .engine.bill.solar import SolarLimit
 from .engine.learning.learner import Figures
 from .entity import DynamicStorageEntity, async_add_if, async_add_if_driving
-from .events import describe, target_level
-from .goals import LevelByTime
 from .home.dashboard import async_energy_sources
 from .home.wiring import Wiring
-from .loads.entities import async_add_for_loads
-from .peaks import sensors as peak_sensors
+from .live import peak_figures as peak_sensors
+from .live.events import describe, target_level
+from .live.goals import LevelByTime
+from .live.state import State, Status
+from .load_entities import async_add_for_loads
 from .savings import SavingsTotals
-from .solar.config import SolarConfig
-from .state import State, Status
 
 PARALLEL_UPDATES = 0
 

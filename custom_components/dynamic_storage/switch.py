@@ -9,7 +9,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import DynamicStorageConfigEntry
 from .entity import DynamicStorageEntity, async_add_if
-from .loads.entities import async_add_for_loads
+from .load_entities import async_add_for_loads
 
 # Turning off must never queue behind turning on; the coordinator orders the commands.
 PARALLEL_UPDATES = 0

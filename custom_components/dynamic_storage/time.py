@@ -5,7 +5,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import DynamicStorageConfigEntry
-from .loads.entities import async_add_for_loads
+from .load_entities import async_add_for_loads
 
 PARALLEL_UPDATES = 0
 

@@ -17,7 +17,7 @@ from custom_components.dynamic_storage.engine.plan import make_plan
 from custom_components.dynamic_storage.engine.series import DAY, HOUR, Series
 from custom_components.dynamic_storage.engine.simulation import run_slot
 from custom_components.dynamic_storage.home.home import Flows
-from custom_components.dynamic_storage.journal import Journal
+from custom_components.dynamic_storage.live.journal import Journal
 from custom_components.dynamic_storage.prices import Prices
 from custom_components.dynamic_storage.savings import SavingsTracker
 

@@ -9,13 +9,13 @@ from homeassistant.exceptions import HomeAssistantError
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.dynamic_storage.control.config import ControlConfig
-from custom_components.dynamic_storage.control.controller import Controller
-from custom_components.dynamic_storage.control.wish import Wish
+from custom_components.dynamic_storage.devices.battery.controller import Controller
+from custom_components.dynamic_storage.devices.battery.wish import Wish
 from custom_components.dynamic_storage.engine.battery import Battery, Mode
 from custom_components.dynamic_storage.engine.decision import Decision
 from custom_components.dynamic_storage.engine.reasons import Reason
-from custom_components.dynamic_storage.faults import Faults
 from custom_components.dynamic_storage.home.readings import HomeReading, Sample
+from custom_components.dynamic_storage.support.faults import Faults
 
 from ..integration.clock import loop_of
 

@@ -3,7 +3,7 @@
 import pytest
 
 from custom_components.dynamic_storage.control.command import Command
-from custom_components.dynamic_storage.control.monitor import Monitor, Witness
+from custom_components.dynamic_storage.devices.battery.monitor import Monitor, Witness
 from custom_components.dynamic_storage.engine.battery import Battery, Mode
 from custom_components.dynamic_storage.home.readings import Sample
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from custom_components.dynamic_storage.control.split import pooled
+from custom_components.dynamic_storage.devices.battery.split import pooled
 from custom_components.dynamic_storage.engine.battery import Battery
 
 

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from custom_components.dynamic_storage.control.command import FORCED_MODES, Command
 from custom_components.dynamic_storage.control.config import ControlConfig
-from custom_components.dynamic_storage.control.monitor import LATE_SECONDS, Verdict, Witness
 from custom_components.dynamic_storage.control.sending import Sending
-from custom_components.dynamic_storage.control.wish import BatteryPacing, Wish
+from custom_components.dynamic_storage.devices.battery.monitor import LATE_SECONDS, Verdict, Witness
+from custom_components.dynamic_storage.devices.battery.wish import BatteryPacing, Wish
 from custom_components.dynamic_storage.engine.battery import NORMAL_MODE, Battery, Mode
 
 BATTERY = Battery(10, reserve_kwh=1, charge_kw=5, discharge_kw=5, modes=frozenset(Mode))

@@ -9,7 +9,7 @@ from homeassistant.helpers import config_validation as cv
 
 from custom_components import dynamic_storage
 from custom_components.dynamic_storage.const import DOMAIN
-from custom_components.dynamic_storage.settings import EntrySettings
+from custom_components.dynamic_storage.live.settings import EntrySettings
 
 from ..translations.files import ENGLISH, ICONS, below, placeholders, selector_texts
 

@@ -7,7 +7,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry, async_
 
 from custom_components.dynamic_storage.control.drivers.actions import Sequences
 from custom_components.dynamic_storage.control.writer import Writer
-from custom_components.dynamic_storage.loads.devices import DEVICES
+from custom_components.dynamic_storage.devices.loads.devices import DEVICES
 
 from ..translations.files import ENGLISH, below
 from .dialog import settings

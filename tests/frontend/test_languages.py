@@ -7,7 +7,7 @@ from custom_components.dynamic_storage.engine.battery import Mode
 from custom_components.dynamic_storage.engine.inputs import Strategy
 from custom_components.dynamic_storage.engine.reasons import Reason
 from custom_components.dynamic_storage.frontend import MODULES_FOLDER
-from custom_components.dynamic_storage.state import Status
+from custom_components.dynamic_storage.live.state import Status
 
 
 def texts(language):

@@ -16,5 +16,5 @@ async def home(hass, enable_custom_integrations, freezer, monkeypatch):
 @pytest.fixture
 def no_outlook(monkeypatch):
     """Spare long runs the outlook: it takes much of their time, and no decision rests on it."""
-    planner = "custom_components.dynamic_storage.planner.Planner"
+    planner = "custom_components.dynamic_storage.live.planner.Planner"
     monkeypatch.setattr(f"{planner}.outlook_due", lambda *_: False)

@@ -13,8 +13,8 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 
 from custom_components.dynamic_storage.engine.series import DAY, HOUR, Series
 from custom_components.dynamic_storage.home.archive import packed
+from custom_components.dynamic_storage.live.settings import EntrySettings
 from custom_components.dynamic_storage.prices import PriceProvider
-from custom_components.dynamic_storage.settings import EntrySettings
 
 
 async def async_store_history(home, days):

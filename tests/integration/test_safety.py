@@ -116,9 +116,9 @@ async def test_a_level_that_comes_and_goes_does_not_restart_the_charge_each_time
 @pytest.mark.parametrize(
     "step",
     [
-        "planner.make_plan",
-        "planner.expect",
-        "decider.decide",
+        "live.planner.make_plan",
+        "live.planner.expect",
+        "live.decider.decide",
         "prices.PriceProvider.async_update",
         "prices.PriceProvider.prices",
         "home.home.Home.async_update",
@@ -145,7 +145,7 @@ async def test_an_exception_releases_is_logged_once_and_passes(charging, caplog,
 
 
 async def test_an_exception_in_the_controller_releases(charging):
-    with patch(f"{PACKAGE}.control.monitor.Monitor.judge", side_effect=RuntimeError):
+    with patch(f"{PACKAGE}.devices.battery.monitor.Monitor.judge", side_effect=RuntimeError):
         await charging.async_run(minutes=2)
         assert (charging.status, charging.battery.mode) == ("error", "normal")
 
@@ -231,7 +231,7 @@ async def test_a_planner_that_hangs_cannot_keep_the_last_slots_mode(home):
     done, home.battery.level_kwh = threading.Event(), 1.0
     await home.async_start(control=True)
     await home.async_run(minutes=59)
-    with patch(f"{PACKAGE}.planner.make_plan", lambda *_: done.wait()):
+    with patch(f"{PACKAGE}.live.planner.make_plan", lambda *_: done.wait()):
         try:
             home.loop.waits_for_executor = False
             await home.async_run(seconds=60 + PAST_THE_TICK)

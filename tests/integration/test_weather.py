@@ -9,7 +9,7 @@ from homeassistant.util import dt as dt_util
 
 from custom_components.dynamic_storage.actions.history import History
 from custom_components.dynamic_storage.engine.series import DAY, HOUR, Series
-from custom_components.dynamic_storage.packing import packed
+from custom_components.dynamic_storage.support.packing import packed
 
 from ..home.weather_entity import Sky
 from .test_diagnostics import download, replay

@@ -1,7 +1,7 @@
 import pytest
 from homeassistant.config_entries import ConfigSubentry
 
-from custom_components.dynamic_storage.loads.config import config_of
+from custom_components.dynamic_storage.devices.loads.config import config_of
 
 USUAL = {
     "flexible_load": {"power_kw": 11, "amount": 20, "switch_entity": "switch.car"},

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from custom_components.dynamic_storage.loads.reckoning import Reckoning
+from custom_components.dynamic_storage.devices.loads.reckoning import Reckoning
 
 
 @pytest.mark.parametrize(("every", "step"), [(2, 0.5), (10, 0.01), (1, 1)])

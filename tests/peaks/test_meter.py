@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from custom_components.dynamic_storage.home.config import HomeConfig
-from custom_components.dynamic_storage.peaks.config import PeakConfig
-from custom_components.dynamic_storage.peaks.meter import Grade, ImportMeter
-from custom_components.dynamic_storage.peaks.reaction import Lag, LastingLoad
-from custom_components.dynamic_storage.peaks.sources import GridSensors
+from custom_components.dynamic_storage.home.peaks.config import PeakConfig
+from custom_components.dynamic_storage.home.peaks.meter import Grade, ImportMeter
+from custom_components.dynamic_storage.home.peaks.reaction import Lag, LastingLoad
+from custom_components.dynamic_storage.home.peaks.sources import GridSensors
 
 QUARTERS = np.arange(0, 3601, 900)
 DASHBOARD = [

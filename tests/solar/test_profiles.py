@@ -7,10 +7,10 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.dynamic_storage.control.config import ControlConfig, ControlMethod
 from custom_components.dynamic_storage.control.profiles import PROFILES
+from custom_components.dynamic_storage.devices.solar.config import LimitMethod, SolarConfig
+from custom_components.dynamic_storage.devices.solar.limiter import Limiter
 from custom_components.dynamic_storage.engine.bill.solar import SolarLimit
-from custom_components.dynamic_storage.faults import Faults
-from custom_components.dynamic_storage.solar.config import LimitMethod, SolarConfig
-from custom_components.dynamic_storage.solar.limiter import Limiter
+from custom_components.dynamic_storage.support.faults import Faults
 
 from ..integration.world import oclock
 from ..profiles.imitation import Imitation

@@ -11,15 +11,16 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.helpers import entity_registry as er
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.dynamic_storage import issues, prices
+from custom_components.dynamic_storage import prices
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.control.config import ControlConfig
-from custom_components.dynamic_storage.control.trial import Outcome
+from custom_components.dynamic_storage.devices.battery.trial import Outcome
+from custom_components.dynamic_storage.devices.loads.load import Cause
 from custom_components.dynamic_storage.engine.bill.solar import SolarLimit
 from custom_components.dynamic_storage.engine.loads.decision import LoadReason
 from custom_components.dynamic_storage.engine.reasons import Reason
 from custom_components.dynamic_storage.home.config import HomeConfig
-from custom_components.dynamic_storage.loads.load import Cause
+from custom_components.dynamic_storage.live import issues
 
 from .files import ENGLISH, FOLDER, ICONS, action_fields, below, keys, placeholders
 

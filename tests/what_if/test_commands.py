@@ -8,10 +8,10 @@ import pytest
 from homeassistant.exceptions import HomeAssistantError
 
 from custom_components.dynamic_storage.actions import analysis
+from custom_components.dynamic_storage.actions.what_if import answers
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.engine import sizing
 from custom_components.dynamic_storage.savings import past
-from custom_components.dynamic_storage.what_if import answers
 
 from ..integration.simulation import CHEAP, DEAR, USUAL
 

@@ -14,7 +14,7 @@ from ..engine.comparison import Comparison, compare
 from ..engine.inputs import Strategy
 from ..engine.period import Progress
 from ..engine.sizing import Sizing, size_battery
-from ..settings import BatteryOptions
+from ..live.settings import BatteryOptions
 from .history import History
 from .replay import async_replay
 

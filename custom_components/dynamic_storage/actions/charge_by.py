@@ -9,8 +9,8 @@ from homeassistant.util import dt as dt_util
 from ..const import DOMAIN
 from ..coordinator import DynamicStorageConfigEntry
 from ..engine.battery import Mode
-from ..goals import LevelByTime
-from ..timing import next_time
+from ..live.goals import LevelByTime
+from ..support.timing import next_time
 
 MOST_DAYS_AHEAD = 7
 

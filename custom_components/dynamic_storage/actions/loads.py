@@ -10,12 +10,12 @@ from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN
 from ..coordinator import DynamicStorageConfigEntry
+from ..devices.loads.appliance import ApplianceLoad
+from ..devices.loads.view import MONEY_DECIMALS
 from ..engine.loads.expected import best_start
 from ..engine.loads.load import Appliance, Load, Pausable
 from ..engine.series import HOUR
-from ..loads.appliance import ApplianceLoad
-from ..loads.view import MONEY_DECIMALS
-from ..timing import next_time
+from ..support.timing import next_time
 
 MOST_HOURS_AHEAD = 48
 

@@ -9,15 +9,15 @@ import numpy as np
 from homeassistant.util import dt as dt_util
 
 from ..coordinator import DynamicStorageCoordinator
+from ..devices.loads.view import describe
 from ..engine.battery import Mode
 from ..engine.choices import FORCED
 from ..engine.decision import Decision
 from ..engine.outlook import ExpectedSlot
 from ..engine.physics import advance
 from ..engine.series import HOUR, Series
-from ..loads.view import describe
-from ..peaks.sensors import cap_kw, month_attributes
-from ..state import State
+from ..live.peak_figures import cap_kw, month_attributes
+from ..live.state import State
 from .replay import RUNNING_REPLAY
 
 type Row = dict[str, Any]

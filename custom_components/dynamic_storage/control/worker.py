@@ -13,12 +13,12 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
-from ..faults import Faults
-from ..timing import Alarm, Job
+from ..devices.battery.monitor import Verdict
+from ..support.faults import Faults
+from ..support.timing import Alarm, Job
 from .calls import is_available
 from .command import CommandError
 from .device import Aim, Instruction, Pacing
-from .monitor import Verdict
 from .sending import Order, Sending
 from .writer import Writer
 

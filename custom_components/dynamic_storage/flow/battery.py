@@ -8,7 +8,7 @@ from homeassistant.helpers.selector import BooleanSelector
 from ..engine.inputs import LIVE_STRATEGIES
 from ..home.checks import async_check_home
 from ..home.config import HomeConfig
-from ..settings import BatteryOptions, PlanningOptions
+from ..live.settings import BatteryOptions, PlanningOptions
 from .form import Answers, Fields, Form, choice, number
 from .home import ANY_CAPACITY_KWH
 from .prices import TariffSteps

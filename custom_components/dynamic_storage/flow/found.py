@@ -9,7 +9,7 @@ from ..control.profiles.model import Quantity, Verb
 from ..engine.battery import NORMAL_MODE, Mode
 from ..home.config import SUMS, HomeConfig, Signs
 from ..home.units import KW_PER_UNIT, KWH_PER_UNIT, unit_of
-from ..settings import BatteryOptions
+from ..live.settings import BatteryOptions
 from .form import Answers, as_text
 from .readings import NOTHING
 from .steps import RefusedError

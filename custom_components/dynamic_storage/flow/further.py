@@ -13,7 +13,7 @@ from homeassistant.helpers.selector import BooleanSelector, TextSelector
 from ..control.config import ControlConfig, ControlMethod
 from ..home.checks import check_sensors
 from ..home.config import HomeConfig
-from ..settings import BatteryOptions
+from ..live.settings import BatteryOptions
 from . import fits
 from .battery import CAPACITY, POWER
 from .control import ControlSteps

@@ -11,8 +11,8 @@ from homeassistant.helpers import entity_registry as er
 from ..const import DOMAIN
 from ..control.calls import kind_of
 from ..control.checks import async_action_error
+from ..devices.loads.config import LEAST_AMPS, MOST, UNITS, FlexibleConfig, Need
 from ..home.units import KW_PER_UNIT, KWH_PER_UNIT, unit_of
-from ..loads.config import LEAST_AMPS, MOST, UNITS, FlexibleConfig, Need
 from .form import Answers
 from .steps import RefusedError, Steps
 

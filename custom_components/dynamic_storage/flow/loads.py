@@ -14,9 +14,9 @@ from homeassistant.helpers.selector import (
     TimeSelector,
 )
 
+from ..devices.loads.config import VERSION, FlexibleConfig, Kind, LoadConfig, Need
+from ..devices.loads.devices import async_find_loads
 from ..frontend import page_path
-from ..loads.config import VERSION, FlexibleConfig, Kind, LoadConfig, Need
-from ..loads.devices import async_find_loads
 from . import fits
 from .form import Answers, Fields, Form, choice, entity, named_choice, number
 from .load_checks import async_check_appliance, async_check_drive, check_need

@@ -14,7 +14,7 @@ from homeassistant.helpers.selector import (
 from ..engine.bill.charges import INTERVAL_MINUTES, PeakCharge, Step
 from ..engine.bill.periods import read_window
 from ..engine.bill.windows import ALL_MONTHS, Window, read_holidays
-from ..peaks.config import Kind
+from ..home.peaks.config import Kind
 from .form import Answers, Fields, Form, choice, named_choice, number
 from .period_forms import window_fields
 from .steps import RefusedError

@@ -8,10 +8,10 @@ from homeassistant.helpers.selector import BooleanSelector
 from ..engine.bill.charges import PeakCharge
 from ..home.config import HomeConfig
 from ..home.dashboard import async_energy_sources
+from ..home.peaks.config import Kind, PeakConfig
+from ..home.peaks.own_peaks import find_peak_sensors, kept_by_meter
+from ..home.peaks.sources import GridSensors
 from ..home.units import KW_PER_UNIT, KWH_PER_UNIT, unit_of
-from ..peaks.config import Kind, PeakConfig
-from ..peaks.own_peaks import find_peak_sensors, kept_by_meter
-from ..peaks.sources import GridSensors
 from . import fits
 from .form import Answers, Form, entity, named_choice
 from .peak_forms import FORMS

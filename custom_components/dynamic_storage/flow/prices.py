@@ -9,7 +9,6 @@ from typing import override
 from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.util import dt as dt_util
 
-from ..holidays import holiday_place
 from ..prices import (
     FEEDS,
     ExportKind,
@@ -24,6 +23,7 @@ from ..prices import (
     async_probe,
     source_currency,
 )
+from ..support.holidays import holiday_place
 from .form import Answers, as_text
 from .price_forms import KIND_FORM, feed_defaults, source_form, tariff_form
 from .price_preview import price_rows

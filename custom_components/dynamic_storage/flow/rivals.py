@@ -8,7 +8,7 @@ from ..const import DOMAIN
 from ..control.config import ControlConfig
 from ..engine.choices import RESTING
 from ..home.config import HomeConfig
-from ..settings import battery_subentries
+from ..live.settings import battery_subentries
 from .steps import RefusedError, Steps
 
 

@@ -7,9 +7,9 @@ from homeassistant.config_entries import ConfigFlowResult
 
 from ..control.config import ControlConfig, ControlMethod
 from ..control.profiles.discovery import Installation, async_find_batteries
+from ..devices.loads.config import Kind
 from ..home.checks import async_check_home
 from ..home.config import HomeConfig
-from ..loads.config import Kind
 from ..prices import SourceConfig, SourceKind
 from .control import ControlSteps
 from .form import Answers, Form, choice, named_choice

@@ -10,10 +10,10 @@ from ..const import DOMAIN
 from ..control.checks import async_action_error
 from ..control.config import ControlConfig
 from ..control.profiles.discovery import async_get_battery
+from ..devices.solar.config import LimitMethod, SolarConfig
+from ..devices.solar.profile import entities_of
 from ..engine.bill.solar import SolarLimit
-from ..settings import battery_subentries
-from ..solar.config import LimitMethod, SolarConfig
-from ..solar.profile import entities_of
+from ..live.settings import battery_subentries
 from . import fits
 from .form import Answers, Fields, Form, choice, entity, number
 from .steps import RefusedError, Steps

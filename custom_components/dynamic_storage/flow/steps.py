@@ -10,7 +10,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import BooleanSelector
 
 from ..const import DOMAIN
-from ..settings import battery_subentries, has_battery
+from ..live.settings import battery_subentries, has_battery
 from .form import Answers, Form
 
 # Where the button reads "Submit" and not "Next": always, and when one topic is being changed.

@@ -14,8 +14,8 @@ from ..home.checks import async_check_home
 from ..home.config import HomeConfig
 from ..home.dashboard import async_energy_sources
 from ..home.wiring import Wiring
+from ..live.settings import BatteryOptions, PlanningOptions
 from ..prices import FEEDS, ExportKind, SourceConfig, Tariff, async_probe
-from ..settings import BatteryOptions, PlanningOptions
 from .battery import CAPACITY, POWER, BatterySteps
 from .doubts import async_doubts
 from .form import Answers, Fields, Form, choice, number

@@ -1,6 +1,6 @@
 """The wear cost that a new entry starts with: about two euro cents, in its own currency."""
 
-from ..settings import BatteryOptions
+from ..live.settings import BatteryOptions
 
 # Rough on purpose: the cost of wear is itself known only to a factor of two.
 _WEAR_COSTS = {

@@ -7,9 +7,9 @@ from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import valid_entity_id
 
 from ..actions.plan import Row, iso
-from ..batteries import Unit
 from ..control.worker import Worker
 from ..coordinator import DynamicStorageCoordinator
+from ..devices.battery.pool import Unit
 from ..engine.choices import FORCED
 from ..engine.series import Series
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import packing
 from ..engine.series import DAY, HOUR, Series
+from ..support import packing
 
 KEPT_DAYS = 400
 FINE_DAYS = 35

@@ -13,7 +13,7 @@ from homeassistant.util import dt as dt_util
 from ..engine.battery import Battery
 from ..engine.bill.solar import SolarLimit
 from ..engine.series import DAY, HOUR, Series
-from ..packing import unpacked
+from ..support.packing import unpacked
 from .archive import KEPT_DAYS, packed, thinned
 from .balance import PERIOD, Balance, balance, darkness
 from .config import HomeConfig

@@ -18,7 +18,7 @@ from homeassistant.util.unit_conversion import TemperatureConverter
 
 from ..engine.forecast.heating import COLDEST_C, HOTTEST_C
 from ..engine.series import DAY, HOUR, Series
-from ..packing import packed, unpacked
+from ..support.packing import packed, unpacked
 from .archive import thinned
 from .balance import PERIOD
 from .troubles import Troubles

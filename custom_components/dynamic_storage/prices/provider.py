@@ -15,7 +15,7 @@ from ..const import DOMAIN, LOGGER
 from ..engine.bill.spans import Spans
 from ..engine.clock import Clock
 from ..engine.series import DAY, HOUR, Series
-from ..holidays import async_holidays
+from ..support.holidays import async_holidays
 from .config import SourceConfig, SourceKind
 from .errors import PriceError, Problem
 from .feeds import FEEDS

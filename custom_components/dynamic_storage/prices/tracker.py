@@ -6,7 +6,7 @@ from typing import Any
 
 from ..const import LOGGER
 from ..engine.series import DAY, HOUR, Series
-from ..packing import packed, unpacked
+from ..support.packing import packed, unpacked
 from .allowance import Allowance
 from .errors import PriceError, Problem
 from .rows import MINUTE, clipped, equal, gaps, known_until

@@ -15,8 +15,8 @@ from ..engine.period import Progress, Stages
 from ..engine.records import Records
 from ..engine.series import DAY, HOUR, Series
 from ..engine.yardstick import billing_months, possible_by_day
-from ..packing import packed, unpacked
 from ..prices import Prices
+from ..support.packing import packed, unpacked
 from .days import KEPT_DAYS
 from .peaks import LEAST_COVER
 from .shadows import Step

@@ -1,0 +1,107 @@
+"""A battery's worker: sends through its driver, and asks its monitor what came of it."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+
+from ...control.command import Command
+from ...control.config import ControlConfig
+from ...control.drivers import driver_for
+from ...control.sending import Order
+from ...control.worker import Worker
+from ...engine.battery import Battery, Mode
+from ...home.readings import Sample
+from ...support.faults import Faults
+from .monitor import Monitor, Verdict
+from .wish import BatteryPacing, Wish
+
+
+class Controller(Worker[Command]):
+    """Drives one battery."""
+
+    wish: Wish
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        config: ControlConfig,
+        battery: Battery,
+        faults: Faults,
+        async_save: Callable[[], Awaitable[None]],
+        on_change: Callable[[], None],
+    ) -> None:
+        wish = Wish.release(battery)
+        super().__init__(hass, entry, "the battery", wish.normal, faults, async_save, on_change)
+        self._config, self._battery = config, battery
+        self._driver = driver_for(config, self._writer)
+        self._monitor = Monitor(self._driver.read_back_seconds)
+        self.wish, self._sample = wish, Sample()
+        self.read_back: bool | None = None
+
+    @property
+    def active_mode(self) -> Mode | None:
+        """The mode that we have the battery in, if we do."""
+        return self.command.mode if self.command else None
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return what a restart needs to clean up, and the modes that were seen to work."""
+        return super().as_stored() | {"proven": sorted(mode.value for mode in self._monitor.proven)}
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
+        super().restore(stored)
+        self._monitor.proven = set(map(Mode, stored["proven"]))
+
+    def assume_unknown(self) -> None:
+        """Owe the normal mode, since the battery may have been left in any."""
+        if not self._config.advice_only:
+            super().assume_unknown()
+        self._monitor.assume_any_mode()
+
+    @callback
+    def follow(self, wish: Wish, battery: Battery, *, by_user: bool = False) -> None:
+        """Take a new wish, for a battery with these figures."""
+        self._battery = battery
+        self.pursue(wish, by_user=by_user)
+
+    @callback
+    def observe(self, sample: Sample) -> None:
+        """Take the sensors' word. It counts from the next `advance` or `follow`."""
+        self._sample = sample
+
+    @property
+    def _targets(self) -> set[str]:
+        return self._driver.entity_ids
+
+    @property
+    def _pacing(self) -> BatteryPacing:
+        return BatteryPacing(self._config, self.wish.level_kwh)
+
+    @property
+    def _in_contact(self) -> bool:
+        return self._sample.level_kwh is not None
+
+    async def _async_deliver(self, order: Order[Command]) -> None:
+        direct = order.command.is_normal or order.leaves_normal or self._driver.undoes_other_modes
+        if not direct:
+            await self._driver.async_send(self.wish.normal)
+        await self._driver.async_send(order.command)
+
+    def _on_sending(self, command: Command, now: float) -> None:
+        self._monitor.restart(command, now)
+
+    def _on_delivered(self, now: float) -> None:
+        self._monitor.delivered(now)
+
+    def _verdict(self, sent: Command, attempts: int, now: float) -> Verdict:
+        if sent.mode is self.wish.command.mode:  # Its target moves without being sent.
+            sent = replace(sent, target_kwh=self.wish.command.target_kwh)
+        self.read_back = self._driver.read_back(sent.mode) if self._writer.read_back() else False
+        return self._monitor.judge(sent, self.read_back, self._sample, self._battery, attempts, now)
+
+    def _release(self) -> None:
+        self.pursue(Wish.release(self._battery), by_user=True)

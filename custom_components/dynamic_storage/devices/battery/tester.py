@@ -1,0 +1,113 @@
+"""Test my battery: puts each battery on trial in turn, and keeps the results."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+from ...engine.battery import NORMAL_MODE, Mode
+from ...engine.inputs import Moment, Settings
+from ...engine.override import impose
+from ...engine.reasons import Reason
+from .pool import Batteries, Unit
+from .trial import Outcome, Step, Trial
+from .wish import Wish
+
+STORED_VERSION = 1
+
+type Steps = dict[Mode, Step]
+
+
+class Tester:
+    """While it runs, its wishes go before all others, with Control on or off."""
+
+    def __init__(self, batteries: Batteries) -> None:
+        self.results: dict[str, Steps] = {}
+        """By the battery's subentry id, which is empty for the entry's own."""
+        self.finished_at: float | None = None
+        self._batteries = batteries
+        self._trials: dict[Unit, Trial] = {}
+
+    @property
+    def running(self) -> bool:
+        """Whether a test is under way."""
+        return bool(self._trials)
+
+    @property
+    def outcome(self) -> Outcome | None:
+        """The worst result of the last test."""
+        found = {step.outcome for steps in self.results.values() for step in steps.values()}
+        return next((outcome for outcome in Outcome if outcome in found), None)
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return the last results as JSON types."""
+        results = {
+            key: {mode.value: asdict(step) for mode, step in steps.items()}
+            for key, steps in self.results.items()
+        }
+        return {"version": STORED_VERSION, "finished_at": self.finished_at, "results": results}
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Read what `as_stored` wrote."""
+        if stored["version"] != STORED_VERSION:
+            raise ValueError(f"unknown version {stored['version']}")
+        self.results = {
+            key: {
+                Mode(mode): Step(**step | {"outcome": Outcome(step["outcome"])})
+                for mode, step in steps.items()
+            }
+            for key, steps in stored["results"].items()
+        }
+        self.finished_at = stored["finished_at"] and float(stored["finished_at"])
+
+    def start(self) -> None:
+        """Begin, unless a test is running."""
+        self._trials = self._trials or {unit: Trial(unit.battery) for unit in self._batteries.units}
+
+    def interrupt(self, now: float) -> None:
+        """End the test, if there is one, and keep what it has found."""
+        if not self._trials:
+            return
+        for trial in self._trials.values():
+            trial.interrupt()
+        self.results = {
+            it.setup.subentry_id or "": trial.steps for it, trial in self._trials.items()
+        }
+        self._trials, self.finished_at = {}, now
+
+    def wishes(self, settings: Settings, now: float) -> list[Wish] | None:
+        """Move the test on, and return what it wants of each battery; None once it is over."""
+        for unit, trial in self._trials.items():
+            if wish := self._wish(unit, trial, settings, now):
+                return [wish if it is unit else _aside(it) for it in self._batteries.units]
+        self.interrupt(now)
+        return None
+
+    def _wish(self, unit: Unit, trial: Trial, settings: Settings, now: float) -> Wish | None:
+        controller, reading, battery = unit.controller, unit.reading, unit.battery
+        sending = controller.sending
+        if reading.level_kwh is None:
+            trial.interrupt()
+            return None
+        if controller.problem == "command_failed" and controller.wish.command.mode is trial.mode:
+            trial.skip(Outcome.FAILED)
+        sample = replace(unit.sample, level_kwh=reading.sample.level_kwh)
+        trial.observe(sending.sent if sending.stands else None, sample, controller.read_back, now)
+        moment = Moment(now, reading.level_kwh, reading.net_load_kw)
+        while mode := trial.mode:
+            decision = impose(
+                mode, None, int(now), replace(settings, battery=battery), moment, None
+            )
+            if decision.mode is mode:
+                wish = Wish.of(decision, reading, battery, controller.active_mode)
+                return replace(wish, urgent=True)
+            if decision.reason is Reason.GRID_LIMIT:
+                trial.skip(Outcome.UNCLEAR)
+            else:
+                trial.skip(Outcome.TOO_FULL if mode is Mode.CHARGE else Outcome.TOO_EMPTY)
+        return None
+
+
+def _aside(unit: Unit) -> Wish:
+    """Keep a battery from reacting to the one on trial."""
+    mode = unit.controller.active_mode or NORMAL_MODE
+    return Wish.of(None, unit.reading, unit.battery, mode, must_rest=True)

@@ -1,0 +1,357 @@
+"""The loads' workers: how each kind is told, and what shows that it has heard."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import ATTR_ENTITY_ID, STATE_ON
+from homeassistant.core import HomeAssistant
+
+from ...control.calls import Value, kind_of
+from ...control.command import CommandError
+from ...control.drivers.actions import Sequences
+from ...control.sending import ATTEMPTS, Order
+from ...control.worker import Worker
+from ...control.writer import clamped
+from ...engine.battery import Grid
+from ...support.faults import Faults
+from ..battery.monitor import PATIENCE_SECONDS, Testimony, Verdict, Witness
+from .command import FREE, PAUSED, LoadCommand, LoadMode, LoadPacing
+from .config import LEAST_AMPS, ApplianceConfig, FlexibleConfig, LoadConfig
+from .sensors import Sensors
+
+# A car takes a minute or two to wake up, and an appliance to report that it runs.
+STARTING_SECONDS = 3 * 60
+# A load that begins after it was seen at rest for this long was started by someone.
+AT_REST_SECONDS = 2 * 60
+# A car that was paused before it ever drew may still begin by itself, and be reported late.
+AUTOSTART_SECONDS = 15 * 60
+REPEAT_SECONDS = 15 * 60
+OVER_THE_LIMIT = 1.2
+_DONE = Verdict(agreeing=frozenset({Witness.ENTITIES}))
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What each worker of an entry is given."""
+
+    hass: HomeAssistant
+    entry: ConfigEntry
+    faults: Faults
+    async_save: Callable[[], Awaitable[None]]
+    on_change: Callable[[], None]
+    grid: Grid
+
+
+class LoadWorker[C: LoadConfig](Worker[LoadCommand]):
+    """Hears two witnesses: the entities that it wrote to, and the load's own sensors."""
+
+    def __init__(self, around: Surroundings, name: str, config: C, sensors: Sensors) -> None:
+        super().__init__(
+            around.hass,
+            around.entry,
+            name,
+            FREE,
+            around.faults,
+            around.async_save,
+            around.on_change,
+        )
+        self._config, self._sensors = config, sensors
+        self._writer.needs_originals = True
+        self._sequences = Sequences(self._writer)
+        self._entities, self._device = Testimony(), Testimony()
+        self._since = 0.0
+
+    @property
+    def _targets(self) -> set[str]:
+        return self._sequences.entity_ids
+
+    @property
+    def _pacing(self) -> LoadPacing:
+        return LoadPacing()
+
+    def _on_sending(self, command: LoadCommand, now: float) -> None:
+        self._since = now
+        self._entities.restart()
+        self._device.restart()
+
+    def _on_delivered(self, now: float) -> None:
+        self._since = now
+
+
+class FlexibleWorker(LoadWorker[FlexibleConfig]):
+    """Pauses a load, limits its current, and sets it free again."""
+
+    started_by_hand = False
+    """Set when it happens; whoever takes note of it clears it."""
+    _told_to_run: bool | None = None
+    _limited_by_actions = False
+    _put_off = False
+    """It left before it was seen to be free, so that is owed again when it is back."""
+    _rests_since: float | None = None
+    _was_running = False
+
+    @property
+    def shown_on(self) -> bool | None:
+        """Whether its switch or select lets it run."""
+        if not (switch := self._config.switch_entity):
+            return None
+        shown = self._writer.shown(switch)
+        return None if shown is None else shown != self._config.pause_option
+
+    @property
+    def is_full(self) -> bool:
+        """Whether its status says so. Some chargers show the same for a pause of ours."""
+        config, held = self._config, self.sending.owes_normal and self.shown_on is False
+        return bool(self._sensors.shows(config.present_entity, config.full_states)) and not held
+
+    @property
+    def owners_amps(self) -> float | None:
+        """The current that the owner has set, which is never exceeded."""
+        entity_id = self._config.current_entity or ""
+        loan, value = self._writer.loan(entity_id), self._writer.shown(entity_id)
+        if loan and (not loan.returned or value in loan.ours):
+            value = loan.original
+        amps = _amps(value)
+        return amps if amps and amps >= LEAST_AMPS else None
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return what a restart needs to clean up."""
+        return super().as_stored() | {"limited": self._limited_by_actions, "put_off": self._put_off}
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Read what `as_stored` wrote."""
+        super().restore(stored)
+        self._limited_by_actions, self._put_off = bool(stored["limited"]), bool(stored["put_off"])
+
+    def advance(self) -> None:
+        """Take up what was put off, once the car is back."""
+        if self._put_off and self._sensors.present and self._task is None:
+            self._put_off = False
+            self.assume_unknown()
+        super().advance()
+
+    @property
+    def _targets(self) -> set[str]:
+        config = self._config
+        return super()._targets | set(filter(None, (config.switch_entity, config.current_entity)))
+
+    @property
+    def _pacing(self) -> LoadPacing:
+        unheard = self._sensors.draws is False and not (self.shown_on or self.is_full)
+        return LoadPacing(REPEAT_SECONDS if unheard and not self.wish.hands_off else 0)
+
+    async def _async_deliver(self, order: Order[LoadCommand]) -> None:
+        command, config = order.command, self._config
+        if command == PAUSED:
+            await self._async_switch(order, run=False)
+            return
+        steps = [self._async_set_current(command.amps), self._async_switch(order, run=True)]
+        # A number is in place before the start. Actions for a current need a running session.
+        if not config.current_entity:
+            steps.reverse()
+        try:
+            await self._writer.async_each(steps)
+        except CommandError:
+            if self._sensors.present is not False:
+                raise
+            self._put_off = True  # Many chargers take no command without a car.
+
+    async def _async_switch(self, order: Order[LoadCommand], *, run: bool) -> None:
+        """Many chargers refuse to start what runs, and to stop what stands still."""
+        config, mode = self._config, order.command.mode
+        wanted = config.run_option if run else config.pause_option
+        if config.switch_entity:
+            in_place = self._writer.shown(config.switch_entity) == wanted
+            in_place &= self._told_to_run in (None, run)
+        else:
+            in_place = self._told_to_run is run and not order.afresh
+        if (in_place and not self.sending.attempts(mode)) or (run and self.is_full):
+            return
+        self._told_to_run = None if config.switch_entity is None else run
+        if config.switch_entity:
+            await self._writer.async_write(config.switch_entity, wanted)
+        else:
+            actions = config.start_actions if run else config.pause_actions
+            await self._sequences.async_run("starting" if run else "pausing", actions, {})
+            self._told_to_run = run
+
+    async def _async_set_current(self, amps: int | None) -> None:
+        config, writer = self._config, self._writer
+        if amps is None:
+            await writer.async_give_back()
+        elif entity_id := config.current_entity:
+            await writer.async_borrow(entity_id, self._value_for(entity_id, amps))
+        if (
+            config.current_actions
+            and not config.current_entity
+            and (amps or self._limited_by_actions)
+        ):
+            self._limited_by_actions = True
+            await self._async_persist()
+            variables = {"current": amps or config.most_amps}
+            await self._sequences.async_run("the current", config.current_actions, variables)
+            self._limited_by_actions = amps is not None
+
+    def _value_for(self, entity_id: str, amps: int) -> Value:
+        state = self._writer.state(entity_id)
+        if kind_of(entity_id) == "number":
+            return clamped(state, amps)
+        offered = {_amps(option) or 0: str(option) for option in state.attributes["options"]}
+        if not (fitting := [it for it in offered if LEAST_AMPS <= it <= amps]):
+            raise CommandError(f"{entity_id} cannot go as low as {amps} A")
+        return offered[max(fitting)]
+
+    def _on_sending(self, command: LoadCommand, now: float) -> None:
+        super()._on_sending(command, now)
+        self._rests_since, self._was_running = None, bool(self.shown_on or self._sensors.draws)
+
+    def _verdict(self, sent: LoadCommand, attempts: int, now: float) -> Verdict:
+        sensors, read_back = self._sensors, self._read_back(sent)
+        if sent.is_normal and sensors.present is False:
+            if read_back is not False or self._put_off or attempts:
+                self._put_off |= read_back is False
+                return _DONE
+        elif sent.is_normal and self.is_full and self._writer.read_back():
+            return _DONE
+        word = self._device_word(sent, read_back, attempts)
+        if (
+            sent == PAUSED
+            and (by_hand := self._was_started(read_back, word, attempts, now)) is not None
+        ):
+            if not by_hand:
+                return Verdict(disagreeing=_DONE.agreeing, overdue=Witness.ENTITIES)
+            self.started_by_hand = self._told_to_run = True
+            self._on_change()
+            return Verdict()
+        self._entities.hear(read_back, now, self._since)
+        self._device.hear(word, sensors.reported_at, self._since)
+        slow = sensors.step_seconds if sensors.kw is None else 0
+        overdue = None
+        if self._entities.overdue(PATIENCE_SECONDS, attempts):
+            overdue = Witness.ENTITIES
+        elif self._device.overdue(STARTING_SECONDS + slow, attempts):
+            overdue = Witness.BATTERY
+        # A start is no promise that the car takes anything, so its delivery has to do.
+        stalled = sent != PAUSED and not sensors.draws and read_back is not False
+        unwitnessed = read_back is None and (stalled or word is None)
+        words = {Witness.ENTITIES: read_back or unwitnessed or read_back, Witness.BATTERY: word}
+        return Verdict(
+            frozenset(witness for witness, it in words.items() if it),
+            frozenset(witness for witness, it in words.items() if it is False),
+            overdue,
+            excused=stalled,
+        )
+
+    def _read_back(self, sent: LoadCommand) -> bool | None:
+        config, writer = self._config, self._writer
+        if not writer.read_back():
+            return False
+        if sent.amps and (entity_id := config.current_entity):
+            shown = _amps(writer.shown(entity_id))
+            with suppress(CommandError):  # Sending has met it too.
+                if shown is not None and shown != _amps(self._value_for(entity_id, sent.amps)):
+                    return False
+        if not config.switch_entity:
+            return self._sequences.read_back("pausing" if sent == PAUSED else "starting")
+        return None if self.shown_on is None else self.shown_on != (sent == PAUSED)
+
+    def _device_word(self, sent: LoadCommand, read_back: bool | None, attempts: int) -> bool | None:
+        sensors = self._sensors
+        if sensors.draws is None:
+            return None
+        if sent == PAUSED:
+            return not sensors.draws
+        if sensors.draws:
+            most_kw = OVER_THE_LIMIT * (sent.amps or 0) * self._config.kw_per_amp
+            return not (sent.mode is LoadMode.LIMITED and (sensors.kw or 0) > most_kw)
+        ended_by_itself = read_back and self._device.has_agreed
+        return None if ended_by_itself or attempts >= ATTEMPTS - 1 else False
+
+    def _was_started(
+        self, read_back: bool | None, word: bool | None, attempts: int, now: float
+    ) -> bool | None:
+        """Tell whether a load that was seen at rest has begun by hand, by itself, or not at all."""
+        config, since = self._config, self._rests_since
+        if False not in (read_back, word):
+            # A charger that comes back from being offline may have forgotten the pause.
+            if read_back is None and (config.switch_entity or word is None):
+                self._rests_since = None
+            elif since is None:
+                self._rests_since = now
+            return None
+        self._rests_since = None
+        if since is None or not self.sending.stands:
+            return None
+        may_autostart = config.present_entity and not self._was_running
+        rested = now - since >= (AUTOSTART_SECONDS if may_autostart else AT_REST_SECONDS)
+        state = self._hass.states.get(config.switch_entity or "")
+        by_a_user = read_back is False and state is not None and bool(state.context.user_id)
+        return rested or by_a_user or attempts >= ATTEMPTS - 1
+
+
+class ApplianceWorker(LoadWorker[ApplianceConfig]):
+    """Holding an appliance back takes no command. Setting it free starts it, once."""
+
+    due = False
+    """Whether it is armed, and has not been seen to run."""
+    started_at: float | None = None
+    """On disk before the start goes out, so that no crash leads to a second one."""
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return what a restart needs to start it, or to leave it alone."""
+        return super().as_stored() | {"started_at": self.started_at}
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Read what `as_stored` wrote."""
+        super().restore(stored)
+        self.started_at = None if stored["started_at"] is None else float(stored["started_at"])
+
+    @property
+    def runs(self) -> bool | None:
+        """Whether its status says that it runs."""
+        return self._sensors.shows(self._config.status_entity, self._config.running_states)
+
+    @property
+    def _pacing(self) -> LoadPacing:
+        # The start that still stands may be the last run's.
+        return LoadPacing(repeat=self.due and self.started_at is None)
+
+    async def _async_deliver(self, order: Order[LoadCommand]) -> None:
+        # Only its own status, after a long wait, can show that a start was lost.
+        lost = self.runs is False and 0 < self.sending.attempts(LoadMode.FREE) < ATTEMPTS
+        if order.command == PAUSED or not self.due or (self.started_at is not None and not lost):
+            return
+        before, self.started_at = self.started_at, self._now()
+        await self._async_persist()
+        try:
+            await self._async_start()
+        except CommandError as error:
+            if not error.may_arrive:
+                self.started_at = before
+                raise
+
+    async def _async_start(self) -> None:
+        if not (entity_id := self._config.start_entity):
+            await self._sequences.async_run("starting", self._config.start_actions, {})
+            return
+        service = "press" if kind_of(entity_id) == "button" else f"turn_{STATE_ON}"
+        action = f"{self._writer.state(entity_id).domain}.{service}"
+        await self._writer.async_call(action, {ATTR_ENTITY_ID: entity_id})
+
+    def _verdict(self, sent: LoadCommand, attempts: int, now: float) -> Verdict:
+        if sent == PAUSED or not self.due or self.runs is not False or self._sensors.draws:
+            return _DONE
+        self._device.hear(False, now, self._since)
+        overdue = Witness.BATTERY if self._device.overdue(STARTING_SECONDS, attempts) else None
+        return Verdict(_DONE.agreeing, frozenset({Witness.BATTERY}), overdue)
+
+
+def _amps(value: Value | None) -> float | None:
+    """Return the amperes of a number, or of an option such as `16` or `16 A`."""
+    try:
+        return float(str(value).rstrip(" Aa"))
+    except ValueError:
+        return None

@@ -1,0 +1,179 @@
+"""The solar limit's worker. No limit of ours is its normal mode, and is owed until it is seen."""
+
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+
+from ...control.config import ControlMethod
+from ...control.device import Aim
+from ...control.sending import Order
+from ...control.worker import Worker
+from ...engine.bill.solar import SolarLimit
+from ...engine.plan import Plan
+from ...live.settings import EntrySettings
+from ...support.faults import Faults
+from ..battery.monitor import Testimony, Verdict, Witness
+from .config import LimitMethod
+from .drivers import ActionDriver, EntityDriver, LimitDriver
+from .profile import ProfileLimit, Saved
+
+# Five-minute prices can hover around zero, and inverters write a limit to flash memory.
+DWELL_SECONDS = 15 * 60
+
+
+@dataclass(frozen=True)
+class Limit:
+    """What the inverter is told."""
+
+    mode: SolarLimit = SolarLimit.NONE
+
+    @property
+    def is_normal(self) -> bool:
+        """Whether the owner's own limit holds."""
+        return self.mode is SolarLimit.NONE
+
+
+LIFTED = Limit()
+
+
+class LimitPacing:
+    """A limit ends as soon as it no longer pays, and then the next one waits."""
+
+    def dwell_seconds(self, command: Limit) -> float:
+        """Return how long after a command a limit waits."""
+        return DWELL_SECONDS * command.is_normal
+
+    def ends_at_once(self, command: Limit) -> bool:
+        """Any limit does."""
+        return not command.is_normal
+
+    def repeat_seconds(self, command: Limit) -> float:
+        """No limit times out."""
+        return 0
+
+    def revision(self, sent: Limit, wanted: Limit, age: float) -> Limit | None:
+        """A limit has no figures to revise."""
+        return None
+
+    def may_stall(self, command: Limit, aim: Aim[Limit]) -> bool:
+        """Only the entities judge it, and they excuse nothing."""
+        return False
+
+
+class Limiter(Worker[Limit]):
+    """It exists without any way to set a limit too, to give back what an earlier way borrowed."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        settings: EntrySettings,
+        faults: Faults,
+        async_save: Callable[[], Awaitable[None]],
+        on_change: Callable[[], None],
+    ) -> None:
+        super().__init__(hass, entry, "the solar inverter", LIFTED, faults, async_save, on_change)
+        config, self._writer.needs_originals = settings.solar, True
+        self._originals: dict[str, Saved] = {}
+        self._profiles = [
+            ProfileLimit(self._writer, it.control, self._originals)
+            for it in settings.batteries
+            if it.control.method is ControlMethod.PROFILE
+        ]
+        self._drivers: Sequence[LimitDriver] = []
+        if config.method is LimitMethod.PROFILE:
+            self._drivers = self._profiles
+        elif config.method is LimitMethod.ENTITIES:
+            self._drivers = [EntityDriver(self._writer, config)]
+        elif config.method is LimitMethod.ACTIONS:
+            self._drivers = [ActionDriver(self._writer, config)]
+        self._entities, self._since = Testimony(), 0.0
+        self._last_set: SolarLimit | None = SolarLimit.NONE
+        """None if it may be any."""
+
+    @property
+    def limits(self) -> set[SolarLimit]:
+        """Those that can be set."""
+        return {limit for driver in self._drivers for limit in driver.limits}
+
+    @property
+    def applied(self) -> SolarLimit:
+        """The limit that we have set."""
+        return self.command.mode if self.command else SolarLimit.NONE
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return what a restart needs to put the owner's limit back."""
+        saved = {anchor: asdict(it) for anchor, it in self._originals.items()}
+        return super().as_stored() | {"saved": saved}
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
+        super().restore(stored)
+        self._originals.update({key: Saved(**it) for key, it in dict(stored["saved"]).items()})
+
+    def assume_unknown(self) -> None:
+        """Owe the owner's limit."""
+        super().assume_unknown()
+        self._last_set = None
+
+    @callback
+    def follow(self, plan: Plan | None, *, dark: bool, by_user: bool) -> None:
+        """Set the plan's limit, or as much of it as can be had. Without a plan there is none."""
+        if plan is None:
+            self.pursue(Aim(LIFTED, LIFTED, LIFTED, hands_off=True), by_user=by_user)
+            return
+        advice, can = plan.solar_limit, self.limits
+        if dark and self.applied is SolarLimit.NONE:
+            can = set()  # Windy nights have negative prices too, and nothing to hold back.
+        stops_export = advice is not SolarLimit.NONE and plan.export_price < 0
+        lesser = Limit(SolarLimit.NO_EXPORT) if stops_export else LIFTED
+        lesser = lesser if lesser.mode in can else LIFTED
+        wanted = Limit(advice) if advice in can else lesser
+        if wanted.is_normal and not self.sending.owes_normal:
+            # Not decided, or it would be sent; and not hands off, which forgets the dwell time.
+            self.pursue(Aim(LIFTED, LIFTED, LIFTED), by_user=by_user)
+        else:
+            self.pursue(Aim(wanted, lesser, LIFTED, urgent=False, decided=True), by_user=by_user)
+
+    @property
+    def _targets(self) -> set[str]:
+        return {it for driver in self._drivers for it in driver.entity_ids} | self._writer.lent
+
+    @property
+    def _pacing(self) -> LimitPacing:
+        return LimitPacing()
+
+    async def _async_deliver(self, order: Order[Limit]) -> None:
+        limit, writer = order.command.mode, self._writer
+        if limit is SolarLimit.NONE or self._last_set not in (limit, SolarLimit.NONE):
+            self._last_set = None
+            lifts = [it.async_lift for it in dict.fromkeys([*self._profiles, *self._drivers])]
+            await writer.async_each(lift() for lift in (*lifts, writer.async_give_back))
+        self._last_set = limit
+        for driver in self._drivers:
+            if limit in driver.limits:
+                await driver.async_set(limit)
+
+    def _on_sending(self, command: Limit, now: float) -> None:
+        self._entities.restart()
+        self._since = now
+
+    def _on_delivered(self, now: float) -> None:
+        self._since = now
+
+    def _verdict(self, sent: Limit, attempts: int, now: float) -> Verdict:
+        """Only the entities can tell: a limit that does not bind leaves no trace in the power."""
+        drivers = [*self._profiles, *self._drivers]
+        signs = [self._writer.read_back(), *(it.read_back(sent.mode) for it in drivers)]
+        agrees = False not in signs
+        self._entities.hear(agrees, now, self._since)
+        witness = frozenset({Witness.ENTITIES})
+        if agrees:
+            # With nothing to read back, a command that was delivered is all that can be known.
+            return Verdict(witness if self.sending.stands or True in signs[1:] else frozenset())
+        patience = max((it.read_back_seconds for it in drivers), default=0)
+        overdue = self._entities.overdue(max(patience, LimitDriver.read_back_seconds), attempts)
+        return Verdict(disagreeing=witness, overdue=Witness.ENTITIES if overdue else None)

@@ -1,0 +1,1 @@
+"""The live loop: from settings and readings to one State."""

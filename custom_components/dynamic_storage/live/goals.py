@@ -1,0 +1,124 @@
+"""Levels that the owner wants the battery to have: one by a time, and full every so many days."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from homeassistant.util import dt as dt_util
+
+from ..engine.battery import Battery, Mode
+from ..engine.inputs import Goal
+
+STORED_VERSION = 1
+MOST_DAYS_BETWEEN_FULL = 90
+
+ONE_DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class LevelByTime:
+    """In percent, so that it means the same under another capacity."""
+
+    percent: float
+    at: int
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The goals as the planner takes them."""
+
+    goals: tuple[Goal, ...] = ()
+    full_between: tuple[int, int] | None = None
+    """When the regular full charge may come, once its time has begun."""
+
+    def allowing(self, battery: Battery) -> Battery:
+        """Return the battery without its ceiling while a full charge is wanted."""
+        return replace(battery, ceiling_kwh=battery.capacity_kwh) if self.full_between else battery
+
+
+class Goals:
+    """What is wanted, and when the battery was last full. It outlives a restart."""
+
+    def __init__(self) -> None:
+        self.level: LevelByTime | None = None
+        self.last_full: datetime | None = None
+        self._days_between_full = 0
+        self._due_no_sooner = date.min
+        self._was_full = False
+
+    @property
+    def days_between_full(self) -> int:
+        """0 is never."""
+        return self._days_between_full
+
+    @days_between_full.setter
+    def days_between_full(self, days: int) -> None:
+        self._days_between_full = days
+        self._due_no_sooner = dt_util.now().date() + ONE_DAY
+
+    @property
+    def full_charge_due(self) -> date | None:
+        """The local day by whose end the battery is to have been full."""
+        if not self._days_between_full:
+            return None
+        return max(self._last_full_day + self._days_between_full * ONE_DAY, self._due_no_sooner)
+
+    def observe(self, now: datetime, *, is_full: bool | None, obeyed: bool) -> None:
+        """Note a full battery, however it got there, and let go of what is past."""
+        if self.level and self.level.at <= now.timestamp():
+            self.level = None
+        today = dt_util.as_local(now).date()
+        if is_full is not None:
+            if is_full and (not self._was_full or self._last_full_day != today):
+                self.last_full = now.replace(microsecond=0)
+            self._was_full = is_full
+        # What could not be done in time gets a night again, and is not forced at once.
+        if not obeyed or today > (self.full_charge_due or today):
+            self._due_no_sooner = today + ONE_DAY
+
+    def wanted(self, battery: Battery, now: datetime) -> Wanted:
+        """Return what a plan made now must achieve."""
+        if Mode.CHARGE not in battery.modes:
+            return Wanted()
+        goals, window = tuple[Goal, ...](), None
+        if self.level:
+            level_kwh = min(battery.capacity_kwh * self.level.percent / 100, battery.top_kwh)
+            goals = (Goal(level_kwh, self.level.at),)
+        if due := self.full_charge_due:
+            first = max(due - ONE_DAY, self._last_full_day + ONE_DAY)
+            if first <= dt_util.as_local(now).date():
+                window = (_start_of(first), _start_of(due + ONE_DAY))
+        return Wanted(goals, window)
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return the state as JSON types."""
+        return {
+            "version": STORED_VERSION,
+            "level": self.level and {"percent": self.level.percent, "at": self.level.at},
+            "days_between_full": self._days_between_full,
+            "last_full": self.last_full and int(self.last_full.timestamp()),
+            "due_no_sooner": self._due_no_sooner.isoformat(),
+        }
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
+        if stored["version"] != STORED_VERSION:
+            raise ValueError(f"unknown version {stored['version']} of the goals")
+        level = stored["level"] and LevelByTime(
+            float(stored["level"]["percent"]), int(stored["level"]["at"])
+        )
+        days = int(stored["days_between_full"])
+        if not 0 <= days <= MOST_DAYS_BETWEEN_FULL or (level and not 0 <= level.percent <= 100):
+            raise ValueError("an impossible number in the goals")
+        last_full = stored["last_full"] and dt_util.utc_from_timestamp(stored["last_full"])
+        self._due_no_sooner = date.fromisoformat(stored["due_no_sooner"])
+        self.level, self._days_between_full, self.last_full = level or None, days, last_full or None
+
+    @property
+    def _last_full_day(self) -> date:
+        return dt_util.as_local(self.last_full).date() if self.last_full else date.min
+
+
+def _start_of(day: date) -> int:
+    return int(dt_util.start_of_local_day(day).timestamp())

@@ -1,0 +1,84 @@
+"""What the owner has asked for: Control on or off, and a mode in place of the planner's."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+from homeassistant.exceptions import ServiceValidationError
+
+from ..const import DOMAIN
+from ..engine.battery import Mode
+from ..home.readings import HomeReading
+from .settings import EntrySettings
+
+# Percentages that name the reserve or the ceiling come out a hair beyond them in kWh.
+ROUNDING_KWH = 1e-6
+CLOCK_SLACK_SECONDS = 60
+
+
+def _refusal(key: str, **details: str) -> ServiceValidationError:
+    return ServiceValidationError(
+        translation_domain=DOMAIN, translation_key=key, translation_placeholders=details
+    )
+
+
+@dataclass(frozen=True)
+class Override:
+    """Without a target, charging stops at the ceiling and discharging at the reserve."""
+
+    mode: Mode
+    since: int
+    until: int
+    target_kwh: float | None
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        """Read what `dataclasses.asdict` wrote."""
+        target = None if stored["target_kwh"] is None else float(stored["target_kwh"])
+        return cls(Mode(stored["mode"]), int(stored["since"]), int(stored["until"]), target)
+
+    def is_over(self, now: float) -> bool:
+        """Tell whether its time is up. A clock set back to before it began must not stretch it."""
+        return not self.since - CLOCK_SLACK_SECONDS <= now < self.until
+
+    def check(self, settings: EntrySettings, reading: HomeReading, *, control: bool) -> None:
+        """Raise a translated error if this could not be carried out."""
+        battery = settings.battery
+        if not (control or settings.control.advice_only):
+            raise _refusal("override_control_off")
+        if reading.level_kwh is None:
+            raise _refusal("override_no_level", entity_id=settings.home.level_entity)
+        if self.mode not in battery.modes:
+            offered = ", ".join(sorted(battery.modes))
+            raise _refusal("override_mode_not_set_up", mode=self.mode.value, modes=offered)
+        lowest, highest = battery.reserve_kwh - ROUNDING_KWH, battery.top_kwh + ROUNDING_KWH
+        if self.target_kwh is not None and not lowest <= self.target_kwh <= highest:
+            raise _refusal(
+                "override_target_out_of_range",
+                reserve=f"{100 * battery.reserve_kwh / battery.capacity_kwh:g}",
+                ceiling=f"{100 * battery.top_kwh / battery.capacity_kwh:g}",
+            )
+
+
+@dataclass
+class Owner:
+    """The owner's word, which outlives a restart."""
+
+    control: bool = False
+    override: Override | None = None
+    use_learnt: bool = True
+    """Whether plans use the batteries' learnt figures."""
+
+    def as_stored(self) -> dict[str, Any]:
+        """Return it as JSON types."""
+        return {
+            "enabled": self.control,
+            "override": self.override and asdict(self.override),
+            "use_learnt": self.use_learnt,
+        }
+
+    def restore(self, stored: Mapping[str, Any]) -> None:
+        """Read what `as_stored` wrote."""
+        self.override = Override.from_dict(stored["override"]) if stored["override"] else None
+        self.control = stored["enabled"] is True
+        self.use_learnt = stored.get("use_learnt") is not False

@@ -1,0 +1,45 @@
+"""Tells the owner in plain words what the battery test found."""
+
+from homeassistant.components import persistent_notification
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.translation import async_get_translations
+
+from ..const import DOMAIN
+from ..devices.battery.pool import Batteries
+from ..devices.battery.tester import Tester
+from ..devices.battery.trial import Outcome
+from .issues import as_code, as_name, async_offer_sign_fix
+
+
+async def async_report(
+    hass: HomeAssistant, entry: ConfigEntry, batteries: Batteries, tester: Tester
+) -> None:
+    """Show that the test is running, or its results; and offer to correct a reversed sign."""
+    language, texts = hass.config.language, dict[str, str]()
+    for category in ("entity", "exceptions"):
+        texts |= await async_get_translations(hass, language, category, [DOMAIN])
+
+    def text(key: str) -> str:
+        return texts[f"component.{DOMAIN}.{key}"]
+
+    def message(key: str) -> str:
+        return text(f"exceptions.test_{key}.message")
+
+    lines = [message("running")] if tester.running else []
+    for unit in () if tester.running else batteries.units:
+        steps = tester.results.get(unit.setup.subentry_id or "", {})
+        found = {step.outcome for step in steps.values()}
+        if len(batteries.units) > 1:
+            lines.append(f"\n**{as_name(unit.setup.name or entry.title)}**\n")
+        for mode, step in steps.items():
+            name = text(f"entity.sensor.decision.state.{mode}")
+            lines.append(
+                f"- **{name}**: {text(f'entity.sensor.battery_test.state.{step.outcome}')}"
+            )
+        for outcome in Outcome:
+            if outcome in found and (outcome is not Outcome.WORKS or len(found) == 1):
+                lines.append(f"\n{message(outcome).format(cause=as_code(unit.controller.cause))}")
+        async_offer_sign_fix(hass, entry, unit.setup, wanted=Outcome.SIGN_REVERSED in found)
+    title = f"{as_name(entry.title)}: {text('entity.sensor.battery_test.name')}"
+    persistent_notification.async_create(hass, "\n".join(lines), title, f"{entry.entry_id}_test")

@@ -1,0 +1,1 @@
+"""Storage, timers and other helpers that know nothing of the home."""
