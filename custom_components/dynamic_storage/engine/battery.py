@@ -115,6 +115,8 @@ class Grid:
     export_solar_only: bool = False
     """Whether the battery must never export what it bought."""
     peak_charges: tuple[PeakCharge, ...] = ()
+    can_stop_solar: bool = True
+    """With `curtail`: whether the panels can be stopped as well, or only their export."""
 
     def __post_init__(self) -> None:
         if not (self.import_limit_kw > 0 and self.export_limit_kw >= 0):
