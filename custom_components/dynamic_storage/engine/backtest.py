@@ -132,7 +132,7 @@ class _Home:
         run, battery, grid = self._run, self._settings.battery, self._settings.grid
         begin, end, before = int(run.start[slot]), int(run.end[slot]), self._level_kwh
         load, solar = float(run.load_kwh[slot]), float(run.pv_kwh[slot])
-        limit = plan.solar_limit if plan and grid.curtail else SolarLimit.NONE
+        limit = plan.planned_limit if plan else SolarLimit.NONE
         hours, now, firsts = (end - begin) / HOUR, begin, []
         load_kw, solar_kw = load / hours, 0.0 if limit is SolarLimit.OFF else solar / hours
         while now < end:

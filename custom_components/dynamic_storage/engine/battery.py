@@ -124,6 +124,11 @@ class Grid:
         if not self.inverter_limit_kw > 0:
             raise ValueError("the inverter's limit must be above 0")
 
+    @property
+    def stops_solar(self) -> bool:
+        """Whether the panels are stopped when importing pays."""
+        return self.curtail and self.can_stop_solar
+
     def cost(
         self, drawn_kwh: ArrayLike, hours: ArrayLike, price: ArrayLike, export_price: ArrayLike
     ) -> Floats:

@@ -46,6 +46,7 @@ class ExpectedSlot:
     """At the end."""
     cap_kw: float | None = None
     solar_limit: SolarLimit = SolarLimit.NONE
+    """The one that will be set. In a home that can set none, the one that would pay."""
     loads_kwh: dict[str, float] = field(default_factory=dict)
     """What each scheduled load takes, by its key. It is not in `load_kwh`."""
     turn: Turn | None = None
@@ -163,7 +164,7 @@ def _slots(
                 mode=result.first.mode,
                 level_kwh=level,
                 cap_kw=plan.cap_kw if plan.cap_kw < math.inf else None,
-                solar_limit=plan.solar_limit,
+                solar_limit=plan.planned_limit if grid.curtail else plan.solar_limit,
                 loads_kwh=taken,
                 turn=result.turn,
                 import_kw=max(drawn, 0.0) * HOUR / (end - start),

@@ -98,6 +98,14 @@ class Plan:
         return best_limit(self.price, self.export_price, load, solar)
 
     @property
+    def planned_limit(self) -> SolarLimit:
+        """The limit that the plan counts on: the best of those that the home can set."""
+        grid = self.settings.grid
+        if grid.stops_solar:
+            return self.solar_limit
+        return SolarLimit.NO_EXPORT if grid.curtail and self.export_price < 0 else SolarLimit.NONE
+
+    @property
     def net_chances(self) -> Floats:
         """The chance of each of `net_kw`."""
         return self.scenarios.home.net_kwh.chances

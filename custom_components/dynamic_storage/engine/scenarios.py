@@ -110,6 +110,7 @@ def look_ahead(model: Model, snapshot: Snapshot, settings: Settings, hours: int)
     load_kwh, no_export = home.net_kwh.mean + solar_kwh, np.zeros(len(steps), bool)
     if grid.curtail:
         stopped = stopping_pays(known_price, known_export, load_kwh[:known], solar_kwh[:known])
+        stopped &= grid.can_stop_solar
         no_export[:known] = stopped | (known_export < 0)
         dark = np.flatnonzero(stopped & (solar_kwh[:known] > 0))
         net_kwh, later_export = net_kwh.copy(), later_export.clip(0)

@@ -135,7 +135,7 @@ class Imagined:
             self.level_kwh = _self_consumed(settings, step, planned)
             self.decision = self.intervals = None
         else:
-            limit = plan.solar_limit if settings.grid.curtail else limit
+            limit = plan.planned_limit
             self._follow(step, settings.battery, plan, limit)
         return (
             use(settings, step, planned, self.level_kwh, limit),

@@ -6,11 +6,15 @@ import pytest
 from custom_components.dynamic_storage.engine.backtest import backtest
 from custom_components.dynamic_storage.engine.battery import Grid
 from custom_components.dynamic_storage.engine.bill.solar import SolarLimit, best_limit
-from custom_components.dynamic_storage.engine.inputs import Settings, Strategy
+from custom_components.dynamic_storage.engine.decision import decide
+from custom_components.dynamic_storage.engine.hindsight.optimum import optimise
+from custom_components.dynamic_storage.engine.inputs import Moment, Settings, Strategy
+from custom_components.dynamic_storage.engine.loads.load import NO_BATTERY
+from custom_components.dynamic_storage.engine.outlook import expect
 from custom_components.dynamic_storage.engine.series import DAY
 
 from ..made_up import NEW_YEAR, records_of
-from ..scenes import ALL_MODES, BATTERY
+from ..scenes import ALL_MODES, BATTERY, plan_for, published
 
 SUN = np.array([0] * 7 + [2, 3, 4, 5, 6, 6, 5, 4, 3, 2] + [0] * 7, float)
 EXPORTING = replace(BATTERY, modes=ALL_MODES)
@@ -90,3 +94,36 @@ def test_bought_energy_is_not_sold_if_the_scheme_forbids_it():
     assert dark.grid_kwh.min() > -1e-9
     assert not dark.level_kwh.any(), "nothing is bought to be sold"
     assert sunny.grid_kwh[[19, 43]].max() < -4
+
+
+EXPORT_ONLY = Grid(curtail=True, can_stop_solar=False)
+
+
+@pytest.mark.parametrize(("export_price", "exports"), [(-0.3, False), (0.01, True)])
+def test_a_limit_on_export_alone_leaves_the_sun_covering_the_house(export_price, exports):
+    prices = (at_noon(-0.2, 0.3), at_noon(export_price, 0.05))
+    trace = replay(EXPORT_ONLY, *prices, battery=NO_BATTERY)
+    paid = trace.records.price < 0
+    assert trace.grid_kwh[paid] == pytest.approx(trace.records.net_kwh[paid] * exports, abs=1e-5)
+
+
+@pytest.mark.parametrize("battery", [BATTERY, EXPORTING])
+@pytest.mark.parametrize("inverter_kw", [np.inf, 4])
+def test_hindsight_can_stop_no_more_solar_than_the_home(battery, inverter_kw):
+    grid = replace(EXPORT_ONLY, inverter_limit_kw=inverter_kw)
+    trace = replay(grid, at_noon(-0.2, 0.3), at_noon(-0.3, 0.05), battery=battery)
+    best, stopping, helpless = (
+        optimise(trace.records, battery, it)
+        for it in (grid, replace(grid, can_stop_solar=True), replace(grid, curtail=False))
+    )
+    held_back = (best.curtailed_kwh > 1e-6) & (trace.records.pv_kwh <= inverter_kw)
+    assert (best.grid_kwh[held_back] < 1e-6).all()
+    assert stopping.bill + 1 < best.bill < min(trace.bill + 1e-6, helpless.bill - 1)
+
+
+def test_the_outlook_expects_no_import_from_panels_that_cannot_be_stopped():
+    snapshot = published([-0.2, *[0.3] * 47], solar=4.0, export_price=-0.3)
+    plan, moment = plan_for(snapshot, Settings(NO_BATTERY, EXPORT_ONLY)), Moment(snapshot.now, 0)
+    slot = expect(plan, moment, decide(plan, moment)).slots[0]
+    assert (slot.import_kw, slot.solar_limit) == (0, SolarLimit.NO_EXPORT)
+    assert plan.solar_limit is SolarLimit.OFF, "the advice is the same for every home"

@@ -38,7 +38,7 @@ class SlotCosts:
         turns = [np.zeros_like(net), least_drawn_kwh(grid, records.load_kwh, hours)]
         turns += [] if cap_kwh is None else [cap_kwh]
         corners = [-most_out, np.zeros_like(net), most_in, *(turn - net for turn in turns)]
-        if grid.curtail:
+        if grid.stops_solar:
             turns[1] = may_buy_kwh(battery, grid, hours)
             corners += [turn - records.load_kwh for turn in turns]
         taken = np.sort(np.clip(corners, -most_out, most_in), axis=0)
@@ -65,7 +65,7 @@ def most_taken_kwh(records: Records, battery: Battery, grid: Grid) -> tuple[Floa
     most_in = np.minimum(battery.charge_kw * hours, room / battery.level_per_kwh_in)
     most_in = np.minimum(most_in, grid.inverter_limit_kw * hours + records.pv_kwh)
     return (
-        np.clip((records.load_kwh if grid.curtail else net) - least, 0, most_out),
+        np.clip((records.load_kwh if grid.stops_solar else net) - least, 0, most_out),
         np.clip(may_buy_kwh(battery, grid, hours) - net, 0, most_in),
     )
 
@@ -94,6 +94,9 @@ def best_drawn_kwh(
     charging = change_kwh > SLIVER_KWH
     most = np.where(charging, may_buy_kwh(battery, grid, hours), grid.import_limit_kw * hours)
     most = np.minimum(load + taken.clip(max=grid.inverter_limit_kw * hours), most)
+    if not grid.can_stop_solar:
+        # An export limit takes only the surplus, and leaves a battery nothing to export.
+        most = np.where(change_kwh < -SLIVER_KWH, least, 0)
     most = most.clip(max=cap_kwh).clip(least)
     choices = np.array([least, np.clip(0, least, most), most])
     costs = grid.cost(choices, hours, records.price, records.export_price)

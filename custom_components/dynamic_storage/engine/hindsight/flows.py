@@ -125,10 +125,10 @@ class Flows:
         window, records, grid = self._window, self._window.records, self._window.grid
         net, hours = records.net_kwh, records.hours
         may_buy = may_buy_kwh(window.battery, grid, hours)
-        clipped = records.pv_kwh - np.minimum(
-            grid.inverter_limit_kw * hours, records.load_kwh + grid.export_limit_kw * hours
-        )
-        self._add("lost", records.pv_kwh if grid.curtail else clipped.clip(0), ties=2)
+        always_sold = 0 if grid.curtail else grid.export_limit_kw * hours
+        passed = np.minimum(grid.inverter_limit_kw * hours, records.load_kwh + always_sold)
+        clipped = records.pv_kwh - passed
+        self._add("lost", records.pv_kwh if grid.stops_solar else clipped.clip(0), ties=2)
         most_need = net + self._most("lost")
         # The house may pass the import limit, and so may loads where they would without waiting.
         ceiling = np.maximum(grid.import_limit_kw * hours, most_need + window.at_once_kwh)
@@ -157,7 +157,7 @@ class Flows:
             self.rivals.append(("charge", "import_beyond"))
 
     def _add_solar_limits(self) -> None:
-        """Without curtailment, solar is lost only at a limit, and never to make way."""
+        """Unless it can be stopped, solar is lost only at a limit, and never to make way."""
         records, grid = self._window.records, self._window.grid
         rooms = []
         if grid.inverter_limit_kw < np.inf:
@@ -171,7 +171,9 @@ class Flows:
             self._add("export_room", limit + self._most("import"))
             self._balance({"export_room": 1, "export": 1, "import": -1}, limit, limit)
             rooms.append("export_room")
-        if rooms and not grid.curtail:
+        if grid.curtail:
+            rooms.append("import")  # What is imported is the room under an export limit of 0.
+        if rooms and not grid.stops_solar:
             self.rivals += [("lost", *rooms), ("lost", "discharge")]
 
     def _add_origin(self) -> None:
