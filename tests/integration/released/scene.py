@@ -1,9 +1,12 @@
 """The made-up home that the released files belong to, and what its owner can see of them."""
 
+from contextlib import asynccontextmanager
 from pathlib import Path
 
 import numpy as np
 from homeassistant.helpers import entity_registry as er
+
+from custom_components.dynamic_storage.const import DOMAIN
 
 from ..world import World, daily, usual_price
 
@@ -48,3 +51,28 @@ async def async_shown(home, until):
         "override": plan["override"],
         "entity_ids": {entity.unique_id: entity.entity_id for entity in entities},
     }
+
+
+def stores_of(home):
+    """Return the paths of the entry's files, by the last part of their names."""
+    folder = Path(home.hass.config.path(".storage"))
+    return {path.suffix[1:]: path for path in folder.glob(home.store_key("*"))}
+
+
+@asynccontextmanager
+async def async_page(home, hass_ws_client, user):
+    """Connect as the page does, with a token that is valid at the simulated time."""
+    auth = home.hass.auth
+    token = await auth.async_create_refresh_token(user, "https://example.com/app")
+    client = await hass_ws_client(home.hass, auth.async_create_access_token(token))
+    yield client
+    await client.close()
+
+
+async def async_last_what_if(page, home):
+    """Return the answers that the page shows when it opens."""
+    asked = {"type": f"{DOMAIN}/what_if/subscribe", "config_entry_id": home.entry.entry_id}
+    await page.send_json_auto_id(asked)
+    while (reply := await page.receive_json())["type"] != "event":
+        assert reply["success"]
+    return reply["event"]["last"]
