@@ -64,6 +64,13 @@ def test_wheel_runs_a_backtest_without_home_assistant(installed_wheel, tmp_path)
     assert json.loads(output)["bills"]["no_battery"] == pytest.approx(12)
 
 
+def test_a_plain_install_reads_workbooks_and_the_old_extra_is_still_known(installed_wheel):
+    distribution = PathDistribution(next(installed_wheel.glob("*.dist-info")))
+    requirements = map(Requirement, distribution.requires)
+    assert "openpyxl" in {one.name for one in requirements if not one.marker}
+    assert "xlsx" in distribution.metadata.get_all("Provides-Extra")
+
+
 def test_manifest_and_wheel_have_the_same_version():
     assert MANIFEST["version"] == PROJECT["version"]
 

@@ -23,3 +23,11 @@ def read(tmp_path, notes):
         return read_records(*sources, options=ReadOptions(note=notes.append, **options))
 
     return read
+
+
+@pytest.fixture
+def read_meter(read):
+    """Read a home's download beside its prices, in its zone."""
+    return lambda home, content, **options: read(
+        content, home.prices(), timezone=home.zone, **options
+    )

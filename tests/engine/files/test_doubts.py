@@ -445,7 +445,7 @@ def test_a_decimal_mark_does_not_touch_number_cells(read):
     assert set(read([book], "--decimal a.csv:,").load_kwh) == {1.234}
 
 
-def test_the_missing_extra_is_named(read, monkeypatch):
+def test_a_missing_library_is_named(read, monkeypatch):
     book = workbook(A=sheet("Load kWh", "house"))
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(FileError, match="pip install openpyxl"):

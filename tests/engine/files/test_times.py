@@ -1,9 +1,12 @@
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
 import pytest
 
 from custom_components.dynamic_storage.engine.files.options import FileError, Role
+
+from .home import Home
 
 BERLIN = ZoneInfo("Europe/Berlin")
 MINUTE = timedelta(minutes=1)
@@ -180,3 +183,47 @@ def test_hours_that_straddle_the_local_hour_are_split(read, notes):
     records = read(table(f"2026-01-01T0{hour}:30+05:30" for hour in range(2)))
     assert (records.price.tolist(), records.load_kwh.tolist()) == ([0, 0, 1, 1], [0.5] * 4)
     assert notes == ["using slots of 30 minutes on the local clock"]
+
+
+@pytest.mark.parametrize("first", ["2026-07-01T00:00+02:00", "2026-10-24T00:00+02:00"])
+@pytest.mark.parametrize(
+    ("header", "pattern"),
+    [
+        ("Dato/klokkeslett", "{0:%F} Kl. {0:%H}-{1:%H}"),
+        ("Aika", "{0:%d.%m.%Y} klo {0.hour}\N{EN DASH}{1.hour}"),
+        ("Zeit", "{0:%d.%m.%Y %H} - {1:%H} Uhr"),
+        ("Time", "{0:%F %H.%M}-{1:%H.%M}"),
+        ("Time", "{0:%F %H:%M}-{1:%H:%M}"),
+        ("Dato;Klokkeslett", "{0:%F};kl. {0:%H}-{1:%H}"),
+        ("Date;Time", "{0:%F;%H:%M}-{1:%H:%M}"),
+        ("Date;Plage", "{0:%F;%H}h-{1:%H}h"),
+        ("Data;Czas", "{0:%F;%H}-{1:%H}"),
+    ],
+)
+def test_hours_may_be_written_as_a_range(read, first, header, pattern):
+    edges = times(first, range(0, 73 * 60, 60))
+    stamps = (pattern.format(*pair) for pair in pairwise(edges))
+    assert read(table(stamps, header), timezone=BERLIN).start.tolist() == instants(edges[:-1])
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize("minutes", [15, 30, 60])
+@pytest.mark.parametrize("season", ["back", "forward"])
+@pytest.mark.parametrize(
+    ("zone", "header", "pattern"),
+    [
+        ("America/Chicago", "Date;Start;End", "{0:%F;%R};{1:%R}"),
+        ("Europe/Berlin", "From;To", "{0:%F %R};{1:%F %R}"),
+        ("Australia/Sydney", "Period", "{0:%F %R} - {1:%R}"),
+    ],
+)
+def test_a_slot_may_start_on_the_old_clock_and_end_on_the_new(
+    read_meter, zone, header, pattern, season, minutes, direction
+):
+    home = Home(zone, minutes, season).without_solar()
+    edges = [home[0].start, *(slot.wall_end for slot in home)]
+    rows = [
+        f"{pattern.format(*pair)};{slot.house}"
+        for pair, slot in zip(pairwise(edges), home, strict=True)
+    ]
+    home.assert_is(read_meter(home, "\n".join([f"{header};Usage kWh", *rows[::direction]])))

@@ -10,6 +10,7 @@ from ..series import DAY, Ints
 from .cells import Cells, Column
 from .channels import Channel
 from .columns import title_unit, with_title
+from .gas import with_gas_marked
 from .names import Meaning, listed, unit_of
 from .options import FileError, ReadOptions, Role
 from .registers import MOST_GROUPS, Group, find_labels, meaning_in, split
@@ -64,7 +65,7 @@ def day_row_channels(table: Table, options: ReadOptions) -> list[Channel]:
         meaning = meaning_in(groups[at], values.name, alone=True)
         meaning = replace(meaning, energy=not meaning.unrelated)
         channels.append(Channel(name, meaning, column, times, (table.title,), unit))
-    return channels
+    return with_gas_marked(channels, table, options)
 
 
 def _row_by_row(columns: list[Column], seconds: Ints) -> tuple[Cells, Ints]:
@@ -97,7 +98,8 @@ def time_column_channels(table: Table, options: ReadOptions) -> list[Channel]:
         raise FileError(f"{table.file}: the header is a row of times, but not of a row's slots")
     header = Column.of(table.file, "times", [table.names[at] for at in dated], table.header_row)
     if starts := day_slots(list(table.columns[0].cells)):
-        return [_day_columns(table, header, dated, starts, options)]
+        channel = _day_columns(table, header, dated, starts, options)
+        return with_gas_marked([channel], table, options)
     wall, offsets = parse_times(header, options.date_order)
     zones = table_zones(table, table.names[: dated[0]], options)
     is_dashboard = [name.casefold() for name in table.names[:3]] == DASHBOARD

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from . import vocabulary as say
 from .channels import Channel, Use
+from .gas import gas_refusal
 from .names import STANDARD_NAMES, is_standard, listed, matching, words
 from .options import (
     ENERGY_ROLES,
@@ -14,6 +16,7 @@ from .options import (
     PRICE_ROLES,
     VALUE_ROLES,
     FileError,
+    NothingToReadError,
     ReadOptions,
     Role,
     column_flag,
@@ -68,17 +71,16 @@ def choose(
         if role not in settled:
             uses += _recognised(file, [one for one in free if guessed[one] is role], role)
     if only and not uses:
-        uses = _the_only_one(free, only)
+        uses = _the_only_one([one for one in free if _could_be(one, only)], only)
+    volumes = [use.channel for use in uses if say.VOLUME.fullmatch(use.channel.meaning.gas)]
+    if volumes:
+        raise FileError(gas_refusal(volumes))
     if not uses:
         if not only and (error := _left_out(file, [one for one in free if one.meaning.energy])):
             raise error
         if has_weather and not only:
             return Choice([], None)
-        names = [one.name for one in channels]
-        raise FileError(
-            f"{file}: found no {only or 'price or load'} among {listed(names)}; name it, as in "
-            + column_flag(file, only or Role.LOAD, names[0] if len(names) == 1 else "NAME")
-        )
+        raise _found_nothing(file, channels, only)
     left = [one for one in free if not one.empty and all(one is not use.channel for use in uses)]
     if only not in (None, Role.LOAD):
         solar = [use for use in uses if use.role is Role.SOLAR]
@@ -91,6 +93,31 @@ def choose(
         _lost_solar(file, left, guessed, settled),
         error,
     )
+
+
+def _could_be(channel: Channel, role: Role) -> bool:
+    """Return whether a channel may be what its file is for, as gas and another kind cannot."""
+    meaning = channel.meaning
+    is_price = meaning.role in PRICE_ROLES and bool(say.PER_ENERGY.search(words(channel.name)))
+    is_energy = meaning.role in ENERGY_ROLES and bool(meaning.unit)
+    return not (meaning.gas or (is_price if role in ENERGY_ROLES else is_energy))
+
+
+def _found_nothing(file: str, channels: Sequence[Channel], only: Role | None) -> FileError:
+    names = [one.name for one in channels]
+    message = (
+        f"{file}: found no {only or 'price or load'} among {listed(names)}; name it, as in "
+        + column_flag(file, only or Role.LOAD, names[0] if len(names) == 1 else "NAME")
+    )
+    unknown = [
+        one
+        for one in channels
+        if not (one.empty or one.meaning.unrelated) and _could_be(one, only or Role.LOAD)
+    ]
+    gas = [one for one in channels if one.meaning.gas]
+    if gas and not any(one.meaning.energy for one in unknown):
+        message = gas_refusal(gas)
+    return FileError(message) if unknown else NothingToReadError(message)
 
 
 def _told(file: str, channels: Sequence[Channel], options: ReadOptions) -> list[Use]:
@@ -228,11 +255,15 @@ def _rivals(file: str, channels: Sequence[Channel], role: Role) -> FileError:
     )
 
 
-def with_unique_names(channels: Sequence[Channel]) -> list[Channel]:
-    """Number the channels that share a name, so that each can be chosen."""
-    seen: dict[str, int] = {}
+def with_unique_names(channels: Sequence[Channel], above: Sequence[str] = ()) -> list[Channel]:
+    """Number the channels that share a name, so that each can be chosen.
+
+    `above` has the names in the sheet's earlier tables.
+    """
+    seen = Counter(name for name in above if not is_standard(name))
     unique = []
     for one in channels:
-        seen[one.name] = count = seen.get(one.name, 0) + 1
+        seen[one.name] += 1
+        count = seen[one.name]
         unique.append(one if count == 1 else replace(one, name=f"{one.name} #{count}"))
     return unique

@@ -8,7 +8,8 @@ from dataclasses import replace
 from . import vocabulary as say
 from .cells import Column
 from .channels import Channel
-from .names import is_standard, matching, meaning_of, unit_of, words
+from .gas import with_gas_marked
+from .names import Meaning, is_standard, matching, meaning_of, unit_of, words
 from .numbers import MISSING, has_numbers, is_number, written_unit
 from .options import ENERGY_ROLES, PRICE_ROLES, VALUE_ROLES, ReadOptions, Role
 from .registers import MOST_LABELS, Group, find_labels, meaning_in, none_used, split
@@ -16,10 +17,12 @@ from .slots import slots_of
 from .spellings import DATED
 from .stamps import read_stamps, time_positions
 from .table import Table
+from .totals import total_columns, without_timed_totals, without_untimed_totals
 
 
 def column_channels(table: Table, options: ReadOptions) -> list[Channel]:
     """Return a channel for each column of numbers, and for each register in it."""
+    table = without_untimed_totals(table, options)
     when = time_positions(table, options)
     stamps = read_stamps(table, when, options)
     chosen = {
@@ -40,7 +43,12 @@ def column_channels(table: Table, options: ReadOptions) -> list[Channel]:
 
     values = [at for at in range(len(table.names)) if at not in times and at not in labels]
     filled = [at for at in values if has_numbers(table.columns[at])]
-    measured = _measurements(table, filled)
+    totals = total_columns(table, stamps.wall, filled, options)
+    measured = _measurements(table, [at for at in filled if at not in totals])
+    groups = [
+        replace(group, rows=without_timed_totals(table, stamps, group.rows, measured, options))
+        for group in groups
+    ]
     alone = sum(meaning_of(table.names[at]).role not in PRICE_ROLES for at in measured) <= 1
     channels, unit = [], title_unit(table)
     for group, slots in zip(
@@ -54,6 +62,8 @@ def column_channels(table: Table, options: ReadOptions) -> list[Channel]:
                 continue
             if at in measured:
                 meaning = meaning_in(group, column.name, alone=alone)
+            if at in totals:
+                meaning = Meaning(unrelated=True)
             if (written := written_unit(column)) and not meaning.unrelated:
                 meaning = replace(meaning, unit=unit_of(written, Role.LOAD), energy=True)
             name = column.name
@@ -70,7 +80,7 @@ def column_channels(table: Table, options: ReadOptions) -> list[Channel]:
                 empty=not (at in filled or garbled or is_standard(name)),
             )
             channels.append(channel)
-    return _with_unitless_suspects(channels)
+    return _with_unitless_suspects(with_gas_marked(channels, table, options))
 
 
 def _is_blank(column: Column) -> bool:

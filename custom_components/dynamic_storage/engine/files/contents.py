@@ -11,14 +11,24 @@ from ..clock import Clock
 from ..series import Series
 from .across import day_row_channels, time_column_channels
 from .balance import Origin
+from .blocks import side_by_side, stacked
 from .channels import Channel, Reading, Use
 from .choice import choose, with_unique_names
+from .coarse import Coarse
 from .columns import column_channels
 from .history import history_channels, is_history
 from .names import listed
 from .nem12 import nem12_channels, nem12_delimiter
 from .numbers import parse_numbers
-from .options import ENERGY_ROLES, VALUE_ROLES, FileError, ReadOptions, Role, Source, TooCoarseError
+from .options import (
+    ENERGY_ROLES,
+    VALUE_ROLES,
+    FileError,
+    NothingToReadError,
+    ReadOptions,
+    Role,
+    Source,
+)
 from .sheets import ZIP, Sheet, opened, text_sheet
 from .spellings import DATED, day_slots
 from .summary import FileSummary
@@ -47,53 +57,92 @@ class Contents:
 
 
 def read_contents(source: Source, options: ReadOptions) -> Iterator[Contents]:
-    """Yield what a file holds, or each sheet of it that has slots."""
+    """Yield what a file holds: each of its sheets that has slots, and each table down a sheet."""
     file = str(source.path)
     with opened(source.path) as content:
-        if content.read(len(ZIP)) != ZIP:
-            yield _read_sheet(text_sheet(file, content), source.role, options)
-            return
-        sheets = workbook_sheets(file, content, options)
-        tables = [sheet for sheet in sheets if _has_many_times(sheet)] or sheets[:1]
-        skipped, coarse = [sheet for sheet in sheets if sheet not in tables], None
-        for sheet in tables:
+        if content.read(len(ZIP)) == ZIP:
+            sheets = workbook_sheets(file, content, options)
+        else:
+            sheets = [text_sheet(file, content)]
+        used = [sheet for sheet in sheets if _has_many_times(sheet)] or sheets[:1]
+        errors: list[FileError] = []
+        coarse = Coarse()
+        for sheet in list(used):
             try:
-                yield _read_sheet(sheet, source.role, options)
-            except TooCoarseError as error:
+                yield from _read_tables(sheet, coarse, source.role, options)
+            except NothingToReadError as error:
+                used.remove(sheet)
                 # Without its traceback, which holds the sheet's text.
-                skipped, coarse = [*skipped, sheet], error.with_traceback(None)
-        if coarse and len(skipped) == len(sheets):
-            raise coarse
-        if skipped:
-            titles = listed([sheet.title for sheet in skipped])
-            options.note(f"{file}: not using the sheets {titles}, which have no hourly values")
+                errors.append(error.with_traceback(None))
+        if not used:
+            raise errors[0]
+        if coarse.names:
+            yield Contents(file, {}, {}, Clock(), coarse.names, True, coarse.lost_solar, None, None)
+        if skipped := [sheet.title for sheet in sheets if sheet not in used]:
+            options.note(
+                f"{file}: not using the sheets {listed(skipped)}, "
+                "which have no hourly values of electricity"
+            )
 
 
 def _has_many_times(sheet: Sheet) -> bool:
-    cells = [cell for top in sheet.tops.values() for _, cells in top for cell in cells]
-    return sum(bool(DATED.search(cell)) for cell in cells) >= FEWEST_ACROSS
+    rows = [cells for top in sheet.tops.values() for _, cells in top]
+    times = sum(bool(DATED.search(cell)) for cells in rows for cell in cells)
+    return times >= FEWEST_ACROSS or any(map(day_slots, rows))
+
+
+def _read_tables(
+    sheet: Sheet, coarse: Coarse, only: Role | None, options: ReadOptions
+) -> Iterator[Contents]:
+    """Yield the tables down a sheet, but for summaries and others that are of no use."""
+    names: list[str] = []
+    errors: list[FileError] = []
+    tables = [sheet] if nem12_delimiter(sheet) else stacked(sheet)
+    found = False
+    for table in tables:
+        try:
+            yield _read_table(table, names, coarse, only, options)
+            found = True
+        except NothingToReadError as error:
+            errors.append(error.with_traceback(None))
+    if not found:
+        raise errors[0]
+    for cause in errors:
+        options.note(f"{str(cause).partition('; ')[0]}, so that table is left out")
 
 
 def _channels(sheet: Sheet, options: ReadOptions) -> tuple[list[Channel], list[str], str]:
-    """Return a sheet's channels, its headers and its delimiter."""
+    """Return the channels of a table or of several side by side, the headers and the delimiter."""
     if delimiter := nem12_delimiter(sheet):
         return nem12_channels(sheet, delimiter, options), [], delimiter
-    table = Table(sheet)
-    if is_history(table):
-        return history_channels(table, options), [], table.delimiter
-    if day_slots(table.names):
-        return day_row_channels(table, options), table.names, table.delimiter
-    if has_times_across(table.names):
-        return time_column_channels(table, options), [], table.delimiter
-    return column_channels(table, options), table.names, table.delimiter
+    channels: list[Channel] = []
+    headers: list[str] = []
+    for part in side_by_side(sheet):
+        table = Table(part)
+        if is_history(table):
+            channels += history_channels(table, options)
+        elif day_slots(table.names):
+            channels += day_row_channels(table, options)
+            headers += table.names
+        elif has_times_across(table.names):
+            channels += time_column_channels(table, options)
+        else:
+            channels += column_channels(table, options)
+            headers += table.names
+    return channels, headers, table.delimiter
 
 
-def _read_sheet(sheet: Sheet, only: Role | None, options: ReadOptions) -> Contents:
-    channels, headers, delimiter = _channels(sheet, options)
-    channels = with_unique_names(channels)
+def _read_table(
+    sheet: Sheet, above: list[str], coarse: Coarse, only: Role | None, options: ReadOptions
+) -> Contents:
+    """Read one table, and add its channels' names to those of the tables above."""
+    found, headers, delimiter = _channels(sheet, options)
+    channels = with_unique_names(found, above)
+    fine = coarse.sift(channels, options)
+    above += [one.name for one, unique in zip(found, channels, strict=True) if unique in fine]
     weather = weather_uses(sheet.file, channels, options)
     told = [use.channel for use in weather if use.certain]
-    rest = [one for one in channels if one not in told]
+    rest = [one for one in fine if one not in told]
     choice = choose(sheet.file, rest, only, options, has_weather=bool(weather))
     readings = _read(choice.uses, delimiter, options)
     has_export = any(one.use.role in (Role.EXPORT, Role.SOLAR) for one in readings)

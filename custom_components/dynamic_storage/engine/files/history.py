@@ -22,6 +22,7 @@ from .units import (
     PRICE_UNITS,
     counts_up,
     meter_power,
+    noting,
     refuse_negative,
     unit_flag,
     upwards,
@@ -103,7 +104,8 @@ class _Changes:
             readings = _with_rests(
                 instants, values, self._off_the_hour(instants), last if rests else None
             )
-            kind, series, unit = "readings", meter_power(*readings), unit.removeprefix("meter-")
+            series = meter_power(*readings, noting(use, options))
+            kind, unit = "readings", unit.removeprefix("meter-")
         return Reading(use, series, unit, kind, self.timeline.clock, self.timeline.zone)
 
     def _off_the_hour(self, instants: Ints) -> NDArray[np.bool_]:

@@ -27,6 +27,8 @@ _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "đ": "d"})
 # A meter's own notation: 1.8.2 and A+ are import, 2.8.2 and A- export, 3.8.0 and R+ reactive.
 _OBIS = re.compile(r"(?<![\d.])([1-8])[._](?:8|9|29|5|7)[._](\d)(?![\d.])")
 _SIGNED = re.compile(r"(?<![^\W_])(?:([APRQ])([-+])|([-+])([APRQ]))(?![^\W_])")
+_DATE = re.compile(r"(?<![\d.])(\d{4}(-\d\d){2}|\d\d?[-/.]\d\d?[-/.]\d{4})(?!\d)")
+_METER_NUMBER = re.compile(r"\b[A-Z\d]{0,5}\d{7}[A-Z\d]*\b")
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Meaning:
     """It is known to be something else, such as gas or money."""
     plain: bool = False
     """It says no more than "value" or "kWh"."""
+    gas: str = ""
+    """The word or the unit that shows it to be gas."""
 
 
 @lru_cache(maxsize=1024)
@@ -73,9 +77,21 @@ def _spelt_out(name: str) -> str:
     return " ".join(re.sub(r"(?<=[a-z]{3})(?=\d)|(?<=\bpv)(?=\d)", " ", text).split())
 
 
+def without_dates(name: str) -> str:
+    """Return a name without the period that it mentions."""
+    return _DATE.sub("", name)
+
+
+def gas_in(text: str) -> str:
+    """Return the unit of gas among some words, or else the word for it."""
+    found = say.VOLUME.search(text) or say.GAS.search(text)
+    return found[0] if found else ""
+
+
 @lru_cache(maxsize=1024)
 def meaning_of(name: str) -> Meaning:
     """Return what values of this name probably are."""
+    name = _METER_NUMBER.sub("", without_dates(name[:300]))
     text, unit = _spelt_out(name), unit_of(name, Role.LOAD)
     flow, register = _flow(text), say.REGISTER.search(text)
     currency, money = say.CURRENCY.search(text), say.MONEY.search(text)
@@ -100,7 +116,7 @@ def meaning_of(name: str) -> Meaning:
         or any(other.search(text) for other in say.UNRELATED)
         or (not unit and (say.WATER.search(text) or re.search(r"\bamount\b", text)))
     ):
-        return Meaning(unrelated=True)
+        return Meaning(unrelated=True, gas="" if priced or currency or money else gas_in(text))
     meter = " ".join(say.TARIFF.sub("", say.REGISTER.sub("#", text)).split())
     rest = say.FILLER.sub("", say.VALUE.sub("", meter))
     return Meaning(
@@ -143,7 +159,8 @@ def role_of(name: str) -> Role | None:
 
 def side_of(name: str) -> Role | None:
     """Return whether a time's name says that it is a start or an end. "From - to" is a start."""
-    text = words(name)
+    # The word before a date, as in "Time (until 2026-01-31)", is about the download.
+    text = words(re.sub(rf"\b[^\W\d]+:? {_DATE.pattern}", "", name[:300]))
     if say.START.search(text):
         return Role.START
     # "Do" ends a Polish or Czech name, and joins the words of a Portuguese one.

@@ -6,6 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -42,6 +43,17 @@ def parse_numbers(
         key: _parse(column, options.decimal or shown[key] or usual, options)
         for key, column in columns.items()
     }
+
+
+def numbers_or_nan(column: Column, options: ReadOptions) -> Floats:
+    """Return a column's values for a look at them, with NaN for what is no number.
+
+    A mark that may group thousands is taken for the decimal one, so this must not be billed.
+    """
+    mark = options.decimal or _decimal_mark(column)
+    if mark is None:
+        mark = "," if any("," in cell for cell in column.cells) else "."
+    return _parse(column, mark, replace(options, skip_bad_rows=True))
 
 
 def has_numbers(column: Column) -> bool:

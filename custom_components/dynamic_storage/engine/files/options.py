@@ -17,7 +17,11 @@ class FileError(ValueError):
     """A file that cannot be read without guessing. The text names the place and the cause."""
 
 
-class TooCoarseError(FileError):
+class NothingToReadError(FileError):
+    """A table that is of no use, and that another in its file may make up for."""
+
+
+class TooCoarseError(NothingToReadError):
     """Energy by the day or the month, which no battery can be judged by."""
 
 

@@ -15,6 +15,7 @@ from .balance import Origin, balance
 from .contents import Contents, read_contents
 from .names import listed, matching
 from .options import ENERGY_ROLES, SHEET, WEATHER_ROLES, FileError, ReadOptions, Role, Source
+from .sense import check_flows, check_prices
 from .summary import Summary
 from .sums import added
 
@@ -75,7 +76,7 @@ def _joined(earlier: Series, contents: Contents, role: Role, options: ReadOption
             other = Role.EXPORT if role in ENERGY_ROLES else Role.IGNORE
             raise FileError(
                 f"{contents.file}: the {role} at {time.isoformat()} differs from an earlier "
-                "file's; say what each file is for with --price-file, --load-file and "
+                "file's or table's; say what each file is for with --price-file, --load-file and "
                 f"--solar-file, or what a column is, as in {origin.flag(other)}"
                 + ("; or pass --sum-files if they add up" if role in ENERGY_ROLES else "")
                 + ("; or choose a sheet with --sheet" if SHEET in contents.file else "")
@@ -192,6 +193,7 @@ def _records(
     flows = {role: values.pop(role) for role in ENERGY_ROLES if role in values}
     if np.isnan(flows[Role.LOAD if Role.LOAD in flows else Role.IMPORT]).all():
         raise FileError(f"no slot has all of its values: {periods}")
+    check_flows(flows, origins, start, clock, options)
     # Times in UTC do not tell when the home's night is.
     knows_night = options.timezone is not None or any(clock.offsets)
     night = (clock.local(start) % DAY < NIGHT_ENDS) & knows_night
@@ -214,6 +216,8 @@ def _records(
         values.pop(role)[rows] if role in values else np.zeros(len(start))
         for role in (Role.PRICE, Role.EXPORT_PRICE, Role.LOAD, Role.SOLAR)
     )
+    if Role.PRICE in origins:
+        check_prices(price, origins[Role.PRICE], options)
     hours = (end - start) / HOUR
     load *= hours
     solar *= hours

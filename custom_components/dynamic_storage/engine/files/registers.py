@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..series import Ints
 from . import vocabulary as say
 from .cells import Column
-from .names import Meaning, is_standard, meaning_of, unit_of, words
+from .names import Meaning, gas_in, is_standard, meaning_of, unit_of, words
 from .numbers import has_numbers
 from .options import PRICE_ROLES, FileError, Role
 from .table import Table
@@ -161,7 +161,7 @@ def meaning_in(group: Group, name: str, *, alone: bool) -> Meaning:
     speaking = labels + (remarks if alone and not is_standard(name) else [])
     spoken = words(" ".join(speaking))
     if own.unrelated or say.GAS.search(spoken) or say.REACTIVE.search(spoken):
-        return Meaning(unrelated=True)
+        return Meaning(unrelated=True, gas=own.gas or gas_in(spoken))
     said = [meaning_of(text) for text in labels]
     if any(one.unrelated for one in said) and own.role not in PRICE_ROLES:
         return Meaning(unrelated=True)

@@ -22,9 +22,11 @@ from .units import (
     PRICE_UNITS,
     counts_up,
     given_unit,
+    holds_its_level,
     known,
     meter_power,
     never_falls,
+    noting,
     refuse_negative,
     unit_flag,
     upwards,
@@ -45,12 +47,13 @@ def slots_of(stamps: Stamps, groups: Sequence[Ints | None], options: ReadOptions
     if stamps.marks is not Role.START:
         parts = [with_midnights_moved(part) for part in parts]
     marks, doubt = next((part.marks for part in parts if part.marks), None), None
+    guessed = marks is None
     if marks is None:
         marks, doubt = _marks_by_range(stamps, options)
     if marks is Role.END:
         column = stamps.column
         options.note(f"{column.file}: reading {column.name!r} as the end of each slot")
-    return [Slots(replace(part, marks=marks), doubt, options) for part in parts]
+    return [Slots(replace(part, marks=marks, guessed=guessed), doubt, options) for part in parts]
 
 
 def _marks_by_range(stamps: Stamps, options: ReadOptions) -> tuple[Role, FileError | None]:
@@ -151,7 +154,8 @@ class Slots:
         if use.role in PRICE_ROLES:
             np.divide(reading.series.value, PRICE_UNITS[unit], out=reading.series.value)
             return reading
-        self._check_fine_enough(use)
+        if error := self.too_coarse(use.role):
+            raise error
         values = upwards(use.role, values)
         is_meter = unit not in POWER_UNITS and _is_meter(use, unit, values, options)
         values /= ENERGY_UNITS[unit]
@@ -192,16 +196,18 @@ class Slots:
             raise times.error(int(rows[at]), f"repeats the time of row {first}, with other values")
         return ordered
 
-    def _check_fine_enough(self, use: Use) -> None:
+    def too_coarse(self, role: Role | None) -> TooCoarseError | None:
+        """Return the error for energy in these slots, if most are longer than an hour."""
         slots = self._sorted
         seconds = slots.end - slots.start
-        if np.count_nonzero(seconds > HOUR) > len(seconds) / 2:
-            raise TooCoarseError(
-                f"{use.channel.column.file}: the values are {np.median(seconds) / HOUR:g} hours "
-                f"apart; the {use.role} is needed for every hour at least, so download it by the "
-                "hour and not by the day (Home Assistant's Energy dashboard does so for up to "
-                "three days at a time)"
-            )
+        if np.count_nonzero(seconds > HOUR) <= len(seconds) / 2:
+            return None
+        return TooCoarseError(
+            f"{self.stamps.column.file}: the values are {np.median(seconds) / HOUR:g} hours "
+            f"apart; the {role or Role.LOAD} is needed for every hour at least, so download it by "
+            "the hour and not by the day (Home Assistant's Energy dashboard does so for up to "
+            "three days at a time)"
+        )
 
     def _from_meter(self, reading: Reading, kwh: Floats, options: ReadOptions) -> Reading:
         slots, use, doubt = self._sorted, reading.use, None
@@ -214,7 +220,7 @@ class Slots:
                     f"{file}: {reading.name!r} is a meter's reading; say whether at each slot's "
                     f"end with {flag('stamps', file, 'end')}, or {flag('stamps', file, 'start')}"
                 )
-        series = meter_power(slots.end if at_end else slots.start, kwh)
+        series = meter_power(slots.end if at_end else slots.start, kwh, noting(use, options))
         if (long := series.end - series.start > HOUR).any():
             hours = (series.end - series.start)[long].sum() / HOUR
             options.note(
@@ -235,8 +241,8 @@ def _is_meter(use: Use, unit: str, values: Floats, options: ReadOptions) -> bool
         doubtful = rising == "yes" and not told
     else:
         # A register that is out of use keeps its last reading.
-        high = np.nanmin(values, initial=np.inf) / ENERGY_UNITS[unit] > IMPOSSIBLE_KW
-        if rising == "yes" or ((use.beside_readings or high) and never_falls(values)):
+        high = np.mean(values / ENERGY_UNITS[unit] <= IMPOSSIBLE_KW) < 0.25
+        if rising == "yes" or ((use.beside_readings or high) and holds_its_level(values)):
             return True
         if rising == "perhaps" and say.READING.search(words(name)):
             return True

@@ -46,6 +46,9 @@ DATE = re.compile(
 DATED = re.compile(rf"{DATE.pattern}|^\d\d?:\d\d(?!\.\d+\.)|\d\d,? \d\d?:\d\d")
 RANGE = re.compile(r"(?: [-\N{EN DASH}] |\N{EN DASH}| (?:to|bis|tot|à) ).*\d[:.]\d\d", re.I)
 
+# What stands before an hour, as in "Kl. 14".
+O_CLOCK = r"(?:klo?|kell|godz|ore|hora|uur|um|h)\.? ?"
+
 _STAMP = re.compile(
     r"(?:[^\W\d]{2,10}\.?,? (?=\d+\W+\w+\W+\d+\b(?!:)|[^\W\d]))?"  # a weekday
     r"(?:(\d{8})[T, ]*|(\w{1,9}?[-/., ]+\w{1,9}?[-/., ]+\d{1,4})\.?(?:[T,_ ]+|-(?=\d\d:)|$|(?=Z)))"
@@ -53,14 +56,18 @@ _STAMP = re.compile(
     re.IGNORECASE,
 )
 _CLOCK = re.compile(
-    r"(?:- |klo?\.? )?"
+    rf"(?:- |{O_CLOCK})?"
     r"(?:(?P<hour>\d\d?)[ab]?(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:[.,]\d+)?)?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?)?)?(?:\*|uhr|[abh])?"
     r" ?(?P<utc>Z|\(?(?:UTC|GMT)\)?)?(?P<offset>[-+]\d\d?(?::?\d\d)?)?"
     r"(?: [A-Z/]{2,9}| ?[(\[][A-Z_/ ]+[)\]]){0,2}",  # a zone's name, which zones.py reads
     re.IGNORECASE,
 )
-_TIGHT_RANGE = re.compile(r"(?:(?<=\d:\d\d)|(?<=^\d\d)|(?<=^\d)) ?- ?\d\d?(?::\d\d){0,2}$")
+_TIGHT_RANGE = re.compile(
+    rf"(?P<start>\d:\d\d|(?:^|[T ]|\b{O_CLOCK})\d\d?(?:[.h]\d\d| ?h)?)"
+    r"(?P<end> ?[-\N{EN DASH}] ?\d\d?(?:[:.h]\d\d){0,2})(?: ?(?:h|uhr|uur|u))?$",
+    re.IGNORECASE,
+)
 _SLOT_NUMBER = re.compile(r"(?:[^\W\d]{1,9}[ _.]?)?(\d{1,3})(?:[ab*]| ?[(\[]?k?wh?[)\]]?)?", re.I)
 _SLOT_CLOCK = re.compile(r"\D{0,12}?(\d\d?:\d\d(?::00)?(?: ?[ap]m)?)(\D*\d\d?:\d\d)?", re.I)
 
@@ -115,7 +122,7 @@ def parse_clocks(column: Column) -> Parts:
             return 0, int(number[1]) * HOUR, math.nan
         if not cell:
             raise ValueError(cell)
-        return 0, *_clock(_TIGHT_RANGE.sub("", cell) if ranges else cell)
+        return 0, *_clock(range_start(cell) if ranges else cell)
 
     try:
         return column.parsed(parse, PARTS)
@@ -126,7 +133,12 @@ def parse_clocks(column: Column) -> Parts:
 def has_tight_ranges(column: Column) -> bool:
     """Return whether times such as 10:00-11:00 are ranges. An offset would stay the same."""
     first = next(column.cells.blocks())[:100]
-    return len({end[0] for cell in first if (end := _TIGHT_RANGE.search(cell))}) > 2
+    return len({end["end"] for cell in first if (end := _TIGHT_RANGE.search(cell))}) > 2
+
+
+def range_start(cell: str) -> str:
+    """Return a range such as 10:00-11:00 or 10-11 without its end."""
+    return _TIGHT_RANGE.sub(r"\g<start>", cell).removesuffix(" h")
 
 
 def day_slots(names: Sequence[str]) -> dict[int, int]:
@@ -177,7 +189,7 @@ def _possible_orders(cell: str) -> tuple[str, ...]:
 
 
 def _parse_range(order: str, cell: str) -> tuple[int, int, float]:
-    return _parse(order, _TIGHT_RANGE.sub("", cell))
+    return _parse(order, range_start(cell))
 
 
 def _parse(order: str, cell: str) -> tuple[int, int, float]:

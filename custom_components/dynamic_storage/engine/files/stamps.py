@@ -15,11 +15,13 @@ from .options import TIME_ROLES, FileError, ReadOptions, Role, column_flag
 from .spellings import (
     DATE,
     DATED,
+    O_CLOCK,
     RANGE,
     Parts,
     has_tight_ranges,
     parse_clocks,
     parse_parts,
+    range_start,
     refuse_late,
     slot_of_count,
 )
@@ -32,7 +34,7 @@ NEAREST_SECONDS = 60
 _MIDNIGHT = re.compile(r"[T ]+(0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)(Z|[-+][\d:]+)?$", re.I)
 _TIME_OF_DAY = re.compile(r"\d:\d\d|[T ]\d\d?([.h]\d\d|\*?$)|T\d{4}|^\d{10,14}$")
 _DECIMAL = re.compile(r"\d+(\.\d+|e-\d+)?")
-_CLOCK = re.compile(r"\d\d?(:\d\d|h\d\d| ?- ?\d\d?$)")
+_CLOCK = re.compile(rf"\d\d?(:\d\d|h\d\d)|{O_CLOCK}\d\d?\b(?<!h\d)(?<!h\d\d)", re.IGNORECASE)
 
 
 def time_positions(
@@ -97,11 +99,11 @@ def _shapes(table: Table, besides: Collection[int]) -> tuple[list[int], list[int
         if first.isdecimal() and not named and len(set(samples)) <= len(samples) // 8 + 1:
             continue
         if DATE.search(first) or (named and not spelt and _is_serial(first)):
-            timed = (_has_time(_MIDNIGHT.sub("", cell)) for cell in samples)
+            timed = (_has_time(_MIDNIGHT.sub("", range_start(cell))) for cell in samples)
             (whole if any(timed) else days).append(at)
         elif _CLOCK.match(first) and DATED.match(first):
             clocks.append(at)
-        elif _CLOCK.match(first) or (first and _counts(name, samples)):
+        elif _CLOCK.match(first) or _is_range(first) or (first and _counts(name, samples)):
             counts.append(at)
     real = [at for at in whole if not say.NOT_A_TIME.search(words(table.names[at]))]
     if days and (clocks or counts):
@@ -111,6 +113,12 @@ def _shapes(table: Table, besides: Collection[int]) -> tuple[list[int], list[int
     days = _narrowed(days, lambda at: not say.NOT_A_TIME.search(words(table.names[at])))
     clocks = _most_varied(table, clocks or counts) if days else []
     return _most_varied(table, real or whole), days, clocks
+
+
+def _is_range(cell: str) -> bool:
+    """Return whether a cell is a range of hours and no more, as 14-15 is."""
+    start = range_start(cell)
+    return start != cell and bool(re.fullmatch(r"\d\d?([.h]\d\d|h)?", start))
 
 
 def _has_time(cell: str) -> bool:
@@ -214,6 +222,8 @@ def read_stamps(table: Table, positions: dict[Role, int], options: ReadOptions) 
         ends = _parts(columns[Role.END], days, options)
         lengths = _wall(ends) - wall - np.nan_to_num(ends["offset"] - parts["offset"]).astype(int)
         lengths = lengths % DAY if dates else lengths
+    # The end of a range such as 00:00-01:00 is no offset.
+    first = range_start(first) if has_tight_ranges(column) else first
     texts = [column.name, dates.name if dates else "", re.sub(r"^.*?\d:\d\d", "", first)]
     zones, offsets = table_zones(table, texts, options), parts["offset"].copy()
     _add_offsets(table, offsets)

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import re
 from array import array
-from collections.abc import Iterator
-from itertools import takewhile, zip_longest
+from collections.abc import Iterator, Mapping
+from copy import copy
+from itertools import islice, takewhile, zip_longest
 
 import numpy as np
 
+from ..series import Ints
 from .cells import Cells, Column
-from .names import role_of
+from .names import role_of, without_dates
+from .numbers import is_number
 from .options import FileError
 from .sheets import MAX_BYTES as MAX_BYTES
 from .sheets import Row, Sheet
@@ -22,6 +25,7 @@ FOOTER_ROWS = 8
 DASHBOARD = ["entity_id", "type", "unit"]
 _BLOCK_CELLS = 16_384
 _NUMBER = re.compile(r"\W*\d")
+_METER_NUMBER = re.compile(r"\W*\d{6,}\W*")
 _REMARK = re.compile(
     r"#|```|(total[est]?|totaal|sum|summ[ae]|suma|somme|gesamt\w*|average|mean|razem|celkem"
     r"|yhteensä|i alt)\b",
@@ -34,7 +38,7 @@ class Table:
 
     def __init__(self, sheet: Sheet) -> None:
         self.file, self.title = sheet.file, sheet.title
-        self.delimiter, at = _find_header(sheet)
+        self.delimiter, at = find_header(sheet.file, sheet.tops)
         top = sheet.tops[self.delimiter]
         (self.header_row, self._header), *below = top[at:]
         self.titles = [cells for _, cells in top[:at]]
@@ -51,15 +55,21 @@ class Table:
             # The day on which the clocks go back may have more values than there are headers.
             self.names = self.names + [""] * (len(slots) // 24)
         self.columns = self._read(sheet.rows(self.delimiter))
-        firsts = [next(column.cells.blocks())[: len(top)] for column in self.columns]
-        self.samples: list[list[str]] = firsts
+        self.samples = _samples(self.columns, len(top))
         """Each column's first cells."""
+
+    def take(self, rows: Ints) -> Table:
+        """Return the table with only these ascending rows."""
+        table = copy(self)
+        table.columns = [column.take(rows) for column in self.columns]
+        table.samples = _samples(table.columns, len(self.samples[0]))
+        return table
 
     def _is_body(self, row: Row) -> bool:
         number, cells = row
         if number <= self._last_header_row or cells == self._header:
             return False
-        return cells[0][:1].isdecimal() or not _is_remark(cells)
+        return cells[0][:1].isdecimal() or not is_remark(cells)
 
     def _read(self, rows: Iterator[Row]) -> list[Column]:
         """Return all columns, without totals, remarks and repeats of the header."""
@@ -87,6 +97,10 @@ class Table:
         return [
             Column(self.file, *column, lines) for column in zip(self.names, packed, strict=True)
         ]
+
+
+def _samples(columns: list[Column], count: int) -> list[list[str]]:
+    return [list(islice(column.cells, count)) for column in columns]
 
 
 def _without_footer(rows: Iterator[Row]) -> Iterator[Row]:
@@ -123,11 +137,11 @@ def _pack(block: list[list[str]], packed: list[Cells]) -> int:
     return count
 
 
-def _find_header(sheet: Sheet) -> tuple[str, int]:
-    """Return the delimiter, and the header's place among the first rows."""
+def find_header(file: str, tops: Mapping[str, list[Row]]) -> tuple[str, int]:
+    """Return the delimiter, and the header's place among the first rows under it."""
     headers = []
-    for delimiter, top in sheet.tops.items():
-        dated = [any(map(DATED.search, cells)) for _, cells in top]
+    for delimiter, top in tops.items():
+        dated = _dated_rows([cells for _, cells in top])
         for at, (_, cells) in enumerate(top):
             if day_slots(cells) or has_times_across(cells):
                 return delimiter, at
@@ -135,10 +149,37 @@ def _find_header(sheet: Sheet) -> tuple[str, int]:
                 headers.append((_header_rank(top[at:], dated[at:]), delimiter, at))
     if not headers:
         raise FileError(
-            f"{sheet.file}: found no header row that names the columns, "
-            "such as start,price,load_kwh"
+            f"{file}: found no header row that names the columns, such as start,price,load_kwh"
         )
     return max(headers, key=lambda header: header[0])[1:]
+
+
+def _dated_rows(rows: list[list[str]]) -> list[bool]:
+    """Return which rows have a time. A header may name a period, or a meter's long number."""
+    dated = [any(map(DATED.search, cells)) for cells in rows]
+    for at, cells in enumerate(rows):
+        # A row of units may stand between the header and the values.
+        below = next((n for n in range(at + 1, min(at + 3, len(rows))) if dated[n]), None)
+        if dated[at] and below and any(map(is_number, rows[below])):
+            dated[at] = not heads_times(cells, rows[below])
+    return dated
+
+
+def heads_times(cells: list[str], below: list[str]) -> bool:
+    """Return whether a row has names where the row below has times, and has no values."""
+    pairs = zip(cells, below, strict=False)
+    above_times = [name for name, cell in pairs if DATED.search(cell) and not is_number(cell)]
+    # What is left of a time without its date is no name, while that of "Time (2026-01-31)" is.
+    names = [without_dates(name).strip(" -") for name in above_times]
+    if not any(map(role_of, names)) and (_has_data(above_times) or not any(names)):
+        return False
+    if _has_data(names) or sum(map(bool, cells)) < 2:
+        return False
+    return not (any(map(_is_value, cells)) or is_remark(cells))
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) and not _METER_NUMBER.fullmatch(cell)
 
 
 def has_times_across(cells: list[str]) -> bool:
@@ -163,7 +204,7 @@ def _header_rank(rows: list[Row], dated: list[bool]) -> tuple[int, ...]:
     known = {role_of(cell[:200]) for cell in cells[:200]} - {None}
     # Where no row has a date, a row of values must not pass for the header.
     plausible = bool(first) or not _has_data(cells)
-    no_numbers = not any(cell.replace(".", "").isdecimal() for cell in cells)
+    no_numbers = not any(cell.replace(".", "").isdecimal() and _is_value(cell) for cell in cells)
     shape = (bool(first), plausible, min(run, 4), no_numbers, first in (1, 2), fits)
     return *shape, len(known), sum(map(bool, cells)), first == 1
 
@@ -187,7 +228,7 @@ def _has_data(cells: list[str]) -> bool:
     return any(map(_is_data, cells))
 
 
-def _is_remark(cells: list[str]) -> bool:
+def is_remark(cells: list[str]) -> bool:
     """Return whether a row is a comment, a total or a line of small print."""
     if cells[0].startswith("#"):
         # A spreadsheet's error, such as #VALUE!, is a damaged row.

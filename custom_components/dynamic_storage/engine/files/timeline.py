@@ -37,6 +37,8 @@ class Stamps:
     days: NDArray[np.int32] | None = None
     """Each row's day since 1970, if the slots of a day are counted and not timed."""
     counted_seconds: int = 0
+    guessed: bool = False
+    """Whether `marks` is only what is usual, and not what the file or the user says."""
 
     def take(self, rows: Ints | None) -> Stamps:
         """Return those of these ascending rows, or all."""
@@ -108,6 +110,8 @@ def _written_clock(instants: Ints, offsets: Offsets) -> tuple[Clock, str]:
 def _in_zone(stamps: Stamps, zone: tzinfo, lead: int) -> Timeline:
     wall = stamps.wall
     clock = Clock.from_zone(zone, int(wall.min()) - 2 * DAY, int(wall.max()) + DAY)
+    if stamps.marks is Role.START and not stamps.guessed and stamps.days is None:
+        wall = _on_the_new_clock(stamps, clock)
     offsets = _zone_offsets(wall - lead if lead else wall, clock)
     if stamps.marks is Role.END and (edge := np.isnan(offsets)).any():
         offsets[edge] = _zone_offsets(wall[edge] - (1 - lead), clock)
@@ -118,6 +122,23 @@ def _in_zone(stamps: Stamps, zone: tzinfo, lead: int) -> Timeline:
     offsets[skipped] = 0
     name = zone.tzname(None) if isinstance(zone, timezone) else str(zone)
     return Timeline(wall - offsets.astype(np.int32), skipped, clock, name)
+
+
+def _on_the_new_clock(stamps: Stamps, clock: Clock) -> Ints:
+    """Move the start of a slot that begins as the clocks change, if it has the old clock's time."""
+    direction = -1 if _newest_first(stamps.wall) else 1
+    wall = stamps.wall[::direction].copy()
+    local = np.isnan(stamps.offsets[::direction])
+    changes = zip(clock.since[1:], clock.offsets, clock.offsets[1:], strict=False)
+    for since, before, after in changes:
+        old, new = since + before, since + after
+        # The new clock's time must be lacking: once in autumn, and altogether in spring.
+        if np.count_nonzero(wall == new) != int(after < before):
+            continue
+        for row in np.flatnonzero((wall[1:-1] == old) & local[1:-1]) + 1:
+            if 0 < old - wall[row - 1] == wall[row + 1] - new:
+                wall[row] = new
+    return wall[::direction]
 
 
 def _zone_offsets(wall: Ints, clock: Clock) -> Offsets:

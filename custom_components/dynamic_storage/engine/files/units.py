@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..series import HOUR, Floats, Ints, Series
 from .cells import Column
 from .channels import Use
+from .dips import STRETCHES, stray_readings, trend
 from .names import is_standard, unit_of
 from .options import PRICE_ROLES, FileError, ReadOptions, Role, column_flag, flag
 from .timeline import last_at_each
@@ -125,6 +126,9 @@ def counts_up(values: Floats) -> Literal["yes", "perhaps", "no"]:
         return "yes"
     if not falls and values[0] > 200 * steps.max():
         return "yes"
+    levels = trend(values)
+    if never_falls(levels) and np.count_nonzero(np.diff(levels)) > STRETCHES / 2:
+        return "yes"
     # A counter may start again each day. Energy in a slot falls about as often as it rises.
     return "perhaps" if rises > (24 if falls else 4) and falls < rises / 6 else "no"
 
@@ -135,8 +139,27 @@ def never_falls(values: Floats) -> bool:
     return bool((values[1:] >= values[:-1]).all())
 
 
-def meter_power(instants: Ints, readings_kwh: Floats) -> Series:
-    """Return the mean kW between the readings of a meter that may restart at 0."""
+def holds_its_level(values: Floats) -> bool:
+    """Return whether values never fall, but for dips from a level that is far above their steps."""
+    if never_falls(values):
+        return True
+    values = values[~np.isnan(values)]
+    levels = trend(values)
+    steps = abs(np.diff(values))
+    return bool(
+        len(levels) and never_falls(levels) and levels[0] > 20 * np.median(steps[steps > 0])
+    )
+
+
+def noting(use: Use, options: ReadOptions) -> Callable[[str], None]:
+    """Return a way to tell the user something about a channel."""
+    return lambda text: options.note(f"{use.channel.column.file}: {use.channel.name!r} {text}")
+
+
+def meter_power(
+    instants: Ints, readings_kwh: Floats, note: Callable[[str], None] = lambda _text: None
+) -> Series:
+    """Return the mean kW between the readings of a meter that may dip, or restart at 0."""
     readings = readings_kwh
     if (instants[1:] < instants[:-1]).any():
         order = np.argsort(instants, kind="stable")
@@ -144,17 +167,34 @@ def meter_power(instants: Ints, readings_kwh: Floats) -> Series:
     if not (readings > 0).all():
         kept = ~np.isnan(readings) & ~_drop_outs(readings)
         instants, readings = instants[kept], readings[kept]
+    if (stray := stray_readings(instants, readings)).any():
+        note(f"dips or leaps and comes back; readings left out for this: {stray.sum()}")
+        instants, readings = instants[~stray], readings[~stray]
     rise = np.diff(readings, prepend=readings[:1])
-    restarted = readings < 0.9 * (readings - rise)
-    rise[restarted] = readings[restarted]
+    falls = np.flatnonzero(rise < 0)
+    replaced = falls[~_are_restarts(instants, readings, falls)]
+    rise[falls] = readings[falls]
+    rise[replaced] = 0
     edges, total = last_at_each(instants, rise.clip(0, out=rise).cumsum(out=rise))
     power = np.diff(total) * HOUR
     power /= np.diff(edges)
+    power[np.isin(edges[1:], instants[replaced])] = np.nan
     if len(power) > 24 and power.max() > IMPOSSIBLE_KW:
         jumps = np.flatnonzero(power > max(IMPOSSIBLE_KW, 50 * np.quantile(power, 0.95)))
         # Readings a moment apart make any small step look steep.
         power[jumps[total[jumps + 1] - total[jumps] > IMPOSSIBLE_KW / 4]] = np.nan
     return known(edges[:-1], edges[1:], power)
+
+
+def _are_restarts(instants: Ints, readings: Floats, falls: Ints) -> NDArray[np.bool_]:
+    """Return which falls are to what the meter could have counted from 0, unlike a new meter's."""
+    if not len(falls):
+        return np.zeros(0, bool)
+    steps = np.diff(readings)
+    seconds = np.diff(instants).clip(1)
+    could = np.maximum(2 * (steps / seconds).max() * seconds[falls - 1], steps.max())
+    restarts: NDArray[np.bool_] = readings[falls] <= np.minimum(could, 0.9 * readings[falls - 1])
+    return restarts
 
 
 def _drop_outs(readings: Floats) -> NDArray[np.bool_]:

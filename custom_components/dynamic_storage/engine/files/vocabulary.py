@@ -78,7 +78,20 @@ SELF_USE = _any(
     inside="self_?(consum|use) auto_?cons eigenverbr direktverbr zelfverbr egenforbr",
     whole="consumed_directly direct_consumption",
 )
-GAS = _any(begins="gas(?!to)", whole="gaz erdgas aardgas m3 therms? ccf")
+VOLUME = _any(whole="[nsd]?m3 smc ft3 cubic_(met(er|re)s?|feet) kubikmeter kuub therms? [cm]cf")
+_GAS = _any(
+    begins="gas(?!t|se) (erd|aard|natur|bio)gas (maa)?kaasu plyn foldgaz",
+    whole="gaz[ue]? gaas dujos",
+)
+GAS = re.compile(f"{VOLUME.pattern}|{_GAS.pattern}")
+# A title that says no more than gas, once the words that any download may have are gone.
+GAS_ALONE = re.compile(rf"(?:(?:{GAS.pattern}) ?)+")
+ELECTRICITY = _any(begins="electri elektri elettri stroom strom sahko", whole="el luz")
+TOTAL = _any(
+    inside="summe totaal",
+    begins="gesamt subtotal",
+    whole=r"\w*total[est]? \w*sum summa suma somme som razem celkem spolu yhteensa kokku osszesen",
+)
 REACTIVE = _any(
     inside="reactiv reaktiv reativ reattiv blind induct indut capacitiv kvar",
     begins="bierna jalov apparent schein",
@@ -110,7 +123,13 @@ VALUE = _any(
         interval meter \\w*stand index mean average""",
 )
 FILLER = _any(whole="[km]?wh? in en de of the per el [abc] start end")
-READING = _any(inside="meterstand zahlerstand cumul kumul", whole="stand index")
+READING = _any(
+    inside="meterstand zae?hlerstand tellerstand ma(e|a)?lerstand matarstallning cumul kumul",
+    whole="stand index meter_readings? lectura lettura leitura odczyt mittarilukema",
+)
+ABOUT_A_DOWNLOAD = re.compile(
+    rf"{LOAD.pattern}|{VALUE.pattern}|{FILLER.pattern}|\b(natura?e?l|your|data|units?|\d+)\b"
+)
 NONE_USED = _any(whole="no zero geen kein(e|er)? pas_de aucune sin sem nessun ingen ei brak")
 
 # What tells the registers of one meter apart: tariffs, phases and strings.

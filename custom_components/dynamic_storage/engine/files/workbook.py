@@ -1,4 +1,4 @@
-"""Excel workbooks, through openpyxl, which is an extra."""
+"""Excel workbooks, through openpyxl, which the wheel needs and the integration does not."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ def workbook_sheets(file: str, content: BinaryIO, options: ReadOptions) -> list[
             library = import_module("openpyxl")
         except ImportError:
             raise FileError(
-                f"{file}: reading a workbook needs the extra 'xlsx': pip install openpyxl; "
+                f"{file}: reading a workbook needs a missing library: pip install openpyxl; "
                 "or save it as CSV"
             ) from None
         pages = library.load_workbook(
