@@ -18,8 +18,10 @@ from homeassistant.core import callback
 
 from .const import DOMAIN
 from .flow.battery import BatterySteps
+from .flow.first_battery import FirstBatterySteps
 from .flow.form import Answers, as_text
 from .flow.further import FurtherBatteryFlow
+from .flow.links import page_link
 from .flow.loads import ApplianceFlow, FlexibleLoadFlow
 from .flow.peaks import PeakSteps
 from .flow.pick import BY_HAND
@@ -28,14 +30,13 @@ from .flow.prices import refusing_price_errors
 from .flow.set_up import SetUpSteps
 from .flow.solar import SolarSteps
 from .flow.weather import WeatherSteps
-from .frontend import page_path
 from .live.settings import DATA_PARTS, ENTRY_VERSION, OPTION_PARTS, has_battery
 from .prices import SourceConfig, Tariff, async_probe
 
 _TITLE = "Dynamic Storage"
 
 
-class DynamicStorageConfigFlow(SetUpSteps, ConfigFlow, domain=DOMAIN):
+class DynamicStorageConfigFlow(SetUpSteps, FirstBatterySteps, ConfigFlow, domain=DOMAIN):
     """Set-up walks through all topics; reconfiguration changes one."""
 
     VERSION = ENTRY_VERSION
@@ -67,12 +68,14 @@ class DynamicStorageConfigFlow(SetUpSteps, ConfigFlow, domain=DOMAIN):
 
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask which connection to change."""
-        topics = ["source", "home", *(["control"] if self.has_battery else [])]
+        topics = ["source", "home", "control" if self.has_battery else "add_battery"]
         return self.async_show_menu(step_id="reconfigure", menu_options=topics)
 
     @override
     async def async_topic_done(self, topic: str) -> ConfigFlowResult:
         """Save a change at once; during set-up go on to the next topic."""
+        if self.adds_battery and topic != "battery":
+            return await self.async_go_on_adding(topic)
         if topic == BY_HAND:
             return await self.async_step_control()
         if entry := self.entry:
@@ -80,23 +83,25 @@ class DynamicStorageConfigFlow(SetUpSteps, ConfigFlow, domain=DOMAIN):
                 entry,
                 data=self.updated(entry.data, DATA_PARTS),
                 options=self.updated(entry.options, OPTION_PARTS),
+                reason="battery_added" if self.adds_battery else "reconfigure_successful",
             )
         if topic != "summary":
             return await self.async_go_on(topic)
         self._async_abort_entries_match(self.accepted)
         return self.async_create_entry(
             title=self._free_title(),
-            description_placeholders={"page": f"/{page_path(self.hass)}"},
             data=self.updated({}, DATA_PARTS),
             options=self.updated({}, OPTION_PARTS),
         )
 
     @override
     async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
-        """Without a battery, there is nothing to plan until the first load is added."""
+        """Link to the new entry's page. Without a battery, go on to the first load."""
+        entry_id = result["result"].entry_id
+        result["description_placeholders"] = {"page": page_link(self.hass, entry_id)}
         if self.first_load:
             flow = await self.hass.config_entries.subentries.async_init(
-                (result["result"].entry_id, self.first_load), context={"source": SOURCE_USER}
+                (entry_id, self.first_load), context={"source": SOURCE_USER}
             )
             result["next_flow"] = FlowType.CONFIG_SUBENTRIES_FLOW, flow["flow_id"]
         return result

@@ -307,3 +307,9 @@ async def test_a_home_without_a_battery_is_not_asked_about_one_later(dialog):
     assert (made.has_battery, made.grid, made.home.load) == (False, Grid(9), {"sensor.load": 1})
     with pytest.raises(InvalidData):
         await dialog.reconfigure(entry, "control")
+
+
+async def test_the_closing_dialog_links_to_the_new_entry(dialog):
+    await dialog.add()
+    second = await dialog.add(user=ADVICE)
+    assert dialog.shown["page"] == f"/dynamic-storage?entry={second.entry_id}"

@@ -74,7 +74,9 @@ async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, hass, 
     await dialog.submit(solar_entity="sensor.solar")
     await dialog.submit(export_price=8)
     await dialog.submit(confirm=True)
-    await dialog.options(dialog.result["result"], "planning")
+    without_battery = dialog.result["result"]
+    await dialog.options(without_battery, "planning")
+    await dialog.reconfigure(without_battery, "add_battery")
     await show_peaks_and_solar(dialog, hass)
 
     fields = [field for action in action_fields().values() for field in action.values()]

@@ -8,7 +8,7 @@ from homeassistant.helpers.selector import BooleanSelector
 from ..engine.inputs import LIVE_STRATEGIES
 from ..home.checks import async_check_home
 from ..home.config import HomeConfig
-from ..live.settings import BatteryOptions, PlanningOptions
+from ..live.settings import BatteryOptions, PlanningOptions, has_battery
 from .form import Answers, Fields, Form, choice, number
 from .home import ANY_CAPACITY_KWH
 from .prices import TariffSteps
@@ -61,7 +61,7 @@ class BatterySteps(TariffSteps):
     async def async_step_battery(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for the battery's figures and the planner's settings."""
         battery = asdict(BatteryOptions(capacity_kwh=0)) | {"capacity_kwh": None}
-        if not self.entry:
+        if not (self.entry and has_battery(self.entry)):
             battery["wear_cost"] = self.usual_wear_cost
         known = battery | PlanningOptions().as_dict() | self.part("battery") | self.part("planning")
         return await self.async_ask(

@@ -16,9 +16,9 @@ from homeassistant.helpers.selector import (
 
 from ..devices.loads.config import VERSION, FlexibleConfig, Kind, LoadConfig, Need
 from ..devices.loads.devices import async_find_loads
-from ..frontend import page_path
 from . import fits
 from .form import Answers, Fields, Form, choice, entity, named_choice, number
+from .links import page_link
 from .load_checks import async_check_appliance, async_check_drive, check_need
 from .retracing import RetracingSteps
 
@@ -147,7 +147,7 @@ class _LoadFlow(RetracingSteps, ConfigSubentryFlow):  # type: ignore[misc]
             result = self.async_create_entry(
                 title=title,
                 data=data,
-                description_placeholders={"page": f"/{page_path(self.hass)}"},
+                description_placeholders={"page": page_link(self.hass, self._entry_id)},
             )
         return cast(ConfigFlowResult, result)
 

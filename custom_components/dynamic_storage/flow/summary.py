@@ -39,7 +39,9 @@ class SummarySteps(RetracingSteps, BatterySteps):
     @property
     @override
     def usual_wear_cost(self) -> float:
-        """By now there is a price, for a currency that is not listed."""
+        """In set-up there is a price by now, for a currency that is not listed."""
+        if self.entry:
+            return super().usual_wear_cost
         return usual_wear_cost(self._preview.currency or self.currency, self._preview.price)
 
     @abstractmethod
