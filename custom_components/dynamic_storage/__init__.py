@@ -14,8 +14,9 @@ from .const import DOMAIN
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .devices.loads.config import LIVE_FIELDS
 from .frontend import async_remove_page, async_setup_frontend, async_show_page
-from .live.issues import LEFT_BEHIND, Problem, async_clear_notices, async_raise_notice
+from .live.issues import INVALID_SETTINGS
 from .live.settings import EntrySettings
+from .support.notices import Problem, async_clear_notices, async_raise_notice
 from .support.renames import async_follow_renames, async_take_renames
 from .support.storage import StoreName, open_store
 
@@ -69,7 +70,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: DynamicStorageConfigEnt
 async def async_remove_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> None:
     """Delete what was stored. A warning that the battery may be stuck outlives the entry."""
     async_remove_page(hass, entry)
-    async_clear_notices(hass, entry, keep=LEFT_BEHIND)
+    async_clear_notices(hass, entry, keep=lambda it: it.is_persistent)
     for name in StoreName:
         await open_store(hass, entry.entry_id, name).async_remove()
 
@@ -100,7 +101,7 @@ def _read_settings(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> Ent
     try:
         return EntrySettings.from_entry(entry)
     except (KeyError, TypeError, ValueError) as error:
-        async_raise_notice(hass, entry, Problem.INVALID_SETTINGS, cause=str(error))
+        async_raise_notice(hass, entry, Problem(INVALID_SETTINGS, details={"cause": str(error)}))
         raise ConfigEntryError(
             translation_domain=DOMAIN,
             translation_key="invalid_settings",

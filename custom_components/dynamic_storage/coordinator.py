@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -13,25 +13,30 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER
-from .devices.battery.tester import Tester
+from .control.gate import Limits, Use
+from .control.surroundings import Surroundings
+from .devices.battery.report import async_report
+from .devices.device import Lack, Leaving, Situation
 from .engine.battery import Mode
 from .engine.bill.solar import SolarLimit
 from .engine.inputs import Settings
 from .home import HomeReading
-from .live.decider import decided
+from .live.decider import decided, situation_of
 from .live.devices import Devices
 from .live.events import async_announce
-from .live.goals import Goals, Wanted
-from .live.issues import Issues
+from .live.goals import Goals
+from .live.issues import Issues, problems_of_the_entry
 from .live.journal import Journal
+from .live.limits import LimitSource
 from .live.override import Override, Owner
 from .live.planner import Planner, engine_settings, local_clock
-from .live.report import async_report
 from .live.settings import EntrySettings
 from .live.sources import Sources
 from .live.state import State, Status
+from .live.steering import RecentUse, Steering
 from .savings import SavingsTracker
 from .support.faults import Faults
+from .support.notices import Problem
 from .support.renames import Renames
 from .support.storage import PartStore, Storable, StoreName
 from .support.timing import Alarm, Job
@@ -59,6 +64,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         super().__init__(hass, LOGGER, config_entry=entry, name=DOMAIN, always_update=False)
         self.settings = settings
         self.owner, self.goals, self.faults = Owner(), Goals(), Faults()
+        self.side_faults = Faults("the devices go on")
+        """Of the steps that no decision rests on."""
         self.savings, self.journal = SavingsTracker(), Journal()
 
         self._fetching = Job(hass, entry, self.async_refresh)
@@ -73,26 +80,29 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._recheck = Alarm(hass, self._steering.request)
         self._review = Alarm(hass, self._steering.request)
 
-        devices = self._devices = Devices(
-            hass, entry, settings, self.faults, self._async_save_state, self._steering.request
+        around = Surroundings(
+            hass, entry, self.faults, self._async_save_state, self._steering.request
         )
-        self.batteries, self.limiter, self.loads = devices.batteries, devices.limiter, devices.loads
-        sources = self._sources = Sources(hass, settings, devices)
+        devices = self._devices = Devices.of(around, settings)
+        self.batteries, self.loads = devices.batteries, devices.loads
+        self.limiter, self.tester = devices.solar.limiter, devices.battery.tester
+        self.steering = Steering(devices.all, self.faults)
+        sources = self._sources = Sources(hass, settings, self.batteries, self.loads)
         self.prices, self.home = sources.prices, sources.home
         self.peaks, self.weather = sources.peaks, sources.weather
         self._planner = Planner(hass, self.prices, self.home, self.peaks, self.weather, self.loads)
-        self.tester = Tester(self.batteries)
-        self._issues = Issues(hass, entry, self.batteries, self.limiter, self.loads)
+        self._limits = LimitSource(hass, settings.planning, self.peaks)
+        self._use = RecentUse()
+        self.issues = Issues(hass, entry)
         parts: dict[str, Storable] = {
             "pilot": self.owner,
             "savings": self.savings,
-            "test": self.tester,
             "goals": self.goals,
             "set_prices": self.prices.set_prices,
             "peaks": self.peaks,
             "origin": sources.origin,
         }
-        self._state_store = PartStore(hass, entry, StoreName.STATE, **parts, **devices.parts)
+        self._state_store = PartStore(hass, entry, StoreName.STATE, **parts, **self.steering.parts)
         past: dict[str, Storable] = {
             "prices": self.prices,
             "home": self.home,
@@ -102,7 +112,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             hass, entry, StoreName.HISTORY, **past, journal=self.journal, weather=self.weather
         )
         self._watched: set[tuple[str, object]] = set()
-        self._asked_at, self._planned_pool = math.inf, settings.battery
+        self._asked_at = math.inf
+        self._planned_for: object = None
         self._force_fetch = self._has_fetched = self._running = False
 
     @property
@@ -131,15 +142,20 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         zone = self.hass.config.time_zone
         battery = self.batteries.learnt_pool if self.owner.use_learnt else self.batteries.pool
         settings = engine_settings(self.settings, battery, slot_seconds, zone, now)
-        curtail = SolarLimit.NO_EXPORT in self.limiter.limits
-        grid = replace(settings.grid, peak_charges=self.peaks.charges, curtail=curtail)
+        limits = self.limiter.limits
+        grid = replace(
+            settings.grid,
+            peak_charges=self.peaks.charges,
+            curtail=SolarLimit.NO_EXPORT in limits,
+            can_stop_solar=SolarLimit.OFF in limits or not limits,
+        )
         return replace(settings, grid=grid)
 
     async def async_restore(self, renames: Renames) -> None:
         """Take back what was stored."""
-        self._issues.async_start(after_rename=bool(renames))
+        self.issues.async_start(self.steering.outlets, after_rename=bool(renames))
         if not await self._state_store.async_load(renames):
-            self._devices.assume_unknown()
+            self.steering.assume_unknown()
         await self.history_store.async_load(renames)
         await self.peaks.async_find()
         if any(unit.controller.sending.owes_normal for unit in self.batteries.units):
@@ -147,7 +163,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         # The first call applies the tariff to all of the history.
         await self.hass.async_add_executor_job(self.engine_settings, dt_util.utcnow())
         self.owner.control &= self.settings.drives
-        self.data = self._decided = self._read(dt_util.utcnow())
+        self.data = self._decided = self._gated = self._read(dt_util.utcnow())
 
     @callback
     def async_start(self) -> None:
@@ -157,6 +173,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._watch(self.prices.entity_ids, self._catch_up)
         self.config_entry.async_on_unload(self.prices.async_listen())
         self._watch(self.home.entity_ids, self._home_changed)
+        self._watch(self._limits.entity_ids, self._steering.request)
         self._catch_up()
 
     async def async_stop(self, seconds: float) -> None:
@@ -169,18 +186,22 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._review.set(None)
         last_words = [self._async_report()] if self.tester.running else []
         self.tester.interrupt(dt_util.utcnow().timestamp())
-        self._publish(replace(self.data, status=Status.STOPPED, decision=None, outlook=None))
+        leaving = Leaving.FOR_GOOD if self.config_entry.disabled_by else Leaving.FOR_NOW
+        state = replace(self.data, status=Status.STOPPED, decision=None, outlook=None)
+        last = Situation(dt_util.utcnow().timestamp(), self.owner.control, True, leaving)
+        self.steering.steer(last, self.steering.limits, self.steering.use)
+        self._publish(state)
         # All at once, and with `finally`: Home Assistant's shutdown does not wait for long.
         try:
             results = await asyncio.gather(
-                *self._devices.letting_go(dt_util.utcnow().timestamp(), seconds),
+                self.steering.async_let_go(leaving, seconds),
                 self._state_store.async_save(),
                 self.history_store.async_save(),
                 *last_words,
                 return_exceptions=True,
             )
         finally:
-            self._issues.async_stop()
+            self.issues.async_stop(self.steering.outlets)
         for error in filter(None, results):
             LOGGER.error("Unexpected error while stopping", exc_info=error)
 
@@ -208,7 +229,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     async def async_change_settings(self, settings: EntrySettings) -> None:
         """Use and keep another reserve or strategy. A reload would blip to normal mode."""
         self.settings = settings
-        self.batteries.use(settings)
+        self.batteries.use(settings.batteries)
         options = settings.as_options()
         self.hass.config_entries.async_update_entry(self.config_entry, options=options)
         self._planning.request()
@@ -248,66 +269,100 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             self._reporting.request()
         self._steer(by_user=True)
         await self._async_save_state()
-        await self._devices.async_wait()
+        await self.steering.async_wait()
 
     @callback
     def _steer(self, *, by_user: bool = False) -> None:
         """Decide on what is known now, and tell the batteries before anyone else."""
         if not self._running:
             return
-        now, owner, batteries = dt_util.utcnow(), self.owner, self.batteries
-        instant, testing, wishes = now.timestamp(), self.tester.running, None
-        if owner.override and owner.override.is_over(instant):
-            owner.override, by_user = None, True
+        now, testing = dt_util.utcnow(), self.tester.running
+        if self.owner.override and self.owner.override.is_over(now.timestamp()):
+            self.owner.override, by_user = None, True
+        situation = self._decide(now, by_user=by_user)
+        self.steering.steer(situation, *self._bounds(now))
+        state = replace(self._decided, decision=self._devices.battery.decision)
+        if self.faults:
+            state = replace(state, now=situation.now, status=Status.ERROR, decision=None)
+        self._gated = state = state if state.decision else replace(state, outlook=None)
+        if testing and not self.tester.running:
+            self._reporting.request()
+        self._follow_up(state)
+        with self.side_faults.watch("showing the decision"):
+            self._show(self._as_shown(state), now)
+
+    def _decide(self, now: datetime, *, by_user: bool) -> Situation:
+        """Ask the engine, and return what the devices form their wishes from."""
+        owner, batteries = self.owner, self.batteries
+        situation = without_plan = Situation(
+            now.timestamp(), owner.control, by_user, lack=Lack.ERROR
+        )
         with self.faults.watch("deciding"):
             state, settings = self._read(now), self.engine_settings(now)
-            self._decided = decided(state, self._decided, self._planner, owner, settings)
-            wishes = self.tester.wishes(settings, instant) if testing else None
-            if self.drives_battery and not wishes:
-                wanted = self.goals.wanted(settings.battery, now)
-                wishes = batteries.wishes(
-                    self._decided.decision, wanted, loads_draw=self.loads.draw
-                )
-            batteries.learn(wishes, instant)
+            present = settings.battery.capacity_kwh / self.settings.battery.capacity_kwh
+            override = owner.override and owner.override.on_share(present)
+            state = self._decided = decided(
+                state, self._decided, self._planner, override, settings, control=owner.control
+            )
             obeyed = owner.control or self.settings.control.advice_only
             self.goals.observe(now, is_full=batteries.are_full, obeyed=obeyed)
-        state = self._decided
-        if self.faults:
-            state = replace(state, now=instant, status=Status.ERROR, decision=None, outlook=None)
-            self.tester.interrupt(instant)
-            fallbacks = batteries.wishes(None, Wanted(), loads_draw=self.loads.draw)
-            wishes = fallbacks if self.drives_battery else None
-        if tested := testing and not self.tester.running:
-            self._reporting.request()
-        batteries.follow(wishes, by_user=by_user or tested)
-        self._steer_the_rest(state, by_user=by_user)
-        review_at = state.decision and state.decision.review_at
-        self._review.set(max(review_at - instant, 1) if review_at else None)
+            situation = replace(
+                situation_of(state, situation, has_fetched=self._has_fetched),
+                settings=settings,
+                fills_up=bool(self.goals.wanted(settings.battery, now).full_between),
+                testing=self.tester.running,
+                solar_kw=self.home.known_solar_kw,
+                grid_kw=self._sources.grid_kw,
+            )
+        situation = without_plan if self.faults else situation
+        return replace(situation, must_not_discharge=self.loads.draw)
 
+    def _bounds(self, now: datetime) -> tuple[Limits, Use]:
+        """Return the limits and the house's use. If they cannot be read, the last ones hold."""
+        state, instant = self._decided, now.timestamp()
+        with self.faults.watch("reading the limits"):
+            clock = local_clock(self.hass.config.time_zone, now)
+            limits = self._limits.read(instant, clock, state.running, state.plan)
+            house_kw = state.reading.net_load_kw
+            if house_kw is not None:
+                house_kw -= sum(self.loads.drawn.by_key.values())
+            guess_kw = float(state.plan.net_kw[-1]) if state.plan else 0.0
+            return limits, self._use.add(instant, house_kw, state.running.lasting_load_kw, guess_kw)
+        return self.steering.limits, self.steering.use
+
+    def _follow_up(self, state: State) -> None:
+        """Tell the sources what was commanded, and see to the next round."""
+        self.peaks.note_command(state.now, self.batteries.charging_kw)
+        self.home.note_limit(state.now, state.solar_limit or SolarLimit.NONE, self.limiter.applied)
+        self._watch(self.steering.entity_ids, self._home_changed)
+        for outlet in self.steering.outlets:
+            self._watch(outlet.worker.entity_ids, outlet.worker.advance)
+        review_at = state.decision and state.decision.review_at
+        seconds = min((review_at or math.inf) - state.now, self.steering.shares.review_seconds)
+        self._review.set(max(seconds, 1) if seconds < math.inf else None)
         if self.tester.running:
             self._recheck.set(TEST_SECONDS)
-        self._publish(state := self._as_shown(state))
-        self._issues.async_update(state, self.home, self.faults)
-        if batteries.pool != self._planned_pool:
-            self._planned_pool = batteries.pool
+        if (planned_for := (self.batteries.pool, self.loads.plan_key)) != self._planned_for:
+            self._planned_for = planned_for
             self._planning.request()
+
+    def _show(self, state: State, now: datetime) -> None:
+        self.issues.async_update(self._problems(state), state.now)
+        self._publish(state)
         clock = local_clock(self.hass.config.time_zone, now)
-        slot_start = clock.floor(instant, state.prices.slot_seconds)
-        self.journal.record(int(instant), slot_start, self.data.decision, state.reading.level_kwh)
-        if self._planner.outlook_due(state.plan, state.decision, state.override, instant):
+        slot_start = clock.floor(state.now, state.prices.slot_seconds)
+        self.journal.record(int(state.now), slot_start, self.data.decision, state.reading.level_kwh)
+        if self._planner.outlook_due(state.plan, state.decision, state.override, state.now):
             self._expecting.request()
 
-    def _steer_the_rest(self, state: State, *, by_user: bool) -> None:
-        devices, control = self._devices, self.owner.control
-        self.peaks.note_command(state.now, self.batteries.charging_kw)
-        allowed = control and not self.tester.running
-        devices.limit_solar(state, allowed=allowed, dark=self.home.is_dark, by_user=by_user)
-        self.home.note_limit(state.now, state.solar_limit or SolarLimit.NONE, self.limiter.applied)
-        if devices.steer_loads(state, control=control, by_user=by_user):
-            self._planning.request()
-        self._watch(self.loads.entity_ids, self._home_changed)
-        for entity_ids, advance in devices.read_backs():
-            self._watch(entity_ids, advance)
+    def _problems(self, state: State) -> Iterator[Problem]:
+        has_battery = self.settings.has_battery
+        yield from problems_of_the_entry(
+            state, self.home, self.faults, self.side_faults, has_battery=has_battery
+        )
+        yield from self._limits.problems()
+        yield from self._sources.problems()
+        yield from self.steering.problems()
 
     def _as_shown(self, state: State) -> State:
         """Return the state with the status that the batteries and the start-up add to it."""
@@ -338,18 +393,14 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             reading = self._read_home(dt_util.utcnow())
         except Exception:  # Steering will meet the same exception, and report it.
             reading = None
-        if self.loads.advance() or reading != self._decided.reading or self.tester.running:
+        if self.steering.stirred() or reading != self._decided.reading:
             self._steering.request()
-            return
-        for unit in self.batteries.units:
-            if not unit.controller.sending.verdict.seen:
-                unit.controller.advance()
 
     @callback
     def _tick(self) -> None:
         self._set_ticker()
         now = dt_util.utcnow()
-        with self.faults.watch("counting the savings"):
+        with self.side_faults.watch("counting the savings"):
             flows, reading = self.home.take_flows(now), self._read_home(now)
             inputs = flows, reading, self.engine_settings(now), self.data.plan
             self._sources.count(self.savings, now, *inputs, driven=self.drives_battery)
@@ -367,7 +418,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             return
         for job in (self._measuring, self._forecasting, self._fetching, self._planning):
             job.request()
-        if self.faults:
+        if self.side_faults:
             self._expecting.request()
         # After the jobs' first steps, in which sensors are read, but whether or not they finish.
         self.hass.loop.call_soon(self._caught_up)
@@ -417,8 +468,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             self._steering.request()
 
     async def _async_expect(self) -> None:
-        state = self._decided
-        with self.faults.watch("looking ahead"):
+        state = self._gated
+        with self.side_faults.watch("looking ahead"):
             await self._planner.async_expect(
                 state.plan, state.moment, state.decision, state.override
             )

@@ -6,7 +6,6 @@ from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.core import HomeAssistant
 
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
-from .devices.loads.view import LoadView
 from .engine.case import Case
 from .engine.encoding import encode
 from .engine.series import DAY
@@ -45,39 +44,18 @@ async def async_get_config_entry_diagnostics(
 
 
 def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
-    state, units = coordinator.data, coordinator.batteries.units
-    return {
+    state = coordinator.data
+    return coordinator.steering.describe() | {
         "status": state.status,
         "decision": state.decision,
         "reading": state.reading,
         "learning": state.learning and str(state.learning),
         "price_problem": state.price_health.problem,
         "price_problem_since": state.price_health.since,
-        "errors": coordinator.faults,
+        "errors": coordinator.faults | coordinator.side_faults,
         "control": coordinator.owner.as_stored(),
-        "active_mode": coordinator.batteries.active_mode,
-        "command_problem": coordinator.batteries.problem,
-        "batteries": [
-            {
-                "reading": it.reading,
-                "problem": it.controller.problem,
-                "commands": [*it.controller.log],
-                "stated": it.battery,
-                "learnt": it.learning.figures,
-                "evidence": it.learning.as_stored(),
-            }
-            for it in units
-        ],
         "peaks": {"sensors": coordinator.peaks.sensors, "month": coordinator.peaks.month},
-        "solar_limit": coordinator.limiter.as_stored()
-        | {"problem": coordinator.limiter.problem, "commands": [*coordinator.limiter.log]},
         "weather": coordinator.weather.entity_id,
-        "loads": {
-            key: LoadView.of(it, state.outlook).as_dict()
-            | {"decision": it.decision, "state": it.as_stored(), "commands": [*it.worker.log]}
-            for key, it in coordinator.loads.by_id.items()
-        },
-        "battery_test": coordinator.tester.as_stored(),
         "goals": coordinator.goals.as_stored(),
         "savings": coordinator.savings.totals,
         "last_day": coordinator.journal.since(state.now - DAY),

@@ -9,6 +9,7 @@ from homeassistant.exceptions import HomeAssistantError
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.dynamic_storage.control.config import ControlConfig
+from custom_components.dynamic_storage.control.surroundings import Surroundings
 from custom_components.dynamic_storage.devices.battery.controller import Controller
 from custom_components.dynamic_storage.devices.battery.wish import Wish
 from custom_components.dynamic_storage.engine.battery import Battery, Mode
@@ -124,10 +125,8 @@ class Rig:
         self.kill()
         self.config = ControlConfig.from_dict({**config, **changes})
         self.battery = replace(BATTERY, modes=self.config.modes)
-        entry = MockConfigEntry()
-        self.controller = Controller(
-            self.hass, entry, self.config, BATTERY, Faults(), self._save, lambda: 0
-        )
+        around = Surroundings(self.hass, MockConfigEntry(), Faults(), self._save, lambda: 0)
+        self.controller = Controller(around, self.config, BATTERY)
         if self.disk:
             self.controller.restore(self.disk)
 

@@ -1,14 +1,13 @@
 """Each profile's solar limit is set and undone, against an imitation of its integration."""
 
-from types import SimpleNamespace
-
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.dynamic_storage.control.config import ControlConfig, ControlMethod
 from custom_components.dynamic_storage.control.profiles import PROFILES
+from custom_components.dynamic_storage.control.surroundings import Surroundings
 from custom_components.dynamic_storage.devices.solar.config import LimitMethod, SolarConfig
-from custom_components.dynamic_storage.devices.solar.limiter import Limiter
+from custom_components.dynamic_storage.devices.solar.limiter import Limit, Limiter
 from custom_components.dynamic_storage.engine.bill.solar import SolarLimit
 from custom_components.dynamic_storage.support.faults import Faults
 
@@ -17,7 +16,7 @@ from ..profiles.imitation import Imitation
 from .inverter import async_start
 
 LIMITING = [name for name, it in PROFILES.items() if it.solar_limit]
-PAID_TO_IMPORT = SimpleNamespace(solar_limit=SolarLimit.OFF, export_price=-0.1)
+PAID_TO_IMPORT = SolarLimit.OFF, SolarLimit.NO_EXPORT
 HUAWEI_MODE = "sensor.active_power_control_mode"
 
 
@@ -30,21 +29,22 @@ class Inverter(Imitation):
         control = ControlConfig(
             ControlMethod.PROFILE, self.profile.id, self.entries[self.profile.anchor]
         )
-        settings = SimpleNamespace(
-            solar=SolarConfig(LimitMethod.PROFILE), batteries=[SimpleNamespace(control=control)]
-        )
 
         async def save():
             self.disk = self.limiter.as_stored()
 
-        entry = MockConfigEntry()
-        self.limiter = Limiter(self.hass, entry, settings, Faults(), save, lambda: None)
+        around = Surroundings(self.hass, MockConfigEntry(), Faults(), save, lambda: None)
+        self.limiter = Limiter(around, SolarConfig(LimitMethod.PROFILE), [control])
         if self.disk:
             self.limiter.restore(self.disk)
         return self
 
-    async def async_follow(self, plan):
-        self.limiter.follow(plan, dark=False, by_user=True)
+    async def async_follow(self, limits):
+        if limits:
+            limit = Limit(next(it for it in limits if it in self.limiter.limits))
+            self.limiter.follow(limit, limit, by_user=True)
+        else:
+            self.limiter.release(by_user=True)
         await self.hass.async_block_till_done(wait_background_tasks=True)
         return self.take_calls()
 

@@ -20,7 +20,6 @@ from custom_components.dynamic_storage.engine.bill.solar import SolarLimit
 from custom_components.dynamic_storage.engine.loads.decision import LoadReason
 from custom_components.dynamic_storage.engine.reasons import Reason
 from custom_components.dynamic_storage.home.config import HomeConfig
-from custom_components.dynamic_storage.live import issues
 
 from .files import ENGLISH, FOLDER, ICONS, action_fields, below, keys, placeholders
 
@@ -77,8 +76,9 @@ def test_exceptions_and_their_placeholders():
 
 def test_repair_notices():
     parts = "title", "description"
-    used = {("issues", problem, part) for problem in issues.Problem for part in parts}
-    fixable = "issues", issues.Problem.SIGN_REVERSED
+    notices = {key.value for key, *_ in arguments("Notice")}
+    used = {("issues", notice, part) for notice in notices for part in parts}
+    fixable = "issues", "sign_reversed"
     used.remove((*fixable, "description"))
     used |= {(*fixable, "fix_flow", "step", "confirm", part) for part in parts}
     assert below(ENGLISH, "issues").keys() == used

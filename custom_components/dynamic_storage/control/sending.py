@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Literal, Self
 
-from ..devices.battery.monitor import LATE_SECONDS, Verdict, Witness
 from ..engine.series import DAY
 from .device import Aim, Instruction, Pacing
+from .verdict import LATE_SECONDS, Verdict, Witness
 
 ATTEMPTS = 3
 # An automation that fights back lets the entities agree for a moment after each command.

@@ -3,23 +3,23 @@
 import asyncio
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import callback
 from homeassistant.util import dt as dt_util
 
 from ..const import LOGGER
-from ..devices.battery.monitor import Verdict
-from ..support.faults import Faults
 from ..support.timing import Alarm, Job
 from .calls import is_available
 from .command import CommandError
 from .device import Aim, Instruction, Pacing
 from .sending import Order, Sending
+from .surroundings import Surroundings
+from .verdict import Verdict
 from .writer import Writer
 
 STORED_VERSION = 2
@@ -30,6 +30,7 @@ ANSWER_SECONDS = 5
 LAST_ATTEMPTS = 3
 LAST_ATTEMPT_SECONDS = 4
 LOGGED_COMMANDS = 30
+_SERIALS = count(1)
 
 
 class Worker[C: Instruction](ABC):
@@ -38,24 +39,20 @@ class Worker[C: Instruction](ABC):
     Each kind of device has a subclass, which sends its commands and tells what became of them.
     """
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        name: str,
-        normal: C,
-        faults: Faults,
-        async_save: Callable[[], Awaitable[None]],
-        on_change: Callable[[], None],
-    ) -> None:
-        """`async_save` writes `as_stored` to disk. `on_change` hears of a new mode or problem."""
+    def __init__(self, around: Surroundings, name: str, normal: C) -> None:
+        """`name` is for the log."""
+        hass, entry = around.hass, around.entry
         self.sending = Sending[C]()
         self.wish = Aim(normal, normal, normal, hands_off=True)
         self.cause = ""
         """Why the last command that failed did so."""
         self.log: deque[dict[str, Any]] = deque(maxlen=LOGGED_COMMANDS)
         self._hass, self._entry, self._name = hass, entry, name
-        self._faults, self._async_save, self._on_change = faults, async_save, on_change
+        self._faults = around.faults
+        self._async_save = around.async_save
+        self._on_change = around.on_change
+        self._checking = f"checking {name} ({next(_SERIALS)})"
+        """Its own key among the faults, since two devices may have one name."""
         self._writer = Writer(hass, self._async_persist)
         self._retry = Alarm(hass, self.advance)
         self._saving = Job(hass, entry, self._async_persist)
@@ -82,6 +79,11 @@ class Worker[C: Instruction](ABC):
     def problem(self) -> str | None:
         """What keeps the device from doing as wished."""
         return self.sending.problem(self.wish)
+
+    @property
+    def may_be_stuck(self) -> bool:
+        """Whether the owner must be told, if nothing more can be sent."""
+        return self.sending.may_be_stuck
 
     def as_stored(self) -> dict[str, Any]:
         """Return what a restart needs to clean up."""
@@ -120,7 +122,7 @@ class Worker[C: Instruction](ABC):
         if self._saved is None:
             self._saved = self.as_stored()
         if self._task is None:
-            with self._faults.watch(f"checking {self._name}"):
+            with self._faults.watch(self._checking):
                 self._judge(now)
             if order := self.sending.order(self.wish, self._pacing, now):
                 self._begin(order, now)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -75,6 +75,10 @@ class Battery:
             raise ValueError("the taper's levels must rise, and nothing in it may be below 0")
         if NORMAL_MODE not in self.modes:
             raise ValueError("the modes must include the normal one, discharge")
+
+    def without_ceiling(self) -> Battery:
+        """Return it as it is during a full charge."""
+        return replace(self, ceiling_kwh=self.capacity_kwh)
 
     @cached_property
     def top_kwh(self) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
+from enum import StrEnum
 
 from .battery import NORMAL_MODE, Mode
 from .inputs import Moment, Settings
@@ -30,6 +31,62 @@ class Choice:
     power_kw: float | None = None
     gentle: bool = False
     """A charge at just the power at which solar would otherwise be lost."""
+
+
+class Reason(StrEnum):
+    """Why a mode was chosen."""
+
+    CHEAP = "cheap"
+    DEAR = "dear"
+    SAVING_FOR_LATER = "saving_for_later"
+    TARGET_REACHED = "target_reached"
+    EMPTY = "empty"
+    FULL = "full"
+    STORING_SOLAR = "storing_solar"
+    SELLING_SOLAR = "selling_solar"
+    EXPORT_PAYS = "export_pays"
+    CAR_CHARGING = "car_charging"
+    GRID_LIMIT = "grid_limit"
+    NORMAL_MODE = "normal_mode"
+    OVERRIDE = "override"
+    LEVEL_BY_TIME = "level_by_time"
+    FULL_CHARGE = "full_charge"
+    PEAK_CAP = "peak_cap"
+    """A charge is slowed or paused to stay under the cap."""
+    PEAK_SHAVING = "peak_shaving"
+    OTHER_BATTERY = "other_battery"
+    """It rests, since it would feed one that is out of hand, or be fed by it."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """What the battery should do until the slot ends or the target is reached."""
+
+    mode: Mode
+    target_kwh: float
+    """Where charging stops, or the floor for discharge and export; otherwise the level."""
+    power_kw: float | None
+    """For charge and export, unless the power is unlimited."""
+    reason: Reason
+    slot_start: int
+    slot_end: int
+    stored_value: float | None = None
+    """What a stored kWh is worth at this level."""
+    charge_below_price: float | None = None
+    discharge_above_price: float | None = None
+    basis: str = ""
+    """What the choice rested on. While that holds, the mode changes only by ending."""
+    basis_price: float = 0.0
+    ended: tuple[Mode, ...] = ()
+    """The modes that have ended on this basis, and stay ended."""
+    paused: Choice | None = None
+    """The charge or export that goes on as soon as the grid's limit leaves room for it."""
+    review_at: float | None = None
+    """When a peak cap calls for a new decision, even if no reading changes."""
+    uncapped: Decision | None = None
+    """Under a peak cap: the decision by prices alone, from which the next one follows."""
+    gentle: bool = False
+    """As in `Choice`."""
 
 
 def resting_mode(modes: Collection[Mode]) -> Mode:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from .battery import NORMAL_MODE, Mode
 from .bill.budget import within_budget
@@ -19,6 +19,7 @@ from .choices import (
     plainly_best,
     resting_mode,
 )
+from .choices import Decision as Decision
 from .inputs import Moment
 from .plan import Plan
 from .reasons import Reason, explain, explain_goal
@@ -36,37 +37,6 @@ LEVEL_BAND = 0.05
 _NONE_ENDED: tuple[Mode, ...] = ()
 _DRAINING = (Mode.DISCHARGE, Mode.EXPORT)
 _SAFEST_FIRST = (Mode.DISCHARGE, Mode.HOLD, Mode.IDLE, Mode.CHARGE, Mode.EXPORT)
-
-
-@dataclass(frozen=True)
-class Decision:
-    """What the battery should do until the slot ends or the target is reached."""
-
-    mode: Mode
-    target_kwh: float
-    """Where charging stops, or the floor for discharge and export; otherwise the level."""
-    power_kw: float | None
-    """For charge and export, unless the power is unlimited."""
-    reason: Reason
-    slot_start: int
-    slot_end: int
-    stored_value: float | None = None
-    """What a stored kWh is worth at this level."""
-    charge_below_price: float | None = None
-    discharge_above_price: float | None = None
-    basis: str = ""
-    """What the choice rested on. While that holds, the mode changes only by ending."""
-    basis_price: float = 0.0
-    ended: tuple[Mode, ...] = ()
-    """The modes that have ended on this basis, and stay ended."""
-    paused: Choice | None = None
-    """The charge or export that goes on as soon as the grid's limit leaves room for it."""
-    review_at: float | None = None
-    """When a peak cap calls for a new decision, even if no reading changes."""
-    uncapped: Decision | None = None
-    """Under a peak cap: the decision by prices alone, from which the next one follows."""
-    gentle: bool = False
-    """As in `Choice`."""
 
 
 def decide(plan: Plan, moment: Moment, previous: Decision | None = None) -> Decision:

@@ -120,3 +120,7 @@ class Moment:
     """How long a command may take to show at the meter."""
     lasting_load_kw: float | None = None
     """As `net_load_kw`, without the planned loads and what has been on for a minute or two."""
+    gated: bool = False
+    """Whether a gate keeps the running budgets, so that a charge or a run is only a wish."""
+    yielding_kw: float = 0.0
+    """The part of `scheduled_kw` that the gate cuts before a battery need cover it."""

@@ -2,36 +2,12 @@
 
 from __future__ import annotations
 
-from enum import StrEnum
-
 from .battery import Mode
 from .choices import FORCED, Choice, allowed_power
+from .choices import Reason as Reason
 from .goals import Demands
 from .inputs import Moment
 from .plan import Plan
-
-
-class Reason(StrEnum):
-    """Why a mode was chosen."""
-
-    CHEAP = "cheap"
-    DEAR = "dear"
-    SAVING_FOR_LATER = "saving_for_later"
-    TARGET_REACHED = "target_reached"
-    EMPTY = "empty"
-    FULL = "full"
-    STORING_SOLAR = "storing_solar"
-    SELLING_SOLAR = "selling_solar"
-    EXPORT_PAYS = "export_pays"
-    CAR_CHARGING = "car_charging"
-    GRID_LIMIT = "grid_limit"
-    NORMAL_MODE = "normal_mode"
-    OVERRIDE = "override"
-    LEVEL_BY_TIME = "level_by_time"
-    FULL_CHARGE = "full_charge"
-    PEAK_CAP = "peak_cap"
-    """A charge is slowed or paused to stay under the cap."""
-    PEAK_SHAVING = "peak_shaving"
 
 
 def explain(

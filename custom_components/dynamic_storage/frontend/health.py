@@ -7,9 +7,9 @@ from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import valid_entity_id
 
 from ..actions.plan import Row, iso
-from ..control.worker import Worker
 from ..coordinator import DynamicStorageCoordinator
-from ..devices.battery.pool import Unit
+from ..devices.battery.unit import Unit
+from ..devices.device import Outlet
 from ..engine.choices import FORCED
 from ..engine.series import Series
 
@@ -26,7 +26,7 @@ def describe_health(coordinator: DynamicStorageCoordinator, may_read: Callable[[
         "inputs": [it for it in _inputs(coordinator) if may_read(it["entity_id"])],
         "history": _span(coordinator.home.load),
         "solar_forecast": _span(coordinator.home.solar_forecast),
-        "devices": list(_devices(coordinator)),
+        "devices": [_device(it) for it in coordinator.steering.outlets if it.in_use],
         "batteries": [_battery(unit, coordinator) for unit in _units(coordinator)],
         "uses_learnt": coordinator.owner.use_learnt,
         "test": {
@@ -119,21 +119,13 @@ def _name(unit: Unit, coordinator: DynamicStorageCoordinator) -> str:
     return unit.setup.name or coordinator.config_entry.title
 
 
-def _devices(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
-    """Yield all that takes commands. A single battery needs no name."""
-    units = _units(coordinator)
-    for unit in units:
-        name = _name(unit, coordinator) if len(units) > 1 else None
-        yield _device("battery", name, unit.controller)
-    if coordinator.limiter.limits:
-        yield _device("solar", None, coordinator.limiter)
-    for load in coordinator.loads.by_id.values():
-        yield _device("load", load.subentry.title, load.worker)
-
-
-def _device(kind: str, name: str | None, worker: Worker[Any]) -> Row:
-    commands = [_command(it) for it in reversed(worker.log)]
-    return {"kind": kind, "name": name, "problem": worker.problem, "commands": commands}
+def _device(outlet: Outlet) -> Row:
+    return {
+        "kind": outlet.kind,
+        "name": outlet.name,
+        "problem": outlet.worker.problem,
+        "commands": [_command(it) for it in reversed(outlet.worker.log)],
+    }
 
 
 def _command(logged: dict[str, Any]) -> Row:

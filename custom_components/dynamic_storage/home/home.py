@@ -30,7 +30,6 @@ from .units import KW_PER_UNIT, converted
 from .wiring import Wiring, total
 
 STORED_VERSION = 1
-DARK_KW = 0.02
 
 
 @dataclass(frozen=True)
@@ -132,6 +131,11 @@ class Home:
         """What the panels are known to give."""
         return _known(self._meter.solar_kw) or 0.0
 
+    @property
+    def known_solar_kw(self) -> float | None:
+        """The same, or None if no sensor shows it."""
+        return _known(self._meter.solar_kw)
+
     def leave_out(self, loads: Scheduled | None) -> None:
         """Keep scheduled loads out of the house's history. Call it before `restore`."""
         self._loads = loads
@@ -139,11 +143,6 @@ class Home:
     @property
     def _load_meters(self) -> list[str]:
         return [*self._loads.meters] if self._loads else []
-
-    @property
-    def is_dark(self) -> bool:
-        """Whether the panels are known to give nothing."""
-        return self._meter.solar_kw <= DARK_KW
 
     @property
     def _curtailment(self) -> Curtailment | None:

@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+from ..devices.device import Lack, Situation
+from ..engine.bill.budget import is_last_chance
 from ..engine.decision import decide
 from ..engine.inputs import Settings
 from ..engine.loads.decision import decide_loads, with_loads
 from ..engine.override import impose
-from .override import Owner
+from .override import Override
 from .planner import Planner
 from .state import Decided, State, Status
 
@@ -15,13 +17,21 @@ HANDOVER_SECONDS = 35
 
 
 def decided(
-    state: State, before: State, planner: Planner, owner: Owner, settings: Settings
+    state: State,
+    before: State,
+    planner: Planner,
+    override: Override | None,
+    settings: Settings,
+    *,
+    control: bool,
 ) -> State:
     """Return a state of readings alone with its plan, decision and status filled in."""
-    latest, override, moment = planner.latest, owner.override, state.moment
+    latest = planner.latest
+    moment = state.moment and replace(state.moment, gated=True)
+    before_loads = moment
     last, imposed = (
         before.last_planned,
-        before.last_imposed if override is before.override else None,
+        before.last_imposed if override == before.override else None,
     )
     plan = latest.plan if latest and state.price is not None else None
     if plan and not plan.start <= state.now <= plan.end + HANDOVER_SECONDS:
@@ -32,7 +42,8 @@ def decided(
     loads = {}
     if plan and state.loads and state.now < plan.end:
         # A battery that has no level gives them nothing.
-        loads = decide_loads(plan, moment or state.moment_at(settings.battery.reserve_kwh))
+        empty = replace(state.moment_at(settings.battery.reserve_kwh), gated=True)
+        loads = decide_loads(plan, moment or empty)
         moment = moment and with_loads(moment, loads)
 
     decision = None
@@ -40,8 +51,6 @@ def decided(
     if moment is None:
         status = Status.NO_LEVEL
     elif override:
-        # No plan has weighed feeding the loads.
-        moment = replace(moment, car_charging=moment.car_charging or moment.scheduled_kw > 0)
         imposed = impose(
             override.mode, override.target_kwh, override.until, settings, moment, imposed
         )
@@ -53,12 +62,12 @@ def decided(
         if state.now < plan.end:
             decision = decide(plan, moment, previous)
             last = Decided(
-                latest, moment, previous, decision, state.moment if loads else None, loads
+                latest, moment, previous, decision, before_loads if loads else None, loads
             )
         elif previous is before.decision:  # An old plan may let a mode go on, but never start one.
             decision = previous
         if decision:
-            status = Status.CONTROLLING if owner.control else Status.ADVISING
+            status = Status.CONTROLLING if control else Status.ADVISING
     return replace(
         state,
         status=status,
@@ -71,4 +80,23 @@ def decided(
         learning=planner.learning,
         last_planned=last,
         last_imposed=imposed,
+    )
+
+
+def situation_of(state: State, bare: Situation, *, has_fetched: bool) -> Situation:
+    """Return the situation with what has been decided."""
+    lack = Lack.STARTING
+    if state.price is None and has_fetched:
+        lack = Lack.NO_PRICE
+    elif state.price is not None and state.learning:
+        lack = Lack.LEARNING
+    plan, moment = state.plan, state.moment
+    return replace(
+        bare,
+        plan=plan,
+        lack=lack,
+        decision=state.decision,
+        load_decisions=state.load_decisions,
+        override=state.override,
+        level_is_due=bool(plan and moment and is_last_chance(plan, moment)),
     )

@@ -1,7 +1,7 @@
 """Levels that the owner wants the battery to have: one by a time, and full every so many days."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -34,7 +34,7 @@ class Wanted:
 
     def allowing(self, battery: Battery) -> Battery:
         """Return the battery without its ceiling while a full charge is wanted."""
-        return replace(battery, ceiling_kwh=battery.capacity_kwh) if self.full_between else battery
+        return battery.without_ceiling() if self.full_between else battery
 
 
 class Goals:

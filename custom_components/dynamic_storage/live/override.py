@@ -1,7 +1,7 @@
 """What the owner has asked for: Control on or off, and a mode in place of the planner's."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
 from homeassistant.exceptions import ServiceValidationError
@@ -36,6 +36,12 @@ class Override:
         """Read what `dataclasses.asdict` wrote."""
         target = None if stored["target_kwh"] is None else float(stored["target_kwh"])
         return cls(Mode(stored["mode"]), int(stored["since"]), int(stored["until"]), target)
+
+    def on_share(self, share: float) -> Self:
+        """Return it for a share of the capacity, when some batteries are away: percent is kept."""
+        if self.target_kwh is None:
+            return self
+        return replace(self, target_kwh=self.target_kwh * share)
 
     def is_over(self, now: float) -> bool:
         """Tell whether its time is up. A clock set back to before it began must not stretch it."""

@@ -11,10 +11,12 @@ from typing import Any, Final, Self
 from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 
 from ..control.config import ControlConfig
+from ..devices.battery.config import NO_BATTERY_OPTIONS, BatterySetup
+from ..devices.battery.config import BatteryOptions as BatteryOptions
 from ..devices.battery.split import pooled
 from ..devices.loads.config import CONFIGS, LoadConfig, config_of
 from ..devices.solar.config import LimitMethod, SolarConfig
-from ..engine.battery import Battery, Grid, Mode
+from ..engine.battery import Battery, Grid
 from ..engine.inputs import DEFAULT_STRATEGY, Settings, Strategy
 from ..engine.loads.load import NO_BATTERY
 from ..home.config import HomeConfig
@@ -27,6 +29,12 @@ DATA_PARTS: Final = ("source", "home", "control")
 OPTION_PARTS: Final = ("tariff", "battery", "planning", "peaks", "solar", "weather")
 # These options of the entry hold for its further batteries too.
 SHARED_OPTIONS: Final = ("reserve_percent", "ceiling_percent", "wear_cost", "allow_export")
+_MOVING_LIMITS: Final = (
+    "import_limit_entity",
+    "export_limit_entity",
+    "dimming_entity",
+    "dimmed_kw",
+)
 
 
 def has_battery(entry: ConfigEntry) -> bool:
@@ -40,39 +48,6 @@ def battery_subentries(entry: ConfigEntry) -> list[ConfigSubentry]:
 
 
 @dataclass(frozen=True)
-class BatteryOptions:
-    """The battery as its data sheet and its owner describe it."""
-
-    capacity_kwh: float
-    charge_kw: float = 5.0
-    discharge_kw: float = 5.0
-    efficiency_percent: float = 90.0
-    reserve_percent: float = 10.0
-    ceiling_percent: float = 100.0
-    wear_cost: float = 0.02
-    allow_export: bool = False
-
-    def driven_by(self, control: ControlConfig) -> Battery:
-        """Return the battery with the modes on offer. Impossible figures raise ValueError."""
-        if self is _NO_BATTERY_OPTIONS:
-            return NO_BATTERY
-        return Battery(
-            capacity_kwh=self.capacity_kwh,
-            reserve_kwh=self.capacity_kwh * (self.reserve_percent / 100),
-            ceiling_kwh=self.capacity_kwh * (self.ceiling_percent / 100),
-            charge_kw=self.charge_kw,
-            discharge_kw=self.discharge_kw,
-            efficiency=self.efficiency_percent / 100,
-            wear_cost=self.wear_cost,
-            modes=control.modes if self.allow_export else control.modes - {Mode.EXPORT},
-            power_settable=control.power_settable,
-        )
-
-
-_NO_BATTERY_OPTIONS: Final = BatteryOptions(capacity_kwh=0.0)
-
-
-@dataclass(frozen=True)
 class PlanningOptions:
     """How prices are learnt, and the limits of the grid connection."""
 
@@ -81,6 +56,12 @@ class PlanningOptions:
     peak_percentile: float | None = None
     import_limit_kw: float | None = None
     export_limit_kw: float | None = None
+    import_limit_entity: str | None = None
+    export_limit_entity: str | None = None
+    """Each shows a power. The lower of that and the fixed limit holds."""
+    dimming_entity: str | None = None
+    """On while the grid operator dims the devices, which may then take `dimmed_kw` together."""
+    dimmed_kw: float = 4.2
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
@@ -92,8 +73,10 @@ class PlanningOptions:
         )
 
     def as_dict(self) -> dict[str, Any]:
-        """Return the options as JSON types."""
-        return asdict(self) | {"strategy": self.strategy.value}
+        """Return the options as JSON types, without the moving limits that are not used."""
+        values = asdict(self) | {"strategy": self.strategy.value}
+        unused = [name for name in _MOVING_LIMITS if values[name] == getattr(PlanningOptions, name)]
+        return {name: value for name, value in values.items() if name not in unused}
 
     @property
     def grid(self) -> Grid:
@@ -101,33 +84,6 @@ class PlanningOptions:
         limits = (self.import_limit_kw, self.export_limit_kw)
         imported, exported = (math.inf if limit is None else limit for limit in limits)
         return Grid(imported, exported)
-
-
-@dataclass(frozen=True)
-class BatterySetup:
-    """One battery: the entry's own, or a further one from a subentry."""
-
-    subentry_id: str | None
-    name: str
-    sensors: HomeConfig
-    """Of a further battery only its level and power count, and whether the load includes it."""
-    control: ControlConfig
-    options: BatteryOptions
-    battery: Battery = field(init=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "battery", self.options.driven_by(self.control))
-
-    @classmethod
-    def from_subentry(cls, subentry: ConfigSubentry) -> Self:
-        """Read a further battery."""
-        return cls(
-            subentry.subentry_id,
-            subentry.title,
-            HomeConfig.from_dict(subentry.data["home"]),
-            ControlConfig.from_dict(subentry.data["control"]),
-            BatteryOptions(**subentry.data["battery"]),
-        )
 
 
 @dataclass(frozen=True)
@@ -178,7 +134,7 @@ class EntrySettings:
             control=ControlConfig.from_dict(entry.data.get("control", {})),
             battery_options=BatteryOptions(**entry.options["battery"])
             if has_battery(entry)
-            else _NO_BATTERY_OPTIONS,
+            else NO_BATTERY_OPTIONS,
             planning=PlanningOptions.from_dict(entry.options.get("planning", {})),
             further=tuple(map(BatterySetup.from_subentry, battery_subentries(entry))),
             peaks=PeakConfig.from_dict(entry.options.get("peaks", {})),

@@ -1,12 +1,15 @@
 """All that an entry reads: prices, the home's sensors, the peaks' meter and the weather."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from ..devices.battery.pool import Batteries
+from ..devices.loads.loads import Loads
 from ..devices.solar.origin import Origin
 from ..engine.inputs import Settings
 from ..engine.plan import Plan
@@ -15,8 +18,9 @@ from ..home.peaks.tracker import Peaks
 from ..home.weather import Weather
 from ..prices import PriceProvider
 from ..savings import SavingsTracker
-from .devices import Devices
+from ..support.notices import Problem
 from .planner import local_clock
+from .readings import read_batteries
 from .settings import EntrySettings
 from .state import State, Status
 
@@ -27,7 +31,9 @@ SPARE_HISTORY_DAYS = 2
 class Sources:
     """Turns them into a State of readings, and into the accounts."""
 
-    def __init__(self, hass: HomeAssistant, settings: EntrySettings, devices: Devices) -> None:
+    def __init__(
+        self, hass: HomeAssistant, settings: EntrySettings, batteries: Batteries, loads: Loads
+    ) -> None:
         days, grid = settings.training_days + SPARE_HISTORY_DAYS, settings.grid
         (_, first_kwh), *further = [
             (it.sensors, it.battery.capacity_kwh) for it in settings.batteries
@@ -43,12 +49,22 @@ class Sources:
             further,
             grid.inverter_limit_kw,
         )
-        self.home.leave_out(devices.loads.scheduled if devices.loads else None)
+        self.home.leave_out(loads.scheduled if loads else None)
         self.peaks = Peaks(hass, settings.peaks, [it.sensors for it in settings.batteries])
         self.weather = Weather(hass, settings.weather, days)
         self.origin = Origin(tracked=grid.export_solar_only)
-        self._hass, self._batteries, self._loads = hass, devices.batteries, devices.loads
+        self._hass, self._batteries, self._loads = hass, batteries, loads
         self._has_battery = settings.has_battery
+
+    @property
+    def grid_kw(self) -> float | None:
+        """What is imported now, if that is known."""
+        net_kw = self.home.net_kw
+        return None if net_kw is None else net_kw + self._batteries.power_kw
+
+    def problems(self) -> Iterable[Problem]:
+        """Return the sensors that are not believed."""
+        return ()
 
     def read(
         self, now: datetime, reading: HomeReading, plan: Plan | None, asked_at: float
@@ -75,7 +91,7 @@ class Sources:
         """Take the sensors' word, and return what may be acted on."""
         batteries, loads = self._batteries, self._loads
         loads.observe(now.timestamp())
-        reading = batteries.read(self.home, loads, now)
+        reading = read_batteries(batteries, self.home, loads, now)
         if loads.draw_unplanned:
             reading = replace(reading, car_charging=True)
         if self.peaks.charges:

@@ -15,12 +15,14 @@ from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN, LOGGER
 from ..engine.series import HOUR
-from ..live.issues import Problem, async_raise_notice
+from .notices import Notice, Problem, async_raise_notice
 from .renames import Renames, renamed
 
 STORE_VERSION = 1
 # Later parts are missing from the files of earlier releases, which is no damage.
 FIRST_PARTS = {"pilot", "control", "savings", "prices", "home", "journal"}
+DAMAGED_STORE = Notice("damaged_store")
+NEWER_STORE = Notice("newer_store")
 
 type Stored = dict[str, Any]
 
@@ -122,7 +124,7 @@ class PartStore:
             stored = await self._store.async_load()
         except UnsupportedStorageVersionError:
             self._store.make_read_only()
-            self._report(Problem.NEWER_STORE, self._store.path)
+            self._report(NEWER_STORE, self._store.path)
             return False
         except Exception:  # Valid JSON of the wrong shape can raise nearly anything.
             LOGGER.debug("Cannot read %s", self._store.key, exc_info=True)
@@ -170,9 +172,9 @@ class PartStore:
         except OSError:
             self._store.make_read_only()
             kept = self._store.path
-        self._report(Problem.DAMAGED_STORE, kept)
+        self._report(DAMAGED_STORE, kept)
         await self.async_save()
 
-    def _report(self, problem: Problem, path: str) -> None:
+    def _report(self, notice: Notice, path: str) -> None:
         LOGGER.warning("Cannot use all of %s; the file is kept as %s", self._store.key, path)
-        async_raise_notice(self._hass, self._entry, problem, self._name, path=path)
+        async_raise_notice(self._hass, self._entry, Problem(notice, self._name, {"path": path}))

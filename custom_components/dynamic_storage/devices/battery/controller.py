@@ -1,21 +1,21 @@
 """A battery's worker: sends through its driver, and asks its monitor what came of it."""
 
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import callback
 
 from ...control.command import Command
 from ...control.config import ControlConfig
 from ...control.drivers import driver_for
 from ...control.sending import Order
+from ...control.surroundings import Surroundings
+from ...control.verdict import Verdict
 from ...control.worker import Worker
 from ...engine.battery import Battery, Mode
 from ...home.readings import Sample
-from ...support.faults import Faults
-from .monitor import Monitor, Verdict
+from .monitor import Monitor
 from .wish import BatteryPacing, Wish
 
 
@@ -24,23 +24,16 @@ class Controller(Worker[Command]):
 
     wish: Wish
 
-    def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        config: ControlConfig,
-        battery: Battery,
-        faults: Faults,
-        async_save: Callable[[], Awaitable[None]],
-        on_change: Callable[[], None],
-    ) -> None:
+    def __init__(self, around: Surroundings, config: ControlConfig, battery: Battery) -> None:
         wish = Wish.release(battery)
-        super().__init__(hass, entry, "the battery", wish.normal, faults, async_save, on_change)
+        super().__init__(around, "the battery", wish.normal)
         self._config, self._battery = config, battery
         self._driver = driver_for(config, self._writer)
         self._monitor = Monitor(self._driver.read_back_seconds)
         self.wish, self._sample = wish, Sample()
         self.read_back: bool | None = None
+        self.dimmed = False
+        """The grid operator may be keeping it from charging, which is not its fault."""
 
     @property
     def active_mode(self) -> Mode | None:
@@ -101,7 +94,11 @@ class Controller(Worker[Command]):
         if sent.mode is self.wish.command.mode:  # Its target moves without being sent.
             sent = replace(sent, target_kwh=self.wish.command.target_kwh)
         self.read_back = self._driver.read_back(sent.mode) if self._writer.read_back() else False
-        return self._monitor.judge(sent, self.read_back, self._sample, self._battery, attempts, now)
+        sample = self._sample
+        if self.dimmed and sent.mode is Mode.CHARGE:
+            sample = Sample()
+        verdict = self._monitor.judge(sent, self.read_back, sample, self._battery, attempts, now)
+        return replace(verdict, in_contact=self._in_contact)
 
     def _release(self) -> None:
         self.pursue(Wish.release(self._battery), by_user=True)

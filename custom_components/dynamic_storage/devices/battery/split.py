@@ -30,6 +30,7 @@ class Member:
     level_kwh: float
     mode: Mode | None = None
     battery_kw: float | None = None
+    gives_nothing: bool = False
 
     def to_go(self, mode: Mode) -> float:
         """Return the kWh to its ceiling or its reserve; 0 if that is too little to start on."""
@@ -152,6 +153,7 @@ def _following(members: Sequence[Member], net_kw: float | None) -> list[int]:
         )
 
     able = [index for index, it in enumerate(members) if it.to_go(NORMAL_MODE)]
+    able = [index for index in able if not members[index].gives_nothing] or able
     chosen, power_kw = [], 0.0
     for index in sorted(able, key=rank, reverse=True):
         member, battery = members[index], members[index].battery

@@ -5,11 +5,13 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from ...engine.battery import NORMAL_MODE, Mode
+from ...engine.decision import Decision
 from ...engine.inputs import Moment, Settings
 from ...engine.override import impose
 from ...engine.reasons import Reason
-from .pool import Batteries, Unit
+from .pool import Batteries
 from .trial import Outcome, Step, Trial
+from .unit import Unit
 from .wish import Wish
 
 STORED_VERSION = 1
@@ -74,15 +76,27 @@ class Tester:
         }
         self._trials, self.finished_at = {}, now
 
-    def wishes(self, settings: Settings, now: float) -> list[Wish] | None:
-        """Move the test on, and return what it wants of each battery; None once it is over."""
+    def next_step(self, settings: Settings, now: float) -> tuple[Unit, Decision] | None:
+        """Move the test on, and return the battery on trial with its mode; None once it is over."""
         for unit, trial in self._trials.items():
-            if wish := self._wish(unit, trial, settings, now):
-                return [wish if it is unit else _aside(it) for it in self._batteries.units]
+            if decision := self._decision(unit, trial, settings, now):
+                return unit, decision
         self.interrupt(now)
         return None
 
-    def _wish(self, unit: Unit, trial: Trial, settings: Settings, now: float) -> Wish | None:
+    def refuse(self, unit: Unit) -> None:
+        """Leave out the mode on trial, for which a limit has no room."""
+        self._trials[unit].skip(Outcome.UNCLEAR)
+
+    def wishes(self, unit: Unit, decision: Decision) -> list[Wish]:
+        """Return what a step wants of each battery."""
+        wish = Wish.of(decision, unit.reading, unit.battery, unit.controller.active_mode)
+        wish = replace(wish, urgent=True)
+        return [wish if it is unit else _aside(it) for it in self._batteries.units]
+
+    def _decision(
+        self, unit: Unit, trial: Trial, settings: Settings, now: float
+    ) -> Decision | None:
         controller, reading, battery = unit.controller, unit.reading, unit.battery
         sending = controller.sending
         if reading.level_kwh is None:
@@ -98,8 +112,7 @@ class Tester:
                 mode, None, int(now), replace(settings, battery=battery), moment, None
             )
             if decision.mode is mode:
-                wish = Wish.of(decision, reading, battery, controller.active_mode)
-                return replace(wish, urgent=True)
+                return decision
             if decision.reason is Reason.GRID_LIMIT:
                 trial.skip(Outcome.UNCLEAR)
             else:

@@ -24,6 +24,7 @@ _LIMITS = frozenset(
         Reason.FULL,
         Reason.PEAK_CAP,
         Reason.PEAK_SHAVING,
+        Reason.OTHER_BATTERY,
     }
 )
 

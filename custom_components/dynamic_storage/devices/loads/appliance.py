@@ -5,14 +5,17 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry
 
+from ...control.device import Aim
+from ...control.gate import Claim, Rank
+from ...control.surroundings import Surroundings
 from ...engine.loads.decision import LoadReason
 from ...engine.loads.load import Appliance
 from ...engine.series import HOUR
-from .command import FREE, HANDS_OFF, PAUSED, aim_at
+from .command import FREE, HANDS_OFF, PAUSED, LoadCommand, aim_at
 from .config import ApplianceConfig
 from .load import Cause, LiveLoad, LoadStatus, Outcome, Run, status_of
 from .sensors import Sensors
-from .workers import ApplianceWorker, Surroundings
+from .workers import ApplianceWorker
 
 # A start cannot be undone, so a price that is a little late is waited for.
 PATIENCE_SECONDS = 5 * 60
@@ -159,3 +162,10 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
         if patient:
             return aim_at(PAUSED), LoadStatus.WAITING, LoadReason.NO_PLAN
         return aim_at(FREE), LoadStatus.FREE, without
+
+    def _claim(self, wish: Aim[LoadCommand], drawn_kw: float, now: float) -> Claim:
+        if self.started:
+            return Claim.fixed(self.key, max(drawn_kw, self.power_kw))
+        wanted_kw = self.power_kw if wish.command.is_normal else 0.0
+        needed_kw = self.decision.needed_kw if self.decision else wanted_kw
+        return Claim(self.key, Rank.APPLIANCE, wanted_kw, needed_kw=min(needed_kw, wanted_kw))

@@ -33,9 +33,9 @@ PAUSED: Final = LoadCommand(LoadMode.PAUSED)
 HANDS_OFF: Final = Aim(FREE, FREE, FREE, hands_off=True)
 
 
-def aim_at(command: LoadCommand, fallback: LoadCommand = FREE) -> Aim[LoadCommand]:
+def aim_at(command: LoadCommand) -> Aim[LoadCommand]:
     """Return the wish for a command. It is sent even if the load seems to be free already."""
-    return Aim(command, fallback, FREE, decided=True)
+    return Aim(command, FREE if command.is_normal else PAUSED, FREE, decided=True)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,8 @@ from typing import Any
 from homeassistant.config_entries import ConfigSubentry
 
 from ...control.device import Aim
+from ...control.gate import Claim, Rank, Share
+from ...control.surroundings import Surroundings
 from ...engine.loads.decision import LoadDecision, LoadReason
 from ...engine.loads.load import Pausable
 from ...engine.series import HOUR
@@ -16,7 +18,7 @@ from .load import Cause, LiveLoad, LoadStatus, Outcome, Run, status_of
 from .pace import Pace
 from .reckoning import Reckoning
 from .sensors import Sensors
-from .workers import FlexibleWorker, Surroundings
+from .workers import FlexibleWorker
 
 # Of what the meter counts, this much reaches the car's battery. Guessing low ends on the sensor.
 CAR_EFFICIENCY = 0.85
@@ -43,7 +45,6 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
         super().__init__(subentry, config, Sensors(around.hass, config, config.power_kw))
         self.worker = FlexibleWorker(around, subentry.title, config, self.sensors)
         self._pace = Pace()
-        self._grid_is_limited = around.grid.import_limit_kw < math.inf or around.grid.peak_charges
         self._level: tuple[float, float] | None = None
         """The car's last level, and the run's kWh when it was first shown."""
         self._told: LoadCommand | None = None
@@ -275,12 +276,43 @@ class FlexibleLoad(LiveLoad[FlexibleConfig]):
         if told and told != PAUSED:
             least = 60 * config.current_minutes
             soon_done = HOUR * (self.missing_kwh or 0.0) / self.power_kw < least and not pressing
-            cut = (command.amps or math.inf) < (told.amps or math.inf)
-            for_the_grid = cut and self._grid_is_limited and decision.reason is not LoadReason.SOLAR
-            if (now - self._current_set_at < least or soon_done) and not for_the_grid:
+            if now - self._current_set_at < least or soon_done:
                 command = told
-        # Full power in place of a limit that cannot be set may be too much for the fuse.
-        return aim_at(command, FREE if pressing or command.is_normal else PAUSED)
+        return aim_at(command)
+
+    def _claim(self, wish: Aim[LoadCommand], drawn_kw: float, now: float) -> Claim:
+        config, run, decision = self.config, self.run, self.decision
+        hours_left = max(run.deadline - now, 1) / HOUR if run else math.inf
+        due_kw = min((self.missing_kwh or 0.0) / hours_left, self.power_kw)
+        needed_kw = decision.needed_kw if decision else due_kw
+        wanted_kw = self._kw_of(wish.command)
+        if self.at_once or needed_kw >= self.power_kw:
+            needed_kw = wanted_kw
+        return Claim(
+            self.key,
+            Rank.LOAD,
+            wanted_kw,
+            least_kw=LEAST_AMPS * config.kw_per_amp if config.takes_current else None,
+            step_kw=config.kw_per_amp if config.takes_current else 0.0,
+            told_kw=self._kw_of(self._told or PAUSED),
+            drawn_kw=drawn_kw,
+            needed_kw=min(needed_kw, wanted_kw),
+            due_kw=0.0 if self.skipped else due_kw,
+            deadline=run.deadline if run else math.inf,
+            may_raise=now - self._current_set_at >= 60 * config.current_minutes,
+            burst_seconds=60 * max(config.least_on_minutes, 2),
+        )
+
+    def _kw_of(self, command: LoadCommand) -> float:
+        if command == PAUSED:
+            return 0.0
+        return command.amps * self.config.kw_per_amp if command.amps else self._allowed_kw
+
+    def _within(self, wish: Aim[LoadCommand], share: Share) -> Aim[LoadCommand]:
+        if not share.kw:
+            return aim_at(PAUSED)
+        amps = math.floor(share.kw / self.config.kw_per_amp + 1e-3)
+        return aim_at(LoadCommand(LoadMode.LIMITED, amps))
 
     def _note_wish(self, wish: Aim[LoadCommand], now: float) -> None:
         super()._note_wish(wish, now)

@@ -12,12 +12,14 @@ from homeassistant.config_entries import ConfigSubentry
 from homeassistant.util import dt as dt_util
 
 from ...control.device import Aim
+from ...control.gate import Claim, Share
 from ...engine.loads.decision import LoadDecision, LoadReason
 from ...engine.loads.load import Load
 from ...engine.series import HOUR
 from ...support.timing import next_time
+from ..device import Lack, Situation
 from .account import Account
-from .command import HANDS_OFF, LoadCommand
+from .command import HANDS_OFF, PAUSED, LoadCommand, aim_at
 from .config import LoadConfig
 from .sensors import Sensors
 from .workers import LoadWorker
@@ -59,6 +61,13 @@ class Cause(StrEnum):
     COMMAND_IGNORED = "command_ignored"
 
 
+_WITHOUT = {
+    Lack.STARTING: Cause.NO_PRICE,
+    Lack.NO_PRICE: Cause.NO_PRICE,
+    Lack.LEARNING: Cause.LEARNING,
+    Lack.ERROR: Cause.ERROR,
+}
+
 type Outcome = tuple[Aim[LoadCommand], LoadStatus, LoadReason | Cause]
 
 
@@ -92,6 +101,7 @@ class LiveLoad[C: LoadConfig](ABC):
         self.status: LoadStatus = LoadStatus.IDLE
         self.reason: LoadReason | Cause = LoadReason.NO_PLAN
         self.decision: LoadDecision | None = None
+        self._wish = HANDS_OFF
         self._ready_by = self.ready_by
         self._observed_at: float | None = None
         self._undecided_since: float | None = None
@@ -151,16 +161,10 @@ class LiveLoad[C: LoadConfig](ABC):
         self._turn_over(now)
         self._stopped_at = math.inf
 
-    def follow(
-        self,
-        decision: LoadDecision | None,
-        without: Cause,
-        now: float,
-        *,
-        control: bool,
-        by_user: bool,
-    ) -> None:
-        """Pass a decision on. `without` says why there is none."""
+    def claim(self, situation: Situation, drawn_kw: float) -> Claim:
+        """Form a wish, and return what it asks of the grid."""
+        now, without = situation.now, _WITHOUT[situation.lack]
+        decision = situation.load_decisions.get(self.key)
         if self.planned(0.0) is None:
             self.decision, self._undecided_since = None, now
         elif decision and decision.reason is not LoadReason.NO_PLAN:
@@ -172,10 +176,22 @@ class LiveLoad[C: LoadConfig](ABC):
         if self._undecided_since is not None and not patient:
             self.decision = None
         wish, self.status, self.reason = self._outcome(without, now, patient=patient)
-        if self.run and not control:
+        if self.run and not situation.control:
             wish, self.status, self.reason = HANDS_OFF, LoadStatus.FREE, Cause.CONTROL_OFF
-        self._note_wish(wish, now)
-        self.worker.pursue(wish, by_user=by_user)
+        self._wish = wish
+        if wish.hands_off or self.problem:
+            return Claim.fixed(self.key, drawn_kw)
+        return self._claim(wish, drawn_kw, now)
+
+    def follow(self, situation: Situation, share: Share) -> None:
+        """Command the wish, as far as its share allows."""
+        wish = self._wish
+        if share.bound and not wish.hands_off:
+            wish = self._within(wish, share)
+            if wish.command == PAUSED and self.status is not LoadStatus.LATE:
+                self.status, self.reason = LoadStatus.WAITING, LoadReason.NO_ROOM
+        self._note_wish(wish, situation.now)
+        self.worker.pursue(wish, by_user=situation.by_user)
         if problem := self.problem:
             self.status, self.reason = LoadStatus.FAILED, Cause(problem)
 
@@ -232,6 +248,14 @@ class LiveLoad[C: LoadConfig](ABC):
     @abstractmethod
     def _outcome(self, without: Cause, now: float, *, patient: bool) -> Outcome:
         """Return what is wanted of it while Control is on, and why."""
+
+    @abstractmethod
+    def _claim(self, wish: Aim[LoadCommand], drawn_kw: float, now: float) -> Claim:
+        """Return what a wish asks of the grid."""
+
+    def _within(self, wish: Aim[LoadCommand], share: Share) -> Aim[LoadCommand]:
+        """Return what is left of a wish that the gate has cut."""
+        return aim_at(PAUSED)
 
     def _note_wish(self, wish: Aim[LoadCommand], now: float) -> None:
         """Take note of what it is about to be told."""

@@ -1,14 +1,15 @@
 """An entry's loads: what the planner is told of them, and a worker for each."""
 
-import asyncio
 import math
-from collections.abc import Hashable, Mapping
-from itertools import product
+from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
 
+from ...control.gate import Claim, Shares
+from ...control.surroundings import Surroundings
 from ...engine.battery import Grid
 from ...engine.loads.decision import LoadDecision
 from ...engine.loads.load import Load, plan_key
@@ -17,25 +18,29 @@ from ...home import Home
 from ...home.live import CAR_CHARGING_KW
 from ...home.scheduled import Scheduled
 from ...prices import Prices
+from ...support.notices import Notice, Problem
 from ...support.timing import Alarm, Job
+from ..device import Device, Leaving, Outlet, Situation
 from .account import Terms
 from .appliance import ApplianceLoad
-from .command import HANDS_OFF
 from .config import ApplianceConfig, FlexibleConfig, LoadConfig
+from .drawn import Drawn
 from .flexible import FlexibleLoad
 from .load import Cause, LoadStatus
-from .sensors import SLOWEST_REPORT_SECONDS
-from .workers import Surroundings
 
 type AnyLoad = FlexibleLoad | ApplianceLoad
 
 # A need that grows by less than this can wait for the next slot's plan.
 JUMP_KWH = 0.2
-_STEP = "steering the loads"
-HOUSE_LAG_SECONDS = 2 * 60
+_OF_COMMANDS = {
+    # Some chargers take no command until the car draws.
+    "command_failed": Notice("load_command_failed", patience=600),
+    "command_ignored": Notice("load_command_ignored"),
+}
+_NOT_RELEASED = Notice("load_not_released", outlives=True)
 
 
-class Loads:
+class Loads(Device):
     """Call `observe` when a sensor changes, and `follow` with each decision."""
 
     def __init__(
@@ -54,18 +59,26 @@ class Loads:
         self._review = Alarm(around.hass, around.on_change)
         self._saving = Job(around.hass, around.entry, around.async_save)
         self._saved: object = None
-        self._drawn_kw: dict[str, float] = {}
-        self._house_kw: float | None = None
-        self._changes: dict[str, tuple[float, float, float]] = {}
-        """Each one's expected kW, the one before it, and when that changed."""
+        self.drawn = Drawn(self.by_id)
         self._least_missing: dict[str, float] = {}
         self._jumps = 0
         self._followed: object = None
-        self._planned_for: object = None
-        self._faults = around.faults
 
     def __bool__(self) -> bool:
         return bool(self.by_id)
+
+    @property
+    def outlets(self) -> list[Outlet]:
+        """One for each load."""
+        return [
+            Outlet(
+                "load",
+                it.subentry.title,
+                it.worker,
+                Problem(_NOT_RELEASED, key, name=it.subentry.title),
+            )
+            for key, it in self.by_id.items()
+        ]
 
     @property
     def parts(self) -> dict[str, Any]:
@@ -82,7 +95,7 @@ class Loads:
     @property
     def planned(self) -> tuple[Load, ...]:
         """Those that have something to plan, as the engine takes them."""
-        loads = (it.planned(self._drawn_kw.get(key, 0.0)) for key, it in self.by_id.items())
+        loads = (it.planned(self.drawn.by_key.get(key, 0.0)) for key, it in self.by_id.items())
         return tuple(filter(None, loads))
 
     @property
@@ -143,13 +156,11 @@ class Loads:
             missing, least = load.missing_kwh or 0.0, self._least_missing.get(key, math.inf)
             self._jumps += (jumped := missing > least + JUMP_KWH)
             self._least_missing[key] = missing if jumped else min(missing, least)
-            expected_kw, *_ = self._changes.setdefault(key, (0.0, 0.0, -math.inf))
-            if load.expected_kw != expected_kw:
-                self._changes[key] = load.expected_kw, expected_kw, now
+        self.drawn.observe(now)
         if self:
             self.scheduled.add(sum(it.kw for it in self.by_id.values()), now)
 
-    def advance(self) -> bool:
+    def stirred(self) -> bool:
         """Have the workers look at the sensors. Return whether it is time to decide again."""
         for load in self.by_id.values():
             load.worker.advance()
@@ -160,55 +171,18 @@ class Loads:
         runs = [it.run and (it.run.began, it.run.by_hand) for it in self.by_id.values()]
         return runs, self.plan_key, self.draw, self.draw_unplanned
 
-    def share_of(self, net_kw: float | None, solar_kw: float, now: float) -> float:
-        """Return how much of the house's draw is theirs.
+    def claims(self, situation: Situation) -> list[Claim]:
+        """Have each form its wish."""
+        self._followed = self._situation
+        return [
+            it.claim(situation, self.drawn.by_key.get(it.key, 0.0)) for it in self.by_id.values()
+        ]
 
-        After a switching the house's meter and a load's own are out of step for a while. Then
-        that reading is believed which leaves the rest of the house as it was.
-        """
-        if not self or net_kw is None:
-            self._drawn_kw, self._house_kw = {}, None
-            return 0.0
-        readings = []
+    def follow(self, situation: Situation, shares: Shares) -> None:
+        """Command each one's wish, as far as its share allows."""
         for key, load in self.by_id.items():
-            expected_kw, before_kw, changed_at = self._changes[key]
-            agrees = abs(load.kw - expected_kw) <= abs(load.kw - before_kw)
-            lag = HOUSE_LAG_SECONDS if agrees else SLOWEST_REPORT_SECONDS
-            settled = load.sensors.kw is not None and now - changed_at > lag
-            kws = [load.kw] if settled else [load.kw, expected_kw, before_kw]
-            # Far less than the load alone: the house's meter does not see it.
-            readings.append({round(kw, 1) * (net_kw + solar_kw >= kw / 2) for kw in kws})
-        likely_kw = net_kw - sum(it.kw for it in self.by_id.values())
-        house_kw = likely_kw if self._house_kw is None else self._house_kw
-        drawn = min(product(*readings), key=lambda kws: abs(net_kw - sum(kws) - house_kw))
-        self._drawn_kw, self._house_kw = (
-            dict(zip(self.by_id, drawn, strict=True)),
-            net_kw - sum(drawn),
-        )
-        return sum(drawn)
-
-    def follow(
-        self,
-        decisions: Mapping[str, LoadDecision],
-        without: Cause,
-        now: float,
-        *,
-        control: bool,
-        by_user: bool,
-    ) -> bool:
-        """Pass the decisions on, and tell whether a new plan is due. It never raises.
-
-        `without` says why a load may have no decision.
-        """
-        before = self._planned_for
-        with self._faults.watch(_STEP):
-            self._followed, self._planned_for = self._situation, self.plan_key
-            for key, load in self.by_id.items():
-                load.follow(decisions.get(key), without, now, control=control, by_user=by_user)
-            self._look_ahead(decisions, now)
-        if _STEP in self._faults:
-            self._set_free()
-        return self._planned_for != before
+            load.follow(situation, shares.of(key))
+        self._look_ahead(situation.load_decisions, situation.now)
 
     def _look_ahead(self, decisions: Mapping[str, LoadDecision], now: float) -> None:
         """Decide again when the plan asks for it, and keep what a crash must not lose."""
@@ -222,16 +196,31 @@ class Loads:
             self._saving.request()
         self._saved = milestones
 
-    def assume_unknown(self) -> None:
-        """Owe each its freedom, since the store that would say so is lost."""
+    def fail_safe(self) -> None:
+        """Leave each as it is: setting it free could trip a fuse, or start an appliance."""
         for load in self.by_id.values():
-            load.worker.assume_unknown()
+            load.status, load.reason, load.decision = LoadStatus.FAILED, Cause.ERROR, None
 
-    def _set_free(self) -> None:
-        """Leave all of them to run, whatever else has failed."""
-        for load in self.by_id.values():
-            load.status, load.reason, load.decision = LoadStatus.FREE, Cause.ERROR, None
-            load.worker.pursue(HANDS_OFF)
+    def problems(self) -> Iterator[Problem]:
+        """Yield what is wrong with each one's commands."""
+        for key, load in self.by_id.items():
+            if trouble := load.problem:
+                yield Problem(_OF_COMMANDS[trouble], key, {"cause": load.worker.cause})
+
+    def describe(self) -> dict[str, Any]:
+        """Return each one's decision, state and commands."""
+        return {
+            "loads": {
+                key: {
+                    "status": it.status,
+                    "reason": it.reason,
+                    "decision": it.decision,
+                    "state": it.as_stored(),
+                    "commands": [*it.worker.log],
+                }
+                for key, it in self.by_id.items()
+            }
+        }
 
     def value(self, prices: Prices, home: Home, grid: Grid) -> None:
         """Bring the savings up to date."""
@@ -239,16 +228,12 @@ class Loads:
         for load in self.by_id.values():
             load.account.value(terms, load.power_kw)
 
-    async def async_wait(self) -> None:
-        """Wait a few seconds for what is in flight."""
-        await asyncio.gather(*(it.worker.async_wait() for it in self.by_id.values()))
-
-    async def async_let_go(self, now: float, seconds: float) -> None:
+    async def async_let_go(self, leaving: Leaving, seconds: float) -> None:
         """Set all of them free, and send nothing after that."""
         self._review.set(None)
         for load in self.by_id.values():
-            load.release(now)
-        await asyncio.gather(*(it.worker.async_let_go(seconds) for it in self.by_id.values()))
+            load.release(dt_util.utcnow().timestamp())
+        await super().async_let_go(leaving, seconds)
 
 
 def _draws(load: AnyLoad) -> bool:

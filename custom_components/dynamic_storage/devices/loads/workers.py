@@ -1,23 +1,19 @@
 """The loads' workers: how each kind is told, and what shows that it has heard."""
 
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_ENTITY_ID, STATE_ON
-from homeassistant.core import HomeAssistant
 
 from ...control.calls import Value, kind_of
 from ...control.command import CommandError
 from ...control.drivers.actions import Sequences
 from ...control.sending import ATTEMPTS, Order
+from ...control.surroundings import Surroundings
+from ...control.verdict import PATIENCE_SECONDS, Testimony, Verdict, Witness
 from ...control.worker import Worker
 from ...control.writer import clamped
-from ...engine.battery import Grid
-from ...support.faults import Faults
-from ..battery.monitor import PATIENCE_SECONDS, Testimony, Verdict, Witness
 from .command import FREE, PAUSED, LoadCommand, LoadMode, LoadPacing
 from .config import LEAST_AMPS, ApplianceConfig, FlexibleConfig, LoadConfig
 from .sensors import Sensors
@@ -33,31 +29,11 @@ OVER_THE_LIMIT = 1.2
 _DONE = Verdict(agreeing=frozenset({Witness.ENTITIES}))
 
 
-@dataclass(frozen=True)
-class Surroundings:
-    """What each worker of an entry is given."""
-
-    hass: HomeAssistant
-    entry: ConfigEntry
-    faults: Faults
-    async_save: Callable[[], Awaitable[None]]
-    on_change: Callable[[], None]
-    grid: Grid
-
-
 class LoadWorker[C: LoadConfig](Worker[LoadCommand]):
     """Hears two witnesses: the entities that it wrote to, and the load's own sensors."""
 
     def __init__(self, around: Surroundings, name: str, config: C, sensors: Sensors) -> None:
-        super().__init__(
-            around.hass,
-            around.entry,
-            name,
-            FREE,
-            around.faults,
-            around.async_save,
-            around.on_change,
-        )
+        super().__init__(around, name, FREE)
         self._config, self._sensors = config, sensors
         self._writer.needs_originals = True
         self._sequences = Sequences(self._writer)

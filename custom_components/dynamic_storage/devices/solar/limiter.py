@@ -1,22 +1,19 @@
 """The solar limit's worker. No limit of ours is its normal mode, and is owed until it is seen."""
 
-from collections.abc import Awaitable, Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import callback
 
-from ...control.config import ControlMethod
+from ...control.config import ControlConfig, ControlMethod
 from ...control.device import Aim
 from ...control.sending import Order
+from ...control.surroundings import Surroundings
+from ...control.verdict import Testimony, Verdict, Witness
 from ...control.worker import Worker
 from ...engine.bill.solar import SolarLimit
-from ...engine.plan import Plan
-from ...live.settings import EntrySettings
-from ...support.faults import Faults
-from ..battery.monitor import Testimony, Verdict, Witness
-from .config import LimitMethod
+from .config import LimitMethod, SolarConfig
 from .drivers import ActionDriver, EntityDriver, LimitDriver
 from .profile import ProfileLimit, Saved
 
@@ -67,21 +64,16 @@ class Limiter(Worker[Limit]):
     """It exists without any way to set a limit too, to give back what an earlier way borrowed."""
 
     def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        settings: EntrySettings,
-        faults: Faults,
-        async_save: Callable[[], Awaitable[None]],
-        on_change: Callable[[], None],
+        self, around: Surroundings, config: SolarConfig, controls: Sequence[ControlConfig]
     ) -> None:
-        super().__init__(hass, entry, "the solar inverter", LIFTED, faults, async_save, on_change)
-        config, self._writer.needs_originals = settings.solar, True
+        """`controls` are those of the batteries, whose inverters may have a limit."""
+        super().__init__(around, "the solar inverter", LIFTED)
+        self._writer.needs_originals = True
         self._originals: dict[str, Saved] = {}
         self._profiles = [
-            ProfileLimit(self._writer, it.control, self._originals)
-            for it in settings.batteries
-            if it.control.method is ControlMethod.PROFILE
+            ProfileLimit(self._writer, it, self._originals)
+            for it in controls
+            if it.method is ControlMethod.PROFILE
         ]
         self._drivers: Sequence[LimitDriver] = []
         if config.method is LimitMethod.PROFILE:
@@ -120,18 +112,13 @@ class Limiter(Worker[Limit]):
         self._last_set = None
 
     @callback
-    def follow(self, plan: Plan | None, *, dark: bool, by_user: bool) -> None:
-        """Set the plan's limit, or as much of it as can be had. Without a plan there is none."""
-        if plan is None:
-            self.pursue(Aim(LIFTED, LIFTED, LIFTED, hands_off=True), by_user=by_user)
-            return
-        advice, can = plan.solar_limit, self.limits
-        if dark and self.applied is SolarLimit.NONE:
-            can = set()  # Windy nights have negative prices too, and nothing to hold back.
-        stops_export = advice is not SolarLimit.NONE and plan.export_price < 0
-        lesser = Limit(SolarLimit.NO_EXPORT) if stops_export else LIFTED
-        lesser = lesser if lesser.mode in can else LIFTED
-        wanted = Limit(advice) if advice in can else lesser
+    def release(self, *, by_user: bool = False) -> None:
+        """Leave the inverter to its owner."""
+        self.pursue(Aim(LIFTED, LIFTED, LIFTED, hands_off=True), by_user=by_user)
+
+    @callback
+    def follow(self, wanted: Limit, lesser: Limit, *, by_user: bool) -> None:
+        """Set a limit, or the lesser one while that cannot be had."""
         if wanted.is_normal and not self.sending.owes_normal:
             # Not decided, or it would be sent; and not hands off, which forgets the dwell time.
             self.pursue(Aim(LIFTED, LIFTED, LIFTED), by_user=by_user)

@@ -1,41 +1,27 @@
 """A cap as an energy budget: what is left of it, over the time left, is the power allowed.
 
-A real home differs from a backtest in `Moment.lag_seconds`. With a lag, a part of the budget is
-kept for what cannot be answered in time, and commands are spared.
+A real home has a `Moment.lag_seconds`, so a part of the budget is kept for what cannot be answered
+in time. Its gate slows the charges and the loads, and leaves only the shaving to this module.
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
-
-import numpy as np
 
 from ..battery import NORMAL_MODE, Mode
-from ..choices import LEAST_POWER_KW, RESTING, resting_mode
+from ..choices import LEAST_POWER_KW, RESTING, Decision, Reason, resting_mode
 from ..inputs import Moment
 from ..plan import Plan
-from ..reasons import Reason
 from ..series import HOUR
-
-if TYPE_CHECKING:
-    from ..decision import Decision
 
 # A charge that can only pause is not begun for less.
 _SHORTEST_CHARGE_SECONDS = 120
 _POWER_STEP_KW = 0.05
-_BY_THE_CAP = (Reason.PEAK_CAP, Reason.PEAK_SHAVING)
 # A load that may come on at any moment, and how long it takes to be believed.
 _SURPRISE_KW, _SURPRISE_SHARE = 2.0, 0.25
 _BELIEVED_SECONDS = 30
 _MOST_MARGIN = 0.15
-# A charge leaves room for a kettle, within these shares of its power.
-_KETTLE_KWH, _LEAST_SLACK, _MOST_SLACK = 2 * 2 / 60, 0.07, 0.2
-_RAISE = 1.3
-_SHORT_INTERVAL_SECONDS = 20 * 60
-# Near an interval's end, a charge keeps its power, and one that has paused waits for the next.
-_ENDING_SECONDS, _ENDING_SHARE = 9 * 60, 0.6
 
 
 @dataclass(frozen=True)
@@ -47,16 +33,20 @@ class Budget:
     ends: int
     cap_kwh: float = math.inf
     """The whole interval's."""
-    seconds: int = HOUR
-
-    @property
-    def is_ending(self) -> bool:
-        """Whether the room that is left says nothing of the next interval's."""
-        return HOUR * self.hours < min(_ENDING_SECONDS, _ENDING_SHARE * self.seconds)
 
     def spare_kwh(self, net_kw: float) -> float:
         """Return what would be left at the end, under a steady load."""
         return self.kwh - net_kw * self.hours
+
+
+def margin_kwh(cap_kw: float, seconds: int, lag_seconds: float) -> float:
+    """Return what is kept of an interval's budget for a load that cannot be answered in time."""
+    if not lag_seconds:
+        return 0.0
+    surprise_kw = max(_SURPRISE_KW, _SURPRISE_SHARE * cap_kw)
+    return (
+        min(surprise_kw * (lag_seconds + _BELIEVED_SECONDS), _MOST_MARGIN * cap_kw * seconds) / HOUR
+    )
 
 
 def budgets(plan: Plan, moment: Moment) -> list[Budget]:
@@ -65,18 +55,15 @@ def budgets(plan: Plan, moment: Moment) -> list[Budget]:
     for index, charge in enumerate(plan.settings.grid.peak_charges if plan.caps else ()):
         start = clock.floor(moment.now, charge.seconds)
         hours = (start + charge.seconds - moment.now) / HOUR
-        weight, kwh, cap_kwh = 1.0, math.inf, math.inf
-        if charge.windows:
-            weight = float(charge.weights(np.array([start + clock.offset_at(start)]))[0])
+        weight = charge.weight_at(start, clock)
+        kwh = cap_kwh = math.inf
         if weight and plan.caps:
             cap_kw = float(plan.caps.weighted_kw[index, plan.step]) / weight
             kwh, cap_kwh = cap_kw * hours, cap_kw * charge.seconds / HOUR
             if moment.interval_kwh:
                 kwh = cap_kwh - moment.interval_kwh[index]
-            if lag := moment.lag_seconds:
-                surprise_kw = max(_SURPRISE_KW, _SURPRISE_SHARE * cap_kw)
-                kwh -= min(surprise_kw * (lag + _BELIEVED_SECONDS) / HOUR, _MOST_MARGIN * cap_kwh)
-        found.append(Budget(kwh, hours, start + charge.seconds, cap_kwh, charge.seconds))
+            kwh -= margin_kwh(cap_kw, charge.seconds, moment.lag_seconds)
+        found.append(Budget(kwh, hours, start + charge.seconds, cap_kwh))
     return found
 
 
@@ -87,7 +74,7 @@ def within_budget(
     if not (running := budgets(plan, moment)):
         return decision
     capped = replace(decision, uncapped=decision, review_at=min(it.ends for it in running))
-    if decision.mode is Mode.CHARGE and _is_last_chance(plan, moment):
+    if decision.mode is Mode.CHARGE and is_last_chance(plan, moment):
         return capped
     lasting_kw = moment.net_load_kw
     if moment.lasting_load_kw is not None:
@@ -96,7 +83,8 @@ def within_budget(
     if lasting_kw is None:  # The forecast's highest load is the best guess that keeps the cap.
         lasting_kw = float(plan.net_kw[-1])
     net_kw = lasting_kw if moment.net_load_kw is None else max(lasting_kw, moment.net_load_kw)
-    if decision.mode is Mode.CHARGE:
+    net_kw -= moment.yielding_kw
+    if decision.mode is Mode.CHARGE and not moment.gated:
         # A load that has only just begun may end by itself, and if not, it can still be shaved.
         kw = lasting_kw if can_shave else net_kw
         capped = _slowed(plan, moment, capped, _tightest(running, kw), kw, previous)
@@ -157,8 +145,6 @@ def _slowed(
     full_kw, room_kw = charge.power_kw or math.inf, budget.spare_kwh(net_kw) / budget.hours
     running_kw = (previous.power_kw or math.inf) if previous and previous.mode is Mode.CHARGE else 0
     power_kw = room_kw if battery.power_settable else full_kw
-    if lag and battery.power_settable and room_kw < math.inf:
-        power_kw = _steady_kw(room_kw, running_kw, budget)
     if power_kw < full_kw:
         power_kw = round(math.floor(power_kw / _POWER_STEP_KW + 1e-6) * _POWER_STEP_KW, 6)
         charge = replace(charge, power_kw=power_kw, reason=Reason.PEAK_CAP)
@@ -167,36 +153,18 @@ def _slowed(
     rest = resting_mode(battery.modes)
     target_kwh = battery.reserve_kwh if rest is NORMAL_MODE else moment.level_kwh
     pause = replace(charge, mode=rest, target_kwh=target_kwh, power_kw=None, reason=Reason.PEAK_CAP)
-    waits = bool(lag and previous and not running_kw and previous.reason in _BY_THE_CAP)
     if power_kw < min(LEAST_POWER_KW, full_kw):
         return pause
     if power_kw <= room_kw + 1e-6 or power_kw <= -net_kw:
-        too_late = waits and battery.power_settable and budget.is_ending
-        return pause if too_late else charge
+        return charge
     # Solar that is exported in a pause makes up for nothing.
     seconds = HOUR * budget.spare_kwh(max(net_kw, 0)) / (power_kw + min(net_kw, 0)) - lag
     if seconds <= (1 if running_kw else _SHORTEST_CHARGE_SECONDS):
         return pause
-    # At the end of one interval and the start of the next, two charges take the commands of one.
-    begin = budget.ends - seconds + _BELIEVED_SECONDS
-    short = budget.seconds <= _SHORT_INTERVAL_SECONDS and budget.ends <= plan.end
-    if waits and short and begin > moment.now + 1:
-        return _reviewed_by(pause, begin)
     return _reviewed_by(charge, moment.now + seconds)
 
 
-def _steady_kw(room_kw: float, running_kw: float, budget: Budget) -> float:
-    """Return a power that a wavering load will seldom change: each change is a command."""
-    slack_kw = min(max(_KETTLE_KWH / budget.hours, _LEAST_SLACK * room_kw), _MOST_SLACK * room_kw)
-    fresh_kw = room_kw - slack_kw
-    if not running_kw:
-        return fresh_kw
-    if budget.is_ending:
-        return running_kw
-    return fresh_kw if fresh_kw > _RAISE * running_kw else min(running_kw, room_kw)
-
-
-def _is_last_chance(plan: Plan, moment: Moment) -> bool:
+def is_last_chance(plan: Plan, moment: Moment) -> bool:
     """A level that the owner asked for is met whatever it costs."""
     demands = plan.demands
     if not demands or all(goal.balancing for goal in demands.goals):

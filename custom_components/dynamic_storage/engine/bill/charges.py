@@ -132,6 +132,12 @@ class PeakCharge:
         weights: Floats = np.max(inside, axis=0)
         return weights
 
+    def weight_at(self, start: int, clock: Clock) -> float:
+        """Return how much the interval counts that begins at this instant."""
+        if not self.windows:
+            return 1.0
+        return float(self.weights(np.array([start + clock.offset_at(start)]))[0])
+
     def weights_of(self, edges: Ints, clock: Clock) -> Floats:
         """Return how much each step between the edges counts, by its first or last interval."""
         if not self.windows:

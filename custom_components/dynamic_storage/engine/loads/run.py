@@ -40,6 +40,15 @@ class Turn:
     """The end of the slot, or of the budget's interval."""
 
 
+@dataclass(frozen=True)
+class Due:
+    """The energy that a load's slack calls for in this slot, and the least power for it."""
+
+    kwh: float = 0.0
+    least_kw: float = 0.0
+    passes_cap: bool = False
+
+
 def next_kwh_worth(load: Pausable, own: Filling) -> float:
     """Return what the next kWh is worth."""
     filled = 1 - load.kwh / max(own.load.kwh, DONE_KWH)
@@ -47,13 +56,13 @@ def next_kwh_worth(load: Pausable, own: Filling) -> float:
 
 
 def best_run(
-    load: Pausable, own: Filling, turn: Turn, most_kw: float
+    load: Pausable, own: Filling, turn: Turn, most_kw: float, due: Due
 ) -> tuple[float, float, LoadReason]:
     """Return the power and the energy that gain most, among those that keep the deadline."""
     plan, now = turn.plan, turn.moment.now
     hours = (min(turn.until, load.deadline) - now) / HOUR
     under_cap_kw = turn.cap_kw - turn.house_kw
-    due_kwh, least_kw = _due(load, own, turn, most_kw)
+    due_kwh, least_kw = due.kwh, due.least_kw
     least_kwh = min(least_kw * hours, due_kwh)
     if load.kwh > sure_kwh(load, now):
         # The same energy, asked for so fast that a slow charger gets it too.
@@ -65,6 +74,10 @@ def best_run(
         kw, mean_kw = np.append(kw, kw[-1]), np.append(kw, under_cap_kw)
     prices = mean_prices(plan, turn.moment, turn.house_kw, turn.cap_kw, mean_kw, hours)
     prices = np.where(mean_kw < kw, np.maximum(prices, plan.price), prices)
+    # Beyond the cap the battery gives the power. If its energy is worth the price or more, it would
+    # only buy that again, so the slack waits for room.
+    from_battery = mean_kw > max(under_cap_kw, load.at_least(least_kw) if least_kw else 0) + 1e-9
+    cycles = from_battery & (prices >= plan.price - own.room.tie)
     # Among nearly equal prices a run goes on, and among equal ones it begins.
     prices -= own.room.tie + plan.price_tolerance * (load.running_since is not None)
 
@@ -79,8 +92,10 @@ def best_run(
     gains = np.interp(kwh, ends, totals) - kwh * prices
     if load.running_since is None and due_kwh <= 0:
         shortest = min(max(load.least_on, _SHORTEST_RUN_SECONDS) / HOUR, hours)
-        gains[kwh < np.minimum(kw * shortest, load.kwh) - DONE_KWH] = 0
-    gains[kwh <= DONE_KWH] = 0
+        # A gate sees to the length of a burst itself.
+        shortest_kwh = (mean_kw if turn.moment.gated else kw) * shortest
+        gains[kwh < np.minimum(shortest_kwh, load.kwh) - DONE_KWH] = 0
+    gains[cycles | (kwh <= DONE_KWH)] = 0
 
     # The powers fall, so of equal gains the strongest is taken, which ends soonest.
     best = int((gains >= gains.max() - 0.1 * own.room.tie * kwh.max()).argmax())
@@ -94,8 +109,8 @@ def best_run(
     return float(kw[best]), float(kwh[best]), LoadReason.DEADLINE if due_kwh > 0 else reason
 
 
-def _due(load: Pausable, own: Filling, turn: Turn, most_kw: float) -> tuple[float, float]:
-    """Return the energy that the slack calls for in this slot, and the least power for it.
+def due_now(load: Pausable, own: Filling, turn: Turn, most_kw: float) -> Due:
+    """Return what cannot wait.
 
     Slack is caught up with at any price, but passes a cap only as far as the deadline needs.
     """
@@ -104,13 +119,13 @@ def _due(load: Pausable, own: Filling, turn: Turn, most_kw: float) -> tuple[floa
     resumed = max(turn.plan.end, now + load.least_off)
     due_kwh = load.kwh - float(np.interp(resumed, edges, own.sure_kwh))
     if due_kwh <= DONE_KWH:
-        return 0.0, 0.0
+        return Due()
     seconds = min(resumed, load.deadline - EARLY_SECONDS) - now
     if seconds <= 0:
-        return due_kwh, most_kw
+        return Due(due_kwh, most_kw, passes_cap=True)
     least_kw = min(due_kwh * HOUR / seconds / SURE_PACE, most_kw)
     if (under_cap_kw := turn.cap_kw - turn.house_kw) >= least_kw:
-        return due_kwh, least_kw
+        return Due(due_kwh, least_kw)
     steps = slice(len(own.fitting_kw))
     later = own.room.hours_between(turn.until, load.deadline - EARLY_SECONDS)[steps]
     hours = np.append(min(turn.until - now, seconds) / HOUR, later)
@@ -121,12 +136,15 @@ def _due(load: Pausable, own: Filling, turn: Turn, most_kw: float) -> tuple[floa
     # A higher cap holds for the whole interval, and is all to be had in what is left of it.
     leverage = np.append(turn.leverage, np.ones(len(later)))
     lift = lift_kw(load.kwh - own.sure_kwh[-1], fitting, under_cap, hours, leverage)
-    return due_kwh, min(max(under_cap_kw + lift * turn.leverage, 0), most_kw) if lift else 0.0
+    if not lift:
+        return Due(due_kwh)
+    lifted_kw = min(max(under_cap_kw + lift * turn.leverage, 0), most_kw)
+    return Due(due_kwh, lifted_kw, passes_cap=True)
 
 
 def _powers(load: Pausable, most_kw: float, fitting: tuple[float, ...], least_kw: float) -> Floats:
     """Return the powers worth trying, strongest first: a spread, and those that just fit."""
-    lowest = load.at_least(least_kw)
+    lowest = min(load.at_least(least_kw), most_kw)  # The two may round one step differently.
     powers = {most_kw, lowest}
     if lowest < most_kw:
         spread = (lowest + (most_kw - lowest) * _SPREAD).tolist()

@@ -3,13 +3,17 @@
 from homeassistant.components import persistent_notification
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.translation import async_get_translations
 
-from ..const import DOMAIN
-from ..devices.battery.pool import Batteries
-from ..devices.battery.tester import Tester
-from ..devices.battery.trial import Outcome
-from .issues import as_code, as_name, async_offer_sign_fix
+from ...const import DOMAIN
+from ...support.notices import Notice, Problem, as_code, as_name, issue_id
+from .config import BatterySetup
+from .pool import Batteries
+from .tester import Tester
+from .trial import Outcome
+
+SIGN_REVERSED = Notice("sign_reversed")
 
 
 async def async_report(
@@ -40,6 +44,27 @@ async def async_report(
         for outcome in Outcome:
             if outcome in found and (outcome is not Outcome.WORKS or len(found) == 1):
                 lines.append(f"\n{message(outcome).format(cause=as_code(unit.controller.cause))}")
-        async_offer_sign_fix(hass, entry, unit.setup, wanted=Outcome.SIGN_REVERSED in found)
+        _offer_sign_fix(hass, entry, unit.setup, wanted=Outcome.SIGN_REVERSED in found)
     title = f"{as_name(entry.title)}: {text('entity.sensor.battery_test.name')}"
     persistent_notification.async_create(hass, "\n".join(lines), title, f"{entry.entry_id}_test")
+
+
+def _offer_sign_fix(
+    hass: HomeAssistant, entry: ConfigEntry, setup: BatterySetup, *, wanted: bool
+) -> None:
+    """Show the notice whose repair reverses the sign of a battery's power, or take it away."""
+    its_id = issue_id(entry, Problem(SIGN_REVERSED, setup.subentry_id or ""))
+    if not wanted:
+        ir.async_delete_issue(hass, DOMAIN, its_id)
+        return
+    positive = not setup.sensors.charging_is_positive
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        its_id,
+        data={"entry_id": entry.entry_id, "subentry_id": setup.subentry_id, "positive": positive},
+        is_fixable=True,
+        severity=ir.IssueSeverity.WARNING,
+        translation_key=SIGN_REVERSED.key,
+        translation_placeholders={"name": as_name(setup.name or entry.title)},
+    )
