@@ -7,6 +7,7 @@ With losses, power limits, solar and export, the minimum becomes a chain of clam
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,12 +34,29 @@ _SEARCHES = 50
 
 def threshold_curves(
     scenarios: Scenarios, moves: Moves, settings: Settings, demands: Demands | None = None
-) -> Floats:
-    """Return the curve at the end of each step, at its median price and over all its loads.
+) -> list[Matrix]:
+    """Return the curve at the end of each step, as [load level, price level, cell].
 
-    On the way back it is [load level, price level, cell], where an axis has length 1 if the
-    step's level says nothing about later steps.
+    An axis has length 1 where the step's level says nothing about later steps.
     """
+    return list(_last_to_first(scenarios, moves, settings, demands))[::-1]
+
+
+def usual_curves(
+    scenarios: Scenarios, moves: Moves, settings: Settings, demands: Demands | None = None
+) -> Floats:
+    """Return the same at each step's median price and over all its loads, as [step, cell]."""
+    chances, median = scenarios.home.net_kwh.chances, scenarios.later_price.median_level
+    by_load = np.empty((len(scenarios.steps), len(chances), CELLS))
+    curves = _last_to_first(scenarios, moves, settings, demands)
+    for usual, curve in zip(by_load[::-1], curves, strict=True):
+        usual[:] = curve[:, median if curve.shape[1] > 1 else 0]
+    return chances @ by_load
+
+
+def _last_to_first(
+    scenarios: Scenarios, moves: Moves, settings: Settings, demands: Demands | None
+) -> Iterator[Matrix]:
     known, later, net = scenarios.known, scenarios.later_price, scenarios.home.net_kwh
     sure, unsure = slice(0, known), slice(known, None)
     prices = [*scenarios.known_price[:, None], *later.values]
@@ -59,11 +77,8 @@ def threshold_curves(
     curve = _last_curve(scenarios, settings)
     if demands:
         curve = demands.raised(curve, -1)
-    by_load, median = np.empty((len(hours), len(net.chances), CELLS)), later.median_level
-    for step in range(len(hours) - 1, -1, -1):
-        by_load[step] = curve[:, median if curve.shape[1] > 1 else 0]
-        if not step:
-            break
+    for step in range(len(hours) - 1, 0, -1):
+        yield curve
         taper = tapers.get(hours[step])
         if step <= last_bent:
             worth = _search(curve, moves, step, prices[step][0], exports[step][0], settings, taper)
@@ -84,7 +99,7 @@ def threshold_curves(
             curve += moves.insurance[step]
         if demands:
             curve = demands.raised(curve, step - 1)
-    return net.chances @ by_load
+    yield curve
 
 
 def cell_kwh(settings: Settings) -> float:

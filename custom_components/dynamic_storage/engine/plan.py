@@ -11,7 +11,7 @@ import numpy as np
 from .battery import Mode
 from .bill.caps import Caps, choose_caps
 from .bill.solar import SolarLimit, best_limit
-from .curve import CELLS, cell_kwh, threshold_curves
+from .curve import CELLS, cell_kwh, usual_curves
 from .goals import Demands
 from .inputs import Settings, Snapshot
 from .loads.room import Room
@@ -250,13 +250,13 @@ def make_plan(
         schedule = Schedule.of(snapshot.loads, room.under(caps))
         loaded = scenarios.beside(schedule.kwh, settings.grid)
     moves = possible_moves(loaded, settings, caps, typical_price)
-    curves = threshold_curves(scenarios, moves, settings, demands)
-    without_goals = threshold_curves(scenarios, moves, settings) if demands else None
+    curves = usual_curves(scenarios, moves, settings, demands)
+    without_goals = usual_curves(scenarios, moves, settings) if demands else None
     without_export = None
     if settings.grid.export_solar_only and Mode.EXPORT in battery.modes:
         kept = replace(settings, battery=replace(battery, modes=battery.modes - {Mode.EXPORT}))
         moves = possible_moves(loaded, kept, caps, typical_price)
-        without_export = threshold_curves(scenarios, moves, kept, demands)
+        without_export = usual_curves(scenarios, moves, kept, demands)
     plan = Plan(
         settings,
         typical_price,

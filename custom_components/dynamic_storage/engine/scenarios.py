@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -36,11 +36,19 @@ class Scenarios:
     home: HomeForecast
     final: bool
     """Whether nothing comes after the last step, so that energy left then is worthless."""
-    net_kwh: Floats
+    net_kwh: Floats = field(default_factory=lambda: np.empty(0))
     """[step, load level]: that of `home`, but without solar where that is stopped."""
-    least_kwh: Floats
+    least_kwh: Floats = field(default_factory=lambda: np.empty(0))
     """The lowest net energy from the grid in each step. Solar beyond that is lost."""
-    most_kwh: Floats
+    most_kwh: Floats = field(default_factory=lambda: np.empty(0))
+
+    def __post_init__(self) -> None:
+        """What is left out is as in a home without limits."""
+        if not len(self.net_kwh):
+            object.__setattr__(self, "net_kwh", self.home.net_kwh.values)
+        for name, unlimited in (("least_kwh", -np.inf), ("most_kwh", np.inf)):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self.steps), unlimited))
 
     @cached_property
     def known(self) -> int:
