@@ -1,5 +1,8 @@
 """The rules for sending, by property, against a battery that loses, delays and refuses."""
 
+from dataclasses import replace
+from itertools import pairwise
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -71,7 +74,8 @@ class World:
     def send(self, command):
         mode, wish = command.mode, self.wish
         assert mode in (wish.command.mode, wish.fallback.mode, NORMAL_MODE)
-        assert mode is NORMAL_MODE or self.state.problem(RELEASE) != "command_failed"
+        way_back_is_broken = self.state.problem(RELEASE) == "command_failed"
+        assert mode is NORMAL_MODE or not (way_back_is_broken and wish.normal_is_safe)
         self.sent.append((self.now, mode))
         state, fate = self.state.began(command, wish, self.pacing, self.now), self.fate(mode)
         assert state.owes_normal or mode is NORMAL_MODE
@@ -80,7 +84,7 @@ class World:
         if fate in ("late", "unanswered", "cut_off"):
             self.on_its_way.append((self.now + LATE_SECONDS / 2, mode))
         if fate in ("refused", "half_done", "unanswered"):
-            self.state = state.failed(self.now, may_arrive=fate == "unanswered")
+            self.state = state.failed(self.wish, self.now, may_arrive=fate == "unanswered")
         elif fate == "cut_off" and mode is not NORMAL_MODE:
             self.state = state.abandoned(self.now)
         else:
@@ -258,3 +262,27 @@ def test_repeating_is_opt_in(repeat, commands):
     world.want(wish_for(Mode.HOLD))
     world.run(2 * HOUR)
     assert len(world.sent) == commands
+
+
+@pytest.mark.parametrize("fate", ["refused", "unanswered"])
+def test_an_unsafe_normal_mode_is_never_fallen_back_on(fate):
+    world = World()
+    world.fate = lambda mode: fate
+    world.want(replace(wish_for(Mode.CHARGE, Mode.HOLD), normal_is_safe=False))
+    world.run(HOUR)
+
+    assert not world.times(NORMAL_MODE)
+    for mode in (Mode.CHARGE, Mode.HOLD):
+        pauses = [later - at for at, later in pairwise([*world.times(mode), HOUR + STEP])]
+        assert min(pauses) >= STEP
+        assert max(pauses) <= 120
+
+
+def test_an_unsafe_normal_mode_that_fails_bars_no_cut():
+    world = World()
+    world.want(wish_for(Mode.CHARGE))
+    world.fate = lambda mode: "refused" if mode is NORMAL_MODE else "arrives"
+    world.want(RELEASE)
+    world.want(replace(wish_for(Mode.HOLD, Mode.HOLD), normal_is_safe=False))
+
+    assert world.mode is Mode.HOLD

@@ -32,6 +32,8 @@ class Aim[C: Instruction]:
     """It follows a decision, and so begins a dwell time. A stopgap does not put the next off."""
     hands_off: bool = False
     """Nothing is to be sent, except to undo our own commands."""
+    normal_is_safe: bool = True
+    """Otherwise it is never fallen back on: a charger that is set free may trip the fuse."""
 
 
 class Pacing[C: Instruction](Protocol):

@@ -30,12 +30,14 @@ class Trouble(StrEnum):
 
 
 # Minutes before the next attempt, after so many in a row. The last one repeats.
-_PAUSES = {
+_PAUSES: Mapping[Trouble, tuple[float, ...]] = {
     Trouble.FAILED: (1, 2, 4, 8, 15, 30, 60),
     Trouble.DEFIED: (0, 0, 15, 15, 30, 60, 120),
     Trouble.STALLED: (0, 10, 20, 30),
 }
 _NORMAL_PAUSES = (0, 0.5, 1, 1, 2, 2, 4, 4, 5, 5, 5, 10, 10, 15)
+# While the device may be drawing too much.
+_PRESSING_PAUSES = (0.5, 0.5, 1, 1, 1, 2)
 # While the device is seen in its normal mode, a step that keeps failing is not worth its wear.
 _SEEN_NORMAL_PAUSE = 60
 
@@ -113,14 +115,19 @@ class Sending[C: Instruction]:
     def wanted(self, wish: Aim[C], pacing: Pacing[C], now: float) -> C:
         """Return the wish's command, or the best that can be had for now."""
         # A mode is never entered while the way back from it is broken.
-        if not self._failing(wish.normal.mode):
-            for command in (wish.command, wish.fallback):
-                setback = self.setbacks.get(command.mode)
-                if setback is None or now >= setback.retry_at:
-                    return command
-                if setback.trouble is Trouble.STALLED and pacing.may_stall(command, wish):
-                    return command
-        return wish.normal
+        if wish.normal_is_safe and self._failing(wish.normal.mode):
+            return wish.normal
+        for command in (wish.command, wish.fallback):
+            setback = self.setbacks.get(command.mode)
+            if setback is None or now >= setback.retry_at:
+                return command
+            if setback.trouble is Trouble.STALLED and pacing.may_stall(command, wish):
+                return command
+        if wish.normal_is_safe:
+            return wish.normal
+        # Staying with the mode that was tried last makes the next attempt wait for its time.
+        tried_last = self.sent is not None and self.sent.mode is wish.command.mode
+        return wish.command if tried_last else wish.fallback
 
     def order(self, wish: Aim[C], pacing: Pacing[C], now: float) -> Order[C] | None:
         """Return what to send now, if anything."""
@@ -181,9 +188,12 @@ class Sending[C: Instruction]:
         """Home Assistant has reported success, and skipped nothing."""
         return replace(self._cleared(None), stands=True)
 
-    def failed(self, now: float, *, may_arrive: bool = False) -> Self:
+    def failed(self, wish: Aim[C], now: float, *, may_arrive: bool = False) -> Self:
         """The command raised an error, or got no answer."""
-        state = self._set_back(Trouble.FAILED, None, now)
+        assert self.sent is not None
+        nothing_holds = self.sent.mode is wish.fallback.mode or self._failing(wish.fallback.mode)
+        pressing = nothing_holds and not wish.normal_is_safe
+        state = self._set_back(Trouble.FAILED, None, now, pressing=pressing)
         return state.abandoned(now) if may_arrive else state
 
     def abandoned(self, now: float) -> Self:
@@ -252,11 +262,15 @@ class Sending[C: Instruction]:
         kept = {m: it for m, it in self.setbacks.items() if (m, it.witness) != (mode, witness)}
         return replace(self, setbacks=kept)
 
-    def _set_back(self, trouble: Trouble, witness: Witness | None, now: float) -> Self:
+    def _set_back(
+        self, trouble: Trouble, witness: Witness | None, now: float, *, pressing: bool = False
+    ) -> Self:
         assert self.sent is not None
         last = self.setbacks.get(self.sent.mode)
         count = last.count + 1 if last and last.trouble is trouble else 1
-        pauses = _NORMAL_PAUSES if self.sent.is_normal else _PAUSES[trouble]
+        pauses = _PRESSING_PAUSES if pressing else _PAUSES[trouble]
+        if self.sent.is_normal:
+            pauses = _NORMAL_PAUSES
         retry_at = now + 60 * pauses[min(count, len(pauses)) - 1] - SLACK_SECONDS
         setbacks = {
             **self.setbacks,

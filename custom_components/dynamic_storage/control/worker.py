@@ -128,8 +128,9 @@ class Worker[C: Instruction](ABC):
                 self._begin(order, now)
             elif self.sending.sent and not self.sending.stands:
                 self._retry.set(max(self.sending.retry_at - now, 1))
-        elif (flying := self.sending.sent) and self._deadline and not flying.is_normal:
+        elif (flying := self.sending.sent) and self._deadline:
             superseded = self.sending.wanted(self.wish, self._pacing, now).mode is not flying.mode
+            superseded &= not (flying.is_normal and self.wish.normal_is_safe)
             if superseded and self._deadline.when() is None:
                 self._deadline.reschedule(self._hass.loop.time() + GRACE_SECONDS)
         if self.as_stored() != self._saved and self._task is None:
@@ -270,7 +271,7 @@ class Worker[C: Instruction](ABC):
                 "Could not send mode %s to %s: %s", command.mode, self._name, known, exc_info=trace
             )
         self.cause, self._missing = str(known), self._missing | known.missing
-        self.sending = self.sending.failed(self._now(), may_arrive=known.may_arrive)
+        self.sending = self.sending.failed(self.wish, self._now(), may_arrive=known.may_arrive)
         return type(error.__cause__ or error).__name__  # Its text may hold a token.
 
     async def _async_persist(self) -> None:
