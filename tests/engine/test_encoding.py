@@ -12,7 +12,12 @@ import pytest
 
 from custom_components.dynamic_storage.engine.battery import Mode
 from custom_components.dynamic_storage.engine.case import Case
-from custom_components.dynamic_storage.engine.encoding import DamagedError, decode, encode
+from custom_components.dynamic_storage.engine.encoding import (
+    DamagedError,
+    Versioned,
+    decode,
+    encode,
+)
 from custom_components.dynamic_storage.engine.loads.load import Appliance, Load, Pausable
 from custom_components.dynamic_storage.engine.series import Floats, Ints, Series
 
@@ -65,3 +70,22 @@ def test_every_field_of_a_case_has_a_type_that_can_be_read_back():
         else:
             assert issubclass(hint, Enum)
     assert Pausable in seen
+
+
+@dataclass(frozen=True)
+class Tank(Versioned):
+    UPGRADES = (lambda stored: {"by_day": {"2024-01-01": stored["litres"]}},)
+
+    by_day: dict[date, float]
+
+
+def test_a_part_is_stored_with_its_version_and_upgraded_from_an_older_one():
+    tank = decode(Tank, {"litres": 80}, "tank", [])
+
+    assert encode(tank) == {"version": 2, "by_day": {"2024-01-01": 80}}
+    assert decode(Tank, encode(tank), "tank", []) == tank
+
+
+def test_a_part_of_a_newer_version_is_refused():
+    with pytest.raises(DamagedError, match="tank has the unknown version 3"):
+        decode(Tank, {"version": 3, "by_day": {}}, "tank", [])

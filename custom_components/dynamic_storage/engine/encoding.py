@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
 from collections.abc import Set as AbstractSet
 from contextlib import suppress
 from dataclasses import MISSING, fields, is_dataclass
 from datetime import date, time
 from enum import Enum
+from functools import cache
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from typing import Any, ClassVar, Literal, Self, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -26,12 +28,35 @@ class DamagedError(ValueError):
         super().__init__(f"{place} {problem}")
 
 
+class Versioned:
+    """A dataclass that is stored with its version, which is one more than it has upgrades."""
+
+    UPGRADES: ClassVar[tuple[Callable[[dict[str, Any]], dict[str, Any]], ...]] = ()
+    """The steps from what each version stored to what the next one does, from 1 on."""
+
+
+class Compact(ABC):
+    """A value with a shorter form of its own."""
+
+    @abstractmethod
+    def as_json(self) -> Any:
+        """Return JSON types."""
+
+    @classmethod
+    @abstractmethod
+    def from_json(cls, stored: Any) -> Self:
+        """Read those. Raises KeyError, TypeError or ValueError."""
+
+
 def encode(value: Any) -> Any:
     """Return JSON types. JSON has no infinity, so that becomes text."""
     if isinstance(value, Series):
         return value.as_dict()
+    if isinstance(value, Compact):
+        return value.as_json()
     if is_dataclass(value):
-        return {field.name: encode(getattr(value, field.name)) for field in fields(value)}
+        version = {"version": 1 + len(value.UPGRADES)} if isinstance(value, Versioned) else {}
+        return version | {it.name: encode(getattr(value, it.name)) for it in fields(value)}
     if isinstance(value, Mapping):
         return {encode(key): encode(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
@@ -55,32 +80,41 @@ def decode(hint: Any, stored: Any, place: str, unknown: list[str]) -> Any:
         return _decode(hint, stored, place, unknown)
     except DamagedError:
         raise
-    except (ArithmeticError, KeyError, TypeError, ValueError) as error:
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise DamagedError(place, f"cannot be used: {cause}") from error
 
 
 def _decode(hint: Any, stored: Any, place: str, unknown: list[str]) -> Any:
+    hint = getattr(hint, "__value__", hint)  # What a `type` statement stands for.
     origin, parts = get_origin(hint), get_args(hint)
+    if hint is Any:
+        return stored
     if origin in (Union, UnionType):
         return _one_of(parts, stored, place, unknown)
     if hint is Series:
         return Series.from_dict(_expect(dict, stored, place))
+    if origin is None and issubclass(hint, Compact):
+        return hint.from_json(stored)
     if is_dataclass(hint):
         return _dataclass(hint, _expect(dict, stored, place), place, unknown)
     if hint in (Floats, Ints):
         return np.array(_expect(list, stored, place), np.int64 if hint == Ints else np.float64)
     if origin in (dict, Mapping):
         return {
-            parts[0](key): decode(parts[1], item, f"{place}.{key}", unknown)
+            _key(parts[0], key): decode(parts[1], item, f"{place}.{key}", unknown)
             for key, item in _expect(dict, stored, place).items()
         }
-    if origin in (tuple, list, frozenset):
+    if origin in (tuple, list, set, frozenset):
         items = _expect(list, stored, place)
         is_fixed = origin is tuple and ... not in parts
         pairs = zip(parts if is_fixed else [parts[0]] * len(items), items, strict=True)
         return origin(decode(*pair, f"{place}[{at}]", unknown) for at, pair in enumerate(pairs))
     return _plain(type(parts[0]) if origin is Literal else hint, stored, place)
+
+
+def _key(kind: Any, stored: Any) -> Any:
+    return kind.fromisoformat(stored) if kind is date else kind(stored)
 
 
 def _plain(kind: Any, stored: Any, place: str) -> Any:
@@ -103,8 +137,22 @@ def _expect(kind: type, stored: Any, place: str) -> Any:
     return stored
 
 
+def _upgraded(kind: type[Versioned], stored: dict[str, Any], place: str) -> dict[str, Any]:
+    version = stored.get("version", 1)
+    if version not in range(1, len(kind.UPGRADES) + 2):
+        raise DamagedError(place, f"has the unknown version {version!r:.40}")
+    for upgrade in kind.UPGRADES[version - 1 :]:
+        stored = upgrade(stored)
+    return {name: item for name, item in stored.items() if name != "version"}
+
+
+_hints = cache(get_type_hints)
+
+
 def _dataclass(kind: Any, stored: dict[str, Any], place: str, unknown: list[str]) -> Any:
-    hints, given = get_type_hints(kind), {}
+    if issubclass(kind, Versioned):
+        stored = _upgraded(kind, stored, place)
+    hints, given = _hints(kind), {}
     unknown += [f"{place}.{name}" for name in stored if name not in hints]
     for field in (it for it in fields(kind) if it.init):
         inner = f"{place}.{field.name}"

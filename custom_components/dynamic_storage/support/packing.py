@@ -1,9 +1,12 @@
 """A long series in little space: the store would write a line for each item of a list."""
 
-from typing import Any
+import math
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 
+from ..engine.encoding import Compact
 from ..engine.series import Series
 
 # Text is converted so many values at a time. In between, the event loop's thread gets its turn.
@@ -39,3 +42,39 @@ def unpacked(runs: list[dict[str, Any]]) -> Series:
         edges = float(run["start"]) + float(run["seconds"]) * np.arange(len(values) + 1)
         tables.append(np.column_stack([edges[:-1], edges[1:], values]))
     return Series.from_rows(np.concatenate(tables))
+
+
+@dataclass(frozen=True)
+class Packed(Compact):
+    """A series as a field of a stored part."""
+
+    series: Series = field(default_factory=lambda: unpacked([]))
+    watts: bool = False
+    """Its kW are stored as whole watts."""
+
+    def as_json(self) -> Any:
+        """Return its runs."""
+        return packed(self.series, watts=self.watts)
+
+    @classmethod
+    def from_json(cls, stored: Any) -> Self:
+        """Read its runs."""
+        return cls(unpacked(stored))
+
+
+class Numbers(tuple[float, ...], Compact):
+    """Finite numbers as a field of a stored part, on one line. Round them first."""
+
+    __slots__ = ()
+
+    def as_json(self) -> Any:
+        """Return them as one string."""
+        return " ".join(str(it).removesuffix(".0") for it in self)
+
+    @classmethod
+    def from_json(cls, stored: Any) -> Self:
+        """Read such a string, or a list."""
+        numbers = cls(map(float, stored if isinstance(stored, list) else str.split(stored)))
+        if not all(map(math.isfinite, numbers)):
+            raise ValueError("a number is not finite")
+        return numbers

@@ -14,6 +14,7 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
 
 from ..const import DOMAIN, LOGGER
+from ..engine.encoding import decode, encode
 from ..engine.series import HOUR
 from .notices import Notice, Problem, async_raise_notice
 from .renames import Renames, renamed
@@ -40,14 +41,38 @@ class StoreName(StrEnum):
 SAVE_EVERY = {StoreName.STATE: HOUR, StoreName.HISTORY: 6 * HOUR}
 
 
-class Storable(Protocol):
+class Keeper(Protocol):
     """A part that outlives a restart."""
+
+    kept: Any
+    """One `Versioned` dataclass, which checks itself in `__post_init__`. It may be a property."""
+
+
+class SelfEncoding(Protocol):
+    """A part that writes its own JSON."""
 
     def as_stored(self) -> dict[str, Any]:
         """Return a copy of its state, as JSON types."""
 
     def restore(self, stored: dict[str, Any], /) -> None:
         """Take that state back, or raise if it is damaged."""
+
+
+type Storable = Keeper | SelfEncoding
+
+
+def encode_part(part: Storable) -> Stored:
+    """Return a part's state as JSON types."""
+    stored: Stored = part.as_stored() if hasattr(part, "as_stored") else encode(part.kept)
+    return stored
+
+
+def restore_part(part: Storable, stored: Any, name: str = "part") -> None:
+    """Give a part its state back, or raise if that is damaged."""
+    if hasattr(part, "restore"):
+        part.restore(stored)
+    else:
+        part.kept = decode(type(part.kept), stored, name, [])
 
 
 def _loans_for_originals(stored: Stored) -> Stored:
@@ -150,14 +175,14 @@ class PartStore:
         return work()
 
     def _gather(self) -> Stored:
-        return {name: part.as_stored() for name, part in self._parts.items()}
+        return {name: encode_part(part) for name, part in self._parts.items()}
 
     def _restore_all(self, stored: Any, renames: Renames) -> bool:
         whole = True
         for name, part in self._parts.items():
             try:
                 if name in FIRST_PARTS or name in stored:
-                    part.restore(renamed(stored[name], renames))
+                    restore_part(part, renamed(stored[name], renames), name)
             except Exception:
                 LOGGER.debug("Cannot read %s in %s", name, self._store.key, exc_info=True)
                 whole = False
