@@ -85,7 +85,7 @@ async def _measure(folder: str) -> None:
             coordinator = _coordinator(hass)
             times["restore"].append(await _timed(coordinator.async_restore([])))
             assert len(coordinator.prices.prices(dt_util.utcnow()).price) > 365 * 24
-            times["save"].append(await _timed(coordinator.history_store.async_save()))
+            times["save"].append(await _timed(coordinator.stores.history.async_save()))
         for name, runs in times.items():
             whole, wait = (median(column) for column in zip(*runs, strict=True))
             print(

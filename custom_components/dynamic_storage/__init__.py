@@ -1,5 +1,7 @@
 """Dynamic Storage: run a home battery on dynamic electricity prices."""
 
+from contextlib import suppress
+
 from homeassistant.config_entries import SIGNAL_CONFIG_ENTRY_CHANGED, ConfigEntry, ConfigEntryChange
 from homeassistant.const import Platform
 from homeassistant.core import HassJob, HomeAssistant, callback
@@ -62,13 +64,16 @@ async def async_setup_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntr
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> bool:
-    """Hand the battery back, and then take the entities away."""
+    """Let go of the devices, and then take the entities away."""
     await entry.runtime_data.async_stop(UNLOAD_SECONDS)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> None:
-    """Delete what was stored. A warning that the battery may be stuck outlives the entry."""
+    """Give all back, and delete what was stored. A warning of a stuck device outlives the entry."""
+    with suppress(KeyError, TypeError, ValueError):  # Settings that never loaded drove nothing.
+        settings = EntrySettings.from_entry(entry)
+        await DynamicStorageCoordinator(hass, entry, settings).async_give_back(UNLOAD_SECONDS)
     async_remove_page(hass, entry)
     async_clear_notices(hass, entry, keep=lambda it: it.is_persistent)
     for name in StoreName:

@@ -1,10 +1,11 @@
-"""Fetches, measures and plans; publishes one State, and hands its decision to the controller."""
+"""Schedules the fetching, measuring, planning and steering, and publishes one State."""
 
 import asyncio
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Coroutine, Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -13,32 +14,25 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER
-from .control.gate import Limits, Use
 from .control.surroundings import Surroundings
 from .devices.battery.report import async_report
-from .devices.device import Lack, Leaving, Situation
+from .devices.device import Leaving
 from .engine.battery import Mode
 from .engine.bill.solar import SolarLimit
 from .engine.inputs import Settings
-from .home import HomeReading
-from .live.decider import decided, situation_of
-from .live.devices import Devices
 from .live.events import async_announce
-from .live.goals import Goals
 from .live.issues import Issues, problems_of_the_entry
 from .live.journal import Journal
-from .live.limits import LimitSource
-from .live.override import Override, Owner
-from .live.planner import Planner, engine_settings, local_clock
+from .live.override import Override
+from .live.planner import local_clock
+from .live.rounds import Rounds
 from .live.settings import EntrySettings
-from .live.sources import Sources
 from .live.state import State, Status
-from .live.steering import RecentUse, Steering
+from .live.stores import Stores
 from .savings import SavingsTracker
 from .support.faults import Faults
 from .support.notices import Problem
 from .support.renames import Renames
-from .support.storage import PartStore, Storable, StoreName
 from .support.timing import Alarm, Job
 
 type DynamicStorageConfigEntry = ConfigEntry[DynamicStorageCoordinator]
@@ -62,11 +56,11 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self, hass: HomeAssistant, entry: DynamicStorageConfigEntry, settings: EntrySettings
     ) -> None:
         super().__init__(hass, LOGGER, config_entry=entry, name=DOMAIN, always_update=False)
-        self.settings = settings
-        self.owner, self.goals, self.faults = Owner(), Goals(), Faults()
+        self.faults = Faults()
         self.side_faults = Faults("the devices go on")
         """Of the steps that no decision rests on."""
         self.savings, self.journal = SavingsTracker(), Journal()
+        self.issues = Issues(hass, entry)
 
         self._fetching = Job(hass, entry, self.async_refresh)
         self._measuring = Job(hass, entry, self._async_measure)
@@ -83,38 +77,42 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         around = Surroundings(
             hass, entry, self.faults, self._async_save_state, self._steering.request
         )
-        devices = self._devices = Devices.of(around, settings)
-        self.batteries, self.loads = devices.batteries, devices.loads
-        self.limiter, self.tester = devices.solar.limiter, devices.battery.tester
-        self.steering = Steering(devices.all, self.faults)
-        sources = self._sources = Sources(hass, settings, self.batteries, self.loads)
+        rounds = self._rounds = Rounds(around, settings)
+        self.owner, self.goals, self.steering = rounds.owner, rounds.goals, rounds.steering
+        self.batteries, self.loads = rounds.devices.batteries, rounds.devices.loads
+        self.limiter, self.tester = rounds.devices.solar.limiter, rounds.devices.battery.tester
+        sources = self._sources = rounds.sources
         self.prices, self.home = sources.prices, sources.home
         self.peaks, self.weather = sources.peaks, sources.weather
-        self._planner = Planner(hass, self.prices, self.home, self.peaks, self.weather, self.loads)
-        self._limits = LimitSource(hass, settings.planning, self.peaks)
-        self._use = RecentUse()
-        self.issues = Issues(hass, entry)
-        parts: dict[str, Storable] = {
-            "pilot": self.owner,
-            "savings": self.savings,
-            "goals": self.goals,
-            "set_prices": self.prices.set_prices,
-            "peaks": self.peaks,
-            "origin": sources.origin,
-        }
-        self._state_store = PartStore(hass, entry, StoreName.STATE, **parts, **self.steering.parts)
-        past: dict[str, Storable] = {
-            "prices": self.prices,
-            "home": self.home,
-            "counted": self.savings.past,
-        }
-        self.history_store = PartStore(
-            hass, entry, StoreName.HISTORY, **past, journal=self.journal, weather=self.weather
+        self._planner = rounds.planner
+        self.stores = Stores(
+            hass,
+            entry,
+            state={
+                "pilot": self.owner,
+                "savings": self.savings,
+                "goals": self.goals,
+                "set_prices": self.prices.set_prices,
+                "peaks": self.peaks,
+                "origin": sources.origin,
+                **self.steering.parts,
+            },
+            history={
+                "prices": self.prices,
+                "home": self.home,
+                "counted": self.savings.past,
+                "journal": self.journal,
+                "weather": self.weather,
+            },
         )
         self._watched: set[tuple[str, object]] = set()
-        self._asked_at = math.inf
         self._planned_for: object = None
-        self._force_fetch = self._has_fetched = self._running = False
+        self._force_fetch = self._running = False
+
+    @property
+    def settings(self) -> EntrySettings:
+        """All that the user has set."""
+        return self._rounds.settings
 
     @property
     def control_enabled(self) -> bool:
@@ -138,32 +136,23 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     def engine_settings(self, now: datetime) -> Settings:
         """Return the settings that a plan made now would have."""
-        slot_seconds = self.prices.prices(now).slot_seconds
-        zone = self.hass.config.time_zone
-        battery = self.batteries.learnt_pool if self.owner.use_learnt else self.batteries.pool
-        settings = engine_settings(self.settings, battery, slot_seconds, zone, now)
-        limits = self.limiter.limits
-        grid = replace(
-            settings.grid,
-            peak_charges=self.peaks.charges,
-            curtail=SolarLimit.NO_EXPORT in limits,
-            can_stop_solar=SolarLimit.OFF in limits or not limits,
-        )
-        return replace(settings, grid=grid)
+        return self._rounds.engine_settings(now)
 
     async def async_restore(self, renames: Renames) -> None:
         """Take back what was stored."""
         self.issues.async_start(self.steering.outlets, after_rename=bool(renames))
-        if not await self._state_store.async_load(renames):
+        if not await self.stores.async_load_state(renames):
             self.steering.assume_unknown()
-        await self.history_store.async_load(renames)
+        await self.stores.history.async_load(renames)
         await self.peaks.async_find()
         if any(unit.controller.sending.owes_normal for unit in self.batteries.units):
             self.peaks.assume_charging(dt_util.utcnow().timestamp(), self.batteries.pool.charge_kw)
         # The first call applies the tariff to all of the history.
         await self.hass.async_add_executor_job(self.engine_settings, dt_util.utcnow())
         self.owner.control &= self.settings.drives
-        self.data = self._decided = self._gated = self._read(dt_util.utcnow())
+        now = dt_util.utcnow()
+        self.data = self._rounds.read(now, self._sources.read_home(now))
+        self._gated = self._rounds.wished = self.data
 
     @callback
     def async_start(self) -> None:
@@ -173,11 +162,11 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._watch(self.prices.entity_ids, self._catch_up)
         self.config_entry.async_on_unload(self.prices.async_listen())
         self._watch(self.home.entity_ids, self._home_changed)
-        self._watch(self._limits.entity_ids, self._steering.request)
+        self._watch(self._rounds.limits.entity_ids, self._steering.request)
         self._catch_up()
 
     async def async_stop(self, seconds: float) -> None:
-        """Put the battery back in its normal mode within so many seconds, and save."""
+        """Let go of the devices within so many seconds, and save."""
         if not self._running:
             return
         self._running = False
@@ -186,18 +175,25 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._review.set(None)
         last_words = [self._async_report()] if self.tester.running else []
         self.tester.interrupt(dt_util.utcnow().timestamp())
+        self._publish(replace(self.data, status=Status.STOPPED, decision=None, outlook=None))
         leaving = Leaving.FOR_GOOD if self.config_entry.disabled_by else Leaving.FOR_NOW
-        state = replace(self.data, status=Status.STOPPED, decision=None, outlook=None)
-        last = Situation(dt_util.utcnow().timestamp(), self.owner.control, True, leaving)
-        self.steering.steer(last, self.steering.limits, self.steering.use)
-        self._publish(state)
+        await self._async_let_go(leaving, seconds, self.stores.history.async_save(), *last_words)
+
+    async def async_give_back(self, seconds: float) -> None:
+        """Undo what an unload has left standing, since the entry is removed. It is not started."""
+        await self.stores.async_load_state([])
+        await self._async_let_go(Leaving.FOR_GOOD, seconds)
+
+    async def _async_let_go(
+        self, leaving: Leaving, seconds: float, *beside: Coroutine[Any, Any, None]
+    ) -> None:
+        self._rounds.run_last(dt_util.utcnow(), leaving)
         # All at once, and with `finally`: Home Assistant's shutdown does not wait for long.
         try:
             results = await asyncio.gather(
                 self.steering.async_let_go(leaving, seconds),
-                self._state_store.async_save(),
-                self.history_store.async_save(),
-                *last_words,
+                self._async_save_state(),
+                *beside,
                 return_exceptions=True,
             )
         finally:
@@ -206,7 +202,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             LOGGER.error("Unexpected error while stopping", exc_info=error)
 
     async def async_set_control(self, *, enabled: bool) -> None:
-        """Take charge of the battery, or hand it back and end any override."""
+        """Take charge of the devices, or hand them back and end any override."""
         self.owner.control = enabled
         if not enabled:
             self.owner.override = None
@@ -228,7 +224,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     async def async_change_settings(self, settings: EntrySettings) -> None:
         """Use and keep another reserve or strategy. A reload would blip to normal mode."""
-        self.settings = settings
+        self._rounds.settings = settings
         self.batteries.use(settings.batteries)
         options = settings.as_options()
         self.hass.config_entries.async_update_entry(self.config_entry, options=options)
@@ -273,62 +269,16 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     @callback
     def _steer(self, *, by_user: bool = False) -> None:
-        """Decide on what is known now, and tell the batteries before anyone else."""
+        """Decide on what is known now, and tell the devices before anyone else."""
         if not self._running:
             return
         now, testing = dt_util.utcnow(), self.tester.running
-        if self.owner.override and self.owner.override.is_over(now.timestamp()):
-            self.owner.override, by_user = None, True
-        situation = self._decide(now, by_user=by_user)
-        self.steering.steer(situation, *self._bounds(now))
-        state = replace(self._decided, decision=self._devices.battery.decision)
-        if self.faults:
-            state = replace(state, now=situation.now, status=Status.ERROR, decision=None)
-        self._gated = state = state if state.decision else replace(state, outlook=None)
+        state = self._gated = self._rounds.run(now, by_user=by_user)
         if testing and not self.tester.running:
             self._reporting.request()
         self._follow_up(state)
         with self.side_faults.watch("showing the decision"):
-            self._show(self._as_shown(state), now)
-
-    def _decide(self, now: datetime, *, by_user: bool) -> Situation:
-        """Ask the engine, and return what the devices form their wishes from."""
-        owner, batteries = self.owner, self.batteries
-        situation = without_plan = Situation(
-            now.timestamp(), owner.control, by_user, lack=Lack.ERROR
-        )
-        with self.faults.watch("deciding"):
-            state, settings = self._read(now), self.engine_settings(now)
-            present = settings.battery.capacity_kwh / self.settings.battery.capacity_kwh
-            override = owner.override and owner.override.on_share(present)
-            state = self._decided = decided(
-                state, self._decided, self._planner, override, settings, control=owner.control
-            )
-            obeyed = owner.control or self.settings.control.advice_only
-            self.goals.observe(now, is_full=batteries.are_full, obeyed=obeyed)
-            situation = replace(
-                situation_of(state, situation, has_fetched=self._has_fetched),
-                settings=settings,
-                fills_up=bool(self.goals.wanted(settings.battery, now).full_between),
-                testing=self.tester.running,
-                solar_kw=self.home.known_solar_kw,
-                grid_kw=self._sources.grid_kw,
-            )
-        situation = without_plan if self.faults else situation
-        return replace(situation, must_not_discharge=self.loads.draw)
-
-    def _bounds(self, now: datetime) -> tuple[Limits, Use]:
-        """Return the limits and the house's use. If they cannot be read, the last ones hold."""
-        state, instant = self._decided, now.timestamp()
-        with self.faults.watch("reading the limits"):
-            clock = local_clock(self.hass.config.time_zone, now)
-            limits = self._limits.read(instant, clock, state.running, state.plan)
-            house_kw = state.reading.net_load_kw
-            if house_kw is not None:
-                house_kw -= sum(self.loads.drawn.by_key.values())
-            guess_kw = float(state.plan.net_kw[-1]) if state.plan else 0.0
-            return limits, self._use.add(instant, house_kw, state.running.lasting_load_kw, guess_kw)
-        return self.steering.limits, self.steering.use
+            self._show(self._rounds.as_shown(state, now), now)
 
     def _follow_up(self, state: State) -> None:
         """Tell the sources what was commanded, and see to the next round."""
@@ -340,8 +290,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         review_at = state.decision and state.decision.review_at
         seconds = min((review_at or math.inf) - state.now, self.steering.shares.review_seconds)
         self._review.set(max(seconds, 1) if seconds < math.inf else None)
-        if self.tester.running:
-            self._recheck.set(TEST_SECONDS)
+        self._recheck_soon()
         if (planned_for := (self.batteries.pool, self.loads.plan_key)) != self._planned_for:
             self._planned_for = planned_for
             self._planning.request()
@@ -360,52 +309,36 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         yield from problems_of_the_entry(
             state, self.home, self.faults, self.side_faults, has_battery=has_battery
         )
-        yield from self._limits.problems()
-        yield from self._sources.problems()
-        yield from self.steering.problems()
-
-    def _as_shown(self, state: State) -> State:
-        """Return the state with the status that the batteries and the start-up add to it."""
-        if self.tester.running:
-            return replace(state, status=Status.TESTING, decision=None, outlook=None)
-        status = state.status
-        if self.batteries.problem and not self.faults:
-            status = Status.COMMAND_FAILED
-        elif status is Status.NO_PRICE and not self._has_fetched:
-            status = Status.STARTING
-        elif status is Status.CONTROLLING and self.settings.has_battery and not self.drives_battery:
-            status = Status.ADVISING
-        return replace(state, status=status)
-
-    def _read(self, now: datetime) -> State:
-        plan = self._planner.latest.plan if self._planner.latest else None
-        return self._sources.read(now, self._read_home(now), plan, self._asked_at)
-
-    def _read_home(self, now: datetime) -> HomeReading:
-        was_unsettled, reading = self.batteries.unsettled, self._sources.read_home(now)
-        if self._running and self.batteries.unsettled and not was_unsettled:
-            self._recheck.set(RECHECK_SECONDS)
-        return reading
+        yield from self._rounds.problems(self.currency)
 
     @callback
     def _home_changed(self) -> None:
         try:
-            reading = self._read_home(dt_util.utcnow())
+            reading = self._sources.read_home(dt_util.utcnow())
+            is_news = self.steering.stirred() or reading != self._rounds.wished.reading
+            self._recheck_soon()
         except Exception:  # Steering will meet the same exception, and report it.
-            reading = None
-        if self.steering.stirred() or reading != self._decided.reading:
+            is_news = True
+        if is_news:
             self._steering.request()
+
+    def _recheck_soon(self) -> None:
+        """Decide again when a reading may have changed though no sensor has."""
+        if self.tester.running:
+            self._recheck.set(TEST_SECONDS)
+        elif self._running and self.batteries.unsettled and not self._recheck.is_set:
+            self._recheck.set(RECHECK_SECONDS)
 
     @callback
     def _tick(self) -> None:
         self._set_ticker()
         now = dt_util.utcnow()
         with self.side_faults.watch("counting the savings"):
-            flows, reading = self.home.take_flows(now), self._read_home(now)
+            flows, reading = self.home.take_flows(now), self._sources.read_home(now)
             inputs = flows, reading, self.engine_settings(now), self.data.plan
             self._sources.count(self.savings, now, *inputs, driven=self.drives_battery)
         self._catch_up()
-        if self._state_store.due or self.history_store.due:
+        if self.stores.due:
             self._saving.request()
 
     def _set_ticker(self) -> None:
@@ -425,7 +358,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     @callback
     def _caught_up(self) -> None:
-        self._asked_at = dt_util.utcnow().timestamp()
+        self._rounds.asked_at = dt_util.utcnow().timestamp()
         self._steering.request()
 
     def _watch(self, entity_ids: set[str], action: Callable[[], None]) -> None:
@@ -441,7 +374,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             await self.prices.async_update(dt_util.utcnow(), force=force)
             if self.prices.health(dt_util.utcnow()).needs_reauth:
                 self.config_entry.async_start_reauth(self.hass)
-        self._has_fetched = True
+        self._rounds.has_fetched = True
         self._planning.request()
         return self.data
 
@@ -462,7 +395,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if self._running:
             with self.faults.watch("planning"):
                 now = dt_util.utcnow()
-                settings, moment = self.engine_settings(now), self._decided.moment
+                settings, moment = self.engine_settings(now), self._rounds.wished.moment
                 wanted = self.goals.wanted(settings.battery, now)
                 await self._planner.async_plan(settings, wanted, moment, now)
             self._steering.request()
@@ -487,9 +420,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         async_announce(self.hass, self.config_entry, state, previous, capacity_kwh, control=control)
 
     async def _async_save_state(self) -> None:
-        await self._state_store.async_save()
+        await self.stores.state.async_save()
 
     async def _async_save_due(self) -> None:
-        for store in (self._state_store, self.history_store):
-            if store.due:
-                await store.async_save()
+        await self.stores.async_save_due()

@@ -20,9 +20,14 @@ def cap_kw(state: State) -> float | None:
 
 
 def cap_attributes(state: State) -> dict[str, Any]:
-    """Return the first charge's running interval."""
+    """Return the first charge's running interval, and what a deadline will add to the peak."""
     kwh, *_ = state.running.interval_kwh or (None,)
-    return {"interval_kwh": kwh and round(kwh, 2)}
+    coming = state.peak_raise
+    return {
+        "interval_kwh": kwh and round(kwh, 2),
+        "needed_kw": coming and coming.kw,
+        "extra_cost": coming and coming.cost,
+    }
 
 
 def month_attributes(peaks: Peaks, state: State) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from ..home.peaks.tracker import Running
 from ..home.readings import HomeReading
 from ..prices import PriceHealth, Prices
 from .override import Override
+from .peak_warning import PeakRaise
 from .planner import Planned
 
 
@@ -72,6 +73,7 @@ class State:
     override: Override | None = None
     peak_hours: frozenset[int] | None = None
     learning: NotEnoughHistoryError | None = None
+    peak_raise: PeakRaise | None = None
     last_planned: Decided | None = None
     last_imposed: Decision | None = None
     """The override's. The engine needs the last decision in order to hold still."""

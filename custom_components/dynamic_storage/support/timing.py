@@ -67,6 +67,11 @@ class Alarm:
         self._action = action
         self._cancel: CALLBACK_TYPE | None = None
 
+    @property
+    def is_set(self) -> bool:
+        """Whether it has yet to ring."""
+        return self._cancel is not None
+
     @callback
     def set(self, seconds: float | None) -> None:
         """Ring in so many seconds, in place of any earlier time. None is never."""
