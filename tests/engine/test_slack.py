@@ -1,5 +1,8 @@
 """Plans leave room for a battery that is slower than stated, and refill the reserve."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -9,9 +12,11 @@ from custom_components.dynamic_storage.engine.decision import decide
 from custom_components.dynamic_storage.engine.inputs import Moment
 from custom_components.dynamic_storage.engine.outlook import expect
 from custom_components.dynamic_storage.engine.series import DAY, HOUR
+from custom_components.dynamic_storage.engine.simulation import run_slot
 
+from .loads.home import ALONE, car, decided
 from .made_up import NEW_YEAR, records_of
-from .scenes import MIDNIGHT, SETTINGS, plan_for, published, with_battery
+from .scenes import DAYS, MIDNIGHT, SETTINGS, plan_for, published, series, with_battery
 
 AFTER_THE_NIGHT = [*[0.3] * 11, *[0.5] * 4, *[0.3] * 3]
 
@@ -36,6 +41,39 @@ def test_among_nearly_equal_prices_it_charges_first_and_in_one_run(shape, second
     }[shape]
     needed = int(np.ceil(10 / 0.9**0.5 / 5 * HOUR / seconds))
     assert charging_slots(night, seconds) == list(range(needed))
+
+
+def jagged_night(seed):
+    """Quarter-hours within a cent of each other."""
+    cents = np.random.default_rng(seed).random(24)
+    return [0.1, 0.22][seed % 2] + 0.01 * (cents.round() if seed % 3 else cents)
+
+
+def quarter_hours(night, settings, *loads):
+    """Return the plan at each quarter-hour of a published night."""
+    day = np.append(night, np.repeat(AFTER_THE_NIGHT, 4))
+    prices = series(np.tile(day, DAYS + 1), seconds=900)
+    snapshot = replace(published([]), price=prices, loads=loads)
+    return plan_for(snapshot, replace(settings, slot_seconds=900)).at_all_steps()[: len(night)]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_night_within_a_cent_is_charged_in_three_runs_at_most(seed):
+    level, last, runs = 0.0, None, 0
+    for plan in quarter_hours(jagged_night(seed), SETTINGS):
+        slot = (plan.start, plan.end, level, 0.25, last)
+        result = run_slot(SETTINGS.battery, SETTINGS.grid, partial(decide, plan), *slot)
+        runs += result.first.mode is Mode.CHARGE and not (last and last.mode is Mode.CHARGE)
+        level, last = result.level_kwh, result.last
+    assert runs <= 3
+    assert level > 9.5
+
+
+@pytest.mark.parametrize(("dearer", "goes_on"), [(0.01, True), (0.03, False)])
+def test_a_car_is_paused_for_more_than_a_cent(dearer, goes_on):
+    running = car(20, by=6, running_since=MIDNIGHT - HOUR)
+    plan = quarter_hours(np.resize([0.1 + dearer, 0.1], 24), ALONE, running)[0]
+    assert decided(plan, running)[0].run == goes_on
 
 
 def test_a_cheap_night_that_is_learnt_and_not_published_is_used_early_too():

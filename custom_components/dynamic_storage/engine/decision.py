@@ -23,7 +23,7 @@ from .choices import Decision as Decision
 from .inputs import Moment
 from .plan import Plan
 from .reasons import Reason, explain, explain_goal
-from .slack import early_discount
+from .slack import MOST_RUNS, early_discount, recent, running_discount
 
 # A change of mode must gain more than is lost by cycling this share of the capacity.
 _SWITCH_COST = 0.005
@@ -66,6 +66,7 @@ def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decisio
         basis += "".join(f" {goal.level_kwh}@{goal.at}" for goal in plan.demands.goals)
     basis_price, ended = plan.price, _NONE_ENDED
     before = NORMAL_MODE if previous is None else (previous.paused or previous).mode
+    begun = recent(previous.charges_begun, plan) if previous else ()
     choice = stand_in = paused = None
     if previous is not None and previous.basis == basis and _stands(plan, moment, previous):
         basis_price, ended = previous.basis_price, previous.ended
@@ -75,7 +76,8 @@ def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decisio
             # After a charge, nothing may undo it within the slot, and likewise the reverse.
             ended += FORCED if choice.mode is Mode.EXPORT else (*FORCED, Mode.DISCHARGE)
             choice = None
-    choice = choice or _best(plan, moment, before, ended)
+    if choice is None:
+        choice, begun = _choose(plan, moment, before, ended, begun)
     if choice.mode in FORCED:
         if power := allowed_power(plan.settings, moment, choice.mode):
             power = min(power, choice.power_kw or power) if choice.gentle else power
@@ -83,13 +85,15 @@ def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decisio
         elif stand_in and not _is_over(plan, moment, stand_in):
             paused, choice = choice, stand_in
         else:
-            paused, choice = choice, _best(plan, moment, before, (*ended, *FORCED))
+            paused, choice = choice, _best(plan, moment, before, (*ended, *FORCED), begun)
 
     above, below = _curve_around(plan, moment.level_kwh)
     charge_below, discharge_above = _threshold_prices(plan, moment.level_kwh, above, below)
     reason = explain(plan, moment, choice, ended, charge_below, discharge_above)
-    if plan.demands and _best(plan.without_goals, moment, choice.mode, ended).mode != choice.mode:
-        reason = explain_goal(plan.demands, moment) or reason
+    if plan.demands:
+        by_prices = _best(plan.without_goals, moment, choice.mode, ended, begun)
+        if by_prices.mode is not choice.mode:
+            reason = explain_goal(plan.demands, moment) or reason
     return Decision(
         mode=choice.mode,
         target_kwh=choice.target_kwh,
@@ -105,7 +109,22 @@ def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decisio
         ended=ended,
         paused=paused,
         gentle=choice.gentle,
+        charges_begun=begun,
     )
+
+
+def _choose(
+    plan: Plan, moment: Moment, before: Mode, ended: tuple[Mode, ...], begun: tuple[int, ...]
+) -> tuple[Choice, tuple[int, ...]]:
+    """Return the best choice, and `begun` with the charge that it may begin."""
+    choice = _best(plan, moment, before, ended, begun)
+    if choice.mode is not Mode.CHARGE or before is Mode.CHARGE:
+        return choice, begun
+    begun += (plan.start,)
+    if len(begun) >= MOST_RUNS:
+        # The last run needs its full target from the start, or it ends within its first slot.
+        choice = _best(plan, moment, Mode.CHARGE, ended, begun)
+    return choice, begun
 
 
 def _curve_around(plan: Plan, level_kwh: float) -> tuple[float, float]:
@@ -152,10 +171,12 @@ def _must_stop_at(plan: Plan, floor_kwh: float) -> bool:
     return floor_kwh > 0 and resting_mode(plan.settings.battery.modes) is not NORMAL_MODE
 
 
-def _best(plan: Plan, moment: Moment, before: Mode, ended: tuple[Mode, ...]) -> Choice:
+def _best(
+    plan: Plan, moment: Moment, before: Mode, ended: tuple[Mode, ...], begun: tuple[int, ...]
+) -> Choice:
     battery, level = plan.settings.battery, moment.level_kwh
     early = early_discount(plan, level)
-    discount = early + (plan.price_tolerance if before is Mode.CHARGE else 0.0)
+    discount = early + (running_discount(plan, begun) if before is Mode.CHARGE else 0.0)
     options = choices(plan, moment, discount)
     normal = options[NORMAL_MODE]
     barred = set(ended)

@@ -18,6 +18,34 @@ _TIES_WITHIN = 12 * HOUR
 _LONG_CHARGE, _CLEAR_GAIN = 0.1, 0.1
 # Of the typical price: above the curve's rounding.
 _TIE_BREAKER = 1e-4
+# A battery's charge may come in so many runs while ties count. The last is not broken off for a
+# cent: that is this share of the typical price, and at least so much of the currency.
+MOST_RUNS = 3
+_CENT_SHARE, _CENT = 0.05, 0.01
+
+
+def recent(charges_begun: tuple[int, ...], plan: Plan) -> tuple[int, ...]:
+    """Return those of the starts that count towards the most runs."""
+    return tuple(at for at in charges_begun[-MOST_RUNS:] if 0 <= plan.start - at < _TIES_WITHIN)
+
+
+def running_discount(plan: Plan, charges_begun: tuple[int, ...]) -> float:
+    """Return what is taken off the price for a battery that is charging."""
+    if len(charges_begun) < MOST_RUNS or not plan.price_tolerance:
+        return plan.price_tolerance
+    return unbroken_discount(plan, plan.start + _TIES_WITHIN)
+
+
+def unbroken_discount(plan: Plan, until: float) -> float:
+    """Return what makes the price now as good as those to come that are at most a cent lower.
+
+    Only published prices count: a run goes on where it would be sure to begin again.
+    """
+    scenarios = plan.scenarios
+    later = slice(plan.step + 1, int(scenarios.steps.edges[:-1].searchsorted(until)))
+    savings = plan.price - scenarios.known_price[later]
+    cent = max(_CENT_SHARE * plan.typical_price, _CENT) + plan.price_tolerance
+    return float(savings[savings <= cent].max(initial=0)) + plan.price_tolerance
 
 
 def early_discount(plan: Plan, level_kwh: float) -> float:

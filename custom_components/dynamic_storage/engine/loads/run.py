@@ -11,6 +11,7 @@ from ..goals import SURE_PACE
 from ..inputs import Moment
 from ..plan import Plan
 from ..series import HOUR, Floats
+from ..slack import unbroken_discount
 from .filling import Filling
 from .load import DONE_KWH, Pausable
 from .reasons import LoadReason
@@ -79,7 +80,9 @@ def best_run(
     from_battery = mean_kw > max(under_cap_kw, load.at_least(least_kw) if least_kw else 0) + 1e-9
     cycles = from_battery & (prices >= plan.price - own.room.tie)
     # Among nearly equal prices a run goes on, and among equal ones it begins.
-    prices -= own.room.tie + plan.price_tolerance * (load.running_since is not None)
+    prices -= own.room.tie
+    if load.running_since is not None:
+        prices -= unbroken_discount(plan, load.deadline)
 
     # The curve from here on, with what is due worth more than it can cost.
     cell = max(own.load.kwh, DONE_KWH) / CELLS
