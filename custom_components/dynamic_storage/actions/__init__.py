@@ -1,8 +1,6 @@
 """The integration's actions and what they accept."""
 
-import math
 from collections.abc import Callable, Coroutine
-from datetime import timedelta
 from functools import partial
 from typing import Any
 
@@ -16,7 +14,7 @@ from homeassistant.core import (
     SupportsResponse,
     callback,
 )
-from homeassistant.exceptions import ServiceValidationError, Unauthorized
+from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.service import async_get_config_entry
 
@@ -26,6 +24,7 @@ from ..engine.battery import Mode
 from ..engine.bill.periods import LARGEST_PRICE
 from .analysis import async_backtest, async_size_battery
 from .charge_by import async_cancel_charge_by, async_charge_by
+from .fields import DURATION, RUN_TIME, TIME, number, refusal
 from .history import FEWEST_DAYS
 from .loads import async_arm_appliance, async_best_start, entry_of_device
 from .permissions import async_may_control
@@ -35,16 +34,6 @@ from .set_price import AMOUNTS, async_clear_price, async_set_price
 type Handler = Callable[
     [DynamicStorageConfigEntry, ServiceCall], Coroutine[Any, Any, ServiceResponse]
 ]
-
-
-def _finite(value: float) -> float:
-    if not math.isfinite(value):
-        raise probatio.Invalid("expected a finite number")
-    return value
-
-
-def _number(lowest: float, highest: float | None = None) -> Callable[[Any], float]:
-    return probatio.All(probatio.Coerce(float), _finite, probatio.Range(lowest, highest))
 
 
 async def _async_get_plan(entry: DynamicStorageConfigEntry, call: ServiceCall) -> ServiceResponse:
@@ -64,25 +53,28 @@ async def _async_end_override(entry: DynamicStorageConfigEntry, call: ServiceCal
     await entry.runtime_data.async_override(None)
 
 
-DAYS: dict[Any, Any] = {probatio.Optional("days"): _number(FEWEST_DAYS, 365)}
-SIZING = {probatio.Required("cost_per_kwh"): _number(0), probatio.Required("years"): _number(1, 50)}
-SPAN = {probatio.Optional(name): probatio.Any(cv.time, cv.datetime) for name in ("start", "end")}
-_TIME = probatio.Any(cv.time, cv.datetime)
-_RUN_TIME = probatio.All(cv.time_period, probatio.Range(timedelta(minutes=1), timedelta(hours=24)))
+# Per kWh: far above any real price in any currency, and low enough for sums to stay finite.
+_DEAREST_CAPACITY = 1e12
+DAYS: dict[Any, Any] = {probatio.Optional("days"): number(FEWEST_DAYS, 365)}
+SIZING = {
+    probatio.Required("cost_per_kwh"): number(0, _DEAREST_CAPACITY),
+    probatio.Required("years"): number(1, 50),
+}
+SPAN = {probatio.Optional(name): TIME for name in ("start", "end")}
 _FOR_A_BATTERY = ("override", "charge_by")
 ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
     "get_plan": (
         _async_get_plan,
         SupportsResponse.ONLY,
-        {probatio.Optional("past_hours", default=24): _number(0, 168)},
+        {probatio.Optional("past_hours", default=24): number(0, 168)},
     ),
     "override": (
         _async_override,
         SupportsResponse.NONE,
         {
             probatio.Required("mode"): probatio.Coerce(Mode),
-            probatio.Required("duration"): _RUN_TIME,
-            probatio.Optional("target_level"): _number(0, 100),
+            probatio.Required("duration"): RUN_TIME,
+            probatio.Optional("target_level"): number(0, 100),
         },
     ),
     "end_override": (_async_end_override, SupportsResponse.NONE, {}),
@@ -90,8 +82,8 @@ ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
         async_charge_by,
         SupportsResponse.NONE,
         {
-            probatio.Required("target_level"): _number(0, 100),
-            probatio.Required("time"): _TIME,
+            probatio.Required("target_level"): number(0, 100),
+            probatio.Required("time"): TIME,
         },
     ),
     "cancel_charge_by": (async_cancel_charge_by, SupportsResponse.NONE, {}),
@@ -100,9 +92,9 @@ ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
         SupportsResponse.NONE,
         {
             **SPAN,
-            probatio.Optional("duration"): cv.positive_time_period,
+            probatio.Optional("duration"): DURATION,
             **{
-                probatio.Optional(name): _number(-LARGEST_PRICE, LARGEST_PRICE)
+                probatio.Optional(name): number(-LARGEST_PRICE, LARGEST_PRICE)
                 for names in AMOUNTS
                 for name in names
             },
@@ -113,10 +105,10 @@ ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
         async_best_start,
         SupportsResponse.ONLY,
         {
-            probatio.Required("duration"): _RUN_TIME,
-            probatio.Optional("energy", default=1): _number(0.01, 300),
-            probatio.Optional("ready_by"): _TIME,
-            probatio.Optional("earliest_start"): _TIME,
+            probatio.Required("duration"): RUN_TIME,
+            probatio.Optional("energy", default=1): number(0.01, 300),
+            probatio.Optional("ready_by"): TIME,
+            probatio.Optional("earliest_start"): TIME,
             probatio.Optional("can_pause", default=False): cv.boolean,
         },
     ),
@@ -125,9 +117,9 @@ ACTIONS: dict[str, tuple[Handler, SupportsResponse, dict[Any, Any]]] = {
         SupportsResponse.NONE,
         {
             probatio.Required(ATTR_DEVICE_ID): cv.string,
-            probatio.Optional("ready_by"): _TIME,
-            probatio.Optional("duration"): _RUN_TIME,
-            probatio.Optional("energy"): _number(0.01, 300),
+            probatio.Optional("ready_by"): TIME,
+            probatio.Optional("duration"): RUN_TIME,
+            probatio.Optional("energy"): number(0.01, 300),
         },
     ),
     "backtest": (async_backtest, SupportsResponse.ONLY, DAYS),
@@ -150,5 +142,5 @@ async def _async_call(handler: Handler, call: ServiceCall) -> ServiceResponse:
     if handler is not _async_get_plan and not await async_may_control(call.hass, entry, user_id):
         raise Unauthorized(call.context, config_entry_id=entry.entry_id, permission=POLICY_CONTROL)
     if call.service in _FOR_A_BATTERY and not entry.runtime_data.settings.has_battery:
-        raise ServiceValidationError(translation_domain=DOMAIN, translation_key="needs_a_battery")
+        raise refusal("needs_a_battery")
     return await handler(entry, call)

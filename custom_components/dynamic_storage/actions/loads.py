@@ -4,7 +4,6 @@ from datetime import datetime, time, timedelta
 
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import ServiceCall, ServiceResponse
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.util import dt as dt_util
 
@@ -14,10 +13,13 @@ from ..devices.loads.appliance import ApplianceLoad
 from ..devices.loads.view import MONEY_DECIMALS
 from ..engine.loads.expected import best_start
 from ..engine.loads.load import Appliance, Load, Pausable
-from ..engine.series import HOUR
+from ..engine.series import DAY, HOUR
 from ..support.timing import next_time
+from .fields import refusal
 
 MOST_HOURS_AHEAD = 48
+# A start in the past means now, unless its year must be a slip.
+MOST_DAYS_AGO = 365
 
 
 def entry_of_device(call: ServiceCall) -> str | None:
@@ -28,7 +30,7 @@ def entry_of_device(call: ServiceCall) -> str | None:
     for entry in call.hass.config_entries.async_entries(DOMAIN):
         if keys & entry.subentries.keys():
             return entry.entry_id
-    raise _refusal("not_an_appliance")
+    raise refusal("not_an_appliance")
 
 
 async def async_best_start(entry: DynamicStorageConfigEntry, call: ServiceCall) -> ServiceResponse:
@@ -36,13 +38,7 @@ async def async_best_start(entry: DynamicStorageConfigEntry, call: ServiceCall) 
     coordinator, now = entry.runtime_data, dt_util.now().replace(microsecond=0)
     seconds, kwh = round(call.data["duration"].total_seconds()), call.data["energy"]
     deadline = _ahead(call.data.get("ready_by", now + timedelta(days=1)), now)
-    earliest = int(now.timestamp())
-    if (given := call.data.get("earliest_start")) is not None:
-        start = next_time(given, now).timestamp()
-        # A time of day that comes after the deadline has passed already.
-        earliest = (
-            earliest if isinstance(given, time) and start > deadline else max(earliest, int(start))
-        )
+    earliest = _earliest(call.data.get("earliest_start", now), now, deadline)
     load: Load = Appliance(__name__, kwh, seconds, deadline, earliest)
     if call.data["can_pause"]:
         load = Pausable(__name__, kwh, deadline, HOUR * kwh / seconds, earliest=earliest)
@@ -75,11 +71,11 @@ async def async_arm_appliance(entry: DynamicStorageConfigEntry, call: ServiceCal
     coordinator, now = entry.runtime_data, dt_util.now()
     load = next(filter(None, map(coordinator.loads.by_id.get, _keys_of_device(call))), None)
     if not isinstance(load, ApplianceLoad):
-        raise _refusal("not_an_appliance")
+        raise refusal("not_an_appliance")
     if not coordinator.control_enabled:
-        raise _refusal("arm_control_off")
+        raise refusal("arm_control_off")
     if load.started:
-        raise _refusal("appliance_running")
+        raise refusal("appliance_running")
     ready_by, duration = call.data.get("ready_by"), call.data.get("duration")
     deadline = None if ready_by is None else _ahead(ready_by, now)
     seconds = duration and round(duration.total_seconds())
@@ -92,14 +88,18 @@ def _keys_of_device(call: ServiceCall) -> set[str]:
     return {key for domain, key, *_ in device.identifiers if domain == DOMAIN} if device else set()
 
 
+def _earliest(given: time | datetime, now: datetime, deadline: int) -> int:
+    start = next_time(given, now).timestamp()
+    if not -MOST_DAYS_AGO * DAY <= start - now.timestamp() <= MOST_HOURS_AHEAD * HOUR:
+        raise refusal("earliest_start_out_of_range", hours=str(MOST_HOURS_AHEAD))
+    # A time of day that comes after the deadline has passed already.
+    if isinstance(given, time) and start > deadline:
+        return int(now.timestamp())
+    return int(max(start, now.timestamp()))
+
+
 def _ahead(given: time | datetime, now: datetime) -> int:
     deadline = next_time(given, now).timestamp()
     if not 0 < deadline - now.timestamp() <= MOST_HOURS_AHEAD * HOUR:
-        raise _refusal("ready_by_out_of_range", hours=str(MOST_HOURS_AHEAD))
+        raise refusal("ready_by_out_of_range", hours=str(MOST_HOURS_AHEAD))
     return int(deadline)
-
-
-def _refusal(key: str, **details: str) -> ServiceValidationError:
-    return ServiceValidationError(
-        translation_domain=DOMAIN, translation_key=key, translation_placeholders=details
-    )

@@ -4,16 +4,15 @@ from contextlib import suppress
 from datetime import datetime, time, timedelta
 
 from homeassistant.core import ServiceCall
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.util import dt as dt_util
 
-from ..const import DOMAIN
 from ..coordinator import DynamicStorageConfigEntry
 from ..engine.bill.spans import Spans
 from ..engine.inputs import SLOT_LENGTHS
 from ..engine.series import DAY, Series
 from ..prices.rows import MINUTE
 from ..prices.set_prices import FOREVER
+from .fields import refusal
 
 MOST_DAYS_AHEAD = 31
 AMOUNTS = (("price", "add"), ("export_price", "export_add"))
@@ -24,12 +23,11 @@ async def async_set_price(entry: DynamicStorageConfigEntry, call: ServiceCall) -
     given, now = call.data, dt_util.now()
     counts = [sum(name in given for name in names) for names in AMOUNTS]
     if max(counts) != 1:
-        raise _refusal("set_price_amounts")
+        raise refusal("set_price_amounts")
     if ("end" in given) == ("duration" in given):
-        raise _refusal("set_price_end")
+        raise refusal("set_price_end")
     since, until = _span(call, now)
-    if until > now.timestamp() + MOST_DAYS_AHEAD * DAY:
-        raise _refusal("price_span_out_of_range", days=str(MOST_DAYS_AHEAD))
+    _check_ahead(until, now)
 
     def series(name: str) -> Series:
         return Series.from_rows([(since, until, given[name])] if name in given else [])
@@ -42,8 +40,15 @@ async def async_set_price(entry: DynamicStorageConfigEntry, call: ServiceCall) -
 async def async_clear_price(entry: DynamicStorageConfigEntry, call: ServiceCall) -> None:
     """Go back to the usual prices: for a span of time, or else from now on."""
     now = dt_util.now()
-    entry.runtime_data.prices.set_prices.clear(*_span(call, now), now.timestamp())
+    since, until = _span(call, now)
+    _check_ahead(since, now)
+    entry.runtime_data.prices.set_prices.clear(since, until, now.timestamp())
     await entry.runtime_data.async_plan_again()
+
+
+def _check_ahead(instant: int, now: datetime) -> None:
+    if instant > now.timestamp() + MOST_DAYS_AHEAD * DAY:
+        raise refusal("price_span_out_of_range", days=str(MOST_DAYS_AHEAD))
 
 
 def _span(call: ServiceCall, now: datetime) -> tuple[int, int]:
@@ -59,7 +64,7 @@ def _span(call: ServiceCall, now: datetime) -> tuple[int, int]:
             is_open_from_yesterday = day < 0 and ends == FOREVER
             if instant - DAY <= since < until and instant < until and not is_open_from_yesterday:
                 return since, until
-    raise _refusal("price_span_out_of_range", days=str(MOST_DAYS_AHEAD))
+    raise refusal("price_span_out_of_range", days=str(MOST_DAYS_AHEAD))
 
 
 def _edges(call: ServiceCall, day: datetime) -> tuple[float, float]:
@@ -78,9 +83,3 @@ def _moment(given: time | datetime, day: datetime) -> datetime:
     """Without an offset, a time is local."""
     moment = given if isinstance(given, datetime) else datetime.combine(day.date(), given)
     return moment if moment.tzinfo else moment.replace(tzinfo=dt_util.get_default_time_zone())
-
-
-def _refusal(key: str, **details: str) -> ServiceValidationError:
-    return ServiceValidationError(
-        translation_domain=DOMAIN, translation_key=key, translation_placeholders=details
-    )

@@ -40,6 +40,7 @@ def best_start(plan: Plan, load: Load, now: float) -> ExpectedLoad:
     else:
         room = Room.of(plan.scenarios, plan.settings.grid, now).under(plan.caps)
     own = plan_load(replace(load, earliest=max(load.earliest, int(now))), room)
-    if isinstance(own, Stopping):
-        return own.expect(own.load, now)[0]
-    return own.expect(load.kwh, now)[0]
+    best, _ = own.expect(own.load, now) if isinstance(own, Stopping) else own.expect(load.kwh, now)
+    # A run that is late needs prices beyond its deadline.
+    priced = best.end is not None and best.end <= room.edges[plan.scenarios.known]
+    return replace(best, certain=bool(best.certain and (best.in_time or priced)))
