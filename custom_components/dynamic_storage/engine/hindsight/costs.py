@@ -96,7 +96,7 @@ def best_drawn_kwh(
     most = np.minimum(load + taken.clip(max=grid.inverter_limit_kw * hours), most)
     if not grid.can_stop_solar:
         # An export limit takes only the surplus, and leaves a battery nothing to export.
-        most = np.where(change_kwh < -SLIVER_KWH, least, 0)
+        most = np.where(change_kwh < -SLIVER_KWH, least, 0.0)
     most = most.clip(max=cap_kwh).clip(least)
     choices = np.array([least, np.clip(0, least, most), most])
     costs = grid.cost(choices, hours, records.price, records.export_price)
