@@ -1,42 +1,84 @@
-"""Run the soak for a year on several seeds, a troubled week after each calm one, and report.
+"""Run the integration in random homes with random troubles, and judge it by rules that always hold.
 
-The seed picks the way of driving, the sensors' pace, the troubles and the made-up market.
+The seed decides the home, its prices and its troubles.
 """
 
 import argparse
+import gc
+import json
+import multiprocessing
+import os
 import sys
 from pathlib import Path
 
-import pytest
+from .soak import report
+from .soak.run import play
+from .soak.scenario import draw
+from .soak.shrink import shrink
 
 
 def parse_arguments():
     parser = argparse.ArgumentParser(prog="scripts/soak", description=__doc__)
-    parser.add_argument("--days", type=int, default=365)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[0, 1, 2, 3], metavar="N")
-    parser.add_argument("--spell", type=int, default=7, metavar="DAYS", help="in place of a week")
-    parser.add_argument("--prices", type=Path, metavar="FILE", help="default: a made-up market")
-    parser.add_argument("--zone", default="UTC", help="the file's time zone")
-    parser.add_argument("--published-at", type=int, metavar="HOUR", help="of tomorrow's prices")
-    parser.add_argument("--loads", action="store_true", help="with a car and a dishwasher")
+    add = parser.add_argument
+    add("--homes", type=int, metavar="N", help="so many seeds in a row")
+    add("--first", type=int, default=0, metavar="N", help="the first of those seeds")
+    add(
+        "--seeds",
+        type=int,
+        nargs="+",
+        metavar="N",
+        help="these seeds, with a trace of each finding",
+    )
+    add("--days", type=int, default=1, help="for each home (default: 1)")
+    add("--loads", action="store_true", help="each home has a car and a dishwasher")
+    add("--jobs", type=int, default=os.process_cpu_count(), metavar="N", help="homes at a time")
+    add("--replay", type=Path, nargs="+", metavar="FILE", help="scenarios in place of seeds")
+    add("--shrink", type=Path, metavar="FILE", help="write the first failing home here, made small")
     return parser.parse_args()
 
 
-class Runs:
-    """A pytest plugin, since Home Assistant's test fixtures need pytest."""
+def scenarios_of(arguments):
+    if arguments.replay:
+        return [json.loads(it.read_text()) for it in arguments.replay]
+    seeds = arguments.seeds or range(arguments.first, arguments.first + (arguments.homes or 1))
+    return [draw(seed, arguments.days, loads=arguments.loads) for seed in seeds]
 
-    def __init__(self, arguments):
-        self._arguments = arguments
 
-    def pytest_generate_tests(self, metafunc):
-        metafunc.parametrize("seed", self._arguments.seeds)
+def play_aloud(scenario):
+    return play(scenario, lambda it: print(report.headline(scenario, it), flush=True))
 
-    @pytest.fixture
-    def arguments(self):
-        return self._arguments
+
+def main():
+    arguments = parse_arguments()
+    scenarios = scenarios_of(arguments)
+    # Each home is played in a fork of a process that has imported everything. So it is cheap to
+    # start, and no home depends on those before it.
+    play(draw(0, loads=True) | {"hours": 0, "troubles": []})
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000)
+    with multiprocessing.get_context("fork").Pool(arguments.jobs, maxtasksperchild=1) as pool:
+        outcomes = list(pool.imap(play_aloud, scenarios))
+        failing = [it for it in outcomes if it.findings]
+        if failing and arguments.shrink:
+            first = failing[0]
+            small = shrink(
+                first.scenario, first.findings[0], lambda it: pool.apply(play, (it,)).findings
+            )
+            arguments.shrink.write_text(report.as_json(small) + "\n")
+            failing = [pool.apply(play, (small,))]
+    if not arguments.homes or arguments.shrink:
+        for outcome in failing:
+            print(f"\n{report.story(outcome)}")
+    if not arguments.homes:
+        for outcome in outcomes:
+            print(f"\nSeed {outcome.scenario['seed']}: its commands' digest is {outcome.digest}")
+    print(f"\n{report.summary(outcomes)}")
+    return bool(failing)
 
 
 if __name__ == "__main__":
-    test = str(Path(__file__).with_name("long_run.py"))
-    options = ["--quiet", "--capture=no", "--tb=line", "--show-capture=no", "-pno:cacheprovider"]
-    sys.exit(pytest.main([test, *options], plugins=[Runs(parse_arguments())]))
+    if os.environ.get("PYTHONHASHSEED") != "0":
+        # The order of a set of texts must not differ between runs.
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONHASHSEED": "0"})
+    sys.exit(main())

@@ -8,20 +8,15 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from custom_components.dynamic_storage.engine.backtest import backtest
-from custom_components.dynamic_storage.engine.clock import Clock
 from custom_components.dynamic_storage.engine.files.reader import read_records
 from custom_components.dynamic_storage.engine.inputs import Strategy
 from custom_components.dynamic_storage.engine.records import Records
 from custom_components.dynamic_storage.engine.series import DAY, HOUR
 
 from ..integration.battery import ONE_WAY
-from ..integration.world import ZONE, World
+from ..integration.world import World
 
 HISTORY_DAYS = 30
-LEAST_SHARE = 0.9
-"""Of the backtest's saving, which a live run has to keep."""
-# Two days before clocks go back.
-MADE_UP_START = datetime(2026, 10, 23, tzinfo=ZoneInfo(ZONE))
 
 
 @dataclass(frozen=True)
@@ -41,38 +36,6 @@ class Market:
         export_price = records.export_price * records.pv_kwh.any()
         records = replace(records, hint=np.full(len(records), np.nan), export_price=export_price)
         return cls(records, start, published_at)
-
-    @classmethod
-    def made_up(cls, seed, days):
-        """Hourly prices and load with lasting noise. An odd seed has panels and a price list."""
-        rng, first = np.random.default_rng(seed), int(MADE_UP_START.timestamp())
-        start = np.arange(first - HISTORY_DAYS * DAY, first + (days + 3) * DAY, HOUR)
-        zone, sunny = MADE_UP_START.tzinfo, seed % 2
-        hour = np.array([datetime.fromtimestamp(it, zone).hour for it in start.tolist()])
-
-        def drifting(shape, spread):
-            shocks = rng.normal(0, spread, len(start))
-            return (shape * np.exp(np.convolve(shocks, 0.7 ** np.arange(12))[: len(start)])).round(
-                4
-            )
-
-        evening = (hour >= 17) & (hour < 21)
-        records = Records(
-            start,
-            start + HOUR,
-            price=drifting(np.select([(hour >= 1) & (hour < 5), evening], [0.1, 0.5], 0.3), 0.15),
-            export_price=np.full(len(start), 0.05 * sunny),
-            load_kwh=drifting(np.where(evening, 1.6, 0.5), 0.2),
-            pv_kwh=drifting(sunny * np.maximum(1.2 - 0.3 * abs(hour - 12), 0), 0.4),
-            hint=np.full(len(start), np.nan),
-            clock=Clock.from_zone(zone, start[0], start[-1] + 3 * DAY),
-        )
-        return cls(records, MADE_UP_START, 13 if sunny else None)
-
-    @property
-    def days(self):
-        """How long a run can be. The last evening's decisions look at the next day's prices."""
-        return int(self.records.end[-1] - self.start.timestamp()) // DAY - 2
 
     def world(self):
         records, starts = self.records, self.records.start.tolist()

@@ -1,4 +1,4 @@
-"""Loads over days of trouble, and over two weeks against the backtest."""
+"""A car over two weeks, against the backtest."""
 
 from dataclasses import replace
 
@@ -8,25 +8,10 @@ from custom_components.dynamic_storage.engine.files.options import ReadOptions
 from custom_components.dynamic_storage.engine.loads.file import read_sessions
 from custom_components.dynamic_storage.engine.series import DAY, HOUR
 
-from .loads import CAR_KW, Commuter, LoadSoak, with_sessions
+from .loads import CAR_KW, Commuter, async_disable_unwatched_entities, with_sessions
 from .markets import HISTORY_DAYS, Market, Span
-from .soak import async_disable_unwatched_entities
 
-TROUBLED_DAYS = 2
 TOLERANCE = 0.05
-
-
-async def test_days_of_trouble_with_a_car_and_a_dishwasher(home, hass_storage, no_outlook, caplog):
-    soak = LoadSoak(home, hass_storage, Market.made_up(0, TROUBLED_DAYS + 1), "select", 0)
-    await soak.async_start()
-    for _ in range(TROUBLED_DAYS):
-        await soak.async_day(troubled=True)
-
-    findings = soak.judge.unsafe + soak.judge.false_notices
-    assert not findings, "\n".join(findings)
-    assert {"charger offline", "charger refuses", "crash", "restart"} <= set(soak.met)
-    assert (len(soak.car.left), "Traceback" in caplog.text) == (TROUBLED_DAYS - 1, False)
-    assert soak.dishwasher.starts
 
 
 async def test_two_weeks_of_a_real_driver(home, real_data, no_outlook):

@@ -1,0 +1,64 @@
+"""Home Assistant stops and starts, and its disk fails."""
+
+from .trouble import trouble
+
+DOWN_MINUTES = (1, 2, 4, 12, 45)
+DEVICES_AFTER_SECONDS = (0, 0, 10, 40)
+
+
+def _machine(_):
+    return ["machine"]
+
+
+def _down(home, go_down, devices_after=0, meanwhile=lambda: None):
+    host = home.host
+    if host.phase != "up":
+        return
+    # Not at once, since a command may have set this off.
+    home.clock.after(0, go_down)
+    yield
+    while host.phase != "off":
+        yield
+    meanwhile()
+    host.start(devices_after)
+    while host.phase != "up":
+        yield
+
+
+@trouble("stops", _machine, minutes=(0.2,), weight=1.5)
+def reload(home, *_):
+    if home.host.phase != "up":
+        return
+    home.host.reload()
+    yield
+    while home.host.phase != "up":
+        yield
+
+
+@trouble("stops", _machine, DOWN_MINUTES, DEVICES_AFTER_SECONDS, weight=1.5)
+def restart(home, _, devices_after):
+    yield from _down(home, home.host.stop, devices_after)
+
+
+@trouble("stops kill", _machine, DOWN_MINUTES, DEVICES_AFTER_SECONDS, weight=1.5)
+def kill(home, _, devices_after):
+    yield from _down(home, home.host.kill, devices_after)
+
+
+@trouble("stops kill store", _machine, (1, 4), ("cut short", "wrong shape", "newer"), weight=0.5)
+def damaged_store(home, _, how):
+    disk = home.host.disk
+    yield from _down(home, home.host.kill, meanwhile=lambda: disk.damage("state", how))
+    if how == "newer":
+        # The owner follows the notice's advice.
+        for _ in range(30):
+            yield
+        disk.path("state").unlink(missing_ok=True)
+        yield from reload(home)
+
+
+@trouble("disk", lambda _: ["disk"], minutes=(12, 100, 400))
+def full_disk(home, *_):
+    home.host.disk.full = True
+    yield
+    home.host.disk.full = False
