@@ -9,6 +9,7 @@ import json
 import multiprocessing
 import os
 import sys
+from functools import partial
 from pathlib import Path
 
 from .soak import report
@@ -44,8 +45,13 @@ def scenarios_of(arguments):
     return [draw(seed, arguments.days, loads=arguments.loads) for seed in seeds]
 
 
-def play_aloud(scenario):
-    return play(scenario, lambda it: print(report.headline(scenario, it), flush=True))
+def play_aloud(scenario, *, traces):
+    """Print each finding as it comes."""
+    describe = report.with_trace if traces else report.headline
+    outcome = play(scenario, lambda it: print(describe(scenario, it), flush=True))
+    if traces:
+        print(report.ending(outcome), flush=True)
+    return outcome
 
 
 def main():
@@ -58,7 +64,7 @@ def main():
     gc.freeze()
     gc.set_threshold(50_000)
     with multiprocessing.get_context("fork").Pool(arguments.jobs, maxtasksperchild=1) as pool:
-        outcomes = list(pool.imap(play_aloud, scenarios))
+        outcomes = list(pool.imap(partial(play_aloud, traces=not arguments.homes), scenarios))
         failing = [it for it in outcomes if it.findings]
         if failing and arguments.shrink:
             first = failing[0]
@@ -66,13 +72,7 @@ def main():
                 first.scenario, first.findings[0], lambda it: pool.apply(play, (it,)).findings
             )
             arguments.shrink.write_text(report.as_json(small) + "\n")
-            failing = [pool.apply(play, (small,))]
-    if not arguments.homes or arguments.shrink:
-        for outcome in failing:
-            print(f"\n{report.story(outcome)}")
-    if not arguments.homes:
-        for outcome in outcomes:
-            print(f"\nSeed {outcome.scenario['seed']}: its commands' digest is {outcome.digest}")
+            pool.apply(play_aloud, (small,), {"traces": True})
     print(f"\n{report.summary(outcomes)}")
     return bool(failing)
 

@@ -13,20 +13,17 @@ CHARGES = {
     "window": {"minutes": 30, "table": PER_KW, "windows": [{"from": "15:00", "to": "21:00"}]},
 }
 DIMMED_KW = 4.2
-MOVING_LIMITS = False
+# Of the entity that a limit follows, if it follows one.
+LIMIT_UNITS = (None, None, None, None, "W", "kW")
 
 
 def draw_grid(rng):
     return {
         "import_limit_kw": rng.choice((None, 5.75, 9.2, 9.2, 13.8, 17.25)),
         "export_limit_kw": rng.choice((None, None, None, 3.0, 5.0)),
-        "import_limit_unit": rng.choice((None, None, None, None, "W", "kW"))
-        if MOVING_LIMITS
-        else None,
-        "export_limit_unit": rng.choice((None, None, None, None, "W", "kW"))
-        if MOVING_LIMITS
-        else None,
-        "dimming": rng.random() < 0.25 and MOVING_LIMITS,
+        "import_limit_unit": rng.choice(LIMIT_UNITS),
+        "export_limit_unit": rng.choice(LIMIT_UNITS),
+        "dimming": rng.random() < 0.25,
         "peak": rng.choice((None, None, None, "quarter-hour", "quarter-hour", "hour", "window")),
         "paid_kw": rng.choice((0, 3.5, 5.0, 7.0)),
         "peak_meter": rng.choice(("power", "power", "register", "both")),

@@ -15,6 +15,7 @@ class House:
     def __init__(self, home, spec):
         self._home = home
         self._spec = spec
+        self.base_kw = spec["base_kw"]
         self._of_hour = lru_cache(2)(self._draw_hour)
 
     def kw_at(self, instant):
@@ -25,7 +26,7 @@ class House:
         rng = self._home.rng(f"house {index}")
         hour = self._home.local(index * HOUR).hour
         busy = hour == 7 or 17 <= hour < 21
-        usual_kw = self._spec["base_kw"] * (2.2 if busy else 1)
+        usual_kw = self.base_kw * (2.2 if busy else 1)
         steps = [usual_kw * rng.uniform(0.9, 1.1) for _ in range(HOUR // STEP)]
         if rng.random() < (0.8 if busy else 0.25):
             first = rng.randrange(len(steps))

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from .clock import HOUR
+from .clock import DAY, HOUR
 from .rules import RULES
 
 TRACE_LINES = 30
@@ -25,6 +25,7 @@ class Judge:
         self.findings = []
         self._rules = [rule(home) for rule in RULES.values()]
         self._wrong_since = {}
+        self._found_at = {}
         self._shown = {}
         self._grid_kw = math.inf
 
@@ -36,7 +37,9 @@ class Judge:
         for key, wrong in wrongs.items():
             if now - self._wrong_since[key] >= wrong.grace:
                 self._wrong_since[key] = math.inf  # Once, however long it lasts.
-                self.find(*key, wrong.details)
+                if now - self._found_at.get(key, 0) > DAY:
+                    self._found_at[key] = now
+                    self.find(*key, wrong.details)
 
     def find(self, rule, what, details=""):
         home = self.home

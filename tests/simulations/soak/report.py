@@ -25,15 +25,23 @@ def as_json(scenario):
     return "{\n" + ",\n".join(f'  "{key}": {lines(it)}' for key, it in scenario.items()) + "\n}"
 
 
-def story(outcome):
-    """Return the home, its troubles, and the trace before the first finding of each kind."""
+def with_trace(scenario, finding):
+    return "\n  ".join((headline(scenario, finding), *finding.trace))
+
+
+def ending(outcome):
+    """Return a line on the run, and the home with the troubles that came before a finding."""
     scenario = outcome.scenario
-    firsts = {}
-    for finding in outcome.findings:
-        firsts.setdefault(finding.what, finding)
-    parts = [as_json(scenario)] if len(scenario["troubles"]) < 100 else []
-    parts += ["\n  ".join((headline(scenario, it), *it.trace)) for it in firsts.values()]
-    return "\n\n".join(parts)
+    cost = f"{outcome.cpu_seconds:.0f} s of CPU"
+    line = f"Seed {scenario['seed']} took {cost}, and its commands' digest is {outcome.digest}."
+    if not outcome.findings:
+        return line
+    near = [
+        trouble
+        for trouble in scenario["troubles"]
+        if any(0 <= it.hours - trouble["minute"] / 60 < 24 for it in outcome.findings)
+    ]
+    return f"{as_json(scenario | {'troubles': near})}\n{line}"
 
 
 def summary(outcomes):

@@ -12,7 +12,7 @@ from .tariff import draw_tariff
 from .troubles import TROUBLES
 
 FIRST_DAY = date(2027, 1, 1)
-TROUBLES_A_DAY = (0, 0, 3, 6, 10, 16)
+TROUBLES_A_DAY = (0, 4, 8, 12, 18)
 
 
 def draw(seed, days=1, *, loads=False):
@@ -72,7 +72,7 @@ def _draw_day(rng, home, day):
             "kind": name,
             "target": rng.choice(kind.targets(home)),
             "value": rng.choice(kind.values),
-            "minute": round(1440 * day + rng.uniform(15, 1400), 1),
+            "minute": round(1440 * day + rng.triangular(15, 1400, 500), 1),
             "minutes": rng.choice(kind.minutes),
         }
         # Most faults lie where two troubles meet, or where one meets a command.

@@ -94,6 +94,10 @@ class Car(Load):
         return self.spec["true_phases"] * amps * KW_PER_AMP
 
     @property
+    def least_kw(self):
+        return self.spec["phases"] * (6 if self.current else self.spec["amps"]) * KW_PER_AMP
+
+    @property
     def missing_kwh(self):
         return max(self.wanted_kwh - self.run.kwh, 0)
 

@@ -31,6 +31,11 @@ class Load(Device):
         return self.home.host.shows("sensor.status", attribute, of=self.name)
 
     @property
+    def least_kw(self):
+        """The least room that it needs to run, by what the owner has stated."""
+        return self.full_kw
+
+    @property
     def needed_seconds(self):
         return HOUR * self.missing_kwh / self.full_kw
 

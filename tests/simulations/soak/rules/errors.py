@@ -1,5 +1,6 @@
 """No error is logged, but for Home Assistant's own word on a disk or a device that failed."""
 
+import re
 import traceback
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from .rule import Rule, Wrong
 # A part of the message, and the tags of the troubles that explain it.
 EXPECTED = {
     "Error writing config": "disk",
+    "Could not parse JSON content": "store",
     "Unrecoverable error decoding storage": "store",
     "The device does not answer": "blocks",
 }
@@ -20,13 +22,15 @@ class Errors(Rule):
     def look(self):
         while self.host.errors:
             record = self.host.errors.pop(0)
-            text = record.getMessage()
+            text = record.getMessage().replace(str(self.host.disk.folder), "")
             explained = any(
                 part in text and self.home.lately(tags, 10 * MINUTE)
                 for part, tags in EXPECTED.items()
             )
-            if record.exc_info or not explained:
-                yield Wrong(f"logged: {text.splitlines()[0][:100]}", 0, _origin(record))
+            if not explained:
+                # Without the addresses of objects, which differ between runs.
+                gist = re.sub(r"\d{9,}", "#", text.splitlines()[0])[:100]
+                yield Wrong(f"logged: {gist}", 0, _origin(record))
 
 
 def _origin(record):

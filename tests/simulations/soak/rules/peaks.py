@@ -8,7 +8,7 @@ from .rule import Rule, Wrong, misled_about_flows, uncontrolled_kw
 
 SHARE = 1.05
 MARGIN_KW = 0.15
-URGENT = ("deadline", "too_late", "at_once", "by_hand")
+URGENT = ("deadline", "too_late")
 
 Look = namedtuple("Look", "at cap_kw house_kw ours_kw excused")
 
@@ -52,7 +52,17 @@ class Peaks(Rule):
             return False
         # A load that is just plugged in draws before it can be seen.
         is_new = home.now - device.run.since < home.seeing_seconds + device.answer_seconds + MINUTE
-        return is_new or device.run.hurried or device.shows("reason") in URGENT
+        if is_new or device.run.hurried:
+            return True
+        return device.shows("reason") in URGENT and not self._fits_under_the_cap(device)
+
+    def _fits_under_the_cap(self, load):
+        """Tell whether all that is missing could come in time, with half of the room to spare."""
+        home = self.home
+        room_kw = (self._cap_kw or 0) - max(home.house_kw, 2 * home.house.base_kw)
+        missing_kwh = sum(it.missing_kwh for it in home.loads if it.run)
+        hours = (load.run.deadline - home.now) / HOUR - 0.5
+        return room_kw > load.least_kw and min(room_kw, load.full_kw) * hours > 2 * missing_kwh
 
     def _judge(self, since, mean_kw, paid_kw):
         home = self.home

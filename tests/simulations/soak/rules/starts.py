@@ -6,7 +6,7 @@ from .rule import Rule, Wrong, misled_about
 
 DEARER = 0.12
 """Than the best time left, per kWh, by which a start is plainly not for the price."""
-SLOW_SHARE = 0.5
+STOPPING_SECONDS = 6
 
 
 class Starts(Rule):
@@ -37,8 +37,15 @@ class Starts(Rule):
             yield Wrong(f"{load.name} is started though it is skipped")
         elif home.control is False:
             yield Wrong(f"{load.name} is started with Control off")
-        elif self._could_wait(load, HOUR) and (self._is_upset() or self._is_simple()):
+        elif self._is_needless(load):
             yield Wrong(f"{load.name} is started without need")
+
+    def _is_needless(self, load):
+        if load.run.hurried or load.spare_seconds < 2 * HOUR:
+            return False
+        if self._is_sent_at_a_stop(load, load.commands[-1]):
+            return True
+        return self._is_dear(load) and (self._is_upset() or self._is_simple())
 
     def _woken(self, load):
         """A stop or a start of Home Assistant leaves a waiting load as it is."""
@@ -46,24 +53,30 @@ class Starts(Rule):
         if not load.switch.value and load.shows() in ("waiting", "skipped", "done"):
             self._waiting_at[load.name] = home.now
         stops = home.lately("stops", 2 * MINUTE)
-        if not (stops and load.run and load.commands) or home.lately("store disk", HOUR):
+        if not (stops and load.run and home.wants_control) or home.lately("store disk", HOUR):
             return
-        was_waiting = self._waiting_at.get(load.name, 0) > stops[0].since - 2 * BEAT
-        woken = any(
-            it.setting is load.switch and it.value and it.at >= max(stops[0].since, home.now - BEAT)
-            for it in load.commands[-4:]
-        )
-        if not (was_waiting and woken and home.wants_control) or misled_about(load, 15 * MINUTE):
+        was_waiting = self._waiting_at.get(load.name, 0) > stops[-1].since - 2 * BEAT
+        if not was_waiting or load.run.hurried or misled_about(load, 15 * MINUTE):
             return
-        if self._could_wait(load, 4 * HOUR + load.needed_seconds * (1 / SLOW_SHARE - 1)):
-            yield Wrong(f"a restart wakes {load.name}")
+        if load.spare_seconds < 4 * HOUR + load.needed_seconds:
+            return
+        for command in load.commands[-4:]:
+            is_new = command.at > max(stops[-1].since, home.now - BEAT)
+            wakes = is_new and command.setting is load.switch and command.value
+            if wakes and (self._is_sent_at_a_stop(load, command) or self._is_dear(load)):
+                yield Wrong(f"a restart wakes {load.name}")
 
-    def _could_wait(self, load, spare_seconds):
+    def _is_sent_at_a_stop(self, load, command):
+        """Tell whether it came with a stop, and is not the end of what was begun before."""
+        for stop in self.home.lately("stops", MINUTE):
+            was_busy = any(0 <= stop.since - it.at < 3 * MINUTE for it in load.commands[-8:])
+            if 0 < command.at - stop.since < STOPPING_SECONDS and not was_busy:
+                return True
+        return False
+
+    def _is_dear(self, load):
         home = self.home
-        sunny = any(
-            it.sun_kw(home.now + ahead) for it in home.having("produces") for ahead in (0, HOUR)
-        )
-        if load.run.hurried or sunny or load.spare_seconds < spare_seconds:
+        if any(it.sun_kw(home.now) or it.sun_kw(home.now + HOUR) for it in home.having("produces")):
             return False
         seconds = max(load.needed_seconds, 15 * MINUTE)
         starts = range(int(home.now), int(home.now + load.spare_seconds), 15 * MINUTE)

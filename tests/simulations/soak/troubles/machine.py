@@ -4,6 +4,8 @@ from .trouble import trouble
 
 DOWN_MINUTES = (1, 2, 4, 12, 45)
 DEVICES_AFTER_SECONDS = (0, 0, 10, 40)
+# A command that sets one of these off is on its way by then.
+DELAY_SECONDS = 0.5
 
 
 def _machine(_):
@@ -14,8 +16,7 @@ def _down(home, go_down, devices_after=0, meanwhile=lambda: None):
     host = home.host
     if host.phase != "up":
         return
-    # Not at once, since a command may have set this off.
-    home.clock.after(0, go_down)
+    home.clock.after(DELAY_SECONDS, go_down)
     yield
     while host.phase != "off":
         yield
@@ -29,7 +30,7 @@ def _down(home, go_down, devices_after=0, meanwhile=lambda: None):
 def reload(home, *_):
     if home.host.phase != "up":
         return
-    home.host.reload()
+    home.clock.after(DELAY_SECONDS, home.host.reload)
     yield
     while home.host.phase != "up":
         yield

@@ -1,6 +1,7 @@
 """A trouble is a generator: it begins, yields while it lasts, and ends.
 
-One that returns at once does not fit the moment. Its tags tell the rules what it explains:
+One that returns at once does not fit the moment, and is tried again later. Its tags tell the
+rules what it explains:
 
     blocks    commands do not reach the device     inert     the device does not follow them
     misleads  a sensor is wrong or lost            prices    the price sensor is lost
@@ -15,7 +16,7 @@ from dataclasses import dataclass
 from ..clock import HOUR, MINUTE
 
 TROUBLES = {}
-LONGEST_WAIT_FOR_A_COMMAND = 8 * HOUR
+LONGEST_WAIT_SECONDS = 8 * HOUR
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,8 @@ def trouble(tags, targets, minutes=(1, 4, 12, 45, 100), values=(None,), weight=1
 def schedule(home, spec):
     """Have it begin at its minute, or with the first command after that to the device `upon`."""
     at = home.start + spec["minute"] * MINUTE
-
-    def begin_if_in_time():
-        if home.now - at < LONGEST_WAIT_FOR_A_COMMAND:
-            _begin(home, spec)
-
     if device := home.devices.get(spec.get("upon")):
-        home.clock.at(at, device.before_next_command.append, begin_if_in_time)
+        home.clock.at(at, device.before_next_command.append, lambda: _begin(home, spec))
     else:
         home.clock.at(at, _begin, home, spec)
 
@@ -59,10 +55,12 @@ def _begin(home, spec):
     target = spec["target"]
     # Two on one target would undo each other's changes.
     busy = any(it.target == target and it.until > home.now for it in home.episodes)
-    if busy or target not in kind.targets(home) or home.winding_down:
+    waited = home.now - home.start - spec["minute"] * MINUTE
+    if target not in kind.targets(home) or home.winding_down or waited > LONGEST_WAIT_SECONDS:
         return
     playing = kind.play(home, target, spec.get("value"))
-    if next(playing, "unfit") == "unfit":
+    if busy or next(playing, "unfit") == "unfit":
+        home.clock.after(7 * MINUTE, _begin, home, spec)
         return
     episode = home.begin(spec["kind"], kind.tags, target)
     title = " ".join(str(spec[it]) for it in ("kind", "target", "value") if it in spec)
