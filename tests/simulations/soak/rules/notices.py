@@ -5,7 +5,7 @@ from .rule import Rule, Wrong
 
 # A notice's translation key: the tags of the troubles that explain it, and what it tells of.
 # `unseen` is a stop that came too soon after a command for a slow device to show it.
-# `tight` is a load that may well be late.
+# `due` is a load that has a deadline to meet, and `tight` one that may well be late.
 NOTICES = {
     "no_price": ("prices", ""),
     "no_level": ("misleads", ""),
@@ -14,6 +14,10 @@ NOTICES = {
     "no_load": ("misleads", ""),
     "sign_reversed": ("", ""),
     "error": ("", ""),
+    "side_error": ("", ""),
+    "limit_lost": ("misleads", ""),
+    "peak_cap_passed": ("owner hand due", ""),
+    "solar_limit_no_effect": ("blocks inert misleads", ""),
     "invalid_settings": ("", ""),
     "command_failed": ("blocks disk", "setting"),
     "command_ignored": ("blocks inert misleads", "setting"),
@@ -65,6 +69,8 @@ class Notices(Rule):
             return True
         if "unseen" in tags and home.lately("stops", seconds):
             return any(it.spec["link"]["poll_seconds"] or it.stores for it in home.devices.values())
+        if "due" in tags:
+            return any(it.run for it in home.loads)
         return "tight" in tags and any(self._is_tight(it) for it in home.loads if it.run)
 
     def _is_tight(self, load):
