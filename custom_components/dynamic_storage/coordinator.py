@@ -42,6 +42,8 @@ TICK_SECOND = 5
 # How soon a reading is looked at again that may change though no sensor does.
 RECHECK_SECONDS = 31
 TEST_SECONDS = 5
+# A recorder or a feed that takes longer after a start is not waited for.
+FILLING_IN_SECONDS = 60
 
 
 class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
@@ -107,7 +109,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         )
         self._watched: set[tuple[str, object]] = set()
         self._planned_for: object = None
-        self._force_fetch = self._running = False
+        self._force_fetch = self._has_measured = self._running = False
+        self._started_at = math.inf
 
     @property
     def settings(self) -> EntrySettings:
@@ -158,6 +161,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     def async_start(self) -> None:
         """Clean up after a crash, if there was one, and begin to work."""
         self._running = True
+        self._started_at = self.hass.loop.time()
         self._set_ticker()
         self._watch(self.prices.entity_ids, self._catch_up)
         self.config_entry.async_on_unload(self.prices.async_listen())
@@ -382,6 +386,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         with self.faults.watch("measuring the home"):
             if await self._sources.async_measure():
                 await self._async_save_state()
+        self._has_measured = True
         self._watch(self.home.entity_ids | self.peaks.entity_ids, self._home_changed)
         self._planning.request()
 
@@ -391,8 +396,14 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         if self.weather.revision != revision:
             self._planning.request()
 
+    @property
+    def _is_filling_in(self) -> bool:
+        """Whether the history may be half read. A decision on that would hold for its slot."""
+        waited = self.hass.loop.time() - self._started_at
+        return not (self._has_measured and self._rounds.has_fetched) and waited < FILLING_IN_SECONDS
+
     async def _async_plan(self) -> None:
-        if self._running:
+        if self._running and not self._is_filling_in:
             with self.faults.watch("planning"):
                 now = dt_util.utcnow()
                 settings, moment = self.engine_settings(now), self._rounds.wished.moment

@@ -116,7 +116,7 @@ class Planner:
         settings = replace(settings, battery=wanted.allowing(settings.battery))
         # When a full charge is cheapest depends on the level.
         window = wanted.full_between if moment else None
-        history = len(home.load.between(0, slot_start))
+        history = [len(it.between(0, slot_start)) for it in (home.load, home.solar)]
         inputs = (
             slot_start,
             settings,
