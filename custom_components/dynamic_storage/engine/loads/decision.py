@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..bill.budget import budgets
 from ..inputs import Moment
 from ..plan import Plan
 from ..series import HOUR
 from .filling import Filling
-from .load import DONE_KWH, Appliance, Load, Pausable
+from .load import DONE_KWH, Appliance, Pausable
 from .reasons import LoadReason as LoadReason
 from .run import Turn, best_run, due_now, next_kwh_worth
 from .slack import latest_start, sure_kwh
@@ -50,15 +51,11 @@ def decide_loads(plan: Plan, moment: Moment) -> dict[str, LoadDecision]:
         {load.key: plan.schedule.plan_of(load) for load in moment.loads} if plan.schedule else {}
     )
     decisions = {}
-    for load in sorted(moment.loads, key=lambda it: _urgency(it, known.get(it.key), moment.now)):
-        turn, own = (
-            Turn(plan, moment, house_kw, limit_kw, cap_kw, leverage, until),
-            known.get(load.key),
-        )
-        if isinstance(load, Appliance):
-            decision = _appliance(load, own if isinstance(own, Stopping) else None, turn)
-        else:
-            decision = _pausable(load, own if isinstance(own, Filling) else None, turn)
+    for load in sorted(
+        moment.loads, key=lambda it: _KINDS[type(it)].urgency(it, known.get(it.key))
+    ):
+        turn = Turn(plan, moment, house_kw, limit_kw, cap_kw, leverage, until)
+        decision = _KINDS[type(load)].decide(load, known.get(load.key), turn)
         review_at = max(min(decision.review_at, until), moment.now + 1)
         decisions[load.key] = replace(decision, review_at=review_at)
         house_kw, limit_kw = house_kw + decision.power_kw, limit_kw - decision.power_kw
@@ -92,7 +89,7 @@ def with_loads(moment: Moment, decisions: Mapping[str, LoadDecision]) -> Moment:
     yielding_kw = sum(
         max(decisions[load.key].power_kw - decisions[load.key].needed_kw, 0)
         for load in loads
-        if moment.gated and isinstance(load, Pausable)
+        if moment.gated and load.can_pause
     )
     return replace(
         moment,
@@ -103,11 +100,12 @@ def with_loads(moment: Moment, decisions: Mapping[str, LoadDecision]) -> Moment:
     )
 
 
-def _urgency(load: Load, own: Filling | Stopping | None, now: float) -> tuple[int, float]:
-    """First what cannot yield, then what is due, by deadline, then what values a kWh most."""
-    if isinstance(load, Appliance):
-        return (0, 0) if load.running_since is not None else (1, load.deadline)
-    if load.at_once or not isinstance(own, Filling) or load.kwh > own.sure_kwh[1]:
+def _appliance_urgency(load: Appliance, own: Stopping | None) -> tuple[int, float]:
+    return (0, 0) if load.running_since is not None else (1, load.deadline)
+
+
+def _pausable_urgency(load: Pausable, own: Filling | None) -> tuple[int, float]:
+    if load.at_once or own is None or load.kwh > own.sure_kwh[1]:
         return 1, load.deadline
     return 2, -next_kwh_worth(load, own)
 
@@ -182,3 +180,18 @@ def _pausable(load: Pausable, own: Filling | None, turn: Turn) -> LoadDecision:
         if load.least_off and load.kwh > sure_kwh(load, now + load.least_off) + DONE_KWH:
             return running(LoadReason.DEADLINE, kw, kw * _RETRY_SECONDS / HOUR, needed_kw=kw)
     return paused(reason)
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """How one kind of load is decided for. Both take the load, and its plan if it has one."""
+
+    decide: Callable[[Any, Any, Turn], LoadDecision]
+    urgency: Callable[[Any, Any], tuple[int, float]]
+    """First what cannot yield, then what is due, by deadline, then what values a kWh most."""
+
+
+_KINDS: dict[type, _Kind] = {
+    Appliance: _Kind(_appliance, _appliance_urgency),
+    Pausable: _Kind(_pausable, _pausable_urgency),
+}

@@ -8,12 +8,10 @@ from ..inputs import Moment
 from ..plan import Plan
 from ..series import HOUR, Floats
 from .decision import decide_loads
-from .filling import Filling
-from .load import Appliance, Load, Pausable
 from .load import ExpectedLoad as ExpectedLoad
+from .load import Load
 from .room import Room
 from .schedule import plan_load
-from .stopping import Stopping
 
 
 def expect_loads(plan: Plan, moment: Moment) -> dict[str, tuple[ExpectedLoad, Floats]]:
@@ -22,10 +20,8 @@ def expect_loads(plan: Plan, moment: Moment) -> dict[str, tuple[ExpectedLoad, Fl
         return {}
     expected, decisions = {}, decide_loads(plan, moment)
     for load in moment.loads:
-        own, decision = plan.schedule.plan_of(load), decisions[load.key]
-        if isinstance(own, Stopping) and isinstance(load, Appliance):
-            expected[load.key] = own.expect(load, moment.now)
-        elif isinstance(own, Filling) and isinstance(load, Pausable):
+        decision = decisions[load.key]
+        if own := plan.schedule.plan_of(load):
             # A decision that ends with a cap's interval, or with a wait, does not cover the step.
             open_ended = decision.review_at < plan.end and (plan.caps or not decision.run)
             kwh = min(decision.power_kw * (decision.review_at - moment.now) / HOUR, load.kwh)
@@ -40,7 +36,7 @@ def best_start(plan: Plan, load: Load, now: float) -> ExpectedLoad:
     else:
         room = Room.of(plan.scenarios, plan.settings.grid, now).under(plan.caps)
     own = plan_load(replace(load, earliest=max(load.earliest, int(now))), room)
-    best, _ = own.expect(own.load, now) if isinstance(own, Stopping) else own.expect(load.kwh, now)
+    best, _ = own.expect(load.kwh, now)
     # A run that is late needs prices beyond its deadline.
     priced = best.end is not None and best.end <= room.edges[plan.scenarios.known]
     return replace(best, certain=bool(best.certain and (best.in_time or priced)))

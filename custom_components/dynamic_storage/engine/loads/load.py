@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 from ..battery import NORMAL_MODE, Battery
 from ..series import HOUR
@@ -39,6 +40,7 @@ class Pausable:
     paused_since: float | None = None
     drawn_kw: float = 0.0
     """What it draws now, as part of `Moment.net_load_kw`."""
+    can_pause: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.kwh < math.inf:
@@ -53,6 +55,19 @@ class Pausable:
     def lowest_kw(self) -> float:
         """The lowest power at which it runs."""
         return self.power_kw if self.least_kw is None else min(self.least_kw, self.power_kw)
+
+    @property
+    def terms(self) -> Pausable:
+        """It, without its progress."""
+        return replace(self, kwh=0, running_since=None, paused_since=None, drawn_kw=0)
+
+    def fixed_start(self, now: float) -> float | None:
+        """Return when its run starts, if the plan has no say in that."""
+        return now if self.at_once else None
+
+    def freedom(self, seconds_left: float) -> tuple[int, float]:
+        """Return its place in the order of planning: late, by the share of its time it needs."""
+        return 2, -self.kwh / self.power_kw / seconds_left
 
     def at_most(self, kw: float) -> float:
         """Return the highest power that can be set up to this one, or 0."""
@@ -85,6 +100,7 @@ class Appliance:
     at_once: bool = False
     running_since: float | None = None
     drawn_kw: float = 0.0
+    can_pause: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.kwh < math.inf:
@@ -96,6 +112,21 @@ class Appliance:
     def power_kw(self) -> float:
         """The mean over its run."""
         return self.kwh * HOUR / self.seconds
+
+    @property
+    def terms(self) -> Appliance:
+        """It, without its progress. Its start cannot be undone, and so is one of its terms."""
+        return replace(self, drawn_kw=0)
+
+    def fixed_start(self, now: float) -> float | None:
+        """Return when its run starts, if the plan has no say in that."""
+        if self.running_since is not None:
+            return self.running_since
+        return now if self.at_once else None
+
+    def freedom(self, seconds_left: float) -> tuple[int, float]:
+        """Return its place in the order of planning: early, by the time it has to spare."""
+        return 1, seconds_left - self.seconds
 
 
 Load = Pausable | Appliance
@@ -118,9 +149,4 @@ class ExpectedLoad:
 
 def plan_key(loads: Iterable[Load]) -> Hashable:
     """Return what calls for a new plan when it changes. Progress does not."""
-    return tuple(
-        replace(load, kwh=0, running_since=None, paused_since=None, drawn_kw=0)
-        if isinstance(load, Pausable)
-        else replace(load, drawn_kw=0)
-        for load in loads
-    )
+    return tuple(load.terms for load in loads)

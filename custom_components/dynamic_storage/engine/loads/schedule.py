@@ -2,25 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..bill.charges import PeakCharge
 from ..series import HOUR, Floats
 from .filling import Filling
-from .load import Appliance, Load, plan_key
+from .load import Appliance, Load, Pausable
 from .room import Room
 from .slack import lift_kw
 from .stopping import Stopping
+
+LoadPlan = Filling | Stopping
+"""Each has its `load`, the `kwh` of each step, and `expect`."""
+_PLANNERS: dict[type, Callable[[Any, Room], LoadPlan]] = {
+    Pausable: Filling.plan,
+    Appliance: Stopping.plan,
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """The plans of all loads."""
 
-    plans: dict[str, Filling | Stopping]
+    plans: dict[str, LoadPlan]
     room: Room
     """What they leave."""
     kwh: Floats
@@ -29,7 +37,7 @@ class Schedule:
     @classmethod
     def of(cls, loads: Iterable[Load], room: Room) -> Schedule:
         """Raises ValueError if two loads have one key."""
-        plans: dict[str, Filling | Stopping] = {}
+        plans: dict[str, LoadPlan] = {}
         kwh = np.zeros(len(room.price))
         for load in sorted(loads, key=lambda load: _freedom(load, room.edges[0])):
             if load.key in plans:
@@ -39,15 +47,15 @@ class Schedule:
             room, kwh = room.beside(taken, load.power_kw), kwh + taken
         return cls(plans, room, kwh)
 
-    def plan_of(self, load: Load) -> Filling | Stopping | None:
+    def plan_of(self, load: Load) -> LoadPlan | None:
         """Return a load's plan, unless that was made for other terms."""
         own = self.plans.get(load.key)
-        return own if own and plan_key([own.load]) == plan_key([load]) else None
+        return own if own and own.load.terms == load.terms else None
 
 
-def plan_load(load: Load, room: Room) -> Filling | Stopping:
+def plan_load(load: Load, room: Room) -> LoadPlan:
     """Return the plan of one load."""
-    return Stopping.plan(load, room) if isinstance(load, Appliance) else Filling.plan(load, room)
+    return _PLANNERS[type(load)](load, room)
 
 
 def flattest_kwh(loads: Iterable[Load], room: Room, charges: tuple[PeakCharge, ...]) -> Floats:
@@ -59,10 +67,8 @@ def flattest_kwh(loads: Iterable[Load], room: Room, charges: tuple[PeakCharge, .
     total, step_hours = np.zeros(len(local)), room.hours_between(now, np.inf)
     for load in sorted(loads, key=lambda load: _freedom(load, now)):
         start, end = max(now, load.earliest), float(load.deadline)
-        if isinstance(load, Appliance) and load.running_since is not None:
-            start = end = load.running_since
-        elif load.at_once:
-            start = end = now
+        if (fixed := load.fixed_start(now)) is not None:
+            start = end = fixed
         end = max(end, start + HOUR * load.kwh / max(load.power_kw, 1e-9), start + 1)
         hours, power = room.hours_between(start, end), np.full(len(local), load.power_kw)
         kwh = load.kwh * hours.sum() * HOUR / (end - start)
@@ -74,10 +80,7 @@ def flattest_kwh(loads: Iterable[Load], room: Room, charges: tuple[PeakCharge, .
 
 
 def _freedom(load: Load, now: float) -> tuple[int, float]:
-    """Those that run anyway, then appliances, then by the share of their time that they need."""
-    if load.at_once or (isinstance(load, Appliance) and load.running_since is not None):
+    """Those that run anyway, then the least free."""
+    if load.fixed_start(now) is not None:
         return 0, 0.0
-    left = max(load.deadline - max(now, load.earliest), 1)
-    if isinstance(load, Appliance):
-        return 1, left - load.seconds
-    return 2, -load.kwh / load.power_kw / left
+    return load.freedom(max(load.deadline - max(now, load.earliest), 1))

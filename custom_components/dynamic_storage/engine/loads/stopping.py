@@ -29,8 +29,8 @@ class Stopping:
         """Step back from the latest start to now."""
         first = max(float(room.edges[0]), load.earliest)
         last = max(min(latest_start(load), room.edges[-1] - load.seconds), first)
-        if load.running_since is not None or load.at_once:
-            first = last = room.edges[0] if load.running_since is None else load.running_since
+        if (fixed := load.fixed_start(room.edges[0])) is not None:
+            first = last = fixed
         # The cost is linear in the start until either end of the run meets an edge.
         starts = np.concatenate([[first, last], room.edges, room.edges - load.seconds])
         starts = np.unique(starts[(first <= starts) & (starts <= last)])
@@ -63,9 +63,11 @@ class Stopping:
         end = self.start + self.load.seconds
         return self.load.power_kw * self.room.hours_between(self.start, end)
 
-    def expect(self, load: Appliance, now: float) -> tuple[ExpectedLoad, Floats]:
-        """Return what is to come, and each step's energy at the likeliest prices."""
-        room = self.room
+    def expect(
+        self, missing_kwh: float, now: float, first_kwh: float = 0.0, *, more: bool = True
+    ) -> tuple[ExpectedLoad, Floats]:
+        """As `Filling.expect`. The start settles the whole run, so only `now` counts."""
+        load, room = self.load, self.room
         start = max(self.start, now) if load.running_since is None else load.running_since
         end = start + load.seconds
         expected = ExpectedLoad(
