@@ -168,7 +168,8 @@ async def test_a_home_with_every_feature_opens_whole(
             assert contains(home.entry.subentries[subentry["subentry_id"]].data, subentry["data"])
         async with async_page(home, hass_ws_client, hass_admin_user) as page:
             assert contains(await async_last_what_if(page, home), scene["what_if"])
-        assert home.notices == {}
+        # The override and the car's deadline do raise the month's peak.
+        assert home.notices.keys() <= {"peak_cap_passed"}
         await home.async_unload()
         # A quarter-hour may end while the devices are handed back, and add to the peak.
         for running in ("sensor.month_peak", "sensor.peak_cost"):

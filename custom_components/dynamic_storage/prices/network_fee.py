@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import time
 from typing import Any, Self
 
+import numpy as np
+
 from ..engine.bill.periods import read_window
 from ..engine.bill.windows import Days, Window
 from ..engine.inputs import SLOT_LENGTHS
@@ -57,4 +59,4 @@ class NetworkFee:
 
     def at(self, local: Ints) -> Floats:
         """Return the fee at each wall-clock time."""
-        return self.window.holds(local) * float(self.fee)
+        return np.where(self.window.holds(local), self.fee, 0.0)

@@ -97,7 +97,7 @@ def best_drawn_kwh(
     if not grid.can_stop_solar:
         # An export limit takes only the surplus, and leaves a battery nothing to export.
         most = np.where(change_kwh < -SLIVER_KWH, least, 0.0)
-    most = most.clip(max=cap_kwh).clip(least)
+    most = np.minimum(most, np.inf if cap_kwh is None else cap_kwh).clip(least)
     choices = np.array([least, np.clip(0, least, most), most])
     costs = grid.cost(choices, hours, records.price, records.export_price)
     best: Floats = np.choose(costs.argmin(axis=0), choices)

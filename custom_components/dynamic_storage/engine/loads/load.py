@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 from ..battery import NORMAL_MODE, Battery
 from ..series import HOUR
@@ -40,7 +39,7 @@ class Pausable:
     paused_since: float | None = None
     drawn_kw: float = 0.0
     """What it draws now, as part of `Moment.net_load_kw`."""
-    can_pause: ClassVar[bool] = True
+    can_pause = True
 
     def __post_init__(self) -> None:
         if not 0 <= self.kwh < math.inf:
@@ -100,7 +99,7 @@ class Appliance:
     at_once: bool = False
     running_since: float | None = None
     drawn_kw: float = 0.0
-    can_pause: ClassVar[bool] = False
+    can_pause = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.kwh < math.inf:
