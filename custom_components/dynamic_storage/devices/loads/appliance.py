@@ -15,7 +15,7 @@ from .command import FREE, HANDS_OFF, PAUSED, LoadCommand, aim_at
 from .config import ApplianceConfig
 from .load import Cause, LiveLoad, LoadStatus, Outcome, Run, status_of
 from .sensors import Sensors
-from .workers import ApplianceWorker
+from .workers.appliance import ApplianceWorker
 
 # A start cannot be undone, so a price that is a little late is waited for.
 PATIENCE_SECONDS = 5 * 60

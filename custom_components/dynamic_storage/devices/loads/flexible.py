@@ -18,7 +18,7 @@ from .load import Cause, LiveLoad, LoadStatus, Outcome, Run, status_of
 from .pace import Pace
 from .reckoning import Reckoning
 from .sensors import Sensors
-from .workers import FlexibleWorker
+from .workers.flexible import FlexibleWorker
 
 # Of what the meter counts, this much reaches the car's battery. Guessing low ends on the sensor.
 CAR_EFFICIENCY = 0.85

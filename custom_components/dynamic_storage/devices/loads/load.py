@@ -22,7 +22,7 @@ from .account import Account
 from .command import HANDS_OFF, PAUSED, LoadCommand, aim_at
 from .config import LoadConfig
 from .sensors import Sensors
-from .workers import LoadWorker
+from .workers.base import LoadWorker
 
 STORED_VERSION = 1
 # A longer step means that the machine slept or its clock was set.

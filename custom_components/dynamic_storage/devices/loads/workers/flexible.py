@@ -1,60 +1,24 @@
-"""The loads' workers: how each kind is told, and what shows that it has heard."""
+"""Tells a car or a heater, and finds out whether it has heard."""
 
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from homeassistant.const import ATTR_ENTITY_ID, STATE_ON
+from ....control.calls import Value, kind_of
+from ....control.command import CommandError
+from ....control.sending import ATTEMPTS, Order
+from ....control.verdict import PATIENCE_SECONDS, Verdict, Witness
+from ....control.writer import clamped
+from ..command import PAUSED, LoadCommand, LoadMode, LoadPacing
+from ..config import LEAST_AMPS, FlexibleConfig
+from .base import DONE, STARTING_SECONDS, LoadWorker
 
-from ...control.calls import Value, kind_of
-from ...control.command import CommandError
-from ...control.drivers.actions import Sequences
-from ...control.sending import ATTEMPTS, Order
-from ...control.surroundings import Surroundings
-from ...control.verdict import PATIENCE_SECONDS, Testimony, Verdict, Witness
-from ...control.worker import Worker
-from ...control.writer import clamped
-from .command import FREE, PAUSED, LoadCommand, LoadMode, LoadPacing
-from .config import LEAST_AMPS, ApplianceConfig, FlexibleConfig, LoadConfig
-from .sensors import Sensors
-
-# A car takes a minute or two to wake up, and an appliance to report that it runs.
-STARTING_SECONDS = 3 * 60
 # A load that begins after it was seen at rest for this long was started by someone.
 AT_REST_SECONDS = 2 * 60
 # A car that was paused before it ever drew may still begin by itself, and be reported late.
 AUTOSTART_SECONDS = 15 * 60
 REPEAT_SECONDS = 15 * 60
 OVER_THE_LIMIT = 1.2
-_DONE = Verdict(agreeing=frozenset({Witness.ENTITIES}))
-
-
-class LoadWorker[C: LoadConfig](Worker[LoadCommand]):
-    """Hears two witnesses: the entities that it wrote to, and the load's own sensors."""
-
-    def __init__(self, around: Surroundings, name: str, config: C, sensors: Sensors) -> None:
-        super().__init__(around, name, FREE)
-        self._config, self._sensors = config, sensors
-        self._writer.needs_originals = True
-        self._sequences = Sequences(self._writer)
-        self._entities, self._device = Testimony(), Testimony()
-        self._since = 0.0
-
-    @property
-    def _targets(self) -> set[str]:
-        return self._sequences.entity_ids
-
-    @property
-    def _pacing(self) -> LoadPacing:
-        return LoadPacing()
-
-    def _on_sending(self, command: LoadCommand, now: float) -> None:
-        self._since = now
-        self._entities.restart()
-        self._device.restart()
-
-    def _on_delivered(self, now: float) -> None:
-        self._since = now
 
 
 class FlexibleWorker(LoadWorker[FlexibleConfig]):
@@ -189,16 +153,16 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         if sent.is_normal and sensors.present is False:
             if read_back is not False or self._put_off or attempts:
                 self._put_off |= read_back is False
-                return _DONE
+                return DONE
         elif sent.is_normal and self.is_full and self._writer.read_back():
-            return _DONE
+            return DONE
         word = self._device_word(sent, read_back, attempts)
         if (
             sent == PAUSED
             and (by_hand := self._was_started(read_back, word, attempts, now)) is not None
         ):
             if not by_hand:
-                return Verdict(disagreeing=_DONE.agreeing, overdue=Witness.ENTITIES)
+                return Verdict(disagreeing=DONE.agreeing, overdue=Witness.ENTITIES)
             self.started_by_hand = self._told_to_run = True
             self._on_change()
             return Verdict()
@@ -266,63 +230,6 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         state = self._hass.states.get(config.switch_entity or "")
         by_a_user = read_back is False and state is not None and bool(state.context.user_id)
         return rested or by_a_user or attempts >= ATTEMPTS - 1
-
-
-class ApplianceWorker(LoadWorker[ApplianceConfig]):
-    """Holding an appliance back takes no command. Setting it free starts it, once."""
-
-    due = False
-    """Whether it is armed, and has not been seen to run."""
-    started_at: float | None = None
-    """On disk before the start goes out, so that no crash leads to a second one."""
-
-    def as_stored(self) -> dict[str, Any]:
-        """Return what a restart needs to start it, or to leave it alone."""
-        return super().as_stored() | {"started_at": self.started_at}
-
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        super().restore(stored)
-        self.started_at = None if stored["started_at"] is None else float(stored["started_at"])
-
-    @property
-    def runs(self) -> bool | None:
-        """Whether its status says that it runs."""
-        return self._sensors.shows(self._config.status_entity, self._config.running_states)
-
-    @property
-    def _pacing(self) -> LoadPacing:
-        # The start that still stands may be the last run's.
-        return LoadPacing(repeat=self.due and self.started_at is None)
-
-    async def _async_deliver(self, order: Order[LoadCommand]) -> None:
-        # Only its own status, after a long wait, can show that a start was lost.
-        lost = self.runs is False and 0 < self.sending.attempts(LoadMode.FREE) < ATTEMPTS
-        if order.command == PAUSED or not self.due or (self.started_at is not None and not lost):
-            return
-        before, self.started_at = self.started_at, self._now()
-        await self._async_persist()
-        try:
-            await self._async_start()
-        except CommandError as error:
-            if not error.may_arrive:
-                self.started_at = before
-                raise
-
-    async def _async_start(self) -> None:
-        if not (entity_id := self._config.start_entity):
-            await self._sequences.async_run("starting", self._config.start_actions, {})
-            return
-        service = "press" if kind_of(entity_id) == "button" else f"turn_{STATE_ON}"
-        action = f"{self._writer.state(entity_id).domain}.{service}"
-        await self._writer.async_call(action, {ATTR_ENTITY_ID: entity_id})
-
-    def _verdict(self, sent: LoadCommand, attempts: int, now: float) -> Verdict:
-        if sent == PAUSED or not self.due or self.runs is not False or self._sensors.draws:
-            return _DONE
-        self._device.hear(False, now, self._since)
-        overdue = Witness.BATTERY if self._device.overdue(STARTING_SECONDS, attempts) else None
-        return Verdict(_DONE.agreeing, frozenset({Witness.BATTERY}), overdue)
 
 
 def _amps(value: Value | None) -> float | None:

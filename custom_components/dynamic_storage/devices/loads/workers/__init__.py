@@ -1,0 +1,1 @@
+"""The loads' workers: how each kind is told, and what shows that it has heard."""
