@@ -25,8 +25,8 @@ from .const import DOMAIN
 from .coordinator import DynamicStorageCoordinator
 from .devices.loads.config import MOST, UNITS, Need
 from .devices.loads.flexible import FlexibleLoad
-from .devices.loads.load import LoadStatus
 from .devices.loads.loads import AnyLoad
+from .devices.loads.status import LoadStatus
 from .devices.loads.view import LoadView
 
 _STATUS_ATTRIBUTES = ("reason", "ready_by", "in_time", "missing_kwh", "delivered_kwh", "power_kw")

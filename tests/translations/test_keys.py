@@ -15,7 +15,7 @@ from custom_components.dynamic_storage import prices
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.control.config import ControlConfig
 from custom_components.dynamic_storage.devices.battery.trial import Outcome
-from custom_components.dynamic_storage.devices.loads.load import Cause
+from custom_components.dynamic_storage.devices.loads.status import Cause
 from custom_components.dynamic_storage.engine.bill.solar import SolarLimit
 from custom_components.dynamic_storage.engine.loads.decision import LoadReason
 from custom_components.dynamic_storage.engine.reasons import Reason

@@ -2,14 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ...engine.battery import Grid
 from ...engine.series import HOUR, Floats, Series
+from .stored import StoredAccount
 
 # The shortest slot that prices have.
 BIN = 5 * 60
@@ -77,20 +76,18 @@ class Account:
         )
         self._open, self._valued_kwh = reference - real, total
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return it as JSON types."""
-        return {
-            "saved": [self._settled, self._open],
-            "since": self._since,
-            "waited": self.waited,
-            "kwh": [[start, round(kwh, 5)] for start, kwh in self._kwh.items()],
-        }
+    @property
+    def kept(self) -> StoredAccount:
+        """What outlives a restart."""
+        kwh = [(start, round(kwh, 5)) for start, kwh in self._kwh.items()]
+        return StoredAccount((self._settled, self._open), self._since, self.waited, kwh)
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        self._settled, self._open = map(float, stored["saved"])
-        self._since, self.waited = int(stored["since"]), stored["waited"] is True
-        self._kwh.update((int(start), float(kwh)) for start, kwh in stored["kwh"])
+    @kept.setter
+    def kept(self, kept: StoredAccount) -> None:
+        self._settled, self._open = kept.saved
+        self._since = kept.since
+        self.waited = kept.waited
+        self._kwh.update(kept.kwh)
 
 
 def _held(kw: Floats) -> Floats:

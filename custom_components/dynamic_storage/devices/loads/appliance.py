@@ -1,27 +1,32 @@
 """A load that cannot pause: armed, held back, and started once."""
 
-from collections.abc import Mapping
-from typing import Any
+import math
+from collections.abc import Hashable, Iterator
 
 from homeassistant.config_entries import ConfigSubentry
 
-from ...control.device import Aim
-from ...control.gate import Claim, Rank
+from ...control.gate import Claim, Rank, Share
 from ...control.surroundings import Surroundings
 from ...engine.loads.decision import LoadReason
 from ...engine.loads.load import Appliance
+from ...engine.loads.slack import APPLIANCE_EARLY_SECONDS
 from ...engine.series import HOUR
-from .command import FREE, HANDS_OFF, PAUSED, LoadCommand, aim_at
+from ...support.notices import Problem
+from ..device import Leaving, Situation
+from . import notices
+from .command import FREE, HANDS_OFF, PAUSED, aim_at
 from .config import ApplianceConfig
-from .load import Cause, LiveLoad, LoadStatus, Outcome, Run, status_of
+from .load import LiveLoad
 from .sensors import Sensors
+from .status import WITHOUT_A_PLAN, Cause, LoadStatus, Wish
+from .stored import Run, StoredAppliance
 from .workers.appliance import ApplianceWorker
 
-# A start cannot be undone, so a price that is a little late is waited for.
-PATIENCE_SECONDS = 5 * 60
 # Its status is believed this long after the start, and for so many run times.
 STARTED_SECONDS = 30 * 60
 LONGEST_RUN = 3
+# A start that failed is shown for so long after the deadline, when the owner looks.
+FAILED_SECONDS = 12 * HOUR
 
 
 class ApplianceLoad(LiveLoad[ApplianceConfig]):
@@ -37,12 +42,13 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
         self.worker = ApplianceWorker(around, subentry.title, config, self.sensors)
         self._spent = False
         """The entity has armed a run, and must go off before it arms another."""
-        self._by_action = self._seen_running = False
+        self._by_action = self._seen_running = self._drew = False
 
     @property
     def started(self) -> bool:
-        """Whether this run is under way."""
-        return self.run is not None and self.worker.started_at is not None
+        """Whether this run's start has gone out, and has not come to nothing."""
+        worker = self.worker
+        return self.run is not None and worker.started_at is not None and not worker.has_not_started
 
     @property
     def power_kw(self) -> float:
@@ -52,7 +58,7 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
     @property
     def expected_kw(self) -> float:
         """The mean, while it runs."""
-        return self.power_kw if self.started else 0.0
+        return self.power_kw if self._is_under_way else 0.0
 
     @property
     def missing_kwh(self) -> float | None:
@@ -61,9 +67,41 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
             return None
         return self._run_kwh * max(1 - self.run.seconds / self._run_seconds, 0.0)
 
+    @property
+    def milestones(self) -> Hashable:
+        """What a crash must not lose."""
+        return super().milestones, self._seen_running
+
+    @property
+    def left_behind(self) -> Problem:
+        """That nobody will start it."""
+        return Problem(notices.LEFT_ARMED_FOR_GOOD, self.key, name=self.subentry.title)
+
+    @property
+    def kept(self) -> StoredAppliance:
+        """What outlives a restart."""
+        return StoredAppliance(
+            **self._shared_fields,
+            spent=self._spent,
+            by_action=self._by_action,
+            seen=self._seen_running,
+            drew=self._drew,
+        )
+
+    @kept.setter
+    def kept(self, kept: StoredAppliance) -> None:
+        self._restore(kept)
+        self.at_once &= self.run is not None
+        self._spent = kept.spent
+        self._by_action = kept.by_action
+        self._seen_running = kept.seen
+        self._drew = kept.drew
+
     def planned(self, drawn_kw: float) -> Appliance | None:
         """Return it as the engine takes it, if there is anything to plan."""
-        if not (self.run and self.missing_kwh) or (self.skipped and not self.started):
+        if not (self.run and self.missing_kwh) or self.worker.has_not_started:
+            return None
+        if self.skipped and not self.started:
             return None
         return Appliance(
             self.key,
@@ -75,22 +113,25 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
             drawn_kw=drawn_kw,
         )
 
+    def problems(self) -> Iterator[Problem]:
+        """Yield what the owner should hear of."""
+        yield from super().problems()
+        if self.reason is Cause.CONTROL_OFF and self._is_held_back:
+            yield Problem(notices.LEFT_ARMED, self.key)
+
     def arm(self, now: float, deadline: int | None, seconds: int | None, kwh: float | None) -> None:
         """Begin a run, or change the one that waits."""
         run = self.run or self._begin(now)
         run.deadline, run.lasts, run.needs_kwh = deadline or self._next_deadline(now), seconds, kwh
         self._by_action, self.skipped = True, False
+        self.decision = None
+        self.worker.begin()
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the state as JSON types."""
-        flags = {"spent": self._spent, "by_action": self._by_action, "seen": self._seen_running}
-        return super().as_stored() | flags
-
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        super().restore(stored)
-        self._spent, self._by_action = bool(stored["spent"]), bool(stored["by_action"])
-        self._seen_running = bool(stored["seen"])
+    def ask(self, *, at_once: bool, skipped: bool) -> None:
+        """The owner's "now" is for the run that is armed, and for no later one."""
+        super().ask(at_once=at_once and self.run is not None, skipped=skipped)
+        if at_once and self.worker.has_not_started:
+            self.worker.begin()
 
     @property
     def _run_seconds(self) -> int:
@@ -100,9 +141,29 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
     def _run_kwh(self) -> float:
         return (self.run and self.run.needs_kwh) or self.config.energy_kwh
 
+    @property
+    def _is_under_way(self) -> bool:
+        """Whether it was started, and its status does not speak against that."""
+        is_borne_out = self._seen_running or self._drew or self.worker.runs is not False
+        return self.started and is_borne_out
+
+    @property
+    def _is_held_back(self) -> bool:
+        """Whether the owner counts on us for its start."""
+        waits = self.run is not None and not (self.started or self.skipped)
+        return waits and self.account.waited
+
+    @property
+    def _why_idle(self) -> Cause:
+        return Cause.NOT_ARMED
+
     def _count(self, now: float, seconds: float) -> None:
         kwh, started_at = self.sensors.read(now, seconds), self.worker.started_at
-        if self.run and started_at is not None:
+        if self.run is None or started_at is None:
+            return
+        self._seen_running |= bool(self.worker.runs)
+        self._drew |= bool(self.sensors.draws)
+        if self._is_under_way:
             kwh = self.power_kw * seconds / HOUR if kwh is None else kwh
             self.run.kwh += kwh
             self.run.seconds = max(now - started_at, 0.0)
@@ -111,21 +172,41 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
     def _turn_over(self, now: float) -> None:
         worker, run, runs = self.worker, self.run, self.worker.runs
         armed = self.sensors.present if self.config.present_entity else None
+        is_called_off = armed is False and not self._by_action
         if armed is False and not runs:
             self._spent = False
         if run is None:
             if armed and not (self._spent or runs):
                 self._begin(now)
-        elif self.started:
-            self._seen_running |= bool(runs)
-            if self._is_over(run, runs):
-                self._end()
+        elif worker.started_at is not None:
+            self._follow_start(run, now, is_called_off=is_called_off)
         elif runs or (self.sensors.kw or 0.0) >= self.power_kw:
-            run.by_hand, worker.started_at, self._seen_running = True, now, bool(runs)
-        elif (armed is False and not self._by_action) or (self.skipped and now >= run.deadline):
+            self._note_start_by_hand(run, now)
+        elif is_called_off or (self.skipped and now >= run.deadline):
             self._end()
-        waits = not (self.skipped or self._seen_running or (run and run.by_hand))
-        worker.due = self.run is not None and waits
+        was_seen = self._seen_running or self._drew
+        worker.due = self.run is not None and not (self.skipped or was_seen)
+
+    def _note_start_by_hand(self, run: Run, now: float) -> None:
+        run.by_hand = True
+        self.worker.started_at = now
+        self._seen_running = bool(self.worker.runs)
+        self._drew = not self._seen_running
+
+    def _follow_start(self, run: Run, now: float, *, is_called_off: bool) -> None:
+        """End the run once the programme is over, or the start has come to nothing."""
+        worker = self.worker
+        if worker.has_not_started and (self._seen_running or self._drew):
+            worker.started_at = now  # The owner has seen to it.
+        elif self._is_under_way:
+            if self._is_over(run, worker.runs):
+                self._end()
+        elif is_called_off or self.skipped:
+            # Many disarm themselves as they start, well before a slow status shows it.
+            if worker.has_not_started or now - (worker.started_at or now) >= STARTED_SECONDS:
+                self._end()
+        elif now >= max(run.deadline, worker.started_at or now) + FAILED_SECONDS:
+            self._end()
 
     def _is_over(self, run: Run, runs: bool | None) -> bool:
         if runs:
@@ -135,37 +216,48 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
         return run.seconds >= max(self._run_seconds, STARTED_SECONDS * (runs is False))
 
     def _begin(self, now: float) -> Run:
-        self.worker.started_at = None
-        self._spent, self._by_action, self._seen_running = bool(self.sensors.present), False, False
+        self.worker.begin()
+        self._spent = bool(self.sensors.present)
+        self._by_action = self._seen_running = self._drew = False
         return super()._begin(now)
 
-    def _may_wait(self, waited: float, now: float) -> bool:
-        slack = self.run.deadline - now - self._run_seconds if self.run else 0
-        return waited < PATIENCE_SECONDS and slack > 2 * PATIENCE_SECONDS
-
-    def _outcome(self, without: Cause, now: float, *, patient: bool) -> Outcome:
-        run, decision = self.run, self.decision
-        if run is None:
-            return HANDS_OFF, LoadStatus.IDLE, Cause.NOT_ARMED
+    def _wish_for(self, run: Run, situation: Situation) -> Wish:
         if run.by_hand:
-            return HANDS_OFF, LoadStatus.RUNNING, Cause.BY_HAND
-        if self.started:
-            if (self.worker.started_at or 0) + self._run_seconds > run.deadline:
-                return aim_at(FREE), LoadStatus.LATE, LoadReason.TOO_LATE
-            return aim_at(FREE), LoadStatus.RUNNING, LoadReason.RUNNING
+            return Wish(None, LoadStatus.RUNNING, Cause.BY_HAND)
+        if self._is_under_way:
+            return Wish(FREE, LoadStatus.RUNNING, LoadReason.RUNNING)
         if self.skipped:
-            return HANDS_OFF, LoadStatus.SKIPPED, Cause.SKIPPED
+            return Wish(None, LoadStatus.SKIPPED, Cause.SKIPPED)
+        if situation.leaving:
+            return Wish(PAUSED, LoadStatus.WAITING, LoadReason.NO_PLAN)
+        if self.worker.started_at is not None:
+            return Wish(FREE, LoadStatus.WAITING, Cause.STARTING)
         if self.at_once:
-            return aim_at(FREE), LoadStatus.RUNNING, LoadReason.AT_ONCE
-        if decision:
-            return aim_at(FREE if decision.run else PAUSED), status_of(decision), decision.reason
-        if patient:
-            return aim_at(PAUSED), LoadStatus.WAITING, LoadReason.NO_PLAN
-        return aim_at(FREE), LoadStatus.FREE, without
+            return Wish(FREE, LoadStatus.RUNNING, LoadReason.AT_ONCE, needed_kw=math.inf)
+        if situation.now >= run.deadline - self._run_seconds - APPLIANCE_EARLY_SECONDS:
+            return Wish(FREE, LoadStatus.RUNNING, LoadReason.DEADLINE, needed_kw=math.inf)
+        if self.decision:
+            return Wish.decided(FREE if self.decision.run else PAUSED, self.decision)
+        return Wish(PAUSED, LoadStatus.WAITING, WITHOUT_A_PLAN[situation.lack])
 
-    def _claim(self, wish: Aim[LoadCommand], drawn_kw: float, now: float) -> Claim:
+    def _claims(self, run: Run, drawn_kw: float, now: float) -> list[Claim]:
         if self.started:
-            return Claim.fixed(self.key, max(drawn_kw, self.power_kw))
-        wanted_kw = self.power_kw if wish.command.is_normal else 0.0
-        needed_kw = self.decision.needed_kw if self.decision else wanted_kw
-        return Claim(self.key, Rank.APPLIANCE, wanted_kw, needed_kw=min(needed_kw, wanted_kw))
+            return [Claim.fixed(self.key, max(drawn_kw, self.power_kw))]
+        is_wanted = self._wish.command == FREE and not self.worker.has_not_started
+        wanted_kw = self.power_kw if is_wanted else 0.0
+        needed_kw = min(self._wish.needed_kw, wanted_kw)
+        return [
+            Claim(self.key, Rank.APPLIANCE, wanted_kw, needed_kw=needed_kw, deadline=run.deadline)
+        ]
+
+    def _command(self, situation: Situation, share: Share) -> bool:
+        command = self._wish.command
+        waits = command == PAUSED or (command == FREE and share.bound is not None)
+        self.worker.is_abandoned = situation.leaving is Leaving.FOR_GOOD and self._is_held_back
+        aim = aim_at(FREE) if command == FREE and not waits else HANDS_OFF
+        self.worker.pursue(aim, by_user=situation.by_user)
+        return waits
+
+    def _misses_deadline(self, now: float) -> bool:
+        start = self.worker.started_at if self._is_under_way else now
+        return self.run is not None and (start or now) + self._run_seconds > self.run.deadline

@@ -33,9 +33,18 @@ PAUSED: Final = LoadCommand(LoadMode.PAUSED)
 HANDS_OFF: Final = Aim(FREE, FREE, FREE, hands_off=True)
 
 
+def at_amps(amps: int | None) -> LoadCommand:
+    """Return the command to run at a current. None is the owner's."""
+    return LoadCommand(LoadMode.LIMITED, amps) if amps else FREE
+
+
 def aim_at(command: LoadCommand) -> Aim[LoadCommand]:
-    """Return the wish for a command. It is sent even if the load seems to be free already."""
-    return Aim(command, FREE if command.is_normal else PAUSED, FREE, decided=True)
+    """Return the aim for a command. It is sent even if the load seems to be free already.
+
+    A cut that cannot be had gives way to a pause, and never to more.
+    """
+    fallback = FREE if command.is_normal else PAUSED
+    return Aim(command, fallback, FREE, decided=True, normal_is_safe=False)
 
 
 @dataclass(frozen=True)

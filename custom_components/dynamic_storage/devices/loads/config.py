@@ -119,6 +119,11 @@ class FlexibleConfig(LoadConfig):
         """Whether it can be told to run at less than full power."""
         return bool(self.current_entity or self.current_actions) and self.most_amps > LEAST_AMPS
 
+    @property
+    def is_settable(self) -> bool:
+        """Whether it is ever told to. Hours of running are hours at full power."""
+        return self.takes_current and self.need != Need.HOURS
+
 
 @dataclass(frozen=True, kw_only=True)
 class ApplianceConfig(LoadConfig):

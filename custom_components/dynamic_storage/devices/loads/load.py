@@ -1,93 +1,38 @@
-"""What both kinds of load do: follow a run from its beginning, and turn decisions into wishes."""
+"""What both kinds of load do: follow a run from its beginning, and wish within the gate."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from collections.abc import Hashable, Iterator
 from datetime import time
-from enum import StrEnum
 from typing import Any
 
 from homeassistant.config_entries import ConfigSubentry
 from homeassistant.util import dt as dt_util
 
-from ...control.device import Aim
 from ...control.gate import Claim, Share
 from ...engine.loads.decision import LoadDecision, LoadReason
 from ...engine.loads.load import Load
 from ...engine.series import HOUR
+from ...support.notices import Problem
 from ...support.timing import next_time
-from ..device import Lack, Situation
+from ..device import Leaving, Situation
+from . import notices
 from .account import Account
-from .command import HANDS_OFF, PAUSED, LoadCommand, aim_at
+from .command import PAUSED
 from .config import LoadConfig
 from .sensors import Sensors
+from .status import Cause, LoadStatus, Reason, Wish
+from .stored import Run, StoredLoad
 from .workers.base import LoadWorker
 
-STORED_VERSION = 1
 # A longer step means that the machine slept or its clock was set.
 LONGEST_STEP = HOUR
-
-
-class LoadStatus(StrEnum):
-    """What a load is doing."""
-
-    IDLE = "idle"
-    WAITING = "waiting"
-    RUNNING = "running"
-    LATE = "late"
-    DONE = "done"
-    SKIPPED = "skipped"
-    FREE = "free"
-    FAILED = "failed"
-
-
-class Cause(StrEnum):
-    """The reasons that do not come from a plan."""
-
-    UNPLUGGED = "unplugged"
-    AWAY = "away"
-    NOT_ARMED = "not_armed"
-    BY_HAND = "by_hand"
-    FULL = "full"
-    NOT_TAKING = "not_taking"
-    SKIPPED = "skipped"
-    CONTROL_OFF = "control_off"
-    NO_PRICE = "no_price"
-    NO_LEVEL = "no_level"
-    LEARNING = "learning"
-    ERROR = "error"
-    COMMAND_FAILED = "command_failed"
-    COMMAND_IGNORED = "command_ignored"
-
-
-_WITHOUT = {
-    Lack.STARTING: Cause.NO_PRICE,
-    Lack.NO_PRICE: Cause.NO_PRICE,
-    Lack.LEARNING: Cause.LEARNING,
-    Lack.ERROR: Cause.ERROR,
-}
-
-type Outcome = tuple[Aim[LoadCommand], LoadStatus, LoadReason | Cause]
-
-
-@dataclass
-class Run:
-    """From plugging in, arming or the last deadline, to the end."""
-
-    began: int
-    deadline: int
-    kwh: float = 0.0
-    seconds: float = 0.0
-    """For which it was on."""
-    by_hand: bool = False
-    lasts: int | None = None
-    needs_kwh: float | None = None
-    """An appliance's figures, where the action gave others than the usual."""
+# A plan that is late by no more than this is not worth two switchings.
+PATIENCE_SECONDS = 90
 
 
 class LiveLoad[C: LoadConfig](ABC):
-    """Call `observe` when a sensor changes, and `follow` with each decision."""
+    """Call `observe` when a sensor changes, and `claims` and `follow` in each round."""
 
     worker: LoadWorker[C]
 
@@ -99,9 +44,10 @@ class LiveLoad[C: LoadConfig](ABC):
         self.at_once = self.skipped = False
         """The owner's "now" and "skip". They hold for this run, or else for the next."""
         self.status: LoadStatus = LoadStatus.IDLE
-        self.reason: LoadReason | Cause = LoadReason.NO_PLAN
+        self.reason: Reason = LoadReason.NO_PLAN
+        self.is_late = False
         self.decision: LoadDecision | None = None
-        self._wish = HANDS_OFF
+        self._wish = Wish(None, self.status, self.reason)
         self._ready_by = self.ready_by
         self._observed_at: float | None = None
         self._undecided_since: float | None = None
@@ -133,6 +79,11 @@ class LiveLoad[C: LoadConfig](ABC):
     def missing_kwh(self) -> float | None:
         """What this run still needs, if that is known."""
 
+    @property
+    @abstractmethod
+    def left_behind(self) -> Problem:
+        """What the owner is told if its worker may be stuck as the entry stops."""
+
     @abstractmethod
     def planned(self, drawn_kw: float) -> Load | None:
         """Return it as the engine takes it, if there is anything to plan."""
@@ -145,9 +96,17 @@ class LiveLoad[C: LoadConfig](ABC):
         return self.expected_kw if self.sensors.kw is None else self.sensors.kw
 
     @property
-    def problem(self) -> str | None:
-        """What keeps it from doing as wished."""
-        return self.worker.problem
+    def milestones(self) -> Hashable:
+        """What a crash must not lose. A change of it is worth a write to the disk."""
+        run = self.run
+        return run and (run.began, run.deadline, run.by_hand)
+
+    def problems(self) -> Iterator[Problem]:
+        """Yield what the owner should hear of."""
+        if trouble := self.worker.problem:
+            yield Problem(notices.OF_COMMANDS[trouble], self.key, {"cause": self.worker.cause})
+        elif self.is_late and self.run and not self.run.was_content:
+            yield Problem(notices.LATE, self.key)
 
     def observe(self, now: float) -> None:
         """Count the time and the energy since the last call, and begin or end a run."""
@@ -161,77 +120,48 @@ class LiveLoad[C: LoadConfig](ABC):
         self._turn_over(now)
         self._stopped_at = math.inf
 
-    def claim(self, situation: Situation, drawn_kw: float) -> Claim:
+    def claims(self, situation: Situation, drawn_kw: float) -> list[Claim]:
         """Form a wish, and return what it asks of the grid."""
-        now, without = situation.now, _WITHOUT[situation.lack]
-        decision = situation.load_decisions.get(self.key)
-        if self.planned(0.0) is None:
-            self.decision, self._undecided_since = None, now
-        elif decision and decision.reason is not LoadReason.NO_PLAN:
-            self.decision, self._undecided_since = decision, None
-        elif self._undecided_since is None:
-            self._undecided_since = now
-        waited = now - (self._undecided_since or now)
-        patient = without is not Cause.ERROR and self._may_wait(waited, now)
-        if self._undecided_since is not None and not patient:
-            self.decision = None
-        wish, self.status, self.reason = self._outcome(without, now, patient=patient)
-        if self.run and not situation.control:
-            wish, self.status, self.reason = HANDS_OFF, LoadStatus.FREE, Cause.CONTROL_OFF
-        self._wish = wish
-        if wish.hands_off or self.problem:
-            return Claim.fixed(self.key, drawn_kw)
-        return self._claim(wish, drawn_kw, now)
+        self._take_decision(situation)
+        is_ours = situation.control and situation.leaving is not Leaving.FOR_GOOD
+        if self.run is None:
+            self._wish = Wish(None, LoadStatus.IDLE, self._why_idle)
+        elif is_ours:
+            self._wish = self._wish_for(self.run, situation)
+        else:
+            self._wish = Wish(None, LoadStatus.FREE, Cause.CONTROL_OFF)
+        if self.run is None or self._wish.command is None:
+            return [Claim.fixed(self.key, drawn_kw)]
+        return self._claims(self.run, drawn_kw, situation.now)
 
     def follow(self, situation: Situation, share: Share) -> None:
         """Command the wish, as far as its share allows."""
         wish = self._wish
-        if share.bound and not wish.hands_off:
-            wish = self._within(wish, share)
-            if wish.command == PAUSED and self.status is not LoadStatus.LATE:
-                self.status, self.reason = LoadStatus.WAITING, LoadReason.NO_ROOM
-        self._note_wish(wish, situation.now)
-        self.worker.pursue(wish, by_user=situation.by_user)
-        if problem := self.problem:
+        is_paused = self._command(situation, share)
+        if is_paused or share.bound:
+            self.account.note_waiting()
+        self.status, self.reason = wish.status, wish.reason
+        if is_paused and wish.command != PAUSED:
+            self.reason = LoadReason.NO_ROOM
+            self.status = LoadStatus.WAITING
+        is_lost = wish.command is not None and self._misses_deadline(situation.now)
+        self.is_late = is_lost or wish.status is LoadStatus.LATE
+        if self.is_late:
+            self.status = LoadStatus.LATE
+            if self.reason not in (LoadReason.NO_ROOM, Cause.NOT_TAKING):
+                self.reason = LoadReason.TOO_LATE
+        if problem := self.worker.problem:
             self.status, self.reason = LoadStatus.FAILED, Cause(problem)
 
     def ask(self, *, at_once: bool, skipped: bool) -> None:
         """Take the owner's "now" or "skip", or neither."""
         self.at_once, self.skipped = at_once, skipped
+        self.decision = None
 
-    def release(self, now: float) -> None:
-        """Note that it is about to be set free, because the entry stops."""
-        self._note_wish(HANDS_OFF, now)
-
-    def as_stored(self) -> dict[str, Any]:
-        """Return the state as JSON types."""
-        return {
-            "version": STORED_VERSION,
-            "run": self.run and asdict(self.run),
-            "at": self._observed_at,
-            "at_once": self.at_once,
-            "skipped": self.skipped,
-            "ready_by": self._ready_by.isoformat(),
-            "account": self.account.as_stored(),
-        }
-
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
-        if stored["version"] != STORED_VERSION:
-            raise ValueError(f"unknown version {stored['version']} of a load")
-        run = stored["run"] and Run(**stored["run"])
-        if (
-            run
-            and min(
-                run.began, run.deadline, run.kwh, run.seconds, run.lasts or 0, run.needs_kwh or 0
-            )
-            < 0
-        ):
-            raise ValueError("an impossible number in a load's run")
-        self.account.restore(stored["account"])
-        self._stopped_at = float(stored["at"] or math.inf)
-        self._ready_by, self.run = time.fromisoformat(stored["ready_by"]), run or None
-        self.at_once, self.skipped = stored["at_once"] is True, stored["skipped"] is True
+    @property
+    @abstractmethod
+    def _why_idle(self) -> Cause:
+        """Why it has no run."""
 
     @abstractmethod
     def _count(self, now: float, seconds: float) -> None:
@@ -242,25 +172,35 @@ class LiveLoad[C: LoadConfig](ABC):
         """Begin or end a run, as the sensors and the time say."""
 
     @abstractmethod
-    def _may_wait(self, waited: float, now: float) -> bool:
-        """Tell whether it can stay as it is, after so many seconds without a decision."""
-
-    @abstractmethod
-    def _outcome(self, without: Cause, now: float, *, patient: bool) -> Outcome:
+    def _wish_for(self, run: Run, situation: Situation) -> Wish:
         """Return what is wanted of it while Control is on, and why."""
 
     @abstractmethod
-    def _claim(self, wish: Aim[LoadCommand], drawn_kw: float, now: float) -> Claim:
-        """Return what a wish asks of the grid."""
+    def _claims(self, run: Run, drawn_kw: float, now: float) -> list[Claim]:
+        """Return what a wish with a command asks of the grid."""
 
-    def _within(self, wish: Aim[LoadCommand], share: Share) -> Aim[LoadCommand]:
-        """Return what is left of a wish that the gate has cut."""
-        return aim_at(PAUSED)
+    @abstractmethod
+    def _command(self, situation: Situation, share: Share) -> bool:
+        """Give the worker what the share leaves of the wish. Return whether that is to wait."""
 
-    def _note_wish(self, wish: Aim[LoadCommand], now: float) -> None:
-        """Take note of what it is about to be told."""
-        if wish.decided and not wish.command.is_normal:
-            self.account.note_waiting()
+    @abstractmethod
+    def _misses_deadline(self, now: float) -> bool:
+        """Tell whether the time that is left is too short, whatever happens."""
+
+    def _take_decision(self, situation: Situation) -> None:
+        """The last decision serves for a moment, while the next plan is made."""
+        now, decision = situation.now, situation.load_decisions.get(self.key)
+        if self.planned(0.0) is None:
+            self.decision, self._undecided_since = None, now
+        elif decision and decision.reason is not LoadReason.NO_PLAN:
+            self.decision, self._undecided_since = decision, None
+        elif self._undecided_since is None:
+            self._undecided_since = now
+        elif self._undecided_seconds(now) >= PATIENCE_SECONDS:
+            self.decision = None
+
+    def _undecided_seconds(self, now: float) -> float:
+        return 0.0 if self._undecided_since is None else abs(now - self._undecided_since)
 
     def _begin(self, now: float) -> Run:
         self.account.begin(now)
@@ -276,9 +216,23 @@ class LiveLoad[C: LoadConfig](ABC):
         local = dt_util.as_local(dt_util.utc_from_timestamp(now))
         return int(next_time(self.ready_by, local).timestamp())
 
+    @property
+    def _shared_fields(self) -> dict[str, Any]:
+        """What both kinds keep."""
+        shared = StoredLoad(
+            run=self.run,
+            at=self._observed_at,
+            at_once=self.at_once,
+            skipped=self.skipped,
+            ready_by=self._ready_by,
+            account=self.account.kept,
+        )
+        return vars(shared)
 
-def status_of(decision: LoadDecision) -> LoadStatus:
-    """Return the status of a load that does as decided."""
-    if decision.reason is LoadReason.TOO_LATE:
-        return LoadStatus.LATE
-    return LoadStatus.RUNNING if decision.run else LoadStatus.WAITING
+    def _restore(self, kept: StoredLoad) -> None:
+        self.run = kept.run
+        self._stopped_at = kept.at or math.inf
+        self.at_once = kept.at_once
+        self.skipped = kept.skipped
+        self._ready_by = kept.ready_by
+        self.account.kept = kept.account

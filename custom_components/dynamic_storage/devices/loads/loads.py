@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
-from homeassistant.util import dt as dt_util
 
 from ...control.gate import Claim, Shares
 from ...control.surroundings import Surroundings
 from ...engine.battery import Grid
+from ...engine.encoding import encode
 from ...engine.loads.decision import LoadDecision
 from ...engine.loads.load import Load, plan_key
 from ...engine.loads.sessions import Session
@@ -18,7 +19,7 @@ from ...home import Home
 from ...home.live import CAR_CHARGING_KW
 from ...home.scheduled import Scheduled
 from ...prices import Prices
-from ...support.notices import Notice, Problem
+from ...support.notices import Problem
 from ...support.timing import Alarm, Job
 from ..device import Device, Leaving, Outlet, Situation
 from .account import Terms
@@ -26,18 +27,12 @@ from .appliance import ApplianceLoad
 from .config import ApplianceConfig, FlexibleConfig, LoadConfig
 from .drawn import Drawn
 from .flexible import FlexibleLoad
-from .load import Cause, LoadStatus
+from .status import Cause, LoadStatus
 
 type AnyLoad = FlexibleLoad | ApplianceLoad
 
 # A need that grows by less than this can wait for the next slot's plan.
 JUMP_KWH = 0.2
-_OF_COMMANDS = {
-    # Some chargers take no command until the car draws.
-    "command_failed": Notice("load_command_failed", patience=600),
-    "command_ignored": Notice("load_command_ignored"),
-}
-_NOT_RELEASED = Notice("load_not_released", outlives=True)
 
 
 class Loads(Device):
@@ -54,6 +49,7 @@ class Loads(Device):
             elif isinstance(config, ApplianceConfig):
                 self.by_id[key] = ApplianceLoad(around, subentry, config)
         self._hass, self.entry_id = around.hass, around.entry.entry_id
+        self._entry = around.entry
         meters = [it.meter for it in configs.values() if it.meter]
         self.scheduled = Scheduled(meters, includes_car=self._include(car_entity))
         self._review = Alarm(around.hass, around.on_change)
@@ -71,13 +67,8 @@ class Loads(Device):
     def outlets(self) -> list[Outlet]:
         """One for each load."""
         return [
-            Outlet(
-                "load",
-                it.subentry.title,
-                it.worker,
-                Problem(_NOT_RELEASED, key, name=it.subentry.title),
-            )
-            for key, it in self.by_id.items()
+            Outlet("load", it.subentry.title, it.worker, it.left_behind)
+            for it in self.by_id.values()
         ]
 
     @property
@@ -175,23 +166,37 @@ class Loads(Device):
         """Have each form its wish."""
         self._followed = self._situation
         return [
-            it.claim(situation, self.drawn.by_key.get(it.key, 0.0)) for it in self.by_id.values()
+            claim
+            for key, load in self.by_id.items()
+            for claim in load.claims(self._for(load, situation), self.drawn.by_key.get(key, 0.0))
         ]
 
     def follow(self, situation: Situation, shares: Shares) -> None:
         """Command each one's wish, as far as its share allows."""
         for key, load in self.by_id.items():
-            load.follow(situation, shares.of(key))
-        self._look_ahead(situation.load_decisions, situation.now)
+            load.follow(self._for(load, situation), shares.of(key))
+        if not situation.leaving:
+            self._look_ahead(situation.load_decisions, situation.now)
+
+    def _for(self, load: AnyLoad, situation: Situation) -> Situation:
+        """A load leaves for good if the entry's next start would not find it."""
+        if situation.leaving and not self._comes_back(load):
+            return replace(situation, leaving=Leaving.FOR_GOOD)
+        return situation
+
+    def _comes_back(self, load: AnyLoad) -> bool:
+        subentry = self._entry.subentries.get(load.key)
+        if subentry is None or not isinstance(load, FlexibleLoad):
+            return subentry is not None
+        switch = load.config.switch_entity
+        is_renamed = switch is not None and self._hass.states.get(switch) is None
+        return is_renamed or subentry.data.get("switch_entity") == switch
 
     def _look_ahead(self, decisions: Mapping[str, LoadDecision], now: float) -> None:
         """Decide again when the plan asks for it, and keep what a crash must not lose."""
         reviews = [it.review_at - now for it in decisions.values() if now < it.review_at < math.inf]
         self._review.set(max(min(reviews), 1) if reviews else None)
-        milestones = [
-            (it.run and (it.run.began, it.run.deadline), it.status, it.reason is Cause.BY_HAND)
-            for it in self.by_id.values()
-        ]
+        milestones = [it.milestones for it in self.by_id.values()]
         if self._saved not in (None, milestones):
             self._saving.request()
         self._saved = milestones
@@ -202,10 +207,9 @@ class Loads(Device):
             load.status, load.reason, load.decision = LoadStatus.FAILED, Cause.ERROR, None
 
     def problems(self) -> Iterator[Problem]:
-        """Yield what is wrong with each one's commands."""
-        for key, load in self.by_id.items():
-            if trouble := load.problem:
-                yield Problem(_OF_COMMANDS[trouble], key, {"cause": load.worker.cause})
+        """Yield what is wrong with each."""
+        for load in self.by_id.values():
+            yield from load.problems()
 
     def describe(self) -> dict[str, Any]:
         """Return each one's decision, state and commands."""
@@ -215,7 +219,7 @@ class Loads(Device):
                     "status": it.status,
                     "reason": it.reason,
                     "decision": it.decision,
-                    "state": it.as_stored(),
+                    "state": encode(it.kept),
                     "commands": [*it.worker.log],
                 }
                 for key, it in self.by_id.items()
@@ -229,15 +233,13 @@ class Loads(Device):
             load.account.value(terms, load.power_kw)
 
     async def async_let_go(self, leaving: Leaving, seconds: float) -> None:
-        """Set all of them free, and send nothing after that."""
+        """Finish what the last round has begun, and send nothing after that."""
         self._review.set(None)
-        for load in self.by_id.values():
-            load.release(dt_util.utcnow().timestamp())
         await super().async_let_go(leaving, seconds)
 
 
 def _draws(load: AnyLoad) -> bool:
-    return load.run is not None and max(load.kw, load.expected_kw) >= CAR_CHARGING_KW
+    return max(load.kw, load.expected_kw) >= CAR_CHARGING_KW
 
 
 def _device_of(hass: HomeAssistant, entity_id: str) -> str | None:

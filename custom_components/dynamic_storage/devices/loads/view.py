@@ -11,7 +11,6 @@ from homeassistant.util import dt as dt_util
 from ...engine.outlook import Outlook
 from .config import UNITS, Need
 from .flexible import FlexibleLoad
-from .load import LoadStatus
 from .loads import AnyLoad, Loads
 
 MONEY_DECIMALS = 3
@@ -46,7 +45,7 @@ class LoadView:
             _time(run.deadline if run else None),
             _time(expected.start if expected else None) if waits else None,
             _time(expected.end if expected else None),
-            load.status is not LoadStatus.LATE and (expected is None or expected.in_time),
+            not load.is_late and (expected is None or expected.in_time),
             _rounded(missing_kwh, 1),
             _rounded(run.kwh if run else None, 1),
             round(load.power_kw, 2),

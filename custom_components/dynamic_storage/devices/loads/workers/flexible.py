@@ -2,15 +2,20 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ....control.calls import Value, kind_of
 from ....control.command import CommandError
+from ....control.device import Aim
 from ....control.sending import ATTEMPTS, Order
+from ....control.surroundings import Surroundings
 from ....control.verdict import PATIENCE_SECONDS, Verdict, Witness
 from ....control.writer import clamped
 from ..command import PAUSED, LoadCommand, LoadMode, LoadPacing
 from ..config import LEAST_AMPS, FlexibleConfig
+from ..rating import Rating
+from ..sensors import Sensors
 from .base import DONE, STARTING_SECONDS, LoadWorker
 
 # A load that begins after it was seen at rest for this long was started by someone.
@@ -26,12 +31,24 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
 
     started_by_hand = False
     """Set when it happens; whoever takes note of it clears it."""
+    stays = False
+    """The entry stops for a moment, and the next start takes over the command that stands."""
+    _has_a_wish = False
+    _overruled = False
+    """A start by hand has undone the pause that was sent."""
+    _amps_sent: int | None = None
     _told_to_run: bool | None = None
     _limited_by_actions = False
     _put_off = False
     """It left before it was seen to be free, so that is owed again when it is back."""
     _rests_since: float | None = None
     _was_running = False
+
+    def __init__(
+        self, around: Surroundings, name: str, config: FlexibleConfig, sensors: Sensors
+    ) -> None:
+        super().__init__(around, name, config, sensors)
+        self.rating = Rating(config)
 
     @property
     def shown_on(self) -> bool | None:
@@ -57,6 +74,23 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         amps = _amps(value)
         return amps if amps and amps >= LEAST_AMPS else None
 
+    @property
+    def amps(self) -> float | None:
+        """The current that is in force, as far as is known. None is the stated one."""
+        if entity_id := self._config.current_entity:
+            return _amps(self._writer.shown(entity_id)) or self._amps_sent
+        return self._amps_sent
+
+    @property
+    def problem(self) -> str | None:
+        """What keeps it from doing as wished. A failed start matters only while it is wanted."""
+        return self.sending.problem(replace(self.wish, normal=self.wish.command))
+
+    @property
+    def may_be_stuck(self) -> bool:
+        """A command that is left standing on purpose is not stuck."""
+        return super().may_be_stuck and not self.stays
+
     def as_stored(self) -> dict[str, Any]:
         """Return what a restart needs to clean up."""
         return super().as_stored() | {"limited": self._limited_by_actions, "put_off": self._put_off}
@@ -66,8 +100,30 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         super().restore(stored)
         self._limited_by_actions, self._put_off = bool(stored["limited"]), bool(stored["put_off"])
 
+    def pursue(self, wish: Aim[LoadCommand], *, by_user: bool = False) -> None:
+        """Take a new wish."""
+        self._has_a_wish = True
+        if self._overruled and not self.started_by_hand:
+            self._overruled = False
+            if wish.command == PAUSED:
+                self.sending = replace(self.sending, stands=False)
+        super().pursue(wish, by_user=by_user)
+
+    async def async_let_go(self, seconds: float) -> None:
+        """Set the load free, unless its command stays."""
+        if not self.stays:
+            await super().async_let_go(seconds)
+            return
+        try:
+            await self._async_until(lambda: self._task is None, seconds)
+        finally:
+            self.stop()
+        await self._async_persist()
+
     def advance(self) -> None:
         """Take up what was put off, once the car is back."""
+        if not self._has_a_wish:
+            return  # What the last start left standing may still be wanted.
         if self._put_off and self._sensors.present and self._task is None:
             self._put_off = False
             self.assume_unknown()
@@ -88,8 +144,13 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         if command == PAUSED:
             await self._async_switch(order, run=False)
             return
+        if command.amps and config.current_entity:
+            # No start unless the current is in place.
+            await self._async_set_current(command.amps)
+            await self._async_switch(order, run=True)
+            return
         steps = [self._async_set_current(command.amps), self._async_switch(order, run=True)]
-        # A number is in place before the start. Actions for a current need a running session.
+        # Actions for a current need a running session.
         if not config.current_entity:
             steps.reverse()
         try:
@@ -123,7 +184,9 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         if amps is None:
             await writer.async_give_back()
         elif entity_id := config.current_entity:
-            await writer.async_borrow(entity_id, self._value_for(entity_id, amps))
+            value = self._value_for(entity_id, amps)
+            if not self._is_taken_over(entity_id, value):
+                await writer.async_borrow(entity_id, value)
         if (
             config.current_actions
             and not config.current_entity
@@ -134,6 +197,13 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
             variables = {"current": amps or config.most_amps}
             await self._sequences.async_run("the current", config.current_actions, variables)
             self._limited_by_actions = amps is not None
+        self._amps_sent = amps
+
+    def _is_taken_over(self, entity_id: str, value: Value) -> bool:
+        """Tell whether the last start of the entry has left this very current in place."""
+        loan = self._writer.loan(entity_id)
+        is_lent = loan is not None and not loan.returned and loan.ours[:1] == (value,)
+        return is_lent and len(self.log) == 1 and self._writer.shown(entity_id) == value
 
     def _value_for(self, entity_id: str, amps: int) -> Value:
         state = self._writer.state(entity_id)
@@ -163,7 +233,7 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         ):
             if not by_hand:
                 return Verdict(disagreeing=DONE.agreeing, overdue=Witness.ENTITIES)
-            self.started_by_hand = self._told_to_run = True
+            self.started_by_hand = self._overruled = self._told_to_run = True
             self._on_change()
             return Verdict()
         self._entities.hear(read_back, now, self._since)
@@ -205,7 +275,7 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         if sent == PAUSED:
             return not sensors.draws
         if sensors.draws:
-            most_kw = OVER_THE_LIMIT * (sent.amps or 0) * self._config.kw_per_amp
+            most_kw = OVER_THE_LIMIT * (sent.amps or 0) * self.rating.safe_kw_per_amp
             return not (sent.mode is LoadMode.LIMITED and (sensors.kw or 0) > most_kw)
         ended_by_itself = read_back and self._device.has_agreed
         return None if ended_by_itself or attempts >= ATTEMPTS - 1 else False
