@@ -44,6 +44,7 @@ RECHECK_SECONDS = 31
 TEST_SECONDS = 5
 # A recorder or a feed that takes longer after a start is not waited for.
 FILLING_IN_SECONDS = 60
+_LOOKING_AHEAD = "looking ahead"
 
 
 class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
@@ -305,7 +306,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         clock = local_clock(self.hass.config.time_zone, now)
         slot_start = clock.floor(state.now, state.prices.slot_seconds)
         self.journal.record(int(state.now), slot_start, self.data.decision, state.reading.level_kwh)
-        if self._planner.outlook_due(state.plan, state.decision, state.override, state.now):
+        is_due = self._planner.outlook_due(state.plan, state.decision, state.override, state.now)
+        if is_due and _LOOKING_AHEAD not in self.side_faults:  # That is tried again each minute.
             self._expecting.request()
 
     def _problems(self, state: State) -> Iterator[Problem]:
@@ -413,7 +415,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     async def _async_expect(self) -> None:
         state = self._gated
-        with self.side_faults.watch("looking ahead"):
+        with self.side_faults.watch(_LOOKING_AHEAD):
             await self._planner.async_expect(
                 state.plan, state.moment, state.decision, state.override
             )

@@ -117,13 +117,11 @@ async def test_a_level_that_comes_and_goes_does_not_restart_the_charge_each_time
     "step",
     [
         "live.planner.make_plan",
-        "live.planner.expect",
         "live.decider.decide",
         "prices.PriceProvider.async_update",
         "prices.PriceProvider.prices",
         "home.home.Home.async_update",
         "home.home.Home.sample",
-        "savings.SavingsTracker.record",
     ],
 )
 async def test_an_exception_releases_is_logged_once_and_passes(charging, caplog, step):
@@ -141,6 +139,20 @@ async def test_an_exception_releases_is_logged_once_and_passes(charging, caplog,
 
     await charging.async_run(minutes=2)
     assert (charging.status, charging.battery.mode) == ("controlling", "charge")
+    assert charging.notices == {}
+
+
+@pytest.mark.parametrize("step", ["live.planner.expect", "savings.SavingsTracker.record"])
+async def test_an_exception_that_no_decision_rests_on_moves_nothing(charging, caplog, step):
+    charging.battery.calls.clear()
+    with patch(f"{PACKAGE}.{step}", side_effect=RuntimeError("a bug")):
+        await charging.async_show(price=0.09)
+        await charging.async_run(minutes=8)
+        assert (charging.status, charging.battery.calls) == ("controlling", [])
+        assert caplog.text.count("Traceback") == 1
+        assert set(charging.notices) == {"side_error"}
+
+    await charging.async_run(minutes=2)
     assert charging.notices == {}
 
 

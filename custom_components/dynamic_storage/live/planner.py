@@ -179,9 +179,13 @@ class Planner:
         """Work out what is likely to follow the decision."""
         if plan and moment and decision and self.outlook_due(plan, decision, override, moment.now):
             basis = plan, decision.mode, override, self._loads.running
-            self.outlook = await self._hass.async_add_executor_job(
-                expect, plan, moment, decision, override
-            )
+            try:
+                self.outlook = await self._hass.async_add_executor_job(
+                    expect, plan, moment, decision, override
+                )
+            except Exception:
+                self.outlook = None
+                raise
             self._expected_for = basis
 
     def _plan(
