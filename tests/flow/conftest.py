@@ -25,6 +25,7 @@ STATES = {
     "select.mode": ("Self Use", {"options": ["Self Use", "Force Charge", "Back-up"]}),
     "select.empty": ("unavailable", {}),
     "number.power": (0, {"unit_of_measurement": "W", "min": 0, "max": 5000}),
+    "number.current": (16, {"unit_of_measurement": "A", "min": 6, "max": 16}),
     "number.target": (100, {"unit_of_measurement": "%", "min": 0, "max": 100}),
 }
 

@@ -35,6 +35,7 @@ USUAL = {
 class Dialog:
     def __init__(self, hass):
         self.hass = hass
+        self.subentry = None
         self.texts_seen, self.icons_seen = set(), set()
 
     async def add(self, until=None, **answers):
@@ -63,11 +64,13 @@ class Dialog:
             assert not self.errors
         return self.result.get("result")
 
-    async def reconfigure(self, entry, topic):
+    async def reconfigure(self, entry, topic=None):
         self._kind, self._manager = "config", self.hass.config_entries.flow
         context = {"source": "reconfigure", "entry_id": entry.entry_id}
         self._show(await self._manager.async_init(DOMAIN, context=context))
-        await self.choose(topic)
+        self.subentry = None
+        if topic:
+            await self.choose(topic)
 
     async def reauthenticate(self, entry):
         self._kind, self._manager = "config", self.hass.config_entries.flow
@@ -76,10 +79,12 @@ class Dialog:
         (flow,) = entry.async_get_active_flows(self.hass, {"reauth"})
         self._show(await self._manager.async_configure(flow["flow_id"]))
 
-    async def options(self, entry, topic):
+    async def options(self, entry, topic=None):
         self._kind, self._manager = "options", self.hass.config_entries.options
         self._show(await self._manager.async_init(entry.entry_id))
-        await self.choose(topic)
+        self.subentry = None
+        if topic:
+            await self.choose(topic)
 
     async def add_battery(self, entry, subentry=None):
         """Start adding a further battery, or changing one."""
@@ -87,6 +92,7 @@ class Dialog:
 
     async def add_subentry(self, entry, kind, subentry=None):
         self._kind, self._manager = ("config_subentries", kind), self.hass.config_entries.subentries
+        self.subentry = subentry
         context = {"source": SOURCE_USER}
         if subentry:
             context = {"source": "reconfigure", "subentry_id": subentry.subentry_id}
@@ -108,6 +114,24 @@ class Dialog:
 
         sections = {name: sent(_by_name(each["schema"])) for name, each in self.sections.items()}
         await self.answer(**sent(self._items.keys() - sections.keys()), **sections)
+
+    async def confirm(self):
+        """Stand by the answers for as long as they are questioned. Return the questions."""
+        questions = []
+        while "confirm" in self.fields:
+            questions += self.errors.values()
+            await self.submit(confirm=True)
+        return questions
+
+    @property
+    def flow(self):
+        """`config`, `options` or the type of a subentry."""
+        return self._kind[-1] if isinstance(self._kind, tuple) else self._kind
+
+    @property
+    def order(self):
+        """The names of the fields and sections, from the top."""
+        return list(self._items)
 
     @property
     def step(self):

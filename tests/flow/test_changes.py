@@ -41,8 +41,8 @@ async def test_a_section_that_is_not_sent_stays_as_it_was(dialog):
 async def test_a_new_tariff_is_saved_only_once_its_price_is_accepted(dialog):
     entry = await dialog.add()
     await dialog.options(entry, "prices")
-    await dialog.submit(fee=1.2)
-    assert dialog.shown["price"] == "1.4000"
+    await dialog.submit(fee=0.21)
+    assert dialog.shown["price"] == "0.4100"
     assert settings(entry).tariff.fee == 0
 
     await dialog.choose("prices")
@@ -127,10 +127,12 @@ async def test_an_entry_is_no_rival_to_itself(dialog):
     assert settings(entry).battery.modes == {Mode.CHARGE, Mode.DISCHARGE}
 
 
-async def test_advice_only_gives_up_the_switches(dialog):
+async def test_advice_only_asks_before_it_gives_up_the_switches(dialog):
     entry = await dialog.add()
     await dialog.reconfigure(entry, "control")
     await dialog.choose("advice")
+    assert settings(entry).control.charge_switch == "switch.charge"
+    await dialog.submit()
 
     control = settings(entry).control
     assert (control.advice_only, control.charge_switch) == (True, None)
@@ -161,10 +163,12 @@ async def test_a_stored_token_goes_to_no_other_address(dialog, amber_entry, aioc
 
     await dialog.submit(token="psk_proxy")
     assert {call[3]["Authorization"] for call in aioclient_mock.mock_calls} == {"Bearer psk_proxy"}
+    await dialog.confirm()
     await dialog.choose("prices")
     await dialog.submit(base_url=None)
     assert dialog.errors == {"token": "token_for_new_address"}
     await dialog.submit(base_url=f"{proxy}/")
+    await dialog.confirm()
     await dialog.choose("price_accepted")
     assert settings(amber_entry).source.token == "psk_proxy"
 
@@ -187,6 +191,7 @@ async def test_another_source_inherits_the_fees_and_nothing_else(dialog, amber_e
     await dialog.submit(kind="aeso")
     assert dialog.fields["token"]["required"]
     await dialog.submit(token="key")
+    await dialog.confirm()
     await dialog.choose("price_accepted")
 
     read = settings(amber_entry)

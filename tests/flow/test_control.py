@@ -92,7 +92,7 @@ async def test_a_wrong_mapping_is_refused(dialog, answers, errors):
     await dialog.submit(**OPTIONS | answers)
 
     assert dialog.errors == errors
-    assert await dialog.go_on(modes=OPTIONS)
+    assert await dialog.go_on(modes=OPTIONS | {"numbers": {}})
 
 
 async def test_options_that_a_select_has_lost_are_not_offered_again(dialog, hass):

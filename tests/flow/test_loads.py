@@ -209,7 +209,7 @@ async def test_a_load_by_hand_can_be_changed_later(dialog, hass, entry):
 @pytest.mark.parametrize(
     ("need", "drive", "error"),
     [
-        ({"need": "hours", "amount": 25}, None, "amount_too_large"),
+        ({"need": "hours", "amount": 25}, None, "out_of_range"),
         ({"need": "level"}, None, "level_required"),
         ({"level_entity": "sensor.stored"}, None, "percent_unit"),
         ({"power_entity": "sensor.stored"}, None, "power_unit"),
@@ -268,5 +268,6 @@ async def test_every_text_of_their_screens_is_shown(dialog, hass, entry):
         install(hass, platform)
         await dialog.add_subentry(entry, kind := DEVICES[platform]["kind"])
         await dialog.submit()
-        await dialog.submit(**RUN | NEED)
+        await dialog.submit(**RUN | NEED | {"power_entity": "sensor.load"})
+        await dialog.confirm()
         assert below(ENGLISH, "config_subentries", kind, "step").keys() <= dialog.texts_seen

@@ -145,7 +145,8 @@ async def test_solar_is_held_back_with_entities(dialog):
     for answers, errors in (
         ({}, {"export_entity": "solar_limit_required"}),
         ({"export_entity": "number.gone"}, {"export_entity": "entity_not_found"}),
-        ({"export_entity": "switch.charge"}, {"export_entity": "solar_entity_in_use"}),
+        ({"export_entity": "switch.charge"}, {"export_entity": "driven_by_another"}),
+        ({"export_entity": "number.current"}, {"export_entity": "solar_limit_unit"}),
         (
             {"export_entity": "number.power", "production_entity": "number.power"},
             {"production_entity": "same_entity"},

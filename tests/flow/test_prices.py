@@ -90,7 +90,8 @@ async def test_a_refusal_opens_its_section_and_keeps_the_answers(dialog, answers
     assert dialog.filled_in == before | typed
     opened = {name for name, each in dialog.sections.items() if each["expanded"]}
     assert opened == errors.keys() - {"base"}
-    assert await dialog.go_on(prices={"entity_id": "sensor.price", "surcharges": {}, "selling": {}})
+    await dialog.submit(**dict.fromkeys(answers) | before)
+    assert dialog.step == "summary"
 
 
 @pytest.mark.parametrize(
@@ -183,4 +184,4 @@ async def test_a_region_is_filled_in_only_if_the_country_has_one(
 async def test_a_fee_in_cents_is_questioned(dialog):
     await dialog.add("prices")
     await dialog.submit(fee=12)
-    assert (dialog.errors, dialog.shown["detail"]) == ({"base": "doubt_export"}, "12")
+    assert (dialog.errors, dialog.shown["detail"]) == ({"fee": "doubt_cents"}, "12 EUR/kWh")

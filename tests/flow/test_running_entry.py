@@ -1,5 +1,6 @@
 """Changes to an entry that is running, and what they leave of its past."""
 
+import pytest
 from homeassistant.helpers import entity_registry as er
 
 from ..integration.conftest import home, no_outlook
@@ -56,3 +57,25 @@ async def test_a_first_battery_leaves_the_loads_history_and_savings(hass, home, 
     assert (home.status, home.notices_seen) == ("controlling", set())
     await home.async_run(until=oclock(54))
     assert home.charged_kwh(oclock(48)) > 1
+
+
+@pytest.mark.parametrize(("factor", "questions"), [(1, []), (1.5, ["doubt_history"])])
+async def test_the_price_history_stays_if_the_market_is_the_same(hass, home, factor, questions):
+    await home.async_start()
+    await home.async_run(minutes=2)
+    since = home.entry.runtime_data.prices.history.start[0]
+    assert since < home.now - 86400
+    old = hass.states.get(home.sensors["price"])
+    unit = {"unit_of_measurement": old.attributes["unit_of_measurement"]}
+    hass.states.async_set("sensor.other_price", factor * float(old.state), unit)
+
+    dialog = RunningDialog(home)
+    await dialog.reconfigure(home.entry, "source")
+    await dialog.submit()
+    await dialog.submit(entity_id="sensor.other_price")
+    assert await dialog.confirm() == questions
+    await dialog.choose("price_accepted")
+    await home.async_run(minutes=2)
+
+    kept = home.entry.runtime_data.prices.history.start[0] == since
+    assert kept == (not questions)

@@ -145,18 +145,8 @@ async def test_an_impossible_battery_is_refused(dialog, answers, errors):
 
     assert dialog.errors == errors
     assert answers.items() <= dialog.filled_in.items()
+    await dialog.submit(capacity_kwh=10, reserve_percent=10)
     assert await dialog.go_on()
-
-
-@pytest.mark.parametrize(
-    "slip",
-    [{"capacity_kwh": 0}, {"capacity_kwh": 5000}, {"charge_kw": 800}, {"efficiency_percent": 0.9}],
-)
-async def test_a_figure_in_the_wrong_unit_is_out_of_range(dialog, slip):
-    await dialog.add("battery")
-
-    with pytest.raises(InvalidData):
-        await dialog.submit(**{"capacity_kwh": 10} | slip)
 
 
 @pytest.mark.parametrize("allowed", [False, True])
@@ -256,7 +246,7 @@ async def test_only_a_solar_home_is_asked_what_export_earns(dialog):
     await dialog.submit(capacity_kwh=10, power_kw=5)
     assert dialog.errors == {"export_price": "export_required"}
     await dialog.submit(export_price=8)
-    assert dialog.errors == {"export_price": "doubt_export"}
+    assert dialog.errors == {"export_price": "doubt_cents"}
     await dialog.submit(export_price=0.08)
 
     assert settings(dialog.result["result"]).tariff.export_price == 0.08

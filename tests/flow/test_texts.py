@@ -4,8 +4,10 @@ from custom_components.dynamic_storage.home.config import SUMS
 
 from ..profiles.imitation import Imitation
 from ..translations.files import ENGLISH, ICONS, action_fields, below, selector_texts
+from .dialog import settings
 from .feeds import serve
 from .test_loads import install
+from .test_peaks_and_solar import TYPED
 
 
 async def show_peaks_and_solar(dialog, hass):
@@ -17,12 +19,19 @@ async def show_peaks_and_solar(dialog, hass):
     for method in ("entities", "actions"):
         await dialog.options(entry, "solar")
         await dialog.submit(method=method)
-    for _ in range(2):
+    await dialog.options(entry, "solar")
+    await dialog.submit(method="entities")
+    await dialog.submit(export_entity="number.power")
+    await dialog.options(entry, "solar")
+    await dialog.submit(method="advice")
+    for kind, (answers, _) in [*TYPED.items()] * 2:  # The second time, each is questioned.
         await dialog.options(entry, "peaks")
-        await dialog.choose("peak_flanders")
-        await dialog.submit(yearly_per_kw=50)
+        await dialog.choose(f"peak_{kind}")
+        await dialog.submit(**answers)
+        await dialog.confirm()
         if dialog.step:
-            await dialog.submit(meter_entities=["sensor.load"])
+            await dialog.submit(meter_entities=[settings(entry).home.solar_entity])
+            await dialog.confirm()
     await dialog.options(entry, "peaks")
     for option in dialog.result["menu_options"]:
         await dialog.options(entry, "peaks")
@@ -54,9 +63,13 @@ async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, hass, 
     await dialog.submit(level_entity="sensor.phone", load_entity="sensor.load")
     await dialog.submit(solar_entity="sensor.solar", confirm=True)
     await dialog.go_on("battery")
-    await dialog.submit(back=True)
-    await dialog.submit(capacity_kwh=10, power_kw=5, export_price=8)
+    await dialog.submit(capacity_kwh=10, wear_cost=2)
+    await dialog.confirm()
+    await dialog.submit(export_price=8)
     await dialog.options(entry, "battery")
+    await dialog.submit(wear_cost=2)
+    await dialog.reconfigure(entry, "control")
+    await dialog.choose("advice")
     await dialog.options(entry, "weather")
     await dialog.options(entry, "prices")
     await dialog.submit()
@@ -76,11 +89,13 @@ async def test_every_text_and_icon_of_a_screen_is_shown_somewhere(dialog, hass, 
     await dialog.submit(confirm=True)
     without_battery = dialog.result["result"]
     await dialog.options(without_battery, "planning")
+    await dialog.submit(peak_percentile=0.7)
     await dialog.reconfigure(without_battery, "add_battery")
     await show_peaks_and_solar(dialog, hass)
 
     fields = [field for action in action_fields().values() for field in action.values()]
     in_actions = {path for field in fields for path in selector_texts(field["selector"])}
     screens = below(ENGLISH, "config", "step") | below(ENGLISH, "options", "step")
-    assert (screens | below(ENGLISH, "selector")).keys() - dialog.texts_seen == in_actions
+    choices = below(ENGLISH, "selector").keys() - below(ENGLISH, "selector", "phrases").keys()
+    assert (screens.keys() | choices) - dialog.texts_seen == in_actions
     assert dialog.icons_seen == (below(ICONS, "config") | below(ICONS, "options")).keys()

@@ -35,6 +35,7 @@ async def test_a_typed_price_does_not_outlive_a_change_of_source(dialog):
     await dialog.reconfigure(entry, "source")
     await dialog.submit(kind="entity")
     await dialog.submit(entity_id="sensor.price", fee=0.1)
+    assert await dialog.confirm() == ["doubt_typed_prices_go"]
     assert dialog.shown["price"] == "0.3000"
     await dialog.choose("price_accepted")
     assert (settings(entry).tariff.price, settings(entry).tariff.periods) == (None, ())
@@ -44,7 +45,7 @@ async def test_cents_and_unknown_holidays_are_questioned(dialog, hass):
     hass.config.country = None
     await dialog.add("prices", user={"kind": "manual"})
     await dialog.submit(price=0.28, periods=[WORKING | {"price": 40}])
-    assert (dialog.errors, dialog.shown["detail"]) == ({"base": "doubt_export"}, "40")
+    assert (dialog.errors, dialog.shown["detail"]) == ({"periods": "doubt_cents"}, "40 EUR/kWh")
     await dialog.submit(periods=[WORKING])
     assert dialog.errors == {"base": "doubt_holidays"}
     await dialog.submit(confirm=True)
@@ -63,7 +64,7 @@ async def test_a_list_that_disagrees_with_the_state_is_questioned_and_can_be_nam
 
     hass.states.async_set("sensor.price", 0.2, attributes | {"forecast": later})
     await dialog.submit(list_attributes="slots, forecast", list_unit="cents_per_kwh")
-    assert dialog.shown["source"] == "Price list (slots, forecast)"
+    assert dialog.shown["source"] == "price (slots, forecast)"
     assert [row.split(" | ")[:2] for row in dialog.shown["preview"].splitlines()] == [
         ["| 2026-01-15 10:17", "0.3000"],
         ["| 2026-01-15 11:00", "0.3700"],

@@ -1,6 +1,6 @@
 """The battery step: its figures, the grid connection, and how to plan."""
 
-from dataclasses import asdict, fields
+from dataclasses import MISSING, asdict, fields
 
 from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.helpers.selector import BooleanSelector
@@ -8,27 +8,37 @@ from homeassistant.helpers.selector import BooleanSelector
 from ..engine.inputs import LIVE_STRATEGIES
 from ..home.checks import async_check_home
 from ..home.config import HomeConfig
-from ..live.settings import BatteryOptions, PlanningOptions, has_battery
+from ..live.settings import BatteryOptions, PlanningOptions
 from .form import Answers, Fields, Form, choice, number
 from .home import ANY_CAPACITY_KWH
+from .limits import LIMITS, check_limits
+from .money import Money
 from .prices import TariffSteps
-from .steps import RefusedError
-from .wear import usual_wear_cost
+from .refusals import RefusedError
 
 _BATTERY_FIELDS = {field.name for field in fields(BatteryOptions)}
 # The ranges are wide, yet catch W for kW, Wh for kWh and 0.9 for 90 %.
 CAPACITY = number("kWh", (0.1, 900))
 POWER = number("kW", (0.05, 400))
-_PERCENT = number("%", (0, 100))
-_GRID: Fields = {"import_limit_kw": POWER, "export_limit_kw": number("kW", (0, 400))}
+EFFICIENCY = number("%", (30, 100))
+FIGURE_DEFAULTS = {
+    it.name: it.default for it in fields(BatteryOptions) if it.default is not MISSING
+}
+_PERCENT = number("%", (0, 100), usual=(1, 100))
 _PLANNING: Fields = {
     "strategy": choice("strategy", LIVE_STRATEGIES),
-    "training_days": number(within=(3, 365)),
+    "training_days": number(within=(3, 365), whole=True),
     "peak_percentile": _PERCENT,
 }
+_PLANNING_DEFAULTS = {
+    "strategy": PlanningOptions.strategy.value,
+    "training_days": PlanningOptions.training_days,
+    "dimmed_kw": PlanningOptions.dimmed_kw,
+}
+_PLANNING_FORM = Form(LIMITS | _PLANNING, defaults=_PLANNING_DEFAULTS)
 
 
-def _form(currency: str) -> Form:
+def _form(money: Money) -> Form:
     return Form(
         {
             "capacity_kwh": CAPACITY,
@@ -39,49 +49,45 @@ def _form(currency: str) -> Form:
         },
         {
             "details": {
-                "efficiency_percent": number("%", (30, 100)),
-                "ceiling_percent": _PERCENT,
-                "wear_cost": number(f"{currency}/kWh", (0, 10_000)),
+                "efficiency_percent": EFFICIENCY,
+                "ceiling_percent": number("%", (1, 100), usual=(50, 100)),
+                "wear_cost": number(f"{money.currency}/kWh", (0, 10_000)),
             },
-            "grid": _GRID,
+            "grid": LIMITS,
             "planning": _PLANNING,
         },
         required={"capacity_kwh"},
+        defaults=FIGURE_DEFAULTS | _PLANNING_DEFAULTS | {"wear_cost": money.wear_cost},
     )
 
 
 class BatterySteps(TariffSteps):
     """Ask about the battery. Its wear is counted in the tariff's currency."""
 
-    @property
-    def usual_wear_cost(self) -> float:
-        """The wear cost for one who states none."""
-        return usual_wear_cost(self.currency)
-
     async def async_step_battery(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for the battery's figures and the planner's settings."""
-        battery = asdict(BatteryOptions(capacity_kwh=0)) | {"capacity_kwh": None}
-        if not (self.entry and has_battery(self.entry)):
-            battery["wear_cost"] = self.usual_wear_cost
-        known = battery | PlanningOptions().as_dict() | self.part("battery") | self.part("planning")
+        known = self.part("battery") | self.part("planning")
+        if "battery" in self.stored:
+            known = {"wear_cost": BatteryOptions.wear_cost} | known
         return await self.async_ask(
-            "battery", _form(self.currency), known, user_input, self._async_accept_battery
+            "battery", _form(self.money), known, user_input, self._async_accept_battery
         )
 
     async def async_step_planning(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for what a home without a battery needs of that screen."""
 
         async def accept(answers: Answers) -> ConfigFlowResult:
+            check_limits(self, answers)
             self.accepted["planning"] = PlanningOptions.from_dict(answers).as_dict()
             return await self.async_topic_done("planning")
 
-        form = Form({"import_limit_kw": POWER} | _PLANNING)
-        known = PlanningOptions().as_dict() | self.part("planning")
-        return await self.async_ask("planning", form, known, user_input, accept)
+        known = self.part("planning")
+        return await self.async_ask("planning", _PLANNING_FORM, known, user_input, accept)
 
     async def _async_accept_battery(self, answers: Answers) -> ConfigFlowResult:
-        answers = {"wear_cost": self.usual_wear_cost} | answers
-        battery = BatteryOptions(**{key: answers[key] for key in answers.keys() & _BATTERY_FIELDS})
+        answers = {"wear_cost": self.money.wear_cost} | answers
+        figures = {key: answers[key] for key in answers.keys() & _BATTERY_FIELDS}
+        battery = BatteryOptions(**self.up_to_date("battery", figures))
         planning = PlanningOptions.from_dict(
             {key: answers[key] for key in answers.keys() - _BATTERY_FIELDS}
         )
@@ -91,6 +97,8 @@ class BatterySteps(TariffSteps):
             )
         if await self.async_level_exceeds(battery.capacity_kwh):
             raise RefusedError({"capacity_kwh": "capacity_below_level"})
+        check_limits(self, answers)
+        self.question(self.money.doubts("wear_cost", battery.wear_cost))
         self.accepted |= {"battery": asdict(battery), "planning": planning.as_dict()}
         return await self.async_topic_done("battery")
 

@@ -11,8 +11,10 @@ from ..engine.battery import NORMAL_MODE, Mode
 from ..home.config import HomeConfig
 from . import fits
 from .form import Answers, Fields, Form, choice, entity, named_choice, number
+from .refusals import RefusedError
 from .rivals import refuse_second_driver
-from .steps import RefusedError, Steps
+from .roles import check_roles
+from .steps import Steps
 
 _MODES = [NORMAL_MODE.value, *(mode.value for mode in Mode if mode is not NORMAL_MODE)]
 _SWITCH = entity("switch", "input_boolean")
@@ -26,6 +28,7 @@ TIMING: Fields = {
     "dwell_minutes": number("min", (0, 60)),
     "repeat_minutes": number("min", (0, 1440)),
 }
+TIMING_DEFAULTS = {"dwell_minutes": ControlConfig.dwell_minutes}
 _EFFECT = "discharge_switch_effect"
 _ALLOWS, _FORCES = "allows", "forces"
 
@@ -37,22 +40,26 @@ _SWITCHES_FORM = Form(
         _EFFECT: choice(_EFFECT, [_ALLOWS, _FORCES], listed=True),
     },
     {"timing": TIMING},
+    defaults=TIMING_DEFAULTS,
 )
 _SELECT_FORM = Form({"mode_select": entity("select", "input_select")}, required={"mode_select"})
-_ACTIONS_FORM = Form(dict.fromkeys(_MODES, ActionSelector()), {"timing": TIMING})
+_ACTIONS_FORM = Form(
+    dict.fromkeys(_MODES, ActionSelector()), {"timing": TIMING}, defaults=TIMING_DEFAULTS
+)
 
 
 def _modes_form(options: list[str]) -> Form:
     return Form(
         dict.fromkeys(_MODES, named_choice({option: option for option in options})),
         {"numbers": _NUMBERS, "timing": TIMING},
+        defaults=TIMING_DEFAULTS,
     )
 
 
 class ControlSteps(Steps):
     """Ask how the battery is driven."""
 
-    _mode_select: str
+    _mode_select: str | None = None
     _select_options: list[str]
 
     async def async_step_control(self, user_input: Answers | None = None) -> ConfigFlowResult:
@@ -63,8 +70,14 @@ class ControlSteps(Steps):
         )
 
     async def async_step_advice(self, user_input: Answers | None = None) -> ConfigFlowResult:
-        """Drive nothing."""
-        return await self._async_accept_control(ControlMethod.ADVICE, {})
+        """Drive nothing. A way of control that is set up would be forgotten, so ask first."""
+
+        async def accept(answers: Answers) -> ConfigFlowResult:
+            return await self._async_accept_control(ControlMethod.ADVICE, {})
+
+        if ControlConfig.from_dict(self.part("control")).advice_only:
+            return await accept({})
+        return await self.async_ask("advice", Form({}), {}, user_input, accept)
 
     async def async_step_switches(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for the switches, and what the discharge switch does."""
@@ -91,11 +104,13 @@ class ControlSteps(Steps):
                 raise RefusedError({"mode_select": "entity_not_found"})
             if not state.attributes.get(ATTR_OPTIONS):
                 raise RefusedError({"mode_select": "no_options"})
+            check_roles(self, "control", answers)
             self._mode_select = state.entity_id
             self._select_options = state.attributes[ATTR_OPTIONS]
             return await self.async_step_modes()
 
-        return await self.async_ask("select", _SELECT_FORM, self._known(), user_input, accept)
+        known = {"mode_select": self._mode_select or self._known()["mode_select"]}
+        return await self.async_ask("select", _SELECT_FORM, known, user_input, accept)
 
     async def async_step_modes(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask which option means which mode."""
@@ -134,6 +149,7 @@ class ControlSteps(Steps):
         if errors := await async_check_control(self.hass, control):
             raise RefusedError(errors)
         refuse_second_driver(self, HomeConfig.from_dict(self.part("home")), control)
+        check_roles(self, "control", control.as_dict())
         self.accepted["control"] = control.as_dict()
         return await self.async_topic_done("control")
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from datetime import timedelta
-from typing import NamedTuple
 
 import numpy as np
 from homeassistant.const import PERCENTAGE
@@ -24,6 +23,7 @@ from ..home.units import unit_of
 from ..home.wiring import Wiring
 from . import fits
 from .readings import present_kw
+from .refusals import Doubt
 
 # Less than this may be standby, or sensors that report at different moments.
 _CLEAR_KW = 0.3
@@ -37,14 +37,6 @@ _GADGET = re.compile(
 )
 _BATTERY = re.compile("batter|akku|accu(?!m)")
 _HOUSE = re.compile("load|house|home|consum|verbrauch|haus|verbruik|huis")
-
-
-class Doubt(NamedTuple):
-    """The field, the question's translation key, and the sensors that it is about."""
-
-    field: str
-    key: str
-    detail: str
 
 
 def level_doubts(hass: HomeAssistant, entity_id: str) -> list[Doubt]:

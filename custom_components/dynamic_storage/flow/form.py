@@ -11,6 +11,7 @@ from homeassistant.data_entry_flow import section
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import (
+    BooleanSelector,
     EntitySelector,
     EntitySelectorConfig,
     NumberSelector,
@@ -26,6 +27,9 @@ from ..const import DOMAIN
 
 type Answers = dict[str, Any]
 type Fields = dict[str, Selector[Any]]
+type Range = tuple[float, float]
+
+CONFIRM = "confirm"
 
 # Markdown's and HTML's signs, and what makes a bare address a link.
 _MARKUP = re.compile(r"[\\`*_~\[\]<>&#@]|:(?=//)|(?<=www)\.", re.IGNORECASE)
@@ -55,6 +59,36 @@ class Picker(EntitySelector):
         return EntitySelector(self._any)(data)
 
 
+class Number(NumberSelector):
+    """A box that takes any number, so that a check can name the range in the owner's words."""
+
+    def __init__(
+        self, unit: str, within: Range | None, usual: Range | None, *, whole: bool
+    ) -> None:
+        config = NumberSelectorConfig(mode=NumberSelectorMode.BOX, step=1 if whole else "any")
+        if unit:
+            config["unit_of_measurement"] = unit
+        if within:
+            config["min"], config["max"] = within
+        super().__init__(config)
+        self.unit = unit
+        self.within = within
+        self.usual = usual
+        self.whole = whole
+
+    def with_unit(self, value: float) -> str:
+        """Return a value as the box shows it."""
+        return f"{value:.10g} {self.unit}".strip()
+
+    def span(self, ends: Range) -> str:
+        """Return a range in figures, which read the same in every language."""
+        return f"{ends[0]:.10g}\N{EN DASH}{self.with_unit(ends[1])}"
+
+    @override
+    def __call__(self, data: Any) -> float:
+        return float(probatio.Coerce(float)(data))
+
+
 @dataclass(frozen=True)
 class Form:
     """The fields in view, those in collapsed sections, and those that come after these."""
@@ -63,26 +97,41 @@ class Form:
     sections: Mapping[str, Fields] = field(default_factory=dict)
     required: Collection[str] = ()
     closing: Fields = field(default_factory=dict)
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    """What counts for a field that is left empty, where that is not simply nothing."""
+    can_be_left: bool = False
+    """Hides from the browser which fields are required. It would not send the form without them."""
+
+    @property
+    def all_fields(self) -> Fields:
+        """The fields, wherever they are shown."""
+        inner = {name: it for fields in self.sections.values() for name, it in fields.items()}
+        return self.fields | inner | self.closing
 
     def schema(
-        self, hass: HomeAssistant, answers: Answers, opened: Collection[str]
+        self, hass: HomeAssistant, answers: Answers, faults: Collection[str], *, confirm: bool
     ) -> probatio.Schema:
-        """Return the schema, filled in with the answers so far."""
-        schema = self._filled(hass, self.fields, answers)
-        for name, fields in self.sections.items():
-            inner = probatio.Schema(self._filled(hass, fields, answers))
-            schema[probatio.Optional(name)] = section(inner, {"collapsed": name not in opened})
-        return probatio.Schema(schema | self._filled(hass, self.closing, answers))
+        """Return the schema, filled in. What is at fault comes first, where a phone shows it."""
+        places = {self.place_of(name) for name in faults}
+        items = self._filled(hass, self.fields, answers)
+        for title, fields in self.sections.items():
+            ordered = {name: fields[name] for name in faults if name in fields} | fields
+            inner = probatio.Schema(self._filled(hass, ordered, answers))
+            items[probatio.Optional(title)] = section(inner, {"collapsed": title not in places})
+        first = {marker: it for marker, it in items.items() if marker.schema in places}
+        if confirm:
+            first |= self._filled(hass, {CONFIRM: BooleanSelector()}, {})
+        return probatio.Schema(first | items | self._filled(hass, self.closing, answers))
 
-    def read(self, user_input: Answers, known: Answers) -> Answers:
+    def read(self, user_input: Answers, filled_in: Answers) -> Answers:
         """Return the answers. A field left out is cleared; a section left out stays as it was."""
         groups = [(self.fields | self.closing, user_input)]
-        groups += [(fields, user_input.get(name, known)) for name, fields in self.sections.items()]
+        groups += [(it, user_input.get(name, filled_in)) for name, it in self.sections.items()]
         return {
             name: given[name]
             for fields, given in groups
             for name in fields
-            if given.get(name) not in (None, "")
+            if not _is_blank(given.get(name))
         }
 
     def still_valid(self, answers: Answers) -> Answers:
@@ -114,10 +163,15 @@ class Form:
 
     def _marker(self, name: str, answer: Any) -> probatio.Marker:
         # A suggestion, unlike a default, does not come back when the user clears the field.
-        if name not in self.required:
+        if self.can_be_left or name not in self.required:
             return probatio.Optional(name, description={"suggested_value": answer})
         # With no suggestion at all, the browser fills in the lowest number or the first option.
-        return probatio.Required(name, description={"suggested_value": answer or ""})
+        suggested = "" if answer is None else answer
+        return probatio.Required(name, description={"suggested_value": suggested})
+
+
+def _is_blank(answer: Any) -> bool:
+    return answer is None or (isinstance(answer, str) and not answer.strip())
 
 
 def as_text(outside: str) -> str:
@@ -125,14 +179,11 @@ def as_text(outside: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", " ".join(outside.split()))
 
 
-def number(unit: str = "", within: tuple[float, float] | None = None) -> NumberSelector:
-    """Return a box for a number."""
-    config = NumberSelectorConfig(mode=NumberSelectorMode.BOX, step="any")
-    if unit:
-        config["unit_of_measurement"] = unit
-    if within:
-        config["min"], config["max"] = within
-    return NumberSelector(config)
+def number(
+    unit: str = "", within: Range | None = None, usual: Range | None = None, *, whole: bool = False
+) -> Number:
+    """Return a box for a number. It is refused if not `within`, and questioned if not `usual`."""
+    return Number(unit, within, usual, whole=whole)
 
 
 def entity(

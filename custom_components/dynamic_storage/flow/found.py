@@ -12,7 +12,8 @@ from ..home.units import KW_PER_UNIT, KWH_PER_UNIT, unit_of
 from ..live.settings import BatteryOptions
 from .form import Answers, as_text
 from .readings import NOTHING
-from .steps import RefusedError
+from .refusals import RefusedError
+from .words import Translate
 
 _YES = "\N{CHECK MARK}"
 _LOAD_FIELDS = ("load_entity", "load_includes_battery", "load_net_of_solar")
@@ -24,15 +25,16 @@ _REPLACES = {
 }
 
 
-def refuse_unready(battery: Installation) -> None:
+def refuse_unready(battery: Installation, translate: Translate) -> None:
     """Refuse a battery that cannot be driven yet, and say what its owner has to do."""
     if not battery.modes:
-        detail = f"{', '.join(battery.missing)}. {battery.profile.advice}"
+        detail = f"{', '.join(battery.missing)}. {translate(battery.profile.advice)}"
         raise RefusedError({"base": "controls_missing"}, detail.strip())
     if disabled := battery.disabled:
         raise RefusedError({"base": "entities_disabled"}, ", ".join(disabled))
     if unmet := battery.unmet:
-        raise RefusedError({"base": "precondition_unmet"}, "; ".join(map(battery.describe, unmet)))
+        to_do = (translate(battery.describe(it)) for it in unmet)
+        raise RefusedError({"base": "precondition_unmet"}, "; ".join(to_do))
 
 
 def needs_rating(battery: Installation) -> bool:
@@ -106,7 +108,7 @@ def modes_of(modes: frozenset[Mode]) -> dict[str, str]:
     return {mode.value: _YES if mode in modes else NOTHING for mode in Mode if mode != NORMAL_MODE}
 
 
-def details_of(battery: Installation | None) -> dict[str, str]:
+def details_of(battery: Installation | None, translate: Translate) -> dict[str, str]:
     """Return the placeholders for what only a supported battery has."""
     if not battery:
         return {"name": "", "repeat": NOTHING, "disabled": NOTHING, "notes": ""}
@@ -117,7 +119,7 @@ def details_of(battery: Installation | None) -> dict[str, str]:
         "name": as_text(battery.name),
         "repeat": f"{profile.repeat_minutes:g} min" if repeats else NOTHING,
         "disabled": as_text(", ".join(disabled_sensors(battery))) or NOTHING,
-        "notes": " ".join(filter(None, (profile.notes, advice))),
+        "notes": " ".join(translate(it) for it in (profile.notes, advice) if it),
     }
 
 

@@ -1,34 +1,32 @@
 """A further battery for an entry: a subentry with its own sensors, controls and figures."""
 
-from dataclasses import asdict
-from typing import Any, cast, override
+from collections.abc import Mapping
+from typing import override
 
-from homeassistant.config_entries import (
-    SOURCE_RECONFIGURE,
-    ConfigFlowResult,
-    ConfigSubentryFlow,
-)
+from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.helpers.selector import BooleanSelector, TextSelector
 
 from ..control.config import ControlConfig, ControlMethod
 from ..home.checks import check_sensors
 from ..home.config import HomeConfig
-from ..live.settings import BatteryOptions
 from . import fits
-from .battery import CAPACITY, POWER
+from .battery import CAPACITY, EFFICIENCY, FIGURE_DEFAULTS, POWER
 from .control import ControlSteps
 from .doubts import level_doubts
-from .form import Answers, Fields, Form, entity, number
+from .form import Answers, Fields, Form, entity
 from .found import control_of, figures_of, home_of, needs_rating
 from .pick import BY_HAND, PickSteps
+from .refusals import RefusedError
 from .rivals import can_rest, refuse_second_driver
-from .steps import CONTROL_STEPS, RefusedError
+from .roles import check_roles
+from .steps import CONTROL_STEPS
+from .subentries import SubentrySteps
 
 _FIGURES: Fields = {
     "capacity_kwh": CAPACITY,
     "charge_kw": POWER,
     "discharge_kw": POWER,
-    "efficiency_percent": number("%", (30, 100)),
+    "efficiency_percent": EFFICIENCY,
 }
 _SENSORS: Fields = {
     "level_entity": entity("sensor", "number", "input_number", fits=fits.level),
@@ -37,20 +35,18 @@ _SENSORS: Fields = {
 }
 
 
-# The steps are typed for config flows, whose results differ from a subentry's in name only.
-class FurtherBatteryFlow(PickSteps, ControlSteps, ConfigSubentryFlow):  # type: ignore[misc]
+class FurtherBatteryFlow(PickSteps, ControlSteps, SubentrySteps):  # type: ignore[misc]
     """Pick the battery, confirm its figures and, for other brands, say how to drive it."""
 
-    entry = None
     shares_a_plan = True
     _name = ""
     _asks_rating = False
 
     @property
     @override
-    def subentry_id(self) -> str | None:
-        """The battery that is being changed."""
-        return self._reconfigure_subentry_id if self.source == SOURCE_RECONFIGURE else None
+    def stored(self) -> Mapping[str, Answers]:
+        """The parts of the battery that is being changed."""
+        return self._get_reconfigure_subentry().data if self.subentry_id else {}
 
     async def async_step_user(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Begin with the supported batteries."""
@@ -61,10 +57,10 @@ class FurtherBatteryFlow(PickSteps, ControlSteps, ConfigSubentryFlow):  # type: 
 
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Go through the battery's screens again."""
-        subentry = self._get_reconfigure_subentry()
-        self._name, self.suggested = subentry.title, dict(subentry.data)
+        self._name = self._get_reconfigure_subentry().title
         if self.part("control")["method"] == ControlMethod.PROFILE:
             self.accepted["control"] = self.part("control")
+            self._asks_rating = bool(self.part("control").get("rated_kw"))
         return await self.async_step_battery()
 
     @override
@@ -83,11 +79,12 @@ class FurtherBatteryFlow(PickSteps, ControlSteps, ConfigSubentryFlow):  # type: 
         first = self._get_entry().data
         # An inverter takes another battery for part of the house, and so does a grid meter.
         seen = first["home"].get("load_includes_battery") or first["control"].get("profile")
-        known = asdict(BatteryOptions(capacity_kwh=0)) | {"capacity_kwh": None}
-        known |= {"name": self._name, "load_includes_battery": bool(seen)}
+        known = {"name": self._name, "load_includes_battery": bool(seen)}
+        known["rated_kw"] = self.part("control").get("rated_kw")
         fields = {"name": TextSelector(), **_SENSORS, "load_includes_battery": BooleanSelector()}
         fields |= _FIGURES | ({"rated_kw": POWER} if self._asks_rating else {})
-        form = Form(fields, required={"name", "level_entity", "capacity_kwh", "rated_kw"})
+        required = {"name", "level_entity", "capacity_kwh", "rated_kw"}
+        form = Form(fields, required=required, defaults=FIGURE_DEFAULTS)
         known |= self.part("home") | self.part("battery")
         return await self.async_ask("battery", form, known, user_input, self._async_accept_battery)
 
@@ -102,11 +99,11 @@ class FurtherBatteryFlow(PickSteps, ControlSteps, ConfigSubentryFlow):  # type: 
         if errors:
             raise RefusedError(errors)
         if not (control := self.accepted.get("control")):
-            for doubt in level_doubts(self.hass, answers["level_entity"]):
-                self.question(*doubt)
+            self.question(level_doubts(self.hass, answers["level_entity"]))
         else:
             control["rated_kw"] = answers.get("rated_kw", control["rated_kw"])
             refuse_second_driver(self, home, ControlConfig.from_dict(control))
+        check_roles(self, "home", answers)
         self._name = answers["name"]
         self.accepted["home"] = home.as_dict()
         self.accepted["battery"] = {name: answers[name] for name in answers.keys() & _FIGURES}
@@ -126,15 +123,7 @@ class FurtherBatteryFlow(PickSteps, ControlSteps, ConfigSubentryFlow):  # type: 
 
     @override
     async def async_topic_done(self, topic: str) -> ConfigFlowResult:
-        """Save. The entry sees that its subentries have changed, and reloads."""
+        """Ask for a battery that was not picked, or save."""
         if topic == BY_HAND:
             return await self.async_step_battery()
-        result: Any
-        if self.subentry_id:
-            entry, subentry = self._get_entry(), self._get_reconfigure_subentry()
-            result = self.async_update_and_abort(
-                entry, subentry, title=self._name, data=self.accepted
-            )
-        else:
-            result = self.async_create_entry(title=self._name, data=self.accepted)
-        return cast(ConfigFlowResult, result)
+        return self.save(self._name, self.updated({}, self.accepted))

@@ -6,13 +6,19 @@ from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.helpers.selector import BooleanSelector
 
 from ..control.config import ControlConfig
+from ..control.profiles.discovery import async_get_battery
 from ..home.checks import async_check_home
-from ..home.config import HomeConfig
+from ..home.config import HomeConfig, Signs
+from ..home.peaks.config import PeakConfig
 from . import fits
 from .doubts import async_doubts
 from .form import Answers, Form, choice, entity
+from .found import home_of
+from .peak_meter import async_is_metered
+from .refusals import RefusedError
 from .rivals import refuse_second_driver
-from .steps import RefusedError, Steps
+from .roles import check_roles
+from .steps import Steps
 
 ANY_CAPACITY_KWH = 1e6
 """So large that only a level which no battery can have is refused."""
@@ -50,11 +56,18 @@ class HomeSteps(Steps):
     async def async_step_home(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for the sensors."""
         known, form = self.part("home"), _FORM if self.has_battery else _FORM_WITHOUT_BATTERY
-        if sums := known.get("sums"):
-            known["sums"] = list(sums)
+        if sums := self._sums_on_offer():
+            known["sums"] = list(known.get("sums", ()))
             kept = choice("sums", sums, listed=True, multiple=True)
             form = replace(form, fields=form.fields | {"sums": kept})
         return await self.async_ask("home", form, known, user_input, self._async_accept_home)
+
+    def _sums_on_offer(self) -> dict[str, Signs]:
+        """Return those in use, and those that a supported battery has besides."""
+        control = ControlConfig.from_dict(self.part("control"))
+        found = async_get_battery(self.hass, control.profile, control.anchor)
+        besides = home_of(found, {}, keep=False).sums if found else {}
+        return {**besides, **self.part("home").get("sums", {})}
 
     @property
     def capacity_kwh(self) -> float:
@@ -63,13 +76,16 @@ class HomeSteps(Steps):
         return float(stated or ANY_CAPACITY_KWH)
 
     async def _async_accept_home(self, answers: Answers) -> ConfigFlowResult:
-        sums = {kind: self.part("home")["sums"][kind] for kind in answers.get("sums", ())}
+        on_offer = self._sums_on_offer()
+        sums = {kind: on_offer[kind] for kind in answers.get("sums", ()) if kind in on_offer}
         home = HomeConfig.from_dict(answers | {"sums": sums})
         if errors := await async_check_home(self.hass, home, self.capacity_kwh):
             raise RefusedError(errors)
         control = ControlConfig.from_dict(self.part("control"))
         refuse_second_driver(self, home, control)
-        for doubt in await async_doubts(self.hass, home, control):
-            self.question(*doubt)
+        if not await async_is_metered(self.hass, home, PeakConfig.from_dict(self.part("peaks"))):
+            raise RefusedError({"load_entity": "peak_unmeasured"})
+        self.question(await async_doubts(self.hass, home, control))
+        check_roles(self, "home", answers)
         self.accepted["home"] = home.as_dict()
         return await self.async_topic_done("home")

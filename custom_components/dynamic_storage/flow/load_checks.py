@@ -3,18 +3,18 @@
 from collections.abc import Collection
 from typing import NoReturn
 
-from homeassistant.config_entries import ConfigEntry, ConfigSubentry
 from homeassistant.const import ATTR_OPTION, PERCENTAGE
 from homeassistant.core import State
 from homeassistant.helpers import entity_registry as er
 
-from ..const import DOMAIN
 from ..control.calls import kind_of
 from ..control.checks import async_action_error
 from ..devices.loads.config import LEAST_AMPS, MOST, UNITS, FlexibleConfig, Need
 from ..home.units import KW_PER_UNIT, KWH_PER_UNIT, unit_of
-from .form import Answers
-from .steps import RefusedError, Steps
+from .form import Answers, number
+from .refusals import Doubt, RefusedError
+from .roles import check_roles
+from .steps import Steps
 
 _UNITS: dict[str, tuple[Collection[str], str]] = {
     "power_entity": (KW_PER_UNIT, "power_unit"),
@@ -23,17 +23,22 @@ _UNITS: dict[str, tuple[Collection[str], str]] = {
 }
 _ON_OR_OFF = ("binary_sensor", "boolean", "switch")
 _TARGETS = ("switch_entity", "current_entity", "start_entity")
-_BATTERY_TARGETS = ("charge_switch", "discharge_switch", "mode_select")
 
 
 def check_need(flow: Steps, answers: Answers) -> None:
     """Check what a load that can pause needs, and its sensors."""
     need = Need(answers["need"])
-    if answers["amount"] > MOST[need]:
-        _refuse("amount", "amount_too_large", f"{MOST[need]} {UNITS[need]}")
+    amount = number(UNITS[need])
+    if not 0 <= answers["amount"] <= MOST[need]:
+        typed, possible = amount.with_unit(answers["amount"]), amount.span((0, MOST[need]))
+        raise RefusedError({"amount": "out_of_range"}, typed, usual=possible)
     if need is Need.LEVEL and not answers.keys() >= {"level_entity", "capacity_kwh"}:
         _refuse("level_entity", "level_required")
     _check_sensors(flow, answers)
+    check_roles(flow, "load", answers)
+    if need is Need.LEVEL and 0 < answers["amount"] <= 1:
+        typed, usual = amount.with_unit(answers["amount"]), amount.span((20, 100))
+        flow.question([Doubt("amount", "doubt_range", typed, usual)])
 
 
 async def async_check_drive(flow: Steps, answers: Answers) -> Answers:
@@ -101,14 +106,10 @@ async def _async_check_targets(flow: Steps, answers: Answers) -> None:
     for field in ("start_actions", "pause_actions", "current_actions"):
         if error := await async_action_error(flow.hass, answers.get(field, [])):
             _refuse(field, error)
-    mine = {_state(flow, answers, it).entity_id: it for it in _TARGETS if it in answers}
-    for entry in flow.hass.config_entries.async_entries(DOMAIN, include_ignore=False):
-        others: list[ConfigEntry | ConfigSubentry] = [entry]
-        others += [it for key, it in entry.subentries.items() if key != flow.subentry_id]
-        for other in others:
-            theirs = {**other.data, **other.data.get("control", {})}
-            if shared := mine.keys() & {theirs.get(it) for it in (*_TARGETS, *_BATTERY_TARGETS)}:
-                _refuse(mine[min(shared)], "driven_by_another", other.title)
+    for field in _TARGETS:
+        if field in answers:
+            _state(flow, answers, field)
+    check_roles(flow, "load", answers)
 
 
 def _state(flow: Steps, answers: Answers, field: str) -> State:

@@ -1,12 +1,9 @@
 """A load for an entry: pick its device, if it is a known one, and confirm the form."""
 
-from typing import Any, ClassVar, cast, override
+from collections.abc import Mapping
+from typing import ClassVar, override
 
-from homeassistant.config_entries import (
-    SOURCE_RECONFIGURE,
-    ConfigFlowResult,
-    ConfigSubentryFlow,
-)
+from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.helpers.selector import (
     ActionSelector,
     SelectSelector,
@@ -18,9 +15,9 @@ from ..devices.loads.config import VERSION, FlexibleConfig, Kind, LoadConfig, Ne
 from ..devices.loads.devices import async_find_loads
 from . import fits
 from .form import Answers, Fields, Form, choice, entity, named_choice, number
-from .links import page_link
 from .load_checks import async_check_appliance, async_check_drive, check_need
 from .retracing import RetracingSteps
+from .subentries import SubentrySteps
 
 _OTHER = "other"
 # More than 32 A on one phase is rare, except where homes have 240 V between two wires.
@@ -39,7 +36,7 @@ _NEED_FORM = Form(
         "name": TextSelector(),
         "power_kw": number("kW", (0.05, 100)),
         "need": choice("need", Need, listed=True),
-        "amount": number("", (0, 300)),
+        "amount": number(),
         "ready_by": TimeSelector(),
         "present_entity": _STATUS,
     },
@@ -61,7 +58,7 @@ _DRIVE_FORM = Form(
         "current": {
             "current_entity": entity("number", "input_number", "select", "input_select"),
             "current_actions": ActionSelector(),
-            "phases": number("", (1, 3)),
+            "phases": number("", (1, 3), whole=True),
             "volts": number("V", (100, 400)),
             "current_minutes": number("min", (0, 60)),
         },
@@ -70,12 +67,16 @@ _DRIVE_FORM = Form(
             "least_off_minutes": number("min", (0, 240)),
         },
     },
+    defaults={
+        name: getattr(FlexibleConfig, name)
+        for name in ("phases", "volts", "current_minutes", "least_on_minutes", "least_off_minutes")
+    },
 )
 _APPLIANCE_FORM = Form(
     {
         "name": TextSelector(),
-        "run_minutes": number("min", (1, 1440)),
-        "energy_kwh": number("kWh", (0.01, 100)),
+        "run_minutes": number("min", (1, 1440), usual=(10, 600)),
+        "energy_kwh": number("kWh", (0.01, 100), usual=(0.05, 20)),
         "ready_by": TimeSelector(),
         "present_entity": _STATUS,
         "start_entity": entity("button", "input_button", "switch", "input_boolean", "script"),
@@ -90,17 +91,18 @@ _APPLIANCE_FORM = Form(
 )
 
 
-# The steps are typed for config flows, whose results differ from a subentry's in name only.
-class _LoadFlow(RetracingSteps, ConfigSubentryFlow):  # type: ignore[misc]
-    entry = None
+class _LoadFlow(RetracingSteps, SubentrySteps):  # type: ignore[misc]
     kind: ClassVar[Kind]
     _device: str | None = None
 
     @property
     @override
-    def subentry_id(self) -> str | None:
-        """The load that is being changed."""
-        return self._reconfigure_subentry_id if self.source == SOURCE_RECONFIGURE else None
+    def stored(self) -> Mapping[str, Answers]:
+        """The load that is being changed, as one part."""
+        if not self.subentry_id:
+            return {}
+        subentry = self._get_reconfigure_subentry()
+        return {"load": {**subentry.data, "name": subentry.title}}
 
     async def async_step_user(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Begin with the devices that can fill in the form."""
@@ -108,8 +110,6 @@ class _LoadFlow(RetracingSteps, ConfigSubentryFlow):  # type: ignore[misc]
 
     async def async_step_reconfigure(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Go through the load's screens again."""
-        subentry = self._get_reconfigure_subentry()
-        self.suggested["load"] = {**subentry.data, "name": subentry.title}
         return await self.async_topic_done("device")
 
     async def async_step_device(self, user_input: Answers | None = None) -> ConfigFlowResult:
@@ -136,20 +136,8 @@ class _LoadFlow(RetracingSteps, ConfigSubentryFlow):  # type: ignore[misc]
         return step_id in ("drive", "appliance")
 
     def _save(self, answers: Answers) -> ConfigFlowResult:
-        """The entry sees that its subentries have changed, and reloads."""
         data = {name: it for name, it in answers.items() if it != []} | {"version": VERSION}
-        title = str(data.pop("name"))
-        result: Any
-        if self.subentry_id:
-            entry, subentry = self._get_entry(), self._get_reconfigure_subentry()
-            result = self.async_update_and_abort(entry, subentry, title=title, data=data)
-        else:
-            result = self.async_create_entry(
-                title=title,
-                data=data,
-                description_placeholders={"page": page_link(self.hass, self._entry_id)},
-            )
-        return cast(ConfigFlowResult, result)
+        return self.save(str(data.pop("name")), data)
 
 
 class FlexibleLoadFlow(_LoadFlow):
@@ -175,19 +163,19 @@ class FlexibleLoadFlow(_LoadFlow):
 
     async def async_step_drive(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask how to start, pause and slow it."""
-        split_phase = self.hass.config.country in _SPLIT_PHASE_COUNTRIES
-        one_phase = split_phase or self.part("need")["power_kw"] <= _MOST_KW_ON_ONE_PHASE
-        usual = ("current_minutes", "least_on_minutes", "least_off_minutes")
-        known = {name: getattr(FlexibleConfig, name) for name in usual}
-        known |= {"phases": 1 if one_phase else 3, "volts": 240 if split_phase else 230}
-        known |= self.part("load")
+        known = self.part("load")
+        if not self.subentry_id:
+            split_phase = self.hass.config.country in _SPLIT_PHASE_COUNTRIES
+            one_phase = split_phase or self.part("need")["power_kw"] <= _MOST_KW_ON_ONE_PHASE
+            known = {"phases": 1 if one_phase else 3, "volts": 240 if split_phase else 230} | known
         return await self.async_ask(
             "drive", _DRIVE_FORM, known, user_input, self._async_accept_drive
         )
 
     async def _async_accept_drive(self, answers: Answers) -> ConfigFlowResult:
-        answers = await async_check_drive(self, self.part("need") | answers)
-        return self._save(answers)
+        load = self.up_to_date("load", self.part("need") | answers)
+        check_need(self, load)  # An entity may have changed the amount.
+        return self._save(await async_check_drive(self, load))
 
 
 class ApplianceFlow(_LoadFlow):
@@ -209,4 +197,4 @@ class ApplianceFlow(_LoadFlow):
 
     async def _async_accept(self, answers: Answers) -> ConfigFlowResult:
         await async_check_appliance(self, answers)
-        return self._save(answers)
+        return self._save(self.up_to_date("load", answers))

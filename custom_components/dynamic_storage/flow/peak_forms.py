@@ -17,13 +17,13 @@ from ..engine.bill.windows import ALL_MONTHS, Window, read_holidays
 from ..home.peaks.config import Kind
 from .form import Answers, Fields, Form, choice, named_choice, number
 from .period_forms import window_fields
-from .steps import RefusedError
+from .refusals import RefusedError
 
 _NORWAY_STEPS = {f"from_{kw}_kw": kw for kw in (0, 2, 5, 10, 15, 20, 25, 50)}
 _FLANDERS_LEAST_KW = 2.5
 _AMOUNT = (0, 1_000_000)
 _KW = number("kW", (0, 400))
-_DAY = number(within=(1, 31))
+_DAY = number(within=(1, 31), whole=True)
 _RULES: Fields = {
     "per": choice("peak_per", ("month", "day")),
     "minutes": named_choice({str(it): f"{it} min" for it in INTERVAL_MINUTES}),
@@ -43,7 +43,8 @@ class ChargeForm:
     read: Callable[[Answers], PeakCharge]
     """Raises RefusedError."""
     answers: Callable[[PeakCharge], Answers]
-    defaults: Answers
+    name: str
+    """In English, as the translations list it among the phrases."""
 
 
 def _norway(answers: Answers) -> PeakCharge:
@@ -66,7 +67,12 @@ def _window_form(currency: str) -> Form:
     rules = dict(_RULES)
     price = {"per_kw": number(f"{currency}/kW", _AMOUNT), "per": rules.pop("per")}
     fields = price | {"minutes": rules.pop("minutes")} | _WINDOW
-    return Form(fields, {"more": rules | {"free_kw": _KW}}, required={"per_kw", "per", "minutes"})
+    return Form(
+        fields,
+        {"more": rules | {"free_kw": _KW}},
+        required={"per_kw", "per", "minutes"},
+        defaults=_USUAL_RULES,
+    )
 
 
 def _window(answers: Answers) -> PeakCharge:
@@ -87,7 +93,7 @@ def _custom_form(currency: str) -> Form:
         "fixed": {"selector": number(currency, _AMOUNT)},
         "per_kw": {"selector": number(f"{currency}/kW", _AMOUNT)},
     }
-    weighted = _WINDOW | {"weight": number(within=(0, 100))}
+    weighted = _WINDOW | {"weight": number(within=(0, 100), usual=(0, 2))}
     window: dict[str, Any] = {name: {"selector": it} for name, it in weighted.items()}
     table, windows = (
         ObjectSelector({"fields": fields, "multiple": True, "translation_key": key})
@@ -95,7 +101,12 @@ def _custom_form(currency: str) -> Form:
     )
     dates = TextSelector({"type": TextSelectorType.DATE, "multiple": True})
     times: Fields = {"windows": windows, "holidays": dates}
-    return Form({"table": table, **_RULES}, {"times": times}, required={"per", "minutes"})
+    return Form(
+        {"table": table, **_RULES},
+        {"times": times},
+        required={"per", "minutes"},
+        defaults=_USUAL_RULES,
+    )
 
 
 def _custom(answers: Answers) -> PeakCharge:
@@ -123,9 +134,6 @@ def _custom_answers(charge: PeakCharge) -> Answers:
 
 def _rules(answers: Answers) -> dict[str, Any]:
     given = _USUAL_RULES | answers
-    for name in ("top_days", "billing_day"):
-        if not float(given[name]).is_integer():
-            raise RefusedError({name: "whole_number"})
     counts = {name: int(given[name]) for name in ("minutes", "top_days", "billing_day")}
     return {"per_day": given["per"] == "day", **counts}
 
@@ -149,7 +157,7 @@ FORMS = {
         ),
         _norway,
         lambda charge: {f"from_{it.from_kw:g}_kw": it.fixed for it in charge.table},
-        {},
+        "Capacity steps",
     ),
     Kind.FLANDERS: ChargeForm(
         lambda currency: Form(
@@ -157,8 +165,8 @@ FORMS = {
         ),
         _flanders,
         lambda charge: {"yearly_per_kw": round(12 * charge.table[-1].per_kw, 6)},
-        {},
+        "Capacity tariff",
     ),
-    Kind.WINDOW: ChargeForm(_window_form, _window, _window_answers, _USUAL_RULES),
-    Kind.CUSTOM: ChargeForm(_custom_form, _custom, _custom_answers, _USUAL_RULES),
+    Kind.WINDOW: ChargeForm(_window_form, _window, _window_answers, "Demand charge"),
+    Kind.CUSTOM: ChargeForm(_custom_form, _custom, _custom_answers, "Custom charge"),
 }

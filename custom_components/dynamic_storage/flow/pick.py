@@ -1,7 +1,5 @@
 """Change to a supported battery, or add one: pick it, and confirm what was found."""
 
-from dataclasses import replace
-
 from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.helpers.selector import BooleanSelector
 
@@ -12,7 +10,7 @@ from ..home.config import HomeConfig
 from ..home.dashboard import async_energy_sources
 from ..home.wiring import Wiring
 from .battery import POWER
-from .control import TIMING
+from .control import TIMING, TIMING_DEFAULTS
 from .form import Answers, Fields, Form, named_choice
 from .found import (
     control_of,
@@ -25,8 +23,9 @@ from .found import (
 )
 from .home import HomeSteps
 from .readings import readings_of
+from .refusals import RefusedError
 from .rivals import refuse_second_driver
-from .steps import RefusedError
+from .words import async_translator
 
 BY_HAND = "by_hand"
 
@@ -42,6 +41,7 @@ def _found_form(battery: Installation) -> Form:
         fields | {"change_sensors": BooleanSelector()},
         {"timing": {"dwell_minutes": TIMING["dwell_minutes"]}},
         required={"rated_kw"},
+        defaults=TIMING_DEFAULTS,
     )
 
 
@@ -61,7 +61,7 @@ class PickSteps(HomeSteps):
                 return await self.async_topic_done(BY_HAND)
             if not (battery := batteries.get(answers["battery"])):
                 raise RefusedError({"base": "entity_not_found"})
-            refuse_unready(battery)
+            refuse_unready(battery, await async_translator(self.hass))
             home = self._home_with(battery)
             refuse_second_driver(self, home, control_of(battery, {}))
             self._picked = battery
@@ -87,14 +87,13 @@ class PickSteps(HomeSteps):
 
         wiring = Wiring.of(home, await async_energy_sources(self.hass))
         known = ControlConfig.from_dict(self.part("control")).as_dict()
-        shown = readings_of(self.hass, home, wiring) | modes_of(battery.modes) | details_of(battery)
+        shown = readings_of(self.hass, home, wiring) | modes_of(battery.modes)
+        shown |= details_of(battery, await async_translator(self.hass))
         return await self.async_ask("found", _found_form(battery), known, user_input, accept, shown)
 
     def _home_with(self, battery: Installation) -> HomeConfig:
-        """Return the home's sensors. Picking the same battery again keeps a corrected sign."""
+        """Return the home's sensors. Picking the same battery again leaves them as they are."""
         known = self.part("home")
-        home = home_of(battery, known, keep=bool(self.entry))
-        flipped = replace(home, charging_is_positive=not home.charging_is_positive)
-        is_same = self.part("control").get("anchor") == battery.anchor.id
-        corrected = is_same and HomeConfig.from_dict(known).battery_power == flipped.battery_power
-        return flipped if corrected and home.battery_power else home
+        if self.part("control").get("anchor") == battery.anchor.id:
+            return HomeConfig.from_dict(known)
+        return home_of(battery, known, keep=bool(self.entry))

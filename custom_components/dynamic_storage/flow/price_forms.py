@@ -5,7 +5,7 @@ from typing import Any
 
 from homeassistant.helpers.selector import Selector, TextSelector, TextSelectorType
 
-from ..prices import FEEDS, ExportKind, Field, ListKind, PriceUnit, SourceKind
+from ..prices import FEEDS, ExportKind, Field, ListKind, PriceUnit, SourceKind, Tariff
 from . import fits
 from .form import Answers, Fields, Form, choice, entity, named_choice, number
 from .period_forms import periods
@@ -14,6 +14,10 @@ from .period_forms import periods
 _PRICE_ENTITY = entity("sensor", "event", "number", "input_number", fits=fits.price)
 _UNIT = choice("price_unit", PriceUnit)
 _SECRET = TextSelector({"type": TextSelectorType.PASSWORD})
+_MULTIPLIER = number(usual=(0.5, 2))
+_DEFAULTS = {
+    name: Tariff().as_dict()[name] for name in ("multiplier", "export", "export_multiplier")
+}
 _LISTS: Fields = {
     "list_entity_id": _PRICE_ENTITY,
     "list_attributes": TextSelector(),
@@ -35,18 +39,22 @@ def tariff_form(kind: SourceKind, currency: str) -> Form:
         "export": choice("export_kind", export_kinds),
         "export_price": per_kwh,
         "export_periods": periods("periods", "price", per_kwh),
-        "export_multiplier": number(),
+        "export_multiplier": number(usual=(0.1, 2)),
         "export_fee": per_kwh,
         "export_entity_id": _PRICE_ENTITY,
         "export_unit": _UNIT,
     }
     if kind is SourceKind.MANUAL:
         typed: Fields = {"price": per_kwh, "periods": periods("periods", "price", per_kwh)}
-        return Form(typed, {"selling": selling}, {"price"})
+        return Form(typed, {"selling": selling}, {"price"}, defaults=_DEFAULTS)
     network_fees = periods("network_fees", "fee", per_kwh)
     return Form(
-        {"fee": per_kwh, "vat_percent": number("%", (0, 100))},
-        {"surcharges": {"multiplier": number(), "network_fees": network_fees}, "selling": selling},
+        {"fee": per_kwh, "vat_percent": number("%", (0, 100), usual=(1, 35))},
+        {
+            "surcharges": {"multiplier": _MULTIPLIER, "network_fees": network_fees},
+            "selling": selling,
+        },
+        defaults=_DEFAULTS,
     )
 
 
@@ -59,7 +67,12 @@ def source_form(
         return tariff
     if kind is SourceKind.ENTITY:
         fields: Fields = {"entity_id": _PRICE_ENTITY, "unit": _UNIT}
-        return Form(fields | tariff.fields, {**tariff.sections, "lists": _LISTS}, {"entity_id"})
+        return Form(
+            fields | tariff.fields,
+            {**tariff.sections, "lists": _LISTS},
+            {"entity_id"},
+            defaults=_DEFAULTS,
+        )
     asked = FEEDS[kind].fields
     fields = {field.name: _selector(field) for field in asked}
     if sites:
@@ -68,6 +81,7 @@ def source_form(
         fields | tariff.fields,
         {**tariff.sections, "connection": {"base_url": TextSelector()}},
         {field.name for field in asked if field.required and not (field.secret and has_token)},
+        defaults=_DEFAULTS,
     )
 
 

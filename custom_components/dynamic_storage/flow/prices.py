@@ -25,10 +25,14 @@ from ..prices import (
 )
 from ..support.holidays import holiday_place
 from .form import Answers, as_text
+from .money import Money
 from .price_forms import KIND_FORM, feed_defaults, source_form, tariff_form
 from .price_preview import price_rows
-from .steps import RefusedError, Steps
-from .wear import usual_wear_cost
+from .refusals import Doubt, RefusedError
+from .source_change import entry_losses, tariff_losses
+from .steps import Steps
+from .tariff_doubts import tariff_doubts
+from .words import async_translator
 
 _TARIFF_FIELDS = {field.name for field in fields(Tariff)}
 # The field to point at, by error. The other errors are about the source as a whole.
@@ -42,8 +46,6 @@ _FIELD_AT_FAULT = {
     "invalid_multiplier": "multiplier",
     "export_entity_required": "export_entity_id",
 }
-# In wear costs, which is some 2 euros. Above that, a typed price is likely to be in cents.
-_DEAREST = 100
 
 
 @contextmanager
@@ -65,6 +67,7 @@ class TariffSteps(Steps):
     """Ask for the tariff on top of a source that is already set up."""
 
     _preview: Preview
+    _money: Money | None = None
 
     @property
     def kind(self) -> SourceKind:
@@ -76,6 +79,11 @@ class TariffSteps(Steps):
         """The currency in which to ask for amounts."""
         source = SourceConfig.from_dict(self.part("source"))
         return source_currency(self.hass, source) or self.hass.config.currency
+
+    @property
+    def money(self) -> Money:
+        """The currency, as the source's last answer showed it if it has been asked."""
+        return self._money or Money(self.currency)
 
     async def async_step_prices(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for fees, tax and the export price."""
@@ -91,47 +99,40 @@ class TariffSteps(Steps):
     async def _async_try(self, source: SourceConfig, answers: Answers) -> ConfigFlowResult:
         with refusing_price_errors():
             tariff = Tariff.from_dict({key: answers.get(key) for key in _TARIFF_FIELDS})
-            self._preview = await async_probe(self.hass, source, tariff)
-        for doubt in self._preview.doubts:
-            self.question("list_attributes", doubt.problem.value, doubt.detail)
-        self._question_tariff(tariff)
+            preview = await async_probe(self.hass, source, tariff)
+        money = Money(preview.currency or self.hass.config.currency, preview.price)
+        self.question(
+            Doubt("list_attributes", it.problem.value, it.detail) for it in preview.doubts
+        )
+        self.question(tariff_doubts(tariff, answers, money))
+        if tariff.timetable.needs_holidays and not holiday_place(self.hass)[0]:
+            self.question([Doubt("base", "doubt_holidays")])
+        self.question(tariff_losses(self.part("tariff"), source.kind))
+        if self.entry:
+            self.question(entry_losses(self.hass, self.entry, source, preview))
+        self._preview = preview
+        self._money = money
         self.accepted |= {"source": source.as_dict(), "tariff": tariff.as_dict()}
         return await self.async_step_price_check()
-
-    def _question_tariff(self, tariff: Tariff) -> None:
-        periods = (*tariff.periods, *tariff.network_fees, *tariff.export_periods)
-        dearest = max(
-            [
-                tariff.price or 0,
-                tariff.fee,
-                tariff.export_price,
-                *(period.amount for period in periods),
-            ]
-        )
-        currency = self._preview.currency or self.currency
-        if dearest > _DEAREST * usual_wear_cost(currency, self._preview.price):
-            self.question("base", "doubt_export", f"{dearest:g}")
-        if tariff.timetable.needs_holidays and not holiday_place(self.hass)[0]:
-            self.question("base", "doubt_holidays", "")
 
     async def async_step_price_check(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Show the price for now, so that a wrong unit is seen before it costs money."""
         return self.async_show_menu(
             step_id="price_check",
             menu_options=["price_accepted", "prices"],
-            description_placeholders=self.price_shown,
+            description_placeholders=await self.async_price_shown(),
         )
 
-    @property
-    def price_shown(self) -> dict[str, str]:
-        """The placeholders for the price that the answers give now."""
+    async def async_price_shown(self) -> dict[str, str]:
+        """Return the placeholders for the price that the answers give now."""
         preview = self._preview
+        translate = await async_translator(self.hass)
         return {
-            "source": as_text(preview.source_name),
+            "source": as_text(translate(preview.source_name)),
             "market_price": f"{preview.market_price:.4f}",
             "price": f"{preview.price:.4f}",
             "export_price": f"{preview.export_price:.4f}",
-            "unit": f"{preview.currency or self.currency}/kWh",
+            "unit": f"{self.money.currency}/kWh",
             "known_until": f"{dt_util.as_local(preview.known_until):%Y-%m-%d %H:%M}",
             "preview": price_rows(preview.prices, preview.at),
             "attribution": as_text(preview.attribution or ""),

@@ -8,13 +8,17 @@ from homeassistant.config_entries import SOURCE_USER, ConfigFlowResult
 from homeassistant.helpers.selector import BooleanSelector
 
 from .form import Answers, Form
-from .steps import RefusedError, Steps
+from .steps import Steps
 
 _BACK = "back"
+SUMMARIES = ("summary", "loads_summary")
 
 
 class RetracingSteps(Steps):
-    """Remember the screens of something new, and what was filled in on those that were left."""
+    """Remember the screens so far, and what was filled in on those that were left.
+
+    Such a draft is not checked yet, so its screen must be passed again before anything is saved.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -36,26 +40,22 @@ class RetracingSteps(Steps):
         accept: Callable[[Answers], Awaitable[ConfigFlowResult]],
         shown: Mapping[str, str] | None = None,
     ) -> ConfigFlowResult:
-        """Ask with a way back. The first screen needs none, and the summary has its own."""
-        if self.source != SOURCE_USER:
+        """Ask with a way back. The summary has its own, and going on leads back to the summary."""
+        if self.source != SOURCE_USER and not self.subentry_id:
             return await super().async_ask(step_id, form, known, user_input, accept, shown)
         before = self.trail[: self.trail.index(step_id)] if step_id in self.trail else self.trail
         self.trail = [*before, step_id]
-        if step_id in self.drafts:
-            known = form.still_valid(self.drafts[step_id])
         if user_input and user_input.get(_BACK):
-            self.drafts[step_id] = form.read(user_input, known)
+            self.drafts[step_id] = self.read(form, user_input)
             return await self.async_show_step(before[-1])
-        required = [name for name in form.fields if name in form.required]
+        if step_id in self.drafts:
+            known = dict.fromkeys(form.defaults) | form.still_valid(self.drafts[step_id])
 
-        async def accept_if_complete(answers: Answers) -> ConfigFlowResult:
+        async def accept_draft(answers: Answers) -> ConfigFlowResult:
             answers.pop(_BACK, None)
-            if lacking := [name for name in required if name not in answers]:
-                raise RefusedError(dict.fromkeys(lacking, "required"))
             self.drafts.pop(step_id, None)
             return await accept(answers)
 
-        if before and "change" not in form.closing:
-            # The browser would not send a form in which a required field is empty.
-            form = replace(form, required=(), closing={_BACK: BooleanSelector()})
-        return await super().async_ask(step_id, form, known, user_input, accept_if_complete, shown)
+        if before and step_id not in SUMMARIES and before[-1] not in SUMMARIES:
+            form = replace(form, closing={_BACK: BooleanSelector()}, can_be_left=True)
+        return await super().async_ask(step_id, form, known, user_input, accept_draft, shown)

@@ -9,7 +9,8 @@ from ..control.config import ControlConfig
 from ..engine.choices import RESTING
 from ..home.config import HomeConfig
 from ..live.settings import battery_subentries
-from .steps import RefusedError, Steps
+from .refusals import RefusedError
+from .steps import Steps
 
 
 def can_rest(control: ControlConfig) -> bool:

@@ -17,10 +17,11 @@ from .found import control_of, figures_of, home_of, labels_of, refuse_unready
 from .home import ANY_CAPACITY_KWH
 from .pick import PickSteps
 from .prices import SourceSteps
+from .refusals import RefusedError
 from .rivals import refuse_second_driver
-from .steps import RefusedError
 from .suggestions import async_suggest
 from .summary import SummarySteps
+from .words import async_translator
 
 _WAYS = ("switches", "select", "actions", "advice")
 _NO_BATTERY = tuple(kind.value for kind in Kind)
@@ -94,6 +95,11 @@ class SetUpSteps(SummarySteps, SourceSteps, PickSteps, ControlSteps):
         if due:
             return await self.async_return_to(due[0])
         self._route = []
+        # A screen that was left by going back holds answers that are not accepted yet.
+        way = ["select", "modes"] if self._battery == "select" else [self._battery]
+        for step_id in ("home", *way, "prices"):
+            if step_id in self.drafts:
+                return await self.async_show_step(way[0] if step_id in way else step_id)
         return await self.async_show_step("summary" if self.has_battery else "loads_summary")
 
     @override
@@ -112,7 +118,7 @@ class SetUpSteps(SummarySteps, SourceSteps, PickSteps, ControlSteps):
             known = {name: it for name, it in known.items() if name not in _BATTERY_SENSORS}
         home = home_of(found, known, keep=self._home_answered) if found else None
         if found and home:
-            refuse_unready(found)
+            refuse_unready(found, await async_translator(self.hass))
             refuse_second_driver(self, home, control_of(found, {}))
             self.accepted["control"] = control_of(found, {}).as_dict()
         elif chosen in (ControlMethod.ADVICE, *_NO_BATTERY) or self.found:

@@ -6,7 +6,6 @@ from homeassistant.config_entries import ConfigFlowResult
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import ActionSelector, BooleanSelector
 
-from ..const import DOMAIN
 from ..control.checks import async_action_error
 from ..control.config import ControlConfig
 from ..control.profiles.discovery import async_get_battery
@@ -16,10 +15,13 @@ from ..engine.bill.solar import SolarLimit
 from ..live.settings import battery_subentries
 from . import fits
 from .form import Answers, Fields, Form, choice, entity, number
-from .steps import RefusedError, Steps
+from .refusals import Doubt, RefusedError
+from .roles import check_roles
+from .steps import Steps
 
 _CONTROL = entity("number", "input_number", "switch", "input_boolean", fits=fits.limit)
 _ENTITY_FIELDS = ("export_entity", "production_entity")
+_SET_UP_BY_HAND = (LimitMethod.ENTITIES, LimitMethod.ACTIONS)
 _ENTITIES_FORM = Form(
     {
         "export_entity": _CONTROL,
@@ -54,6 +56,8 @@ class SolarSteps(Steps):
 
         async def accept(answers: Answers) -> ConfigFlowResult:
             self._solar = chosen = SolarConfig.from_dict(answers)
+            if stored.method in _SET_UP_BY_HAND and chosen.method is not stored.method:
+                self.question([Doubt("method", "doubt_solar_way_goes")])
             if chosen.method is LimitMethod.ENTITIES:
                 return await self.async_step_solar_entities()
             if chosen.method is LimitMethod.ACTIONS:
@@ -76,13 +80,12 @@ class SolarSteps(Steps):
             given = {name: answers[name] for name in _ENTITY_FIELDS if name in answers}
             if not given:
                 raise RefusedError({"export_entity": "solar_limit_required"})
-            if len(set(given.values())) < len(given):
-                raise RefusedError({"production_entity": "same_entity"})
+            check_roles(self, "solar", given)
             for name, entity_id in given.items():
-                if not self.hass.states.get(entity_id):
+                if not (state := self.hass.states.get(entity_id)):
                     raise RefusedError({name: "entity_not_found"})
-                if entity_id in self._written_by_others():
-                    raise RefusedError({name: "solar_entity_in_use"})
+                if not fits.limit(state):
+                    raise RefusedError({name: "solar_limit_unit"})
             return await self._async_save_solar(replace(self._solar, **answers))
 
         known = self.part("solar")
@@ -117,12 +120,3 @@ class SolarSteps(Steps):
         controls = map(ControlConfig.from_dict, stored)
         found = (async_get_battery(self.hass, it.profile, it.anchor) for it in controls)
         return {entity_id for battery in found for entity_id in entities_of(battery)}
-
-    def _written_by_others(self) -> list[object]:
-        """Two writers of one setting would each take the other's value for the owner's."""
-        parts = []
-        for entry in self.hass.config_entries.async_entries(DOMAIN, include_ignore=False):
-            stored = [entry.data, *(it.data for it in entry.subentries.values())]
-            parts += [it.get("control", {}) for it in stored]
-            parts += [] if entry is self.entry else [entry.options.get("solar", {})]
-        return [value for part in parts for value in part.values()]

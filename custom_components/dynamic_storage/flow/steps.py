@@ -1,17 +1,19 @@
 """What all steps share: the answers so far, and asking until an answer is accepted."""
 
-import math
 from abc import ABC, abstractmethod
-from collections.abc import Awaitable, Callable, Mapping
-from dataclasses import replace
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryBaseFlow, ConfigFlowResult
-from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.selector import BooleanSelector
 
-from ..const import DOMAIN
 from ..live.settings import battery_subentries, has_battery
-from .form import Answers, Form
+from .field_checks import (
+    refuse_empty,
+    refuse_impossible_numbers,
+    refuse_own_entities,
+    unusual_numbers,
+)
+from .form import CONFIRM, Answers, Form
+from .refusals import Doubt, RefusedError
 
 # Where the button reads "Submit" and not "Next": always, and when one topic is being changed.
 _LAST_STEPS = ("summary", "reauth_confirm")
@@ -21,21 +23,16 @@ _WHOLE_TOPICS = (
     "battery",
     "planning",
     "found",
+    "advice",
     "peak_meter",
     "peak_remove",
     "solar_entities",
     "solar_actions",
     "weather",
 )
-
-
-class RefusedError(Exception):
-    """Answers that cannot be right: a translation key for each field at fault."""
-
-    def __init__(self, errors: Mapping[str, str], detail: str = "") -> None:
-        super().__init__(errors)
-        self.errors = errors
-        self.detail = detail
+# A long description has these placeholders. Folded, it leaves an error in view on a phone.
+_FOLDED = {"fold": "<details><summary>", "folded": "</summary>", "unfold": "\n\n</details>"}
+_UNFOLDED = dict.fromkeys(_FOLDED, "")
 
 
 class Steps(ConfigEntryBaseFlow, ABC):
@@ -44,8 +41,12 @@ class Steps(ConfigEntryBaseFlow, ABC):
     def __init__(self) -> None:
         self.accepted: dict[str, Answers] = {}
         self.suggested: dict[str, Answers] = {}
-        self._asked: tuple[str, str] | None = None
-        self._confirmed: set[tuple[str, str]] = set()
+        self.filled_in: Answers = {}
+        """What the open form was shown with."""
+        self._touched: set[str] = set()
+        self._stored_at_first: Mapping[str, Answers] | None = None
+        self._asked: Doubt | None = None
+        self._confirmed: set[Doubt] = set()
 
     @property
     @abstractmethod
@@ -54,8 +55,13 @@ class Steps(ConfigEntryBaseFlow, ABC):
 
     @property
     def subentry_id(self) -> str | None:
-        """The further battery that is being changed, if it is one."""
+        """The further battery or the load that is being changed, if it is one."""
         return None
+
+    @property
+    def stored(self) -> Mapping[str, Answers]:
+        """The parts of what is being changed, as they are stored now."""
+        return {**self.entry.data, **self.entry.options} if self.entry else {}
 
     @property
     def shares_a_plan(self) -> bool:
@@ -73,18 +79,37 @@ class Steps(ConfigEntryBaseFlow, ABC):
 
     def part(self, name: str) -> Answers:
         """Return a part of the entry as accepted here, else as stored, else as suggested."""
-        stored = {**self.entry.data, **self.entry.options} if self.entry else {}
-        return dict((self.suggested | stored | self.accepted).get(name, {}))
+        return dict({**self.suggested, **self.stored, **self.accepted}.get(name, {}))
 
-    def updated(self, stored: Mapping[str, Answers], parts: tuple[str, ...]) -> dict[str, Answers]:
-        """Lay accepted parts over what is stored, which an entity may have changed meanwhile."""
-        return {**stored} | {name: self.accepted[name] for name in parts if name in self.accepted}
+    def updated(self, stored: Mapping[str, Answers], parts: Iterable[str]) -> dict[str, Answers]:
+        """Return what is stored, with those of these parts that were accepted."""
+        accepted = (name for name in parts if name in self.accepted)
+        return {**stored} | {name: self.up_to_date(name, self.accepted[name]) for name in accepted}
 
-    def question(self, field: str, key: str, detail: str) -> None:
-        """Refuse an answer that can hardly be right, until the user confirms it."""
-        if (key, detail) not in self._confirmed:
-            self._asked = key, detail
-            raise RefusedError({field: key}, detail)
+    def up_to_date(self, name: str, answers: Answers) -> Answers:
+        """Return a part with what an entity has changed meanwhile in fields that were let be."""
+        before = (self._stored_at_first or self.stored).get(name, {})
+        merged = dict(answers)
+        for key, value in self.stored.get(name, {}).items():
+            changed_here = key in self._touched or (
+                key in before and answers.get(key) != before[key]
+            )
+            if value != before.get(key) and not changed_here:
+                merged[key] = value
+        return merged
+
+    def question(self, doubts: Iterable[Doubt]) -> None:
+        """Refuse answers that can hardly be right, until the user has confirmed each."""
+        for doubt in doubts:
+            if doubt not in self._confirmed:
+                self._asked = doubt
+                raise RefusedError({doubt.field: doubt.key}, doubt.detail, usual=doubt.usual)
+
+    def read(self, form: Form, user_input: Answers) -> Answers:
+        """Return the answers to the open form, and note which of them the user has changed."""
+        answers = form.read(user_input, self.filled_in)
+        self._touched |= {it for it in form.all_fields if answers.get(it) != self.filled_in.get(it)}
+        return answers
 
     async def async_ask(
         self,
@@ -95,40 +120,42 @@ class Steps(ConfigEntryBaseFlow, ABC):
         accept: Callable[[Answers], Awaitable[ConfigFlowResult]],
         shown: Mapping[str, str] | None = None,
     ) -> ConfigFlowResult:
-        """Show a form, and show it again as it was filled in for as long as `accept` refuses."""
-        answers, errors, detail = known, {}, ""
+        """Show a form, and show it again as it was filled in for as long as it is refused."""
         asked, self._asked = self._asked, None
-        if user_input is not None:
-            if asked and user_input.get("confirm"):
-                self._confirmed.add(asked)
-            answers = form.read(user_input, known)
-            try:
-                self._refuse_nonsense(answers)
-                return await accept(answers)
-            except RefusedError as refused:
-                errors = {form.place_of(name): key for name, key in refused.errors.items()}
-                detail = refused.detail
-        if self._asked:
-            form = replace(form, closing={"confirm": BooleanSelector()} | form.closing)
-        return self.async_show_form(
-            step_id=step_id,
-            data_schema=form.schema(self.hass, answers, opened=errors),
-            errors=errors,
-            description_placeholders={"detail": detail, **(shown or {})},
-            last_step=self.is_last(step_id),
-        )
+        if user_input is None:
+            return self._show(step_id, form, {**form.defaults, **known}, {}, shown or {})
+        if asked and user_input.get(CONFIRM):
+            self._confirmed.add(asked)
+        answers = self.read(form, user_input)
+        try:
+            refuse_impossible_numbers(form, answers)
+            refuse_empty(form, answers, self.filled_in)
+            refuse_own_entities(self.hass, answers)
+            self.question(unusual_numbers(form, answers))
+            return await accept(dict(answers))
+        except RefusedError as refused:
+            shown = {**refused.shown, **(shown or {})}
+            return self._show(step_id, form, answers, refused.errors, shown)
 
     def is_last(self, step_id: str) -> bool:
         """Tell whether a step's button reads "Submit"."""
         return step_id in (*_LAST_STEPS, *((*CONTROL_STEPS, *_WHOLE_TOPICS) if self.entry else ()))
 
-    def _refuse_nonsense(self, answers: Answers) -> None:
-        """Refuse what selectors let through, but no field can use."""
-        registry = er.async_get(self.hass)
-        for name, answer in answers.items():
-            if isinstance(answer, float) and not math.isfinite(answer):
-                del answers[name]
-                raise RefusedError({name: "invalid_number"})
-            registered = registry.async_get(answer) if isinstance(answer, str) else None
-            if registered and registered.platform == DOMAIN:
-                raise RefusedError({name: "own_entity"})
+    def _show(
+        self,
+        step_id: str,
+        form: Form,
+        answers: Answers,
+        faults: Mapping[str, str],
+        shown: Mapping[str, str],
+    ) -> ConfigFlowResult:
+        self.filled_in = answers
+        self._stored_at_first = self._stored_at_first or self.stored
+        folding = _FOLDED if faults else _UNFOLDED
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=form.schema(self.hass, answers, faults, confirm=bool(self._asked)),
+            errors={form.place_of(name): key for name, key in faults.items()},
+            description_placeholders={**folding, **shown},
+            last_step=self.is_last(step_id),
+        )

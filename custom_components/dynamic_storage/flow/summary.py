@@ -4,7 +4,6 @@ import re
 from abc import abstractmethod
 from collections.abc import Awaitable, Callable
 from dataclasses import asdict
-from typing import override
 
 from homeassistant.config_entries import ConfigFlowResult
 
@@ -23,9 +22,9 @@ from .found import details_of, modes_of, needs_rating
 from .home import ANY_CAPACITY_KWH
 from .prices import refusing_price_errors
 from .readings import readings_of
+from .refusals import RefusedError
 from .retracing import RetracingSteps
-from .steps import RefusedError
-from .wear import usual_wear_cost
+from .words import async_translator
 
 _UNKNOWN = "?"
 
@@ -35,14 +34,6 @@ class SummarySteps(RetracingSteps, BatterySteps):
 
     found: Installation | None = None
     """The supported battery, if one was picked."""
-
-    @property
-    @override
-    def usual_wear_cost(self) -> float:
-        """In set-up there is a price by now, for a currency that is not listed."""
-        if self.entry:
-            return super().usual_wear_cost
-        return usual_wear_cost(self._preview.currency or self.currency, self._preview.price)
 
     @abstractmethod
     async def async_return_to(self, topic: str) -> ConfigFlowResult:
@@ -64,7 +55,8 @@ class SummarySteps(RetracingSteps, BatterySteps):
             rated = {"rated_kw": answers.get("rated_kw")}
             return {"battery": asdict(battery), "control": control.as_dict() | rated}
 
-        shown = modes_of(control.modes) | details_of(self.found) | self._figures_shown()
+        shown = modes_of(control.modes) | self._figures_shown()
+        shown |= details_of(self.found, await async_translator(self.hass))
         return await self._async_sum_up(
             "summary", figures, topics, shown, user_input, battery_parts
         )
@@ -102,9 +94,7 @@ class SummarySteps(RetracingSteps, BatterySteps):
             self.accepted |= {"planning": planning} | parts
             return await self.async_topic_done("summary")
 
-        shown = shown | self.price_shown | readings_of(self.hass, home, wiring)
-        # An error is shown at its field, which on this long screen may be out of view.
-        shown["stress"] = "" if user_input is None else "### \N{WARNING SIGN} "
+        shown = shown | await self.async_price_shown() | readings_of(self.hass, home, wiring)
         if export:
             rows = re.sub(r"[^|]*\|$", f" {_UNKNOWN} |", shown["preview"], flags=re.MULTILINE)
             shown |= {"export_price": _UNKNOWN, "preview": rows}
@@ -125,7 +115,7 @@ class SummarySteps(RetracingSteps, BatterySteps):
     def _figures_with(self, answers: Answers) -> Answers:
         kw = answers.get("power_kw") or answers.get("rated_kw")
         typed = {"capacity_kwh": answers.get("capacity_kwh"), "charge_kw": kw, "discharge_kw": kw}
-        figures: Answers = {"wear_cost": self.usual_wear_cost}
+        figures: Answers = {"wear_cost": self.money.wear_cost}
         for given in (typed, self.part("battery")):
             figures |= {name: value for name, value in given.items() if value is not None}
         return figures
@@ -147,7 +137,7 @@ class SummarySteps(RetracingSteps, BatterySteps):
             kinds.append(ExportKind.SOURCE)
         return {
             "export": choice("export_kind", kinds, listed=True),
-            "export_price": number(self.price_shown["unit"]),
+            "export_price": number(f"{self.money.currency}/kWh"),
         }
 
     async def _async_tariff_with(self, answers: Answers) -> Answers:
@@ -159,14 +149,12 @@ class SummarySteps(RetracingSteps, BatterySteps):
             tariff = Tariff.from_dict(self.part("tariff") | export)
             if tariff.export is ExportKind.SOURCE:
                 await async_probe(self.hass, SourceConfig.from_dict(self.part("source")), tariff)
-        # No contract pays a euro for a kWh, so these are cents.
-        if tariff.export is ExportKind.FIXED and tariff.export_price > 50 * self.usual_wear_cost:
-            self.question("export_price", "doubt_export", f"{tariff.export_price:g}")
+        if tariff.export is ExportKind.FIXED:
+            self.question(self.money.doubts("export_price", tariff.export_price))
         return tariff.as_dict()
 
     async def _async_check_sensors(self, home: HomeConfig) -> None:
         if errors := await async_check_home(self.hass, home, ANY_CAPACITY_KWH):
             raise RefusedError({"base": next(iter(errors.values()))})
         control = ControlConfig.from_dict(self.part("control"))
-        for doubt in await async_doubts(self.hass, home, control):
-            self.question("base", doubt.key, doubt.detail)
+        self.question(await async_doubts(self.hass, home, control))

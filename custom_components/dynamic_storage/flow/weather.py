@@ -8,7 +8,8 @@ from homeassistant.helpers.selector import BooleanSelector
 
 from ..home.weather import WeatherConfig, reading_c
 from .form import Answers, Form, entity
-from .steps import RefusedError, Steps
+from .refusals import RefusedError
+from .steps import Steps
 
 _FORM = Form({"enabled": BooleanSelector(), "entity_id": entity("weather")})
 

@@ -1,7 +1,7 @@
 """Where an entry's prices come from."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from typing import Any, Self
 
@@ -57,6 +57,11 @@ class SourceConfig:
     def names_a_list(self) -> bool:
         """Whether the user has said how to read the entity's lists."""
         return bool(self.list_attributes or self.list_field or self.list_kind)
+
+    @property
+    def identity(self) -> dict[str, str]:
+        """The answers that a stored history is known by."""
+        return replace(self, token=None, export_product=None).as_dict()
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:

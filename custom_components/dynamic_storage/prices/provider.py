@@ -19,6 +19,7 @@ from ..support.holidays import async_holidays
 from .config import SourceConfig, SourceKind
 from .errors import PriceError, Problem
 from .feeds import FEEDS
+from .former import Former
 from .manual import Manual
 from .octoplus import Octoplus
 from .rows import MINUTE, equal, known_until, slot_length
@@ -84,6 +85,8 @@ class Preview:
     at: float
     doubts: tuple[PriceError, ...]
     """Why lists of coming prices are not used."""
+    market: Series
+    """The source's own prices."""
 
 
 class PriceProvider:
@@ -108,6 +111,7 @@ class PriceProvider:
             for role, config in self._configs.items()
         }
         self._import = self._trackers["import"]
+        self._formers: dict[str, Former] = {}
         named = [source.list_entity_id, *(each.entity_id for each in self._configs.values())]
         self.entity_ids = set(filter(None, named))
         self.set_prices = SetPrices()
@@ -143,6 +147,11 @@ class PriceProvider:
         return self._import.source.currency
 
     @property
+    def history(self) -> Series:
+        """The source's final prices, before the tariff."""
+        return self._import.held.price
+
+    @property
     def published_at(self) -> int | None:
         """The seconds after local midnight by which tomorrow's prices are usually in, if ever."""
         if self._is_manual:
@@ -160,7 +169,7 @@ class PriceProvider:
         return self._octoplus.async_listen()
 
     def restore(self, stored: Mapping[str, Any]) -> None:
-        """Take back stored history, unless it is another source's.
+        """Take back stored history. Another source's waits until the two can be compared.
 
         Raises KeyError, TypeError or ValueError if it is damaged.
         """
@@ -169,15 +178,19 @@ class PriceProvider:
         for role, tracker in self._trackers.items():
             if role != "import" and role not in stored:
                 continue
-            if stored[role]["source"] == self._identity(role):
+            if stored[role]["source"] == self._configs[role].identity:
                 tracker.restore(stored[role])
+            else:
+                self._formers[role] = Former.read(stored[role])
 
     def as_stored(self) -> dict[str, Any]:
         """Return the history as JSON types. It is before the tariff, which may then change."""
-        return {"version": _STORED_VERSION} | {
-            role: {"source": self._identity(role), **tracker.as_stored()}
+        held = {
+            role: {"source": self._configs[role].identity, **tracker.as_stored()}
             for role, tracker in self._trackers.items()
         }
+        formers = {role: former.stored for role, former in self._formers.copy().items()}
+        return {"version": _STORED_VERSION, **held, **formers}
 
     async def async_update(self, now: datetime, *, force: bool = False) -> None:
         """Fetch whatever is due. Trouble shows in `health` and is never raised.
@@ -186,11 +199,14 @@ class PriceProvider:
         """
         instant, oldest = now.timestamp(), self._oldest(now)
         await self._async_learn_holidays()
-        for tracker in self._trackers.values():
+        for role, tracker in self._trackers.items():
             if force:
                 tracker.hurry(instant)
             await tracker.async_poll(oldest, instant)
             await tracker.async_backfill(oldest, instant)
+            if role in self._formers and tracker.has_price(instant):
+                tracker.take_past(self._formers[role].past_for(tracker.quotes(instant), instant))
+                del self._formers[role]
         if self.currency in (None, "GBP"):
             self.set_prices.follow(self._octoplus, instant)
         self._log_outage(self.health(now))
@@ -238,14 +254,15 @@ class PriceProvider:
         if error := self._missing(now):
             raise error
         prices, source = self._prices, self._import.source
+        quoted = self._import.quotes(instant).price
         market, price, export_price = (
-            series.at(instant) or 0.0
-            for series in (self._import.quotes(instant).price, prices.price, prices.export_price)
+            series.at(instant) or 0.0 for series in (quoted, prices.price, prices.export_price)
         )
         until = dt_util.utc_from_timestamp(known_until(prices.price, instant))
         about = source.currency, source.title, until, source.attribution, prices, instant
         doubts = tuple(it.source.doubt for it in self._trackers.values() if it.source.doubt)
-        return Preview(price if self._is_manual else market, price, export_price, *about, doubts)
+        market_price = price if self._is_manual else market
+        return Preview(market_price, price, export_price, *about, doubts, quoted)
 
     @property
     def _is_manual(self) -> bool:
@@ -257,9 +274,6 @@ class PriceProvider:
 
     def _oldest(self, now: datetime) -> float:
         return (now.timestamp() - self._history_seconds) // DAY * DAY
-
-    def _identity(self, role: str) -> dict[str, str]:
-        return replace(self._configs[role], token=None, export_product=None).as_dict()
 
     def _apply_tariff(self, market: Quotes, now: float) -> None:
         tariff, old, holidays = self._tariff, self._prices, self._holidays or frozenset()

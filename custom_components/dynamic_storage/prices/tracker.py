@@ -54,6 +54,13 @@ class Tracker:
             Quotes(price.merged(held.price), export.merged(held.export), held.hint.merged(hint))
         )
 
+    def take_past(self, past: Quotes) -> None:
+        """Fill what the source has not given with another's prices for the same market."""
+        held = self.held
+        self._hold(
+            Quotes(past.price.merged(held.price), past.export.merged(held.export), held.hint)
+        )
+
     def as_stored(self) -> dict[str, Any]:
         """Return the final prices and the hint's record as JSON types."""
         held = self.held

@@ -147,7 +147,7 @@ async def test_the_custom_nord_pool_is_not_taken_for_the_built_in_one(
     hass, follow, entity_registry
 ):
     register(hass, entity_registry, "nordpool", "nordpool_kwh_se3_sek", "sensor.price", 0.8)
-    assert (await probe(hass)).source_name == "Price sensor"
+    assert (await probe(hass)).source_name == "price"
 
 
 @pytest.mark.parametrize("chosen", ["sensor.now", "sensor.mean"])

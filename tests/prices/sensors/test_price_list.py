@@ -81,7 +81,7 @@ LISTS = {
             "export_tomorrow_prices": rows(TOMORROW, "time", "value", clock),
         },
     ),
-    "czech": ("Price list (*)", 1000, mapped(BOTH, lambda it: local(it).isoformat(), 1000)),
+    "czech": ("price (*)", 1000, mapped(BOTH, lambda it: local(it).isoformat(), 1000)),
     "rce": ("RCE PSE", 1000, {"prices": polish(BOTH)}),
     "pstryk": (
         "Pstryk",
@@ -96,9 +96,9 @@ LISTS = {
             "tomorrow_hours": mapped(TOMORROW, local, 1000) | {local(START + 2 * DAY): None},
         },
     ),
-    "ostrom": ("Price list (prices)", 1, {"prices": mapped(BOTH), "lowest_price_time": iso(NOW)}),
+    "ostrom": ("price (prices)", 1, {"prices": mapped(BOTH), "lowest_price_time": iso(NOW)}),
     "the field that the state has": (
-        "Price list (today, tomorrow)",
+        "price (today, tomorrow)",
         1,
         {
             name: [row | {"energy_price": row["total"] / 1.25} for row in listed]
@@ -108,17 +108,17 @@ LISTS = {
         | {"export": rows(BOTH, factor=0.5), "cheapest_hours": rows(TODAY[:4], spell=clock)},
     ),
     "ends in UTC": (
-        "Price list (slots)",
+        "price (slots)",
         1,
         {"slots": rows(BOTH, "end_utc", "rate", lambda it: iso(it + STEP)[:-1])},
     ),
     "milliseconds, and the unit in the field": (
-        "Price list (data)",
+        "price (data)",
         1,
         {"data": rows(BOTH, "timestamp", "price_eur_mwh", lambda it: it * 1000, 1000)},
     ),
     "nested, with the last minute as the end": (
-        "Price list (rates)",
+        "price (rates)",
         1,
         {
             "rates": [
@@ -128,7 +128,7 @@ LISTS = {
         },
     ),
     "times of a named day": (
-        "Price list (prices_today, prices_tomorrow)",
+        "price (prices_today, prices_tomorrow)",
         1,
         {"prices_today": mapped(TODAY, clock), "prices_tomorrow": mapped(TOMORROW, clock)},
     ),

@@ -46,10 +46,9 @@ def format_of(entity: PriceEntity, config: SourceConfig | None = None) -> Sensor
 class EntitySource(Source):
     """Recognises the format afresh at each poll, since an entity may load later than we do."""
 
-    title = Sensor.title
-
     def __init__(self, hass: HomeAssistant, config: SourceConfig) -> None:
         self._entity = PriceEntity(hass, config.entity_id or "", config.unit)
+        self.title = self._entity.name
         self._config = config
         self._sensor = Sensor(self._entity)
         self._doubt_logged = False
@@ -72,7 +71,8 @@ class EntitySource(Source):
         try:
             update = await sensor.async_latest(held, oldest, now)
         finally:
-            self.title, self.doubt = sensor.title, sensor.doubt
+            self.title = sensor.title or entity.name
+            self.doubt = sensor.doubt
             self.notice = sensor.notice or self.notice
         if self.doubt and not self._doubt_logged:
             self._doubt_logged = True

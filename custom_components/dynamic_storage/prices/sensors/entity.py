@@ -26,6 +26,11 @@ class PriceEntity:
         return self.hass.states.get(self.entity_id)
 
     @property
+    def name(self) -> str:
+        """The name that its owner knows it by."""
+        return state.name if (state := self.state) else self.entity_id
+
+    @property
     def attributes(self) -> Mapping[str, Any]:
         """The state's attributes, if there are any."""
         return state.attributes if (state := self.state) else {}

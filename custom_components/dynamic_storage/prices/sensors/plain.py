@@ -21,7 +21,8 @@ _HABIT_SECONDS = 14 * DAY
 class Sensor(Source):
     """Takes the state to hold until the end of the slot, and the past from the recorder."""
 
-    title = "Price sensor"
+    title = ""
+    """Empty where the entity's name says more."""
 
     def __init__(self, entity: PriceEntity) -> None:
         self.entity = entity

@@ -54,7 +54,7 @@ class PriceList(ListSensor):
         quotes, used = combined(it.quotes for it in findings), [it for it in findings if it.names]
         names = ", ".join(dict.fromkeys(name for it in used for name in it.names))
         title = self._known[0] and self._known[0].title
-        self.title = (title or f"Price list ({names})") if used else Sensor.title
+        self.title = (title or f"{self.entity.name} ({names})") if used else Sensor.title
         self.doubt = next((it.doubt for it in findings if it.doubt), None)
         self.notice, self._listed = self.notice if len(quotes.price) else None, quotes.price
         return quotes
