@@ -9,6 +9,7 @@ import json
 import multiprocessing
 import os
 import sys
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -32,6 +33,7 @@ def parse_arguments():
     )
     add("--days", type=int, default=1, help="for each home (default: 1)")
     add("--loads", action="store_true", help="each home has a car and a dishwasher")
+    add("--awake", action="store_true", help="leave out none of the integration's minute ticks")
     add("--jobs", type=int, default=os.process_cpu_count(), metavar="N", help="homes at a time")
     add("--replay", type=Path, nargs="+", metavar="FILE", help="scenarios in place of seeds")
     add("--shrink", type=Path, metavar="FILE", help="write the first failing home here, made small")
@@ -57,9 +59,13 @@ def play_aloud(scenario, *, traces):
 def main():
     arguments = parse_arguments()
     scenarios = scenarios_of(arguments)
+    if arguments.awake:
+        scenarios = [it | {"dozes": False} for it in scenarios]
     # Each home is played in a fork of a process that has imported everything. So it is cheap to
     # start, and no home depends on those before it.
     play(draw(0, loads=True) | {"hours": 0, "troubles": []})
+    # A kill drops work that has not begun.
+    warnings.filterwarnings("ignore", "coroutine .* was never awaited")
     gc.collect()
     gc.freeze()
     gc.set_threshold(50_000)

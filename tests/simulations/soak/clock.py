@@ -96,6 +96,13 @@ class Loop(asyncio.BaseEventLoop):
             self._run_once()
         raise SpinError
 
+    def postpone(self, instant, seconds):
+        """Put off the timers that are set for this instant."""
+        for timer in self._scheduled:
+            if abs(self._booted_at + timer.when() - instant) < 0.01:
+                timer._when += seconds
+        heapq.heapify(self._scheduled)
+
     def abandon(self):
         for task in asyncio.all_tasks(self):
             task.cancel()

@@ -27,7 +27,8 @@ class House:
         hour = self._home.local(index * HOUR).hour
         busy = hour == 7 or 17 <= hour < 21
         usual_kw = self.base_kw * (2.2 if busy else 1)
-        steps = [usual_kw * rng.uniform(0.9, 1.1) for _ in range(HOUR // STEP)]
+        quarters = [usual_kw * rng.uniform(0.9, 1.1) for _ in range(4)]
+        steps = [quarters[4 * it // HOUR] for it in range(0, HOUR, STEP)]
         if rng.random() < (0.8 if busy else 0.25):
             first = rng.randrange(len(steps))
             for step in range(first, min(first + rng.choice((1, 2, 4, 9)), len(steps))):

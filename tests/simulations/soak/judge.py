@@ -29,6 +29,11 @@ class Judge:
         self._shown = {}
         self._grid_kw = math.inf
 
+    @property
+    def suspects(self):
+        """Whether something is wrong that may yet be mended in time."""
+        return any(it < math.inf for it in self._wrong_since.values())
+
     def look(self):
         self._follow_the_entities()
         now = self.home.now

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from .clock import DAY, MINUTE, SpinError
 from .disk import Disk
+from .doze import doze
 from .home import BEAT, Home
 from .host import Host
 from .judge import Judge
@@ -57,6 +58,8 @@ def _run(home, judge, on_finding):
         _mind_control(home)
 
     clock.every(BEAT, look)
+    if home.scenario["dozes"]:
+        clock.every(MINUTE, lambda: doze(home, judge))
     for spec in home.scenario["troubles"]:
         schedule(home, spec)
     host.start()

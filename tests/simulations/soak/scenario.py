@@ -28,6 +28,7 @@ def draw(seed, days=1, *, loads=False):
         "start": _draw_start(rng("start"), ZoneInfo(zone)).isoformat(),
         "hours": 24 * days,
         "all_entities": rng("entities").random() < 0.1 and days < 7,
+        "dozes": rng("dozing").random() < 0.9 or days >= 7,
         "tariff": draw_tariff(rng("tariff")),
         "house": draw_house(rng("house")),
         "grid": draw_grid(rng("grid")),

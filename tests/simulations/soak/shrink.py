@@ -34,6 +34,7 @@ def shrink(scenario, finding, findings_of):
                 items = scenario[part]
                 attempt(scenario | {part: items[:first] + items[first + size :]})
             size //= 2
+    attempt(scenario | {"dozes": False})
     for key, plain in PLAIN_GRID.items():
         attempt(scenario | {"grid": scenario["grid"] | {key: plain}})
     return scenario
