@@ -185,6 +185,14 @@ def test_a_battery_that_charges_from_another():
     assert stage.run(10) == {"one battery charges from another"}
 
 
+def test_a_battery_that_gives_nothing_and_keeps_the_lead():
+    stage = Stage("battery", "shed")
+    stage.home.devices["battery"].inert = True
+    stage.show("sensor.decision", "discharge")
+    stage.send("shed", "mode", "idle")
+    assert stage.run(45) == {"a battery that gives nothing keeps the lead"}
+
+
 def test_a_battery_that_feeds_an_unplanned_car_and_drains_its_reserve():
     stage = Stage("battery", "car")
     stage.show("sensor.status", "free", of="car")

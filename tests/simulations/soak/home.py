@@ -53,6 +53,8 @@ class Home:
         """The position of Control, or None while the integration does not run."""
         self.control_since = self.start
         self.wants_control = True
+        self.lost_settings = []
+        """Those that were borrowed when the store was lost, until the owner is told."""
         self.episodes = []
         self.diary = deque(maxlen=400)
         self.tally = Counter()
@@ -166,8 +168,8 @@ class Home:
     @cached_property
     def seeing_seconds(self):
         """How long the sensors of the flows may take to show a change, and be believed."""
-        powers = [it.seconds for it in self.sensors.values() if it.name in self.flow_sensors]
-        return max(powers) + MINUTE
+        names = self.flow_sensors | {f"{it.name}_plug" for it in self.loads}
+        return max(it.seconds for it in self.sensors.values() if it.name in names) + MINUTE
 
     @cached_property
     def flow_sensors(self):

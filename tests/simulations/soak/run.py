@@ -77,6 +77,8 @@ def _mind_control(home):
     wanted = home.wants_control and not home.winding_down
     if home.control is not None and home.control != wanted:
         home.host.press("switch.control", "turn_on" if wanted else "turn_off")
+        home.control = wanted
+        home.control_since = home.now
 
 
 class _Days:

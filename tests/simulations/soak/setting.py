@@ -13,14 +13,16 @@ class Setting:
         self.entity_id = self.unique_id = f"{domain}.{device.name}_{key}"
         self.value = self.shown = value
         self.owners = value
-        """What has to come back. None where the owner has left that open."""
+        self.excused = False
+        """Nobody can know the owner's value, until the owner sets it again."""
+        self.first = value
         self.attributes = attributes
         self.entity = None
         device.settings.append(self)
 
     @property
     def borrowed(self):
-        return self.owners is not None and self.value != self.owners
+        return not self.excused and self.value != self.owners
 
     async def async_add_to(self, hass):
         entity = ENTITIES[self.domain](self)

@@ -30,7 +30,7 @@ class Device:
     """A kind also has `draw(rng, days, wanted)`, which returns the specs of a home's devices."""
 
     kind = None
-    consumes = produces = stores = has_deadline = False
+    consumes = produces = stores = has_deadline = pauses = False
     handed_back_at_stop = False
     own_number = None
     """A setting that the owner changes now and then."""

@@ -34,7 +34,7 @@ class Dishwasher(Load):
         """When each start arrived, and the run that it found. A rule takes them."""
         self.ends_at = -math.inf
         self._start = Setting(self, spec["start"], "start", False)
-        self._start.owners = None
+        self._start.excused = True
         pace = spec["pace"]
         answers = {
             "run_minutes": spec["minutes"],

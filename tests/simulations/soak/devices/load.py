@@ -21,7 +21,6 @@ class Load(Device):
     """A kind has `missing_kwh`, `full_kw`, and `done`, which allows for coarse sensors."""
 
     consumes = has_deadline = True
-    pauses = False
 
     def __init__(self, home, spec):
         super().__init__(home, spec)

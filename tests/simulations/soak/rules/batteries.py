@@ -26,6 +26,7 @@ class Batteries(Rule):
         if home.control:
             for giver, taker in permutations(home.batteries, 2):
                 yield from self._passing(giver, taker)
+                yield from self._keeping_the_lead(giver, taker)
 
     def _forced(self, battery):
         grace = GRACE_SECONDS + battery.answer_seconds
@@ -59,6 +60,16 @@ class Batteries(Rule):
             return True
         is_seen = f"{device.name}_power" in self.home.sensors
         return device.pauses and is_seen and device.shows() not in ("running", "late")
+
+    def _keeping_the_lead(self, leader, other):
+        home = self.home
+        gives_nothing = leader.mode == "normal" and leader.kw == 0 and home.grid.kw > LEAST_KW
+        if not gives_nothing or self.host.shows("sensor.decision") != "discharge":
+            return
+        has_energy = other.percent > max(other.reserve, other.spec["own_minimum"]) + 10
+        is_seen = f"{leader.name}_power" in home.sensors and not home.lately("misleads", 900)
+        if other.mode in ("hold", "idle") and other.in_reach and has_energy and is_seen:
+            yield Wrong("a battery that gives nothing keeps the lead", 40 * MINUTE, leader.name)
 
     def _passing(self, giver, taker):
         if min(-giver.kw, taker.kw) < LEAST_KW:

@@ -24,7 +24,7 @@ class Hand(Rule):
     def _was_restarted(self):
         home = self.home
         forgetful = home.lately("store disk", 3 * DAY) or home.lately("owner", 3600, {"control"})
-        return home.lately("stops", BEAT) and not forgetful
+        return home.lately("stops", BEAT) and not (forgetful or home.winding_down)
 
     def _is_testing(self):
         tests = self.home.lately("owner", 45 * MINUTE, {"batteries"})
@@ -59,7 +59,7 @@ class Hand(Rule):
         off_for = home.now - home.control_since
         if off_for > 2 * MINUTE and device.handed_back_at_stop:
             for command in self._just_sent(device):
-                if command.value != command.setting.owners:
+                if command.value != command.setting.owners and not command.setting.excused:
                     yield Wrong(f"{device.name} is commanded with Control off")
         forced = device.stores and device.mode in FORCED and device.online
         unheard = device.commanded_at < home.control_since - BEAT

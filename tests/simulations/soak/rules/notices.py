@@ -5,6 +5,7 @@ from .rule import Rule, Wrong
 
 # A notice's translation key: the tags of the troubles that explain it, and what it tells of.
 # `unseen` is a stop that came too soon after a command for a slow device to show it.
+# `end` is the end of the run, where Control goes off. `asked` is a level by a time.
 # `due` is a load that has a deadline to meet, and `tight` one that may well be late.
 NOTICES = {
     "no_price": ("prices", ""),
@@ -27,6 +28,20 @@ NOTICES = {
     "load_command_failed": ("blocks disk", "setting load"),
     "load_command_ignored": ("blocks inert misleads", "setting load"),
     "load_not_released": ("blocks unseen", "setting load"),
+    "load_late": ("tight", "load"),
+    "load_left_armed": ("owner stops end", "load"),
+    "load_not_taking": ("inert blocks misleads", "load"),
+    "load_plug_lost": ("misleads", "load"),
+    "switched_too_often": ("chatters blocks misleads", "load"),
+    "level_missed": ("asked", ""),
+    "sensor_impossible": ("misleads", ""),
+    "sensor_lost": ("misleads", ""),
+    "sensor_stuck": ("misleads", ""),
+    "setting_lost": ("store", "setting"),
+    "setting_not_returned": ("blocks unseen", "setting"),
+    "solar_setting_lost": ("store", "setting"),
+    "solar_setting_not_returned": ("blocks unseen", "setting"),
+    "unwritten_store": ("disk", ""),
     "damaged_store": ("store", ""),
     "newer_store": ("store", ""),
 }
@@ -69,6 +84,10 @@ class Notices(Rule):
             return True
         if "unseen" in tags and home.lately("stops", seconds):
             return any(it.spec["link"]["poll_seconds"] or it.stores for it in home.devices.values())
+        if "end" in tags:
+            return home.winding_down
+        if "asked" in tags:
+            return any(it.kind == "charge by" for it in home.lately("owner", DAY))
         if "due" in tags:
             return any(it.run for it in home.loads)
         return "tight" in tags and any(self._is_tight(it) for it in home.loads if it.run)

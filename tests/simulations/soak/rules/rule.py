@@ -35,7 +35,8 @@ def misled_about(device, seconds):
 def misled_about_flows(home, seconds):
     """Return the troubles of all sensors that tell of a power."""
     meters = {"imported", *(f"{name}_meter" for name in home.devices)}
-    return home.lately("misleads", seconds, {*home.flow_sensors, *meters, *home.devices})
+    plugs = {f"{name}_plug" for name in home.devices if f"{name}_power" not in home.sensors}
+    return home.lately("misleads", seconds, {*home.flow_sensors, *meters, *plugs, *home.devices})
 
 
 def uncontrolled_kw(home):

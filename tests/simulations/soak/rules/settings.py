@@ -10,6 +10,9 @@ class Settings(Rule):
 
     def look(self):
         if tells_of_a_setting(self.host.notices):
+            for setting in self.home.lost_settings:
+                setting.excused = True
+            self.home.lost_settings.clear()
             return
         for device in self.home.devices.values():
             borrowed = [it for it in device.settings if it.borrowed]

@@ -35,7 +35,7 @@ class Starts(Rule):
             yield Wrong(f"{load.name} is started twice")
         elif run.waived and not home.lately("store disk", home.now - run.since):
             yield Wrong(f"{load.name} is started though it is skipped")
-        elif home.control is False:
+        elif home.control is False and load.commands[-1].at >= home.control_since:
             yield Wrong(f"{load.name} is started with Control off")
         elif self._is_needless(load):
             yield Wrong(f"{load.name} is started without need")

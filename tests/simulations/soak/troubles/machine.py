@@ -49,7 +49,15 @@ def kill(home, _, devices_after):
 @trouble("stops kill store", _machine, (1, 4), ("cut short", "wrong shape", "newer"), weight=0.5)
 def damaged_store(home, _, how):
     disk = home.host.disk
-    yield from _down(home, home.host.kill, meanwhile=lambda: disk.damage("state", how))
+
+    def damage():
+        disk.damage("state", how)
+        settings = (it for device in home.devices.values() for it in device.settings)
+        home.lost_settings = [it for it in settings if it.borrowed and it.domain == "number"]
+
+    if home.host.phase != "up":
+        return
+    yield from _down(home, home.host.kill, meanwhile=damage)
     if how == "newer":
         # The owner follows the notice's advice.
         for _ in range(30):

@@ -26,9 +26,20 @@ def control_off(home, *_):
     if not home.control:
         return
     home.wants_control = False
-    home.host.press("switch.control", "turn_off")
     yield
+    if home.control is False and home.now - home.control_since > QUIET_SECONDS:
+        _put_settings_right(home)
+        for _ in range(18):  # Until the devices show it.
+            yield
     home.wants_control = True
+
+
+def _put_settings_right(home):
+    for device in home.devices.values():
+        for setting in device.settings:
+            if setting.excused and (device.handed_back_at_stop or device.pauses):
+                setting.excused = False
+                device.set(setting, setting.owners)
 
 
 @trouble("owner", _with_battery, (12, 45, 100), ("charge", "charge", "hold", "discharge", "export"))
@@ -126,7 +137,7 @@ def on_by_hand(home, name, _):
     load.set(load.switch, True)
     yield
     load.set(load.switch, False)
-    load.switch.owners = None
+    load.switch.excused = True
     run.waived = True
 
 
@@ -134,13 +145,18 @@ def _with_own_number(home):
     return [name for name, it in home.devices.items() if it.own_number]
 
 
-@trouble("owner", _with_own_number, minutes=(1,), values=(0.65, 0.8), weight=0.7)
+@trouble("owner", _with_own_number, minutes=(1,), values=(0.65, 0.8, 1), weight=0.7)
 def other_own_value(home, name, share):
     """The owner lowers a current or a limit at the device, while it is not borrowed."""
     device = home.devices[name]
     setting = device.own_number
-    if setting.borrowed or not _is_quiet(device) or (device.consumes and device.run):
+    if (
+        setting.borrowed
+        or setting.excused
+        or not _is_quiet(device)
+        or (device.consumes and device.run)
+    ):
         return
-    setting.owners = float(max(round(share * setting.owners), 8))
+    setting.owners = float(max(round(share * setting.first), 8))
     device.set(setting, setting.owners)
     yield
