@@ -34,7 +34,7 @@ STRAYS = {
 
 @pytest.mark.parametrize("first", [7300, 12])
 @pytest.mark.parametrize("name", STRAYS)
-def test_a_meter_counts_its_last_reading_less_its_first(read_meter, notes, name, first):
+def test_a_meter_counts_its_last_reading_less_its_first(read_meter, name, first):
     records = read_meter(HOME, readings(STRAYS[name], first, "Verbruik kWh"))
     assert records.load_kwh.sum() == pytest.approx(USED, abs=0.01)
     assert len(records) == len(HOME)
@@ -57,10 +57,21 @@ def test_readings_that_dip_stay_readings_whatever_the_flags(read_meter):
     assert records.load_kwh.sum() == pytest.approx(USED, abs=0.01)
 
 
-def test_a_register_that_mostly_rests_may_dip_too(read_meter):
+def test_a_meter_that_runs_backwards_by_day_is_refused(read_meter):
+    content = readings(lambda at, kwh: kwh - max(16 - abs(at % 96 - 56), 0))
+    with pytest.raises(FileError, match="runs backwards"):
+        read_meter(HOME, content, units={Role.LOAD: "meter-kwh"})
+
+
+@pytest.mark.parametrize(
+    "dips",
+    [range(9, 380, 30), range(100, 300), range(100, 999)],
+    ids=["often", "for days", "for good"],
+)
+def test_a_register_at_rest_may_dip_too(read_meter, dips):
     bought = HOME.readings(7300, lambda s: s.house)
     rows = (
-        f"{edge.isoformat()},{kwh},{40 if at % 30 == 9 else 40.7}"
+        f"{edge.isoformat()},{kwh},{40 if at in dips else 40.7}"
         for at, (edge, kwh) in enumerate(zip(HOME.edges(), bought, strict=True))
     )
     HOME.assert_is(read_meter(HOME, text(["time,Import kWh,Export kWh", *rows])))
@@ -107,6 +118,8 @@ GAS = {
     "a unit after each value": values("Usage", lambda s: f"{s.house} m³"),
     "a unit in a title": "Eenheid,m3\n" + values("Verbruik", lambda s: s.house),
     "a title": "Sparte: Erdgas\n" + values("Verbrauch kWh", lambda s: s.house),
+    "a longer title": "Verbruik gas per uur\n" + values("kWh", lambda s: s.house),
+    "beside the weather": values("Usage (therms),Outside temp (°F)", lambda s: f"{s.house},45.5"),
     "a label": values("Type,Usage kWh", lambda s: f"Natural gas usage,{s.house}"),
     "a sheet's title": workbook(Gasverbruik=sheet("kWh")),
     "kWh beside their volume": values(

@@ -1,7 +1,7 @@
 """Totals among and beside the slots, and sheets with more than one table."""
 
 from datetime import timedelta
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 import pytest
 
@@ -66,6 +66,17 @@ def test_totals_of_hours_and_of_the_whole_period_are_left_out(read_meter, notes)
     assert "row 2: totals left out: 98" in notes[0]
 
 
+@pytest.mark.parametrize("stamp", ["2025-10-28", "2025-10-25 00:00"])
+def test_a_total_of_all_with_a_date_is_left_out(read_meter, stamp):
+    lines = ["Time;Usage kWh", *rows(HOUSE, "house", "%F %R"), f"{stamp};{total(HOUSE)}"]
+    HOUSE.assert_is(read_meter(HOUSE, text(lines)))
+
+
+def test_totals_without_a_name_or_a_time_are_known_by_their_value(read_meter):
+    days = ([*rows(day, "house"), f";{total(day)}"] for day in HOUSE.days())
+    HOUSE.assert_is(read_meter(HOUSE, text(["Time;Usage kWh", *chain(*days)])))
+
+
 def test_a_repeated_midnight_that_is_no_total_is_still_refused(read_meter):
     lines = ["Time;Usage kWh", f"{HOUSE[0].start:%d.%m.%Y %R};5", *rows(HOUSE, "house")]
     with pytest.raises(FileError, match="repeats the time of row 2"):
@@ -128,6 +139,12 @@ SEVERAL = {
     "pages": text(
         [*EXPORT, "Zeit;Bezug", ";kWh", *IMPORT[1:50], "Zeit;Bezug", ";kWh", *IMPORT[50:]]
     ),
+    "months below": text([*IMPORT, *EXPORT, "Monat;kWh", "2025-10;61.5", "November;0"]),
+    "one day beside": beside(SUMMARY[:2], IMPORT, EXPORT),
+    "days beside ends": beside(
+        SUMMARY,
+        ["Bis;Bezug kWh;Einspeisung kWh", *(f"{s.end:%F %R};{s.bought};{s.sold}" for s in HOME)],
+    ),
     "gas below": text([*IMPORT, *EXPORT, "Zeit;Verbrauch m³", *rows(HOME, "price")]),
 }
 
@@ -136,6 +153,12 @@ SEVERAL = {
 @pytest.mark.parametrize("name", SEVERAL)
 def test_each_table_keeps_its_own_times_and_header(read_meter, name, save):
     HOME.assert_is(read_meter(HOME, save(SEVERAL[name])))
+
+
+@pytest.mark.parametrize("name", ["Updated", "Time of peak", "Qwerty"])
+def test_another_time_in_the_row_does_not_begin_a_table(read_meter, name):
+    lines = (f"{s.start:%F %R};{s.bought};{s.start + 7 * MINUTE:%F %R};{s.sold}" for s in HOME)
+    HOME.assert_is(read_meter(HOME, text([f"Start;Import kWh;{name};Export kWh", *lines])))
 
 
 def test_prices_may_have_a_table_of_their_own_beside_finer_slots(read):
@@ -180,8 +203,27 @@ def test_tables_of_one_header_are_asked_about_and_can_be_named(read_meter):
         "Unit;kWh\nTime;1234567890",
         "Unit;kWh\nTime;871687120000000001",
         "Time;1234567890\n;kWh",
+        "Unit;kWh\nTime;4711",
         "Time (2025-10-25 to 2025-10-28);Usage kWh",
     ],
 )
 def test_a_header_may_hold_a_meters_number_or_a_period(read_meter, header):
     HOUSE.assert_is(read_meter(HOUSE, text([header, *rows(HOUSE, "house")])))
+
+
+@pytest.mark.parametrize("month", ["Oktober", "2025-10"])
+def test_a_summary_at_the_side_does_not_get_the_slots_times(read_meter, month):
+    summary = ["Monat;Verbrauch kWh", f"{month};12.5", "Vorjahr;14.5"]
+    content = beside(["Zeit;Verbrauch kWh", *rows(HOUSE, "house")], summary)
+    HOUSE.assert_is(read_meter(HOUSE, content))
+    with pytest.raises(FileError, match="'Verbrauch kWh #2' holds totals"):
+        read_meter(HOUSE, content, columns={Role.LOAD: ["Verbrauch kWh", "Verbrauch kWh #2"]})
+
+
+@pytest.mark.parametrize("join", [beside, lambda *tables: text(chain(*tables))])
+@pytest.mark.parametrize("direction", [1, -1])
+def test_of_the_same_energy_in_hours_and_quarters_the_finer_counts(read_meter, join, direction):
+    home = Home(minutes=15).without_solar()
+    hours = (f"{home[at].start:%F %R};{total(home[at : at + 4])}" for at in range(0, len(home), 4))
+    tables = [["Hour;Usage kWh", *hours], ["Time;Usage kWh", *rows(home, "house")]]
+    home.assert_is(read_meter(home, join(*tables[::direction])))

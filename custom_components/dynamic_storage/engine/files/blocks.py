@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import dropwhile, pairwise
 
 from . import vocabulary as say
-from .names import meaning_of, says_utc, side_of, without_dates, words
+from .names import meaning_of, role_of, says_utc, side_of, without_dates, words
 from .numbers import is_number
-from .options import FileError, Role
+from .options import TIME_ROLES, FileError, Role
 from .sheets import TITLE_ROWS, Row, Sheet
 from .spellings import DATE, DATED
 from .table import FEWEST_ACROSS, find_header, heads_times, is_remark
 
 MOST_TABLES = 64
+LONGEST_SUMMARY = 40
 
 
 def stacked(sheet: Sheet) -> Iterator[Sheet]:
@@ -83,7 +84,7 @@ class _Block:
             if timed or len(held) > TITLE_ROWS:
                 yield from held
                 held.clear()
-        yield from held
+        yield from _without_summary(held)
         self._ended = True
 
     def _header_among(self, held: list[Row], below: list[str]) -> int | None:
@@ -126,7 +127,17 @@ def _times(cells: list[str]) -> dict[int, str]:
 def _is_timed(cells: list[str], at: int) -> bool:
     if at >= len(cells) or cells.count("") >= len(cells) - 1:
         return False
-    return cells[at][:1].isdecimal() or bool(DATED.search(cells[at]))
+    cell = cells[at]
+    return (len(cell) > len("2026-01") and cell[0].isdecimal()) or bool(DATED.search(cell))
+
+
+def _without_summary(last: list[Row]) -> list[Row]:
+    """Leave out a small table at the end that has a header and no times, such as one of months."""
+    for at, (_, cells) in enumerate(last):
+        is_header = sum(map(bool, cells)) > 1 and not any(map(is_number, cells))
+        if is_header and len(last) - at <= LONGEST_SUMMARY:
+            return last[:at]
+    return last
 
 
 def _is_total(cells: list[str]) -> bool:
@@ -153,7 +164,11 @@ def side_by_side(sheet: Sheet) -> list[Sheet]:
         for place in range(len(names))
     ]
     runs = _own_times(names, columns)
-    if len(runs) < 2 or _agree(sheet, delimiter, header_row, runs):
+    if len(runs) < 2:
+        return [sheet]
+    rows = (cells for number, cells in sheet.rows(delimiter) if number > header_row)
+    same = bool if _may_be_one_slots(names, runs) else str
+    if all(_agree(cells, runs, same) for cells in rows if not is_remark(cells)):
         return [sheet]
     edges = [0, *(_cut(names, columns, runs, run) for run in runs[1:]), None]
     parts = [slice(*pair) for pair in pairwise(edges)]
@@ -176,8 +191,8 @@ def _own_times(names: list[str], columns: list[list[str]]) -> list[list[int]]:
         elif _holds_values(names[at], cells):
             apart = True
     runs = [run for run in runs if _tells_slots(run, columns)]
-    if len(runs) < 2 or _are_one_slots(names, runs[0], runs[1]):
-        return runs[:1]
+    if len(runs) < 2:
+        return runs
     values = [at for at, cells in enumerate(columns) if _holds_values(names[at], cells)]
     measured = [at for at in values if not _is_aside(names[at])]
     # The last times have values of their own after them, unless every table begins with its values.
@@ -188,7 +203,8 @@ def _own_times(names: list[str], columns: list[list[str]]) -> list[list[int]]:
 def _holds_times(name: str, cells: list[str]) -> bool:
     timed = sum(bool(DATED.search(cell)) for cell in cells) > len(cells) / 2
     is_id = timed and cells[-1].isdecimal() and len(set(cells)) < 3
-    return timed and not is_id and not say.NOT_A_TIME.search(words(name))
+    text = words(name)
+    return timed and not (is_id or say.NOT_A_TIME.search(text) or say.EVENT.search(text))
 
 
 def _holds_values(name: str, cells: list[str]) -> bool:
@@ -209,21 +225,22 @@ def _tells_slots(run: list[int], columns: list[list[str]]) -> bool:
     return has_date and len(set(times)) > len(times) / 4
 
 
-def _are_one_slots(names: list[str], first: list[int], second: list[int]) -> bool:
-    """Return whether two runs are the same slots' starts and ends, or their times in two zones."""
-    ends = [all(side_of(names[at]) is Role.END for at in run) for run in (first, second)]
-    in_utc = [any(says_utc(names[at]) for at in run) for run in (first, second)]
-    return ends == [False, True] or in_utc[0] != in_utc[1]
+def _may_be_one_slots(names: list[str], runs: list[list[int]]) -> bool:
+    """Return whether, by their names, different times in a row may yet be about the same slot.
+
+    They may be its start and its end, or in two zones, or one may be of something else.
+    """
+    headers = [[names[at] for at in run] for run in runs]
+    ends = [all(side_of(name) is Role.END for name in header) for header in headers]
+    in_utc = {any(map(says_utc, header)) for header in headers}
+    known = {any(role_of(name) in TIME_ROLES for name in header) for header in headers}
+    return ends == [False, True] or len(in_utc) > 1 or len(known) > 1
 
 
-def _agree(sheet: Sheet, delimiter: str, header_row: int, runs: list[list[int]]) -> bool:
-    """Return whether all tables have the same times in every row, and so are one."""
-    for number, cells in sheet.rows(delimiter):
-        if number > header_row and not is_remark(cells):
-            times = {tuple("".join(cells[at : at + 1]) for at in run) for run in runs}
-            if len(times) > 1:
-                return False
-    return True
+def _agree(cells: list[str], runs: list[list[int]], same: Callable[[str], object]) -> bool:
+    """Return whether a row's times are alike in each run, as they are if the tables are one."""
+    times = [" ".join(cells[at] for at in run if at < len(cells)).strip() for run in runs]
+    return len(set(map(same, times))) == 1
 
 
 def _cut(names: list[str], columns: list[list[str]], runs: list[list[int]], run: list[int]) -> int:

@@ -71,12 +71,13 @@ def choose(
         if role not in settled:
             uses += _recognised(file, [one for one in free if guessed[one] is role], role)
     if only and not uses:
-        uses = _the_only_one([one for one in free if _could_be(one, only)], only)
-    volumes = [use.channel for use in uses if say.VOLUME.fullmatch(use.channel.meaning.gas)]
+        uses = _the_only_one(free, only)
+    volumes = [use.channel for use in uses if say.OTHER_UNIT.fullmatch(use.channel.meaning.gas)]
     if volumes:
         raise FileError(gas_refusal(volumes))
     if not uses:
-        if not only and (error := _left_out(file, [one for one in free if one.meaning.energy])):
+        suspects = [one for one in free if one.meaning.energy and not one.empty]
+        if not only and (error := _left_out(file, suspects)):
             raise error
         if has_weather and not only:
             return Choice([], None)
@@ -114,7 +115,9 @@ def _found_nothing(file: str, channels: Sequence[Channel], only: Role | None) ->
         for one in channels
         if not (one.empty or one.meaning.unrelated) and _could_be(one, only or Role.LOAD)
     ]
-    gas = [one for one in channels if one.meaning.gas]
+    if channels and all(one.empty for one in channels):
+        message = f"{file}: there are no values under {listed(names)}"
+    gas = [one for one in channels if one.meaning.gas and not one.empty]
     if gas and not any(one.meaning.energy for one in unknown):
         message = gas_refusal(gas)
     return FileError(message) if unknown else NothingToReadError(message)
@@ -176,7 +179,9 @@ def _recognised(file: str, channels: list[Channel], role: Role) -> list[Use]:
 
 def _the_only_one(channels: Sequence[Channel], role: Role) -> list[Use]:
     """A file that is named for one role needs no telling name, if it has but one candidate."""
-    rest = [one for one in channels if not one.empty]
+    rest = [one for one in channels if not one.empty and _could_be(one, role)]
+    if any(one.meaning.gas for one in channels):
+        rest = [one for one in rest if not one.meaning.unrelated]
     if role in ENERGY_ROLES:
         rest = [one for one in rest if one.meaning.energy] or rest
     rest = [one for one in rest if not one.meaning.unrelated] or rest

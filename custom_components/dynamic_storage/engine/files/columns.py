@@ -17,7 +17,7 @@ from .slots import slots_of
 from .spellings import DATED
 from .stamps import read_stamps, time_positions
 from .table import Table
-from .totals import total_columns, without_timed_totals, without_untimed_totals
+from .totals import NoSlots, total_columns, without_timed_totals, without_untimed_totals
 
 
 def column_channels(table: Table, options: ReadOptions) -> list[Channel]:
@@ -63,7 +63,7 @@ def column_channels(table: Table, options: ReadOptions) -> list[Channel]:
             if at in measured:
                 meaning = meaning_in(group, column.name, alone=alone)
             if at in totals:
-                meaning = Meaning(unrelated=True)
+                meaning = Meaning(unit=meaning.unit, unrelated=True)
             if (written := written_unit(column)) and not meaning.unrelated:
                 meaning = replace(meaning, unit=unit_of(written, Role.LOAD), energy=True)
             name = column.name
@@ -73,7 +73,7 @@ def column_channels(table: Table, options: ReadOptions) -> list[Channel]:
                 name,
                 meaning,
                 replace(column.take(group.rows), name=name),
-                slots,
+                NoSlots() if at in totals else slots,
                 (group.name, table.title, f"{table.title} {name}") if at in measured else (),
                 unit,
                 zeros if zeros is None or group.rows is None else zeros[group.rows],

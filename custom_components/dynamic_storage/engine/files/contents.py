@@ -16,6 +16,7 @@ from .channels import Channel, Reading, Use
 from .choice import choose, with_unique_names
 from .coarse import Coarse
 from .columns import column_channels
+from .gas import gas_refusal
 from .history import history_channels, is_history
 from .names import listed
 from .nem12 import nem12_channels, nem12_delimiter
@@ -54,6 +55,8 @@ class Contents:
     lost_solar: FileError | None
     unexplained: FileError | None
     summary: FileSummary | None
+    gas: str = ""
+    """What to say if no file has a load, as this one has gas."""
 
 
 def read_contents(source: Source, options: ReadOptions) -> Iterator[Contents]:
@@ -166,6 +169,7 @@ def _read_table(
     unused = [one.name for one in channels if one not in read and one.name]
     if unused:
         options.note(f"{sheet.file}: not using {listed(unused)}")
+    gas = [one for one in channels if one.meaning.gas and not one.empty]
     names = [*headers, *(name for one in channels for name in (one.name, *one.aliases))]
     return Contents(
         sheet.file,
@@ -177,6 +181,7 @@ def _read_table(
         choice.lost_solar,
         choice.unexplained,
         FileSummary.of(sheet.file, used, unused, options) if used else None,
+        gas_refusal(gas) if gas else "",
     )
 
 

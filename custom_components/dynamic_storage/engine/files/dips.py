@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ..series import DAY, Floats, Ints
 
-# A reading that lost its decimals is too low by less than this, however long the meter rests.
+# A reading that lost its decimals is too low by less than this, and the meter may rest for days.
 ROUNDING_KWH = 1
 LONGEST_SPIKE = 3
 # So many stretches of a file show its trend, whatever single readings do.
@@ -25,8 +25,9 @@ def stray_readings(instants: Ints, kwh: Floats) -> NDArray[np.bool_]:
     for at in falls.tolist():
         if stray[at]:
             continue
-        day_later = int(instants.searchsorted(instants[at] + DAY, "right"))
-        low = _dip_length(kwh[at - 1], kwh[at:day_later], usual)
+        patience = 7 * DAY if -steps[at - 1] < ROUNDING_KWH else DAY
+        until = int(instants.searchsorted(instants[at] + patience, "right"))
+        low = _dip_length(kwh[at - 1], kwh[at:until], usual)
         high = _spike_length(kwh[max(at - 1 - LONGEST_SPIKE, 0) : at], kwh[at])
         if high and not 0 < low <= high:
             stray[at - high : at] = True
@@ -41,7 +42,7 @@ def _dip_length(before: float, following: Floats, usual_step: float) -> int:
     shallow = following[0] >= before / 2
     length = int((following >= before).argmax())
     if not length:
-        return len(following) if shallow and depth < ROUNDING_KWH else 0
+        return 0
     # A counter that starts again each day also gets back to where it was, but step by step.
     step_back = following[length] - following[length - 1]
     leaps_back = step_back > 0.9 * depth > 10 * usual_step
@@ -52,6 +53,13 @@ def _spike_length(earlier: Floats, reading: float) -> int:
     """Return how many of the last readings are too high, if the meter carries on from before."""
     fitting = (earlier > 0) & (earlier <= reading)
     return int(fitting[::-1].argmax())
+
+
+def runs_backwards(kwh: Floats) -> bool:
+    """Return whether readings keep falling for a while, time and again, as a net meter's do."""
+    falls = np.diff(kwh[~np.isnan(kwh)]) < 0
+    runs = falls[2:] & falls[1:-1] & falls[:-2]
+    return bool(np.count_nonzero(runs) > max(5, len(kwh) / 100))
 
 
 def trend(values: Floats) -> Floats:

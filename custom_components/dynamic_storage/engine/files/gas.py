@@ -28,10 +28,10 @@ def with_gas_marked(channels: list[Channel], table: Table, options: ReadOptions)
     for one in channels:
         electric = is_standard(one.name) or say.ELECTRICITY.search(words(one.name))
         # A volume in the titles says nothing about a column that has a unit of its own.
-        outranked = one.meaning.unit and say.VOLUME.fullmatch(titled)
+        outranked = one.meaning.unit and say.OTHER_UNIT.fullmatch(titled)
         gas = _written(one) or ("" if electric or outranked else titled)
         marked.append(_as_gas(one, gas) if gas else one)
-    volumes = [one for one in marked if say.VOLUME.fullmatch(one.meaning.gas)]
+    volumes = [one for one in marked if say.OTHER_UNIT.fullmatch(one.meaning.gas)]
     return [
         _as_gas(one, "gas")
         if any(_is_converted(one, volume, options) for volume in volumes)
@@ -45,18 +45,21 @@ def _as_gas(channel: Channel, gas: str) -> Channel:
 
 
 def _titled(table: Table) -> str:
-    """Return the gas or its unit, if a title says just that. A supplier's name may say more."""
+    """Return the gas or its unit, if a title is about that, as a supplier's name is not."""
     cells = [table.title, *(cell for cells in table.titles for cell in cells)]
     texts = [words(cell.rpartition(":")[2]) for cell in cells]
     if any(say.ELECTRICITY.search(text) and len(text.split()) < 3 for text in texts):
         return ""
-    found = [
-        gas_in(text)
-        for text in texts
-        if say.GAS_ALONE.fullmatch(" ".join(say.ABOUT_A_DOWNLOAD.sub("", text).split()))
-    ]
-    named = [gas for gas in found if not say.VOLUME.fullmatch(gas)]
+    found = [gas_in(text) for text in texts if _is_about_gas(text)]
+    named = [gas for gas in found if not say.OTHER_UNIT.fullmatch(gas)]
     return next(iter(named or found), "")
+
+
+def _is_about_gas(title: str) -> bool:
+    if not say.GAS.search(title) or say.ELECTRICITY.search(title):
+        return False
+    rest = " ".join(say.ABOUT_A_DOWNLOAD.sub("", title).split())
+    return bool(say.LOAD.search(title) or say.GAS_ALONE.fullmatch(rest))
 
 
 def _written(channel: Channel) -> str:
@@ -84,12 +87,13 @@ def _is_converted(energy: Channel, volume: Channel, options: ReadOptions) -> boo
 
 def gas_refusal(channels: Sequence[Channel]) -> str:
     """Return what to tell someone whose download holds these channels of gas."""
-    named = [one for one in channels if not say.VOLUME.fullmatch(one.meaning.gas)]
+    named = [one for one in channels if not say.OTHER_UNIT.fullmatch(one.meaning.gas)]
     first = (named or channels)[0]
     file = first.column.file
     advice = "download the electricity meter's values"
     if not named:
-        return f"{file}: {first.name!r} is in {first.meaning.gas}, so it is gas or water; {advice}"
+        unit = first.meaning.gas
+        return f"{file}: {first.name!r} is in {unit}, so it is gas, heat or water; {advice}"
     return (
         f"{file}: {first.name!r} is gas; {advice}. If it is electricity after all, pass "
         + column_flag(file, Role.LOAD, first.name)

@@ -21,8 +21,7 @@ from .units import (
     POWER_UNITS,
     PRICE_UNITS,
     counts_up,
-    meter_power,
-    noting,
+    read_meter,
     refuse_negative,
     unit_flag,
     upwards,
@@ -104,7 +103,7 @@ class _Changes:
             readings = _with_rests(
                 instants, values, self._off_the_hour(instants), last if rests else None
             )
-            series = meter_power(*readings, noting(use, options))
+            series = read_meter(use, *readings, options)
             kind, unit = "readings", unit.removeprefix("meter-")
         return Reading(use, series, unit, kind, self.timeline.clock, self.timeline.zone)
 

@@ -84,7 +84,7 @@ def without_dates(name: str) -> str:
 
 def gas_in(text: str) -> str:
     """Return the unit of gas among some words, or else the word for it."""
-    found = say.VOLUME.search(text) or say.GAS.search(text)
+    found = say.OTHER_UNIT.search(text) or say.GAS.search(text)
     return found[0] if found else ""
 
 

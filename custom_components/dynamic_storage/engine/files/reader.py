@@ -17,7 +17,7 @@ from .names import listed, matching
 from .options import ENERGY_ROLES, SHEET, WEATHER_ROLES, FileError, ReadOptions, Role, Source
 from .sense import check_flows, check_prices
 from .summary import Summary
-from .sums import added
+from .sums import added, sums_up
 
 # One mistyped year must not fill the memory with slots.
 MAX_SLOTS = 5_000_000
@@ -69,6 +69,10 @@ def _joined(earlier: Series, contents: Contents, role: Role, options: ReadOption
     if len(earlier) and len(part) and role not in WEATHER_ROLES:
         if options.sum_files and role in ENERGY_ROLES:
             return added(earlier, part)
+        if role in ENERGY_ROLES and sums_up(part, earlier):
+            return part.merged(earlier)
+        if role in ENERGY_ROLES and sums_up(earlier, part):
+            return earlier.merged(part)
         differs = abs(_means(earlier, part.start, part.end, min_cover=1) - part.value) > 1e-6
         if differs.any():
             time = contents.clock.as_datetime(part.start[differs.argmax()])
@@ -119,6 +123,9 @@ def _check_complete(series: dict[Role, Series], parts: list[Contents]) -> None:
     for role in [role for role, part in series.items() if not len(part)]:
         del series[role]
     names = [name for part in parts for name in part.names]
+    gas = [part.gas for part in parts if part.gas and not part.origins.keys() & ENERGY_ROLES]
+    if gas and not series.keys() & {Role.LOAD, Role.IMPORT}:
+        raise FileError(gas[0])
     for roles, name in (([Role.PRICE], "price"), ([Role.LOAD, Role.IMPORT], "load_kwh")):
         if not series.keys() & roles:
             raise FileError(

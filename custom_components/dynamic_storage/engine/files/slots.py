@@ -14,6 +14,7 @@ from . import vocabulary as say
 from .channels import Reading, Use
 from .names import is_standard, side_of, words
 from .options import LEVEL_ROLES, PRICE_ROLES, FileError, ReadOptions, Role, TooCoarseError, flag
+from .spellings import is_date
 from .timeline import Stamps, locate, slot_lengths, with_midnights_moved
 from .units import (
     ENERGY_UNITS,
@@ -24,9 +25,8 @@ from .units import (
     given_unit,
     holds_its_level,
     known,
-    meter_power,
     never_falls,
-    noting,
+    read_meter,
     refuse_negative,
     unit_flag,
     upwards,
@@ -200,6 +200,8 @@ class Slots:
         """Return the error for energy in these slots, if most are longer than an hour."""
         slots = self._sorted
         seconds = slots.end - slots.start
+        if len(seconds) == 1 and is_date(self.stamps.column.cells[0]):
+            seconds = np.array([DAY])
         if np.count_nonzero(seconds > HOUR) <= len(seconds) / 2:
             return None
         return TooCoarseError(
@@ -220,7 +222,7 @@ class Slots:
                     f"{file}: {reading.name!r} is a meter's reading; say whether at each slot's "
                     f"end with {flag('stamps', file, 'end')}, or {flag('stamps', file, 'start')}"
                 )
-        series = meter_power(slots.end if at_end else slots.start, kwh, noting(use, options))
+        series = read_meter(use, slots.end if at_end else slots.start, kwh, options)
         if (long := series.end - series.start > HOUR).any():
             hours = (series.end - series.start)[long].sum() / HOUR
             options.note(

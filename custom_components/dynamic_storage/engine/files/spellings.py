@@ -136,6 +136,12 @@ def has_tight_ranges(column: Column) -> bool:
     return len({end["end"] for cell in first if (end := _TIGHT_RANGE.search(cell))}) > 2
 
 
+def is_date(cell: str) -> bool:
+    """Return whether a cell is a date without a time of day."""
+    match = _STAMP.fullmatch(cell[:120])
+    return bool(match and not match[3])
+
+
 def range_start(cell: str) -> str:
     """Return a range such as 10:00-11:00 or 10-11 without its end."""
     return _TIGHT_RANGE.sub(r"\g<start>", cell).removesuffix(" h")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from operator import ne
 
 import numpy as np
 
@@ -170,7 +171,11 @@ def _only(table: Table, positions: list[int], role: Role) -> int:
     positions = _narrowed(positions, lambda at: says_utc(names[at]))
     positions = _narrowed(positions, lambda at: re.search(r"(Z|\+[\d:]+)$", table.samples[at][0]))
     positions = _narrowed(positions, lambda at: role_of(names[at]) in TIME_ROLES)
-    if any(table.samples[at] != table.samples[positions[0]] for at in positions):
+    # Times that part ways further down are two tables'. An end's date does so each midnight.
+    first, *others = (
+        table.samples[at] if role is Role.DATE else table.columns[at].cells for at in positions
+    )
+    if any(any(map(ne, first, other)) for other in others):
         raise FileError(
             f"{table.file}: {listed([names[at] for at in positions])} could each be the {role}; "
             f"choose, as in {column_flag(table.file, role, names[positions[0]])}"

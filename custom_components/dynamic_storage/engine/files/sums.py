@@ -31,6 +31,7 @@ def parts_of(readings: Sequence[Reading], *, has_export: bool) -> list[Reading]:
     if len(readings) == 1 or all(one.use.certain for one in readings):
         return list(readings)
     live = [one for one in readings if one.series.value.any()] or list(readings[:1])
+    live = [one for one in live if not any(sums_up(one.series, finer.series) for finer in live)]
     # "Usage 1" and "Usage 2" may be a meter's two directions, unless the export is elsewhere.
     marks = [mark[0] for one in live for mark in say.REGISTER.finditer(words(one.name))]
     numbered = len(live) > 1 and "".join(marks).isdecimal() and "tarif" not in words(live[0].name)
@@ -68,6 +69,15 @@ def _parts(readings: list[Reading]) -> list[Reading]:
     if copies or abs(kwh[whole] - rest).sum() <= 0.02 * kwh[whole].sum():
         return [readings[whole]]
     raise _rivals(readings)
+
+
+def sums_up(coarse: Series, fine: Series) -> bool:
+    """Return whether a series is another one again, in longer slots."""
+    if not 0 < len(coarse) <= len(fine) / 2:
+        return False
+    edges = _union(coarse.start, coarse.end)
+    means = fine.means(edges, 1)[edges.searchsorted(coarse.start)]
+    return bool(abs(means - coarse.value).sum() <= 0.02 * coarse.value.sum())
 
 
 def _take_turns(columns: Sequence[Floats]) -> bool:

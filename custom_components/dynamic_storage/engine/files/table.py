@@ -14,7 +14,7 @@ from ..series import Ints
 from .cells import Cells, Column
 from .names import role_of, without_dates
 from .numbers import is_number
-from .options import FileError
+from .options import TIME_ROLES, FileError
 from .sheets import MAX_BYTES as MAX_BYTES
 from .sheets import Row, Sheet
 from .spellings import DATED, day_slots
@@ -205,6 +205,8 @@ def _header_rank(rows: list[Row], dated: list[bool]) -> tuple[int, ...]:
     # Where no row has a date, a row of values must not pass for the header.
     plausible = bool(first) or not _has_data(cells)
     no_numbers = not any(cell.replace(".", "").isdecimal() and _is_value(cell) for cell in cells)
+    # A meter's number may be short too, beside a name for the times that follow.
+    no_numbers |= first == 1 and role_of(cells[0][:200]) in TIME_ROLES
     shape = (bool(first), plausible, min(run, 4), no_numbers, first in (1, 2), fits)
     return *shape, len(known), sum(map(bool, cells)), first == 1
 

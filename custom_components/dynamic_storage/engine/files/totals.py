@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import islice, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +12,10 @@ from numpy.typing import NDArray
 from ..series import DAY, HOUR, Floats, Ints
 from . import vocabulary as say
 from .cells import Column
+from .channels import Reading, Use
 from .names import words
-from .numbers import numbers_or_nan
-from .options import ReadOptions
+from .numbers import has_numbers, numbers_or_nan
+from .options import FileError, ReadOptions
 from .spellings import DATE, DATED
 from .table import Table
 from .timeline import Stamps
@@ -29,6 +31,17 @@ _CLOCK = re.compile(r"\d:\d\d")
 _WORD = re.compile(r"[^\W\d]{3}")
 
 
+class NoSlots:
+    """Stands in for the times of a column of totals, which no flag may bill at its rows' times."""
+
+    def read(self, use: Use, unit: str, values: Floats, options: ReadOptions) -> Reading:
+        """Refuse."""
+        raise FileError(
+            f"{use.channel.column.file}: {use.channel.name!r} holds totals, and no value for each "
+            f"slot; do not name it as the {use.role}"
+        )
+
+
 def without_untimed_totals(table: Table, options: ReadOptions) -> Table:
     """Leave out the rows that have a date, but a word such as "Total" or nothing for a time."""
     totals = np.zeros(len(table.columns[0].rows), bool)
@@ -38,7 +51,7 @@ def without_untimed_totals(table: Table, options: ReadOptions) -> Table:
         if _mostly(DATED, cells) or _mostly(re.compile(r"^\d{1,3}$"), cells):
             totals |= _says_total(column)
         if dates and _mostly(_CLOCK, cells):
-            totals |= _without_clock(table, column, table.columns[dates[0]])
+            totals |= _without_clock(table, column, table.columns[dates[0]], options)
     if totals.all() or not totals.any():
         return table
     _note(table.columns[0], totals, options)
@@ -61,8 +74,8 @@ def _is_total(cell: str) -> bool:
     return bool(_WORD.search(cell) and say.TOTAL.search(words(cell)))
 
 
-def _without_clock(table: Table, clocks: Column, dates: Column) -> Mask:
-    """Return the rows without a time of day that are called totals, or that each day has."""
+def _without_clock(table: Table, clocks: Column, dates: Column, options: ReadOptions) -> Mask:
+    """Return the rows without a time of day that are totals by name, by place or by value."""
     untimed = np.array([":" not in cell for cell in clocks.cells], bool)
     rows = np.flatnonzero(untimed)
     if not len(rows):
@@ -71,8 +84,21 @@ def _without_clock(table: Table, clocks: Column, dates: Column) -> Mask:
         days = set(dates.cells)
         if len(set(dates.cells.take(rows))) >= max(0.9 * len(days), 2):
             return untimed
+    if not any(clocks.cells.take(rows)) and _are_subtotals(table, untimed, options):
+        return untimed
     untimed[rows] = np.any([_says_total(column.take(rows)) for column in table.columns], axis=0)
     return untimed
+
+
+def _are_subtotals(table: Table, untimed: Mask, options: ReadOptions) -> bool:
+    """Return whether each of these rows has the sum of the rows since the last such."""
+    section = untimed.cumsum() - untimed
+    for column in filter(has_numbers, table.columns):
+        values = np.nan_to_num(numbers_or_nan(column, options))
+        sums = np.bincount(section, values * ~untimed)[section[untimed]]
+        if sums.any() and np.allclose(values[untimed], sums, rtol=TOLERANCE):
+            return len(untimed) > FEWEST_PARTS * len(sums)
+    return False
 
 
 def without_timed_totals(
@@ -120,9 +146,11 @@ def _has_doubled_midnights(wall: Ints) -> bool:
 
 
 def _sums_of_days(wall: Ints, values: Floats) -> Mask:
-    """Return the rows at midnight whose value is the sum of the day before or after."""
-    totals = np.zeros(len(wall), bool)
+    """Return the rows at midnight whose value is the sum of all others, or of a day's."""
     at_midnight = _at_midnight(wall)
+    whole = np.nansum(values)
+    totals: Mask = at_midnight & (abs(2 * values - whole) < TOLERANCE * whole)
+    totals &= np.count_nonzero(values > 0) > 10 * FEWEST_PARTS
     days = (wall + MINUTE) // DAY
     days -= days.min() - 1
     inner = np.where(at_midnight, 0, np.nan_to_num(values))
@@ -141,7 +169,31 @@ def _sums_of_days(wall: Ints, values: Floats) -> Mask:
 def total_columns(
     table: Table, wall: Ints, values: Sequence[int], options: ReadOptions
 ) -> set[int]:
-    """Return the columns that hold another's total, for each day or for the whole period."""
+    """Return the columns that hold another's total, or that belong to a summary at the side."""
+    return _summaries(table, values) | _sums_of_others(table, wall, values, options)
+
+
+def _summaries(table: Table, values: Sequence[int]) -> set[int]:
+    """Return the columns with a few values at the top, each after a text such as a month's name."""
+    found = set()
+    rows = len(table.columns[0].rows)
+    for at, column in enumerate(table.columns):
+        count = sum(map(bool, table.samples[at]))
+        is_short = 0 < count < min(rows / 10, len(table.samples[at]))
+        if is_short and _ends_after(column, count) and not has_numbers(column):
+            beside = takewhile(values.__contains__, range(at + 1, len(table.columns)))
+            found |= {place for place in beside if _ends_after(table.columns[place], count)}
+    return found
+
+
+def _ends_after(column: Column, count: int) -> bool:
+    return not any(islice(column.cells, count, None))
+
+
+def _sums_of_others(
+    table: Table, wall: Ints, values: Sequence[int], options: ReadOptions
+) -> set[int]:
+    """Return the columns that hold another's sum, for each day or for the whole period."""
     most = min(int(np.ptp(wall)) // DAY + 3, len(wall) // 10)
     few = [at for at in values if len(table.columns[at].distinct(most) or ()) > 1]
     if not few or len(values) < 2:

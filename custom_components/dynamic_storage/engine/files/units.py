@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..series import HOUR, Floats, Ints, Series
 from .cells import Column
 from .channels import Use
-from .dips import STRETCHES, stray_readings, trend
+from .dips import ROUNDING_KWH, STRETCHES, runs_backwards, stray_readings, trend
 from .names import is_standard, unit_of
 from .options import PRICE_ROLES, FileError, ReadOptions, Role, column_flag, flag
 from .timeline import last_at_each
@@ -145,15 +145,22 @@ def holds_its_level(values: Floats) -> bool:
         return True
     values = values[~np.isnan(values)]
     levels = trend(values)
+    if not len(levels):
+        return False
     steps = abs(np.diff(values))
-    return bool(
-        len(levels) and never_falls(levels) and levels[0] > 20 * np.median(steps[steps > 0])
-    )
+    holds = (levels[1:] > 0.95 * levels[:-1]).all()
+    return bool(holds and levels[0] > 20 * np.median(steps[steps > 0]))
 
 
-def noting(use: Use, options: ReadOptions) -> Callable[[str], None]:
-    """Return a way to tell the user something about a channel."""
-    return lambda text: options.note(f"{use.channel.column.file}: {use.channel.name!r} {text}")
+def read_meter(use: Use, instants: Ints, kwh: Floats, options: ReadOptions) -> Series:
+    """Return the mean kW of a channel of readings, and tell the user what is amiss with them."""
+    channel = f"{use.channel.column.file}: {use.channel.name!r}"
+    if runs_backwards(kwh):
+        raise FileError(
+            f"{channel} runs backwards at times, so it is not the reading of one direction; "
+            "download the import and the export apart, or the energy of each slot"
+        )
+    return meter_power(instants, kwh, lambda text: options.note(f"{channel} {text}"))
 
 
 def meter_power(
@@ -172,9 +179,9 @@ def meter_power(
         instants, readings = instants[~stray], readings[~stray]
     rise = np.diff(readings, prepend=readings[:1])
     falls = np.flatnonzero(rise < 0)
-    replaced = falls[~_are_restarts(instants, readings, falls)]
-    rise[falls] = readings[falls]
-    rise[replaced] = 0
+    restarts = _are_restarts(instants, readings, falls)
+    replaced = falls[~restarts & (rise[falls] < -ROUNDING_KWH)]
+    rise[falls[restarts]] = readings[falls[restarts]]
     edges, total = last_at_each(instants, rise.clip(0, out=rise).cumsum(out=rise))
     power = np.diff(total) * HOUR
     power /= np.diff(edges)

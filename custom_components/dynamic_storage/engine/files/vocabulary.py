@@ -78,12 +78,16 @@ SELF_USE = _any(
     inside="self_?(consum|use) auto_?cons eigenverbr direktverbr zelfverbr egenforbr",
     whole="consumed_directly direct_consumption",
 )
-VOLUME = _any(whole="[nsd]?m3 smc ft3 cubic_(met(er|re)s?|feet) kubikmeter kuub therms? [cm]cf")
+# What gas, heat and water are counted in, and electricity never.
+OTHER_UNIT = _any(
+    whole="""[nsd]?m3 smc ft3 cubic_(met(er|re)s?|feet) kubikmeter kuub therms? [cm]cf gj
+        lit(er|re)s? gallons?"""
+)
 _GAS = _any(
     begins="gas(?!t|se) (erd|aard|natur|bio)gas (maa)?kaasu plyn foldgaz",
     whole="gaz[ue]? gaas dujos",
 )
-GAS = re.compile(f"{VOLUME.pattern}|{_GAS.pattern}")
+GAS = re.compile(f"{OTHER_UNIT.pattern}|{_GAS.pattern}")
 # A title that says no more than gas, once the words that any download may have are gone.
 GAS_ALONE = re.compile(rf"(?:(?:{GAS.pattern}) ?)+")
 ELECTRICITY = _any(begins="electri elektri elettri stroom strom sahko", whole="el luz")
@@ -128,7 +132,7 @@ READING = _any(
     whole="stand index meter_readings? lectura lettura leitura odczyt mittarilukema",
 )
 ABOUT_A_DOWNLOAD = re.compile(
-    rf"{LOAD.pattern}|{VALUE.pattern}|{FILLER.pattern}|\b(natura?e?l|your|data|units?|\d+)\b"
+    rf"{VALUE.pattern}|{FILLER.pattern}|\b(natura?e?l|your|data|units?|\d+)\b"
 )
 NONE_USED = _any(whole="no zero geen kein(e|er)? pas_de aucune sin sem nessun ingen ei brak")
 
@@ -168,6 +172,8 @@ NOT_A_TIME = _any(
     begins="revis creat modif publi",
     whole="zone length duration type resolution use",
 )
+# When something else happened than the slot.
+EVENT = _any(begins="updat aktualis bijgewerkt max spitze piek", whole="peak received")
 ZONE = _any(inside="time_?zone zeitzone tijdzone tids+one? aikavyohyke", whole="fuseau tz offset")
 UNIT = _any(
     inside="enhed enhet yksikko",
