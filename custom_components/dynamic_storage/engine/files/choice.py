@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from . import vocabulary as say
 from .channels import Channel, Use
 from .gas import gas_refusal
-from .names import STANDARD_NAMES, is_standard, listed, matching, words
+from .names import STANDARD_NAMES, is_standard, listed, matching, meaning_of, words
 from .options import (
     ENERGY_ROLES,
     FLOW_ROLES,
@@ -180,8 +180,8 @@ def _recognised(file: str, channels: list[Channel], role: Role) -> list[Use]:
 def _the_only_one(channels: Sequence[Channel], role: Role) -> list[Use]:
     """A file that is named for one role needs no telling name, if it has but one candidate."""
     rest = [one for one in channels if not one.empty and _could_be(one, role)]
-    if any(one.meaning.gas for one in channels):
-        rest = [one for one in rest if not one.meaning.unrelated]
+    if role in ENERGY_ROLES and any(one.meaning.gas for one in channels):
+        rest = [one for one in rest if one.meaning.energy or meaning_of(one.name).plain]
     if role in ENERGY_ROLES:
         rest = [one for one in rest if one.meaning.energy] or rest
     rest = [one for one in rest if not one.meaning.unrelated] or rest
