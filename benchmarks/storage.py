@@ -19,8 +19,8 @@ from custom_components.dynamic_storage.coordinator import DynamicStorageCoordina
 from custom_components.dynamic_storage.engine.series import DAY, Series
 from custom_components.dynamic_storage.home import archive
 from custom_components.dynamic_storage.live.settings import EntrySettings
+from custom_components.dynamic_storage.support.files import StoreName, open_store
 from custom_components.dynamic_storage.support.packing import packed
-from custom_components.dynamic_storage.support.storage import StoreName, open_store
 
 RUNS = 7
 ENTRY = ConfigEntry(

@@ -18,9 +18,9 @@ from .devices.loads.config import LIVE_FIELDS
 from .frontend import async_remove_page, async_setup_frontend, async_show_page
 from .live.issues import INVALID_SETTINGS
 from .live.settings import EntrySettings
+from .support.files import async_remove_files
 from .support.notices import Problem, async_clear_notices, async_raise_notice
 from .support.renames import async_follow_renames, async_take_renames
-from .support.storage import StoreName, open_store
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 # How long the battery may take to be handed back. At shutdown, Home Assistant waits 20 seconds.
@@ -76,8 +76,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: DynamicStorageConfigEnt
         await DynamicStorageCoordinator(hass, entry, settings).async_give_back(UNLOAD_SECONDS)
     async_remove_page(hass, entry)
     async_clear_notices(hass, entry, keep=lambda it: it.is_persistent)
-    for name in StoreName:
-        await open_store(hass, entry.entry_id, name).async_remove()
+    await async_remove_files(hass, entry.entry_id)
 
 
 def _reload_for_other_subentries(hass: HomeAssistant, entry: DynamicStorageConfigEntry) -> None:

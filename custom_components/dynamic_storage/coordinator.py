@@ -14,6 +14,7 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 from homeassistant.util import dt as dt_util
 
 from .const import DOMAIN, LOGGER
+from .control.ledger import Ledger
 from .control.surroundings import Surroundings
 from .devices.battery.report import async_report
 from .devices.device import Leaving
@@ -21,7 +22,7 @@ from .engine.battery import Mode
 from .engine.bill.solar import SolarLimit
 from .engine.inputs import Settings
 from .live.events import async_announce
-from .live.issues import Issues, problems_of_the_entry
+from .live.issues import Issues, problems_of_the_entry, problems_of_workers
 from .live.journal import Journal
 from .live.override import Override
 from .live.planner import local_clock
@@ -77,8 +78,14 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._recheck = Alarm(hass, self._steering.request)
         self._review = Alarm(hass, self._steering.request)
 
+        ledger = Ledger(hass, entry)
         around = Surroundings(
-            hass, entry, self.faults, self._async_save_state, self._steering.request
+            hass,
+            entry,
+            self.faults,
+            self._async_save_state,
+            self._steering.request,
+            ledger.async_record,
         )
         rounds = self._rounds = Rounds(around, settings)
         self.owner, self.goals, self.steering = rounds.owner, rounds.goals, rounds.steering
@@ -91,6 +98,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self.stores = Stores(
             hass,
             entry,
+            ledger,
             state={
                 "pilot": self.owner,
                 "savings": self.savings,
@@ -98,6 +106,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
                 "set_prices": self.prices.set_prices,
                 "peaks": self.peaks,
                 "origin": sources.origin,
+                "limits": rounds.limits,
                 **self.steering.parts,
             },
             history={
@@ -145,9 +154,10 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     async def async_restore(self, renames: Renames) -> None:
         """Take back what was stored."""
         self.issues.async_start(self.steering.outlets, after_rename=bool(renames))
-        if not await self.stores.async_load_state(renames):
+        if not await self.stores.async_load_state(self.steering.outlets, renames):
             self.steering.assume_unknown()
-        await self.stores.history.async_load(renames)
+        self.issues.async_resume(self.stores.ledger.problems())
+        await self.stores.async_load_history(renames)
         await self.peaks.async_find()
         if any(unit.controller.sending.owes_normal for unit in self.batteries.units):
             self.peaks.assume_charging(dt_util.utcnow().timestamp(), self.batteries.pool.charge_kw)
@@ -182,11 +192,13 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self.tester.interrupt(dt_util.utcnow().timestamp())
         self._publish(replace(self.data, status=Status.STOPPED, decision=None, outlook=None))
         leaving = Leaving.FOR_GOOD if self.config_entry.disabled_by else Leaving.FOR_NOW
-        await self._async_let_go(leaving, seconds, self.stores.history.async_save(), *last_words)
+        saving = self.stores.history.async_save(whole=True)
+        await self._async_let_go(leaving, seconds, saving, *last_words)
 
     async def async_give_back(self, seconds: float) -> None:
         """Undo what an unload has left standing, since the entry is removed. It is not started."""
-        await self.stores.async_load_state([])
+        await self.stores.async_load_state(self.steering.outlets, [])
+        self.issues.async_resume(self.stores.ledger.problems())
         await self._async_let_go(Leaving.FOR_GOOD, seconds)
 
     async def _async_let_go(
@@ -197,12 +209,15 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         try:
             results = await asyncio.gather(
                 self.steering.async_let_go(leaving, seconds),
-                self._async_save_state(),
+                self.stores.ledger.async_let_go(seconds),
+                self.stores.async_save_state(whole=True),
                 *beside,
                 return_exceptions=True,
             )
+            await self.stores.ledger.async_save()
         finally:
-            self.issues.async_stop(self.steering.outlets)
+            owed, for_good = self.stores.ledger.problems(), leaving is Leaving.FOR_GOOD
+            self.issues.async_stop(self.steering.outlets, owed, for_good=for_good)
         for error in filter(None, results):
             LOGGER.error("Unexpected error while stopping", exc_info=error)
 
@@ -292,6 +307,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._watch(self.steering.entity_ids, self._home_changed)
         for outlet in self.steering.outlets:
             self._watch(outlet.worker.entity_ids, outlet.worker.advance)
+        with self.side_faults.watch("giving settings back"):
+            self.stores.ledger.advance()
         review_at = state.decision and state.decision.review_at
         seconds = min((review_at or math.inf) - state.now, self.steering.shares.review_seconds)
         self._review.set(max(seconds, 1) if seconds < math.inf else None)
@@ -316,6 +333,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
             state, self.home, self.faults, self.side_faults, has_battery=has_battery
         )
         yield from self._rounds.problems(self.currency)
+        yield from problems_of_workers(self.steering.outlets)
+        yield from self.stores.problems()
 
     @callback
     def _home_changed(self) -> None:
@@ -433,7 +452,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         async_announce(self.hass, self.config_entry, state, previous, capacity_kwh, control=control)
 
     async def _async_save_state(self) -> None:
-        await self.stores.state.async_save()
+        await self.stores.async_save_state()
 
     async def _async_save_due(self) -> None:
         await self.stores.async_save_due()

@@ -7,8 +7,8 @@ from typing import Any
 
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.engine.series import HOUR
+from custom_components.dynamic_storage.support.files import StoreName
 from custom_components.dynamic_storage.support.packing import packed
-from custom_components.dynamic_storage.support.storage import StoreName
 
 from . import car
 from .client import SandboxError, wait_for

@@ -10,12 +10,14 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 
 import custom_components
+from custom_components.dynamic_storage.control.account import Account
 from custom_components.dynamic_storage.control.command import Command
 from custom_components.dynamic_storage.control.config import ControlConfig, ControlMethod
 from custom_components.dynamic_storage.control.drivers import driver_for
 from custom_components.dynamic_storage.control.profiles.discovery import async_find_batteries
 from custom_components.dynamic_storage.control.writer import Writer
 from custom_components.dynamic_storage.engine.battery import NORMAL_MODE, Mode
+from custom_components.dynamic_storage.engine.encoding import decode, encode
 from scripts.sandbox.confined import refuse_other_hosts
 
 from .clock import skipping_clock
@@ -27,7 +29,7 @@ class Bench:
     """An integration with its stand-in, and the driver with a disk that outlasts it."""
 
     def __init__(self, hass, stand_in):
-        self.hass, self.stand_in, self._disk = hass, stand_in, "{}"
+        self.hass, self.stand_in, self._disk = hass, stand_in, None
 
     @property
     def battery(self):
@@ -47,7 +49,8 @@ class Bench:
             ControlMethod.PROFILE, battery.profile.id, battery.anchor.id, (*battery.modes,), 5
         )
         self.writer = Writer(self.hass, self._save)
-        self.writer.restore(json.loads(self._disk))
+        if self._disk:
+            self.writer.take(decode(Account, json.loads(self._disk), "account", []))
         self.driver = driver_for(self.config, self.writer)
         self.writer.observe(self.driver.entity_ids)
 
@@ -82,7 +85,7 @@ class Bench:
         return self.driver.read_back(Mode(mode)) is not False and self.writer.read_back()
 
     async def _save(self):
-        self._disk = json.dumps(self.writer.as_stored())
+        self._disk = json.dumps(encode(self.writer.account))
 
 
 @pytest.fixture(scope="session")

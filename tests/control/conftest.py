@@ -125,7 +125,7 @@ class Rig:
         self.kill()
         self.config = ControlConfig.from_dict({**config, **changes})
         self.battery = replace(BATTERY, modes=self.config.modes)
-        around = Surroundings(self.hass, MockConfigEntry(), Faults(), self._save, lambda: 0)
+        around = Surroundings(self.hass, MockConfigEntry(), Faults(), None, lambda: 0, self._save)
         self.controller = Controller(around, self.config, BATTERY)
         if self.disk:
             self.controller.restore(self.disk)

@@ -2,6 +2,7 @@ import random
 
 import pytest
 
+from custom_components.dynamic_storage.control.command import CommandError
 from custom_components.dynamic_storage.engine.battery import NORMAL_MODE
 
 from .conftest import (
@@ -142,15 +143,18 @@ async def test_the_debt_is_on_disk_before_the_battery_is_told(rig):
     assert rig.calls[-2:] == [(CHARGE, "off"), (DISCHARGE, "on")]
 
 
-async def test_a_full_disk_does_not_stop_commands(rig):
+async def test_a_full_disk_stops_only_a_forced_mode(rig):
     async def save():
-        raise OSError("No space left on device")
+        raise CommandError("the way back could not be stored")
 
     rig._save = save
     rig.start(SWITCHES)
     await rig.apply("charge")
+    assert charges(rig) == 0
+    await rig.apply("hold")
+    assert rig[DISCHARGE] == "off"
     await rig.release()
-    assert (charges(rig), rig[CHARGE]) == (1, "off")
+    assert rig[DISCHARGE] == "on"
 
 
 async def test_a_lost_record_is_answered_with_normal_mode(rig):

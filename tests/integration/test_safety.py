@@ -74,7 +74,8 @@ async def test_a_shutdown_that_cannot_wait_for_the_battery_saves_and_warns(
     await charging.async_wait(hass.async_stop())
 
     stored = hass_storage[f"dynamic_storage.{charging.entry.entry_id}.state"]["data"]
-    assert stored["control"]["owes_normal"]
+    ledger = hass_storage[charging.store_key("ledger")]["data"]
+    assert ledger["accounts"]["control"]["owes_normal"]
     assert stored["savings"]["until"] > 0
     assert "not_released" in charging.notices
 

@@ -135,8 +135,8 @@ async def test_history_is_written_four_times_a_day(home):
         await home.async_run(hours=25)
 
     written = [call.args[0].key.rpartition(".")[2] for call in save.call_args_list]
-    assert written.count("history") == 4
-    assert 24 <= written.count("state") < 40
+    assert (written.count("history"), written.count("history_changes")) == (1, 3)
+    assert 24 <= written.count("state") + written.count("state_changes") < 40
 
 
 async def test_the_journal_outlives_a_restart_shows_the_outage_and_forgets_old_days(stopped):

@@ -88,7 +88,7 @@ async def test_history_savings_and_settings_are_whole(home, release, name):
         await home.async_unload()
 
     kept = {path.name for path in file(home, "state").parent.glob("dynamic_storage.*")}
-    assert kept == {file(home, store).name for store in STORES}
+    assert kept == {file(home, store).name for store in (*STORES, "ledger", "ledger_copy")}
 
 
 @pytest.mark.parametrize("down_hours", [0, 16], ids=["the charge goes on", "the charge is over"])

@@ -5,6 +5,7 @@ from itertools import permutations
 
 import pytest
 
+from custom_components.dynamic_storage.control.account import Account
 from custom_components.dynamic_storage.control.command import Command, CommandError
 from custom_components.dynamic_storage.control.config import ControlConfig
 from custom_components.dynamic_storage.control.drivers import driver_for, profile
@@ -12,6 +13,7 @@ from custom_components.dynamic_storage.control.profiles import PROFILES
 from custom_components.dynamic_storage.control.profiles.model import Verb
 from custom_components.dynamic_storage.control.writer import Writer
 from custom_components.dynamic_storage.engine.battery import NORMAL_MODE, Mode
+from custom_components.dynamic_storage.engine.encoding import decode, encode
 
 from .imitation import OWNERS_OPTION, Imitation, number
 
@@ -22,7 +24,7 @@ each_profile = pytest.mark.parametrize("name", PROFILES)
 class Driven(Imitation):
     """An imitation with a driver, and a disk that outlasts it."""
 
-    disk = "{}"
+    disk = None
 
     def __init__(self, hass, name, **how):
         super().__init__(hass, name, **how)
@@ -39,7 +41,8 @@ class Driven(Imitation):
 
     def restart(self):
         self.writer = Writer(self.hass, self._save)
-        self.writer.restore(json.loads(self.disk))
+        if self.disk:
+            self.writer.take(decode(Account, json.loads(self.disk), "account", []))
         self.driver = driver_for(self.config, self.writer)
 
     async def send(self, mode, kw=3.0, *, afresh=False):
@@ -75,7 +78,7 @@ class Driven(Imitation):
         return hidden
 
     async def _save(self):
-        self.disk = json.dumps(self.writer.as_stored())
+        self.disk = json.dumps(encode(self.writer.account))
 
 
 @pytest.fixture(autouse=True)

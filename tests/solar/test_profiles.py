@@ -33,7 +33,7 @@ class Inverter(Imitation):
         async def save():
             self.disk = self.limiter.as_stored()
 
-        around = Surroundings(self.hass, MockConfigEntry(), Faults(), save, lambda: None)
+        around = Surroundings(self.hass, MockConfigEntry(), Faults(), None, lambda: None, save)
         self.limiter = Limiter(around, SolarConfig(LimitMethod.PROFILE), [control])
         if self.disk:
             self.limiter.restore(self.disk)

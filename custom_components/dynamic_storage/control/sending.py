@@ -106,6 +106,12 @@ class Sending[C: Instruction]:
         setback = self.setbacks.get(mode)
         return setback.count if setback and setback.witness else 0
 
+    def is_switched_by(self, command: C) -> bool:
+        """Tell whether a command changes the mode. One that was refused has changed nothing."""
+        if self.sent is None:
+            return not command.is_normal
+        return self.sent.mode is not command.mode and not self._failing(self.sent.mode)
+
     def problem(self, wish: Aim[C]) -> Literal["command_failed", "command_ignored"] | None:
         """Return what keeps the device from doing as wished."""
         if self._failing(wish.normal.mode) or self._failing(wish.command.mode):

@@ -20,3 +20,5 @@ class Surroundings:
     """Writes the devices' parts to disk."""
     on_change: Callable[[], None]
     """Has the entry decide again."""
+    async_record: Callable[[], Awaitable[None]]
+    """Writes only the ledger, or raises CommandError."""

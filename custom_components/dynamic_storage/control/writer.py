@@ -1,19 +1,27 @@
-"""Writes to the battery's entities, and gives the owner's settings back."""
+"""Writes to a device's entities, and gives the owner's settings back."""
 
 import asyncio
 import math
 from collections.abc import Awaitable, Callable, Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from homeassistant.const import ATTR_ENTITY_ID, STATE_UNAVAILABLE, STATE_UNKNOWN
-from homeassistant.core import Event, EventStateChangedData, HomeAssistant, State, callback
+from homeassistant.core import (
+    Event,
+    EventStateChangedData,
+    HomeAssistant,
+    State,
+    callback,
+    valid_entity_id,
+)
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.entity_component import async_update_entity
+from homeassistant.helpers.entity_component import DATA_INSTANCES, async_update_entity
 from homeassistant.helpers.event import async_track_state_change_event
 
 from ..home.units import number_of
+from .account import Account, Debt, Loan
 from .calls import FIELDS, Value, async_traced, kind_of
 from .command import CommandError
 
@@ -21,16 +29,6 @@ CALL_TIMEOUT_SECONDS = 45
 # No integration takes longer to read a setting back. One without a value by then never has one.
 SLOWEST_POLL_SECONDS = 15 * 60
 KEPT_VALUES = 8
-
-
-@dataclass(frozen=True)
-class Loan:
-    """A setting of the owner's that a mode has replaced."""
-
-    original: Value | None
-    ours: tuple[Value, ...] = ()
-    """What we wrote lately. A slow entity shows it long after it was given back."""
-    returned: bool = False
 
 
 def fit(state: State, value: float, *, upwards: bool = False) -> float:
@@ -52,9 +50,11 @@ class Writer:
     """All that a driver may do. Its methods raise CommandError."""
 
     def __init__(self, hass: HomeAssistant, async_save: Callable[[], Awaitable[None]]) -> None:
+        """`async_save` puts the account on disk, or raises CommandError."""
         self.hass = hass
-        self.loans: dict[str, Loan] = {}
-        """By the entity's id in the registry, which survives renaming."""
+        self.account = Account(owes_normal=False, loans={})
+        self.topic = ""
+        """Of its loans."""
         self.needs_originals = False
         """Whether a setting without a value is never borrowed, however long that lasts."""
         self.async_save = async_save
@@ -62,23 +62,34 @@ class Writer:
         self._waiting: asyncio.Timeout | None = None
         self._written: dict[str, Value] = {}
         self._written_at: dict[str, float] = {}
+        self._written_over: dict[str, State | None] = {}
         self._last_known: dict[str, Value] = {}
+        self._on_disk: set[str] = set()
+        """The keys of the loans that are known to be stored as open."""
 
     @property
-    def lent(self) -> set[str]:
+    def loans(self) -> dict[str, Loan]:
+        """By the entity's id in the registry, or else its entity id."""
+        return self.account.loans
+
+    @property
+    def entity_ids(self) -> set[str]:
         """The entities that are borrowed, or were lately."""
-        return set(self._lent())
+        return {it.entity_id for it in self.loans.values()}
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the loans as JSON types."""
-        return {key: asdict(loan) | {"ours": [*loan.ours]} for key, loan in self.loans.items()}
+    def take(self, account: Account) -> None:
+        """Go on with an account from the disk."""
+        self.account = account
+        self._follow_entities()
+        self._on_disk = {key for key, loan in self.loans.items() if not loan.returned}
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        self.loans = {
-            str(key): Loan(it["original"], tuple(it["ours"]), it["returned"] is True)
-            for key, it in stored.items()
-        }
+    def hand_over(self, entity_ids: Collection[str], other: Writer) -> None:
+        """Have another writer answer for these entities' loans."""
+        self._follow_entities()
+        for key, loan in list(self.loans.items()):
+            if loan.entity_id in entity_ids:
+                other.loans[key] = self.loans.pop(key)
+                other.take(other.account)
 
     def state(self, entity_id: str) -> State:
         """Return the state of an entity that can be written to."""
@@ -98,16 +109,27 @@ class Writer:
         """Return an entity's loan, if it is borrowed or was lately."""
         return self.loans.get(self._key(entity_id))
 
+    def debts(self) -> list[Debt]:
+        """Return the settings that were not given back yet, or still show our value."""
+        return [
+            Debt(loan.entity_id or key, loan.original, loan.topic, is_sent=loan.returned)
+            for key, loan in self.loans.items()
+            if not loan.returned or (loan.entity_id and self.shown(loan.entity_id) in loan.ours)
+        ]
+
     def observe(self, entity_ids: Iterable[str]) -> None:
-        """Note the entities' values for when they have none, and close loans seen to be over."""
+        """Note the entities' values for when they have none, and close what is seen to be over."""
+        self._follow_entities()
         for entity_id in entity_ids:
             if (shown := self.shown(entity_id)) is not None:
                 self._last_known[entity_id] = shown
         for entity_id, (key, loan) in self._lent().items():
             quiet = self.hass.loop.time() - self._written_at.get(entity_id, self._started)
-            is_back = loan.returned and self.shown(entity_id) not in (None, *loan.ours)
-            if is_back and quiet >= SLOWEST_POLL_SECONDS:
+            is_back = self.shown(entity_id) not in (None, *loan.ours)
+            is_over = (is_back and quiet >= SLOWEST_POLL_SECONDS) or self._set_by_hand(entity_id)
+            if loan.returned and is_over:
                 del self.loans[key]
+        self._observe_losses()
 
     def read_back(self) -> bool:
         """Tell whether no setting that was given back still shows our value."""
@@ -145,6 +167,7 @@ class Writer:
         service = {"option": "select_option"}.get(field, "set_value") if field else f"turn_{value}"
         self._written.pop(entity_id, None)
         self._written_at[entity_id] = self.hass.loop.time()
+        self._written_over[entity_id] = self.hass.states.get(entity_id)
         data = {ATTR_ENTITY_ID: entity_id} | ({field: value} if field else {})
         try:
             await self.async_call(f"{domain}.{service}", data)
@@ -176,11 +199,12 @@ class Writer:
             del self.loans[key]
             return
         written = value if isinstance(value, str) else clamped(self.state(entity_id), value)
-        # Release 0.1.0 kept no note of its own values.
-        ours = loan.ours or (self.shown(entity_id),)
+        # A device may have rounded our value, and release 0.1.0 kept no note of it.
+        ours = dict.fromkeys((*loan.ours, self.shown(entity_id)))
         await self.async_write(entity_id, written)
         kept = tuple(it for it in ours if it is not None and it != written)
-        self.loans[key] = Loan(value, kept, returned=True)
+        self.loans[key] = replace(loan, original=value, ours=kept, returned=True)
+        self._on_disk.discard(key)
 
     async def async_give_back(self, keep: Collection[str] = ()) -> None:
         """Put the borrowed settings back, the last one first."""
@@ -215,7 +239,7 @@ class Writer:
         try:
             with suppress(TimeoutError):
                 async with asyncio.timeout(seconds) as self._waiting:
-                    if not done():
+                    if not done() and _can_be_polled(self.hass, entity_id):
                         await async_update_entity(self.hass, entity_id)
                     while not done():
                         changed.clear()
@@ -233,29 +257,86 @@ class Writer:
     async def _async_lend(
         self, entity_id: str, values: tuple[Value, ...], default: Value | None
     ) -> None:
-        key = self._key(entity_id)
         self.observe([entity_id])
-        loan, known = self.loans.get(key), self._last_known.get(entity_id, default)
-        if loan and loan.returned:
-            del self.loans[key]  # It takes its new place in the order of giving back.
-        if loan is None or (loan.returned and known not in (None, *loan.ours)):
-            may_come = self.hass.loop.time() - self._started < SLOWEST_POLL_SECONDS
-            if known is None and (may_come or self.needs_originals):
-                raise CommandError(f"{entity_id} has no value to put back", missing={entity_id})
-            loan = Loan(known, loan.ours if loan else ())
+        key = self._key(entity_id)
+        before = self.loans.get(key)
+        loan = self._renewed(entity_id, before, default)
         ours = [it for it in dict.fromkeys((*values, *loan.ours)) if it != loan.original]
-        self.loans[key] = Loan(loan.original, tuple(ours[:KEPT_VALUES]))
-        await self.async_save()
+        if before and before.returned:
+            del self.loans[key]  # It takes its new place in the order of giving back.
+        self.loans[key] = Loan(
+            loan.original, tuple(ours[:KEPT_VALUES]), entity_id=entity_id, topic=self.topic
+        )
+        if key in self._on_disk:
+            with suppress(CommandError):  # A full disk must not keep a current from being cut.
+                await self.async_save()
+            return
+        try:
+            await self.async_save()
+        except BaseException:
+            self.loans.pop(key, None)
+            self.loans.update({key: before} if before else {})
+            raise
+        self._on_disk.add(key)
+
+    def _renewed(self, entity_id: str, loan: Loan | None, default: Value | None) -> Loan:
+        """Return the loan to go on with, or a new one if the owner has had the setting since."""
+        known = self._last_known.get(entity_id, default)
+        if loan and (not loan.returned or known in (None, *loan.ours)):
+            return loan
+        may_come = self.hass.loop.time() - self._started < SLOWEST_POLL_SECONDS
+        if known is None and (may_come or self.needs_originals):
+            raise CommandError(f"{entity_id} has no value to put back", missing={entity_id})
+        return Loan(known, loan.ours if loan else ())
+
+    def _set_by_hand(self, entity_id: str) -> bool:
+        """Tell whether a user has chosen its value since our last write."""
+        state = self.hass.states.get(entity_id)
+        if state is None or not state.context.user_id:
+            return False
+        return state is not self._written_over.get(entity_id)
+
+    def _observe_losses(self) -> None:
+        losses = self.account.losses
+        for entity_id, loss in list(losses.items()):
+            shown = self.shown(entity_id)
+            if loss.shown is None:
+                losses[entity_id] = replace(loss, shown=shown)
+            elif shown not in (None, loss.shown) and self.loan(entity_id) is None:
+                del losses[entity_id]
+
+    def _follow_entities(self) -> None:
+        """Keep each loan with its entity, also one that is renamed, or deleted and added anew."""
+        registry = er.async_get(self.hass)
+        followed = {}
+        for key, loan in self.loans.items():
+            entry = registry.async_get(key) or registry.async_get(loan.entity_id)
+            entity_id = entry.entity_id if entry else loan.entity_id or key
+            is_same = entity_id == loan.entity_id
+            known_as = entry.id if entry else key
+            if not entry and self.hass.states.get(entity_id):
+                known_as = entity_id
+            followed[known_as] = loan if is_same else replace(loan, entity_id=entity_id)
+        self.account.loans = followed
 
     def _key(self, entity_id: str) -> str:
         entry = er.async_get(self.hass).async_get(entity_id)
         return entry.id if entry else entity_id
 
     def _lent(self) -> dict[str, tuple[str, Loan]]:
-        """Return the loans by entity id, without those of entities that were deleted."""
-        registry = er.async_get(self.hass)
+        """Return the loans by entity id, without those of entities that are deleted for now."""
+        self._follow_entities()
         return {
-            entity_id: (key, loan)
+            loan.entity_id: (key, loan)
             for key, loan in self.loans.items()
-            if (entity_id := er.async_resolve_entity_id(registry, key))
+            if key == self._key(loan.entity_id) and valid_entity_id(loan.entity_id)
         }
+
+
+def _can_be_polled(hass: HomeAssistant, entity_id: str) -> bool:
+    """One that is only ever pushed to, as a template's is, logs an error if it is asked."""
+    component = hass.data.get(DATA_INSTANCES, {}).get(entity_id.partition(".")[0])
+    entity = component.get_entity(entity_id) if component else None
+    if entity is None or entity.platform.platform_name == "template":
+        return False
+    return getattr(getattr(entity, "coordinator", None), "update_interval", True) is not None

@@ -1,10 +1,14 @@
 """Repair notices: raised when a problem lasts, cleared when it ends."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import issue_registry as ir
 
+from ..const import DOMAIN
+from ..control.debts import NOTICE_KEYS
 from ..devices.device import Outlet
 from ..engine.series import HOUR
 from ..home import Home
@@ -24,6 +28,7 @@ NO_LOAD = Notice("no_load", patience=6 * HOUR)
 ERROR = Notice("error", patience=300)
 SIDE_ERROR = Notice("side_error", patience=300, is_warning=True)
 INVALID_SETTINGS = Notice("invalid_settings")
+SWITCHED_TOO_OFTEN = Notice("switched_too_often")
 
 
 def problems_of_the_entry(
@@ -40,6 +45,14 @@ def problems_of_the_entry(
     for notice, found in ((ERROR, faults), (SIDE_ERROR, side_faults)):
         if found:
             yield Problem(notice, details={"cause": ", ".join(found.values())})
+
+
+def problems_of_workers(outlets: Iterable[Outlet]) -> Iterator[Problem]:
+    """Yield the problems that any kind of device may have."""
+    for outlet in outlets:
+        if outlet.worker.is_switched_too_often:
+            subject = outlet.left_behind.subject or outlet.kind
+            yield Problem(SWITCHED_TOO_OFTEN, subject, name=outlet.name or "")
 
 
 class Issues:
@@ -62,6 +75,19 @@ class Issues:
             async_clear_notice(self._hass, self._entry, outlet.left_behind)
 
     @callback
+    def async_resume(self, of_the_ledger: Iterable[Problem]) -> None:
+        """Take up the notices of settings from before the start. Those that are over end."""
+        present = {issue_id(self._entry, it): it for it in of_the_ledger}
+        async_clear_notices(
+            self._hass,
+            self._entry,
+            keep=lambda it: it.translation_key not in NOTICE_KEYS or it.issue_id in present,
+        )
+        for key, problem in present.items():
+            if ir.async_get(self._hass).async_get_issue(DOMAIN, key):
+                self._lasting[key] = -math.inf, problem
+
+    @callback
     def async_update(self, problems: Iterable[Problem], now: float) -> None:
         """Raise the notices of problems that have lasted, and clear those of ended ones."""
         present = {issue_id(self._entry, it): it for it in problems}
@@ -78,11 +104,18 @@ class Issues:
                 async_raise_notice(self._hass, self._entry, problem)
 
     @callback
-    def async_stop(self, outlets: Iterable[Outlet]) -> None:
-        """Clear the notices that nothing would keep up to date, and warn of a stuck device."""
-        for _, problem in self._lasting.values():
-            if not problem.notice.outlives:
+    def async_stop(
+        self, outlets: Iterable[Outlet], of_the_ledger: Iterable[Problem], *, for_good: bool
+    ) -> None:
+        """Clear the notices that nothing would keep up to date, and warn of what is left."""
+        owed = {issue_id(self._entry, it): it for it in of_the_ledger if it.notice.outlives}
+        for key, (_, problem) in self._lasting.items():
+            is_repaid = problem.notice.key in NOTICE_KEYS and key not in owed
+            if is_repaid or not problem.notice.outlives:
                 async_clear_notice(self._hass, self._entry, problem)
+        if for_good:  # Otherwise the next start goes on trying.
+            for problem in owed.values():
+                async_raise_notice(self._hass, self._entry, problem)
         self._lasting, self.shown = {}, []
         for outlet in outlets:
             if outlet.worker.may_be_stuck:

@@ -11,6 +11,7 @@ from ..control.gate import Cap, Limits
 from ..engine.bill.charges import PeakCharge
 from ..engine.bill.month import STEP_MARGIN
 from ..engine.clock import Clock
+from ..engine.encoding import Versioned
 from ..engine.plan import Plan
 from ..home.peaks.tracker import Peaks, Running
 from ..home.units import KW_PER_UNIT, converted
@@ -21,17 +22,21 @@ LIMIT_LOST = Notice("limit_lost", patience=15 * 60)
 
 
 @dataclass
-class LastKnown:
+class LastKnown(Versioned):
     """What the entities last showed. It holds while they are lost, through a restart too."""
 
     kw: dict[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if not all(kw >= 0 for kw in self.kw.values()):
+            raise ValueError("a limit is no power")
 
 
 class LimitSource:
     """Turns settings, entities and the month's record into the gate's limits."""
 
     def __init__(self, hass: HomeAssistant, options: PlanningOptions, peaks: Peaks) -> None:
-        self.last_known = LastKnown()
+        self.kept = LastKnown()
         self._hass = hass
         self._options = options
         self._peaks = peaks
@@ -68,8 +73,8 @@ class LimitSource:
         if (kw := self._shown_kw(entity_id)) is None:
             self._lost.append(entity_id)
         else:
-            self.last_known.kw[entity_id] = kw
-        return self.last_known.kw.get(entity_id, math.inf)
+            self.kept.kw[entity_id] = kw
+        return self.kept.kw.get(entity_id, math.inf)
 
     def _shown_kw(self, entity_id: str) -> float | None:
         state = self._hass.states.get(entity_id)

@@ -1,44 +1,27 @@
-"""An entry's files in `.storage`. One that cannot be read is kept, and never stops set-up."""
+"""Named parts that outlive a restart, written so as to spare an SD card."""
 
-import shutil
-from collections.abc import Callable
-from contextlib import suppress
-from enum import StrEnum
-from pathlib import Path
+import asyncio
+import zlib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import UnsupportedStorageVersionError
-from homeassistant.helpers.storage import Store
+from homeassistant.helpers.json import json_bytes, json_bytes_sorted, json_dumps
 from homeassistant.util import dt as dt_util
+from homeassistant.util.json import json_loads, json_loads_object
 
-from ..const import DOMAIN, LOGGER
+from ..const import LOGGER
 from ..engine.encoding import decode, encode
-from ..engine.series import HOUR
-from .notices import Notice, Problem, async_raise_notice
+from .changes import changed, changes
+from .files import Stored, StoreFile, StoreName
+from .notices import Problem
 from .renames import Renames, renamed
 
-STORE_VERSION = 1
-# Later parts are missing from the files of earlier releases, which is no damage.
-FIRST_PARTS = {"pilot", "control", "savings", "prices", "home", "journal"}
-DAMAGED_STORE = Notice("damaged_store")
-NEWER_STORE = Notice("newer_store")
-
-type Stored = dict[str, Any]
-
-
-class StoreName(StrEnum):
-    """There are several files, so that the large one is seldom written."""
-
-    STATE = "state"
-    HISTORY = "history"
-    WHAT_IF = "what_if"
-
-
-# Seconds between routine writes: rare, to spare an SD card. Feeds and the recorder refill
-# what a crash loses of the history.
-SAVE_EVERY = {StoreName.STATE: HOUR, StoreName.HISTORY: 6 * HOUR}
+RETRY_SECONDS = 5 * 60
+# The whole is written again once its changes have cost so many times its own size.
+CHANGES_PER_WHOLE = 2
 
 
 class Keeper(Protocol):
@@ -75,131 +58,137 @@ def restore_part(part: Storable, stored: Any, name: str = "part") -> None:
         part.kept = decode(type(part.kept), stored, name, [])
 
 
-def _loans_for_originals(stored: Stored) -> Stored:
-    """The owner's numbers become loans, which also remember the values that replaced them."""
-    with suppress(KeyError, TypeError, ValueError):  # Damage is reported when it is restored.
-        if (control := stored["control"])["version"] == 1:
-            loans = {
-                key: {"original": float(value), "ours": [], "returned": False}
-                for key, value in dict(control["originals"]).items()
-            }
-            owed = {"owes_normal": control["owes_normal"], "loans": loans}
-            return stored | {"control": {"version": 2, **owed, "proven": []}}
-    return stored
+@dataclass(frozen=True)
+class Shelf:
+    """Where and how a group of parts is kept."""
 
-
-# Each file's steps from one minor version to the next, from 1 on.
-MIGRATIONS: dict[StoreName, tuple[Callable[[Stored], Stored], ...]] = {
-    StoreName.STATE: (_loans_for_originals,),
-    StoreName.HISTORY: (),
-    StoreName.WHAT_IF: (),
-}
-
-
-class _MigratingStore(Store[Stored]):
-    async def _async_migrate_func(
-        self, old_major_version: int, old_minor_version: int, old_data: Stored
-    ) -> Stored:
-        # Home Assistant would take a newer minor version for ours, and write over it.
-        if (old_major_version, old_minor_version) > (self.version, self.minor_version):
-            raise UnsupportedStorageVersionError(self.key, old_major_version, self.version)
-        for step in MIGRATIONS[StoreName(self.key.rpartition(".")[2])][old_minor_version - 1 :]:
-            old_data = step(old_data)
-        return old_data
-
-
-def open_store(hass: HomeAssistant, entry_id: str, name: StoreName) -> Store[Stored]:
-    """Return one of the entry's files."""
-    return _MigratingStore(
-        hass,
-        STORE_VERSION,
-        f"{DOMAIN}.{entry_id}.{name}",
-        atomic_writes=True,
-        minor_version=1 + len(MIGRATIONS[name]),
-        serialize_in_event_loop=False,
-    )
+    whole: StoreName
+    changes: StoreName
+    save_seconds: float
+    """Between routine writes."""
+    always: frozenset[str]
+    """The parts that every release has stored. Another one's absence is no damage."""
+    never_stale: frozenset[str] = frozenset()
+    """The parts that are better lost than out of date."""
+    is_large: bool = False
+    """Too much for the event loop. Its parts never change in place."""
 
 
 class PartStore:
-    """One file that holds several parts by name. Damage to one part spares the others."""
+    """A file with all parts, and a small one with what has changed since that was written.
+
+    Damage to one part spares the others.
+    """
 
     def __init__(
-        self,
-        hass: HomeAssistant,
-        entry: ConfigEntry,
-        name: StoreName,
-        **parts: Storable,
+        self, hass: HomeAssistant, entry: ConfigEntry, shelf: Shelf, parts: Mapping[str, Storable]
     ) -> None:
+        self.unclaimed: Stored = {}
+        """What was stored for no part. It is stored again, until it is cleared."""
         self._hass = hass
-        self._entry = entry
-        self._name = name
+        self._shelf = shelf
         self._parts = parts
-        self._store = open_store(hass, entry.entry_id, name)
+        self._whole = StoreFile(hass, entry, shelf.whole)
+        self._changes = StoreFile(hass, entry, shelf.changes)
+        self._turn = asyncio.Lock()
         self._saved_at = dt_util.utcnow()
+        self._spent_bytes = 0
 
     @property
     def due(self) -> bool:
         """Whether it is time for a routine write."""
-        return abs((dt_util.utcnow() - self._saved_at).total_seconds()) >= SAVE_EVERY[self._name]
+        is_failing = self._whole.is_failing or self._changes.is_failing
+        seconds = RETRY_SECONDS if is_failing else self._shelf.save_seconds
+        return abs((dt_util.utcnow() - self._saved_at).total_seconds()) >= seconds
+
+    def problems(self) -> Iterator[Problem]:
+        """Yield a write that failed."""
+        yield from self._whole.problems()
+        yield from self._changes.problems()
 
     async def async_load(self, renames: Renames) -> bool:
         """Restore the parts. Return False if something that was stored is lost."""
-        existed = await self._hass.async_add_executor_job(Path(self._store.path).exists)
-        try:
-            stored = await self._store.async_load()
-        except UnsupportedStorageVersionError:
-            self._store.make_read_only()
-            self._report(NEWER_STORE, self._store.path)
+        if (whole := await self._whole.async_read()) is None:
+            return not self._whole.was_unreadable
+        stored = await self._async_brought_up_to_date(whole)
+        is_stale = stored is None
+        skipped = self._shelf.never_stale if is_stale else frozenset()
+        if not await self._async_run(lambda: self._restore(stored or whole, skipped, renames)):
+            await self._whole.async_set_aside()
             return False
-        except Exception:  # Valid JSON of the wrong shape can raise nearly anything.
-            LOGGER.debug("Cannot read %s", self._store.key, exc_info=True)
-        else:
-            if stored is None and not existed:
-                return True
-            if await self._async_run(lambda: self._restore_all(stored, renames)):
-                if renames:  # After a crash, the old ids would pass for other sensors'.
-                    await self.async_save()
-                return True
-        await self._async_set_aside()
-        return False
+        return not is_stale
 
-    async def async_save(self) -> None:
-        """Write the parts as they are now."""
+    async def async_save(self, *, whole: bool = False) -> None:
+        """Write the parts as they are now: as a whole, or else in the cheaper way."""
         self._saved_at = dt_util.utcnow()
-        await self._store.async_save(await self._async_run(self._gather))
+        async with self._turn:
+            if self._whole.is_locked:
+                return
+            stored = await self._async_run(self._gather)
+            if whole or not await self._async_save_changes(stored):
+                await self._async_save_whole(stored)
+
+    async def _async_save_whole(self, stored: Stored) -> None:
+        if await self._whole.async_write(stored):
+            self._spent_bytes = 0
+            await self._changes.async_remove()
+
+    async def _async_save_changes(self, stored: Stored) -> bool:
+        """Return False if it is time to write the whole."""
+        whole = self._whole.on_disk
+        if whole is None or whole == stored or self._changes.is_locked:
+            return False
+        checksum, whole_bytes = await self._async_run(lambda: _checksum_and_size(whole))
+        # As text, or the store would lay it out over many lines.
+        text = await self._async_run(lambda: json_dumps(changes(whole, stored)))
+        latest = {"of": checksum, "changes": text}
+        if latest != self._changes.on_disk:
+            self._spent_bytes += len(text)
+        if self._spent_bytes > CHANGES_PER_WHOLE * whole_bytes:
+            return False
+        await self._changes.async_write(latest)
+        return True
+
+    async def _async_brought_up_to_date(self, whole: Stored) -> Stored | None:
+        """Return the whole with its changes, or None if those are lost."""
+        if (latest := await self._changes.async_read()) is None:
+            return None if self._changes.was_unreadable else whole
+        try:
+            return await self._async_run(lambda: _with_changes(whole, latest))
+        except AttributeError, LookupError, TypeError, ValueError:
+            await self._changes.async_set_aside()
+            return None
 
     async def _async_run[T](self, work: Callable[[], T]) -> T:
-        """A year of history is too much for the event loop. Its parts never change in place."""
-        if self._name is StoreName.HISTORY:
-            return await self._hass.async_add_executor_job(work)
-        return work()
+        return await self._hass.async_add_executor_job(work) if self._shelf.is_large else work()
 
     def _gather(self) -> Stored:
-        return {name: encode_part(part) for name, part in self._parts.items()}
+        """Return the parts exactly as they would be read back."""
+        parts = {name: encode_part(part) for name, part in self._parts.items()}
+        return json_loads_object(json_bytes(self.unclaimed | parts))
 
-    def _restore_all(self, stored: Any, renames: Renames) -> bool:
-        whole = True
+    def _restore(self, stored: Stored, skipped: frozenset[str], renames: Renames) -> bool:
+        # A copy, since the whole is compared with later, whatever the parts do to theirs.
+        stored = json_loads_object(json_bytes(stored))
+        self.unclaimed = {name: it for name, it in stored.items() if name not in self._parts}
+        is_whole = True
         for name, part in self._parts.items():
             try:
-                if name in FIRST_PARTS or name in stored:
+                if name not in skipped and (name in self._shelf.always or name in stored):
                     restore_part(part, renamed(stored[name], renames), name)
             except Exception:
-                LOGGER.debug("Cannot read %s in %s", name, self._store.key, exc_info=True)
-                whole = False
+                LOGGER.debug("Cannot read %s in %s", name, self._shelf.whole, exc_info=True)
+                is_whole = False
+        return is_whole
+
+
+def _checksum_and_size(whole: Stored) -> tuple[int, int]:
+    text = json_bytes_sorted(whole)
+    return zlib.crc32(text), len(text)
+
+
+def _with_changes(whole: Stored, latest: Stored) -> Stored:
+    """Changes to another whole are left over from before it was written or put back."""
+    if latest["of"] != _checksum_and_size(whole)[0]:
         return whole
-
-    async def _async_set_aside(self) -> None:
-        kept = f"{self._store.path}.damaged.{dt_util.utcnow():%Y%m%dT%H%M%S}"
-        try:
-            await self._hass.async_add_executor_job(shutil.move, self._store.path, kept)
-        except FileNotFoundError:
-            return  # Not JSON at all: Home Assistant has moved it, and raised its own notice.
-        except OSError:
-            self._store.make_read_only()
-            kept = self._store.path
-        self._report(DAMAGED_STORE, kept)
-        await self.async_save()
-
-    def _report(self, notice: Notice, path: str) -> None:
-        LOGGER.warning("Cannot use all of %s; the file is kept as %s", self._store.key, path)
-        async_raise_notice(self._hass, self._entry, Problem(notice, self._name, {"path": path}))
+    return dict(changed(whole, json_loads(latest["changes"])))

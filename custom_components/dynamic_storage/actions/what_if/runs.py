@@ -15,7 +15,7 @@ from homeassistant.util.hass_dict import HassKey
 from ...const import DOMAIN, LOGGER
 from ...coordinator import DynamicStorageConfigEntry
 from ...engine.period import Progress
-from ...support.storage import StoreName, open_store
+from ...support.files import StoreName, open_store
 from ..replay import REPLAY_CHANGED, RUNNING_REPLAY, async_start_replay
 from .answers import Result, SoFar
 

@@ -25,6 +25,11 @@ class Driver(ABC):
     def entity_ids(self) -> set[str]:
         """The entities that it writes to or reads back from, as far as they are known."""
 
+    @property
+    def borrowable(self) -> set[str]:
+        """The owner's settings that it may replace, and could not put back without their loans."""
+        return set()
+
     @abstractmethod
     async def async_send(self, command: Command) -> None:
         """Send the command, or raise CommandError. It may be cancelled at any step."""

@@ -41,6 +41,14 @@ class ProfileDriver(Driver):
         entries = (battery.control(ref) for recipe in recipes for ref in recipe.refs)
         return {entry.entity_id for entry in entries if entry}
 
+    @property
+    def borrowable(self) -> set[str]:
+        """The settings that the modes on offer borrow."""
+        if not (battery := self.battery):
+            return set()
+        recipes = (it for mode, it in battery.profile.modes.items() if mode in self._config.modes)
+        return _borrowed(battery, [step for recipe in recipes for step in recipe.steps])
+
     async def async_send(self, command: Command) -> None:
         """Stop at a step that fails, unless this is the way back to normal."""
         battery = self.battery

@@ -20,6 +20,11 @@ class SelectDriver(Driver):
         numbers = config.charge_power_number, config.export_power_number
         return {it for it in (config.mode_select, config.charge_target_number, *numbers) if it}
 
+    @property
+    def borrowable(self) -> set[str]:
+        """The numbers."""
+        return self.entity_ids - {self._config.mode_select}
+
     async def async_send(self, command: Command) -> None:
         """Write in an order that never runs a forced mode with another mode's numbers."""
         writer, config, numbers = self._writer, self._config, self._numbers(command)

@@ -1,12 +1,12 @@
 """A battery's worker: sends through its driver, and asks its monitor what came of it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from homeassistant.core import callback
 
-from ...control.command import Command
+from ...control.command import FORCED_MODES, Command
 from ...control.config import ControlConfig
 from ...control.drivers import driver_for
 from ...control.sending import Order
@@ -17,6 +17,13 @@ from ...engine.battery import Battery, Mode
 from ...home.readings import Sample
 from .monitor import Monitor
 from .wish import BatteryPacing, Wish
+
+
+@dataclass
+class Proven:
+    """The modes that were seen to work."""
+
+    proven: list[Mode] = field(default_factory=list)
 
 
 class Controller(Worker[Command]):
@@ -30,6 +37,7 @@ class Controller(Worker[Command]):
         self._config, self._battery = config, battery
         self._driver = driver_for(config, self._writer)
         self._monitor = Monitor(self._driver.read_back_seconds)
+        self.memory = Proven()
         self.wish, self._sample = wish, Sample()
         self.read_back: bool | None = None
         self.dimmed = False
@@ -41,13 +49,14 @@ class Controller(Worker[Command]):
         return self.command.mode if self.command else None
 
     def as_stored(self) -> dict[str, Any]:
-        """Return what a restart needs to clean up, and the modes that were seen to work."""
-        return super().as_stored() | {"proven": sorted(mode.value for mode in self._monitor.proven)}
+        """Return its account, with the modes that were seen to work."""
+        self.memory = Proven(sorted(self._monitor.proven))
+        return super().as_stored()
 
     def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
+        """Read what `as_stored` wrote."""
         super().restore(stored)
-        self._monitor.proven = set(map(Mode, stored["proven"]))
+        self._monitor.proven = set(self.memory.proven)
 
     def assume_unknown(self) -> None:
         """Owe the normal mode, since the battery may have been left in any."""
@@ -77,6 +86,13 @@ class Controller(Worker[Command]):
     @property
     def _in_contact(self) -> bool:
         return self._sample.level_kwh is not None
+
+    @property
+    def _borrowable(self) -> set[str]:
+        return self._driver.borrowable
+
+    def _needs_record(self, command: Command) -> bool:
+        return command.mode in FORCED_MODES
 
     async def _async_deliver(self, order: Order[Command]) -> None:
         direct = order.command.is_normal or order.leaves_normal or self._driver.undoes_other_modes

@@ -29,6 +29,15 @@ class LimitDriver(ABC):
     def entity_ids(self) -> set[str]:
         """The entities that it writes to or reads back from, as far as they are known."""
 
+    @property
+    def borrowable(self) -> set[str]:
+        """The entities that show a limit which could not be lifted without its record."""
+        return set()
+
+    def may_be_ours(self, entity_id: str) -> bool:
+        """Tell whether one of those shows a limit that we could have set."""
+        return False
+
     @abstractmethod
     async def async_set(self, limit: SolarLimit) -> None:
         """Set a limit. Any other has been lifted."""
@@ -61,6 +70,16 @@ class EntityDriver(LimitDriver):
     def entity_ids(self) -> set[str]:
         """The number or the switch of each limit."""
         return {entity_id for entity_id, _ in self._controls.values()}
+
+    @property
+    def borrowable(self) -> set[str]:
+        """All of them."""
+        return self.entity_ids
+
+    def may_be_ours(self, entity_id: str) -> bool:
+        """Tell whether it shows its limit."""
+        limits = (limit for limit, (it, _) in self._controls.items() if it == entity_id)
+        return any(map(self.read_back, limits))
 
     async def async_set(self, limit: SolarLimit) -> None:
         """A setting that the owner has put there already stays theirs, and unwritten."""

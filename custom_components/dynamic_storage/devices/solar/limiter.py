@@ -1,13 +1,16 @@
 """The solar limit's worker. No limit of ours is its normal mode, and is owed until it is seen."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from homeassistant.core import callback
 
+from ...control.account import Loss
 from ...control.config import ControlConfig, ControlMethod
+from ...control.debts import SOLAR
 from ...control.device import Aim
+from ...control.profiles import PROFILES
 from ...control.sending import Order
 from ...control.surroundings import Surroundings
 from ...control.verdict import Testimony, Verdict, Witness
@@ -15,7 +18,7 @@ from ...control.worker import Worker
 from ...engine.bill.solar import SolarLimit
 from .config import LimitMethod, SolarConfig
 from .drivers import ActionDriver, EntityDriver, LimitDriver
-from .profile import ProfileLimit, Saved
+from .profile import ProfileLimit
 
 # Five-minute prices can hover around zero, and inverters write a limit to flash memory.
 DWELL_SECONDS = 15 * 60
@@ -69,11 +72,9 @@ class Limiter(Worker[Limit]):
         """`controls` are those of the batteries, whose inverters may have a limit."""
         super().__init__(around, "the solar inverter", LIFTED)
         self._writer.needs_originals = True
-        self._originals: dict[str, Saved] = {}
+        self._writer.topic = SOLAR
         self._profiles = [
-            ProfileLimit(self._writer, it, self._originals)
-            for it in controls
-            if it.method is ControlMethod.PROFILE
+            ProfileLimit(self._writer, it) for it in controls if it.method is ControlMethod.PROFILE
         ]
         self._drivers: Sequence[LimitDriver] = []
         if config.method is LimitMethod.PROFILE:
@@ -96,15 +97,22 @@ class Limiter(Worker[Limit]):
         """The limit that we have set."""
         return self.command.mode if self.command else SolarLimit.NONE
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return what a restart needs to put the owner's limit back."""
-        saved = {anchor: asdict(it) for anchor, it in self._originals.items()}
-        return super().as_stored() | {"saved": saved}
-
     def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
+        """Read its account. An inverter that is no longer a battery's gets its limit back too."""
         super().restore(stored)
-        self._originals.update({key: Saved(**it) for key, it in dict(stored["saved"]).items()})
+        account, driven = self._writer.account, {it.anchor for it in self._profiles}
+        for anchor, saved in list(account.saved.items()):
+            saved.topic = SOLAR
+            if anchor in driven:
+                continue
+            control = ControlConfig(ControlMethod.PROFILE, saved.profile, anchor)
+            former = ProfileLimit(self._writer, control) if saved.profile in PROFILES else None
+            if saved.lifted_at is None and former and former.limits:
+                self._profiles = [*self._profiles, former]
+                continue
+            del account.saved[anchor]
+            if saved.lifted_at is None:
+                account.losses[saved.entity_id or anchor] = Loss(SOLAR, saved.in_words or None)
 
     def assume_unknown(self) -> None:
         """Owe the owner's limit."""
@@ -127,7 +135,18 @@ class Limiter(Worker[Limit]):
 
     @property
     def _targets(self) -> set[str]:
-        return {it for driver in self._drivers for it in driver.entity_ids} | self._writer.lent
+        drivers = [*self._profiles, *self._drivers]
+        return {it for driver in drivers for it in driver.entity_ids}
+
+    @property
+    def _borrowable(self) -> set[str]:
+        return {it for driver in self._drivers for it in driver.borrowable}
+
+    def _may_be_ours(self, entity_id: str) -> bool:
+        return any(it.may_be_ours(entity_id) for it in self._drivers)
+
+    def _needs_record(self, command: Limit) -> bool:
+        return not command.is_normal
 
     @property
     def _pacing(self) -> LimitPacing:

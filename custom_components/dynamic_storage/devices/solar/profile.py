@@ -1,11 +1,11 @@
 """A supported inverter's solar limit, set as its profile says."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 from homeassistant.util import dt as dt_util
 
+from ...control.account import Saved, Shown
 from ...control.command import CommandError
 from ...control.config import ControlConfig
 from ...control.drivers.profile import ProfileDriver
@@ -15,19 +15,6 @@ from ...control.profiles.values import entity_id_of
 from ...control.writer import SLOWEST_POLL_SECONDS, Writer
 from ...engine.bill.solar import SolarLimit
 from .drivers import LimitDriver
-
-type Shown = dict[str, Any]
-"""States by their entity's key, and attributes by `key@attribute`."""
-
-
-@dataclass
-class Saved:
-    """The owner's limit, where only sensors show it and only an action sets it."""
-
-    original: Shown = field(default_factory=dict)
-    ours: Shown = field(default_factory=dict)
-    """What they showed when it was put back. Slow ones go on showing that."""
-    lifted_at: float | None = None
 
 
 def steps_of(battery: Installation | None) -> dict[SolarLimit, tuple[Step, ...]]:
@@ -55,11 +42,10 @@ def entities_of(battery: Installation | None) -> set[str]:
 class ProfileLimit(LimitDriver):
     """One inverter."""
 
-    def __init__(self, writer: Writer, control: ControlConfig, saved: dict[str, Saved]) -> None:
-        """`saved` is by the battery's anchor, and goes to disk with the writer's loans."""
+    def __init__(self, writer: Writer, control: ControlConfig) -> None:
         super().__init__(writer)
         self._driver = ProfileDriver(control, writer)
-        self._anchor, self._saved = control.anchor or "", saved
+        self.anchor = control.anchor or ""
         self.read_back_seconds = self._driver.read_back_seconds
 
     @property
@@ -72,20 +58,35 @@ class ProfileLimit(LimitDriver):
         """The entities of those steps."""
         return entities_of(self._driver.battery)
 
+    @property
+    def borrowable(self) -> set[str]:
+        """The settings that the steps borrow, and the sensors of a limit that an action sets."""
+        if not (battery := self._driver.battery) or not self.limits:
+            return set()
+        return {entity_id_of(battery, it.target) for it in _borrowing(battery)} | _sensors(battery)
+
+    def may_be_ours(self, entity_id: str) -> bool:
+        """Of a limit that an action sets, only one that the way back names is the owner's."""
+        if not (battery := self._driver.battery) or not self.limits:
+            return False
+        if entity_id in _sensors(battery):
+            return not any(step.if_saved for step in _applying(battery, _shown(battery)))
+        steps = (it for it in _borrowing(battery) if entity_id_of(battery, it.target) == entity_id)
+        return any(map(self._driver.shows, steps))
+
     async def async_set(self, limit: SolarLimit) -> None:
         """Take the steps, once it is certain that they can be undone."""
         battery = self._driver.battery
         if not battery or not (steps := steps_of(battery).get(limit)):
             return
         if _restore(battery):
-            self._saved[self._anchor] = Saved(self._owners(battery))
-            await self._writer.async_save()
+            await self._async_save(battery)
         for step in steps:
             await self._driver.async_take_alone(step, {})
 
     async def async_lift(self) -> None:
         """Take the profile's steps back, with the saved states."""
-        saved, battery = self._saved.get(self._anchor), self._driver.battery
+        saved, battery = self._saved, self._driver.battery
         if not saved or (saved.lifted_at and not self._still_ours(saved)):
             return
         if not battery:
@@ -100,13 +101,33 @@ class ProfileLimit(LimitDriver):
         if not (battery := self._driver.battery):
             return None
         if limit is SolarLimit.NONE:
-            saved = self._saved.get(self._anchor)
+            saved = self._saved
             return False if saved and self._still_ours(saved) else None
         borrowed = (it for it in steps_of(battery).get(limit, ()) if it.verb is Verb.BORROW)
         signs = [self._driver.shows(step) for step in borrowed]
         if False in signs:
             return False
         return True if signs and None not in signs else None
+
+    @property
+    def _saved(self) -> Saved | None:
+        return self._writer.account.saved.get(self.anchor)
+
+    async def _async_save(self, battery: Installation) -> None:
+        """Put the owner's limit on disk, or raise CommandError and owe no more than before."""
+        writer, before = self._writer, self._saved
+        writer.account.saved[self.anchor] = Saved(
+            self._owners(battery),
+            profile=battery.profile.id,
+            entity_id=min(_sensors(battery), default=""),
+            topic=writer.topic,
+        )
+        try:
+            await writer.async_save()
+        except CommandError:
+            del writer.account.saved[self.anchor]
+            writer.account.saved.update({self.anchor: before} if before else {})
+            raise
 
     def _still_ours(self, saved: Saved) -> bool:
         """Tell whether the way back shows to be lost, or has yet to show."""
@@ -117,7 +138,7 @@ class ProfileLimit(LimitDriver):
         return any(not it.returned for it in self._writer.loans.values())
 
     def _owners(self, battery: Installation) -> Shown:
-        saved, shown = self._saved.get(self._anchor), _shown(battery)
+        saved, shown = self._saved, _shown(battery)
         if saved and (
             saved.lifted_at is None
             or dt_util.utcnow().timestamp() - saved.lifted_at < SLOWEST_POLL_SECONDS
@@ -135,6 +156,14 @@ class ProfileLimit(LimitDriver):
 
 def _restore(battery: Installation) -> tuple[Step, ...]:
     return battery.profile.solar_limit.restore if battery.profile.solar_limit else ()
+
+
+def _borrowing(battery: Installation) -> list[Step]:
+    return [it for steps in steps_of(battery).values() for it in steps if it.verb is Verb.BORROW]
+
+
+def _sensors(battery: Installation) -> set[str]:
+    return {entity_id_of(battery, ref) for ref, _ in _wanted(battery)}
 
 
 def _applying(battery: Installation, saved: Mapping[str, Any]) -> list[Step]:
