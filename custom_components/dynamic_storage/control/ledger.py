@@ -119,7 +119,8 @@ class Ledger:
         accounts = {name: it.worker.as_stored() for name, it in holders}
         if left_over := self._left_over():
             accounts[LEFTOVERS] = left_over
-        left_behind = {name: _outline(it) for name, it in holders if it.worker.may_be_stuck}
+        # Also of one that is left in a mode on purpose: its worker may not come back.
+        left_behind = {name: _outline(it) for name, it in holders if it.worker.sending.may_be_stuck}
         stored: Stored = encode(Pages(accounts, left_behind))
         return stored
 

@@ -139,6 +139,18 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         unheard = self._sensors.draws is False and not (self.shown_on or self.is_full)
         return LoadPacing(REPEAT_SECONDS if unheard and not self.wish.hands_off else 0)
 
+    @property
+    def _resting(self) -> LoadCommand:
+        return PAUSED
+
+    @property
+    def _borrowable(self) -> set[str]:
+        return set(filter(None, [self._config.current_entity]))
+
+    @property
+    def _may_repay(self) -> bool:
+        return not self._put_off
+
     async def _async_deliver(self, order: Order[LoadCommand]) -> None:
         command, config = order.command, self._config
         if command == PAUSED:
