@@ -152,6 +152,10 @@ class SimulatedCharger(Device):
     """Of what the current allows, the car takes this much."""
     waking_seconds = 40
     meter_step = 0.1
+    phases = 3
+    """That the car uses."""
+    hides_plug = False
+    """Whether "plugged in" goes off during a pause, as it does with a status of `paused`."""
 
     def __init__(self, home, name="car"):
         super().__init__(home, name)
@@ -159,6 +163,8 @@ class SimulatedCharger(Device):
         self.shown = dict(self.settings)
         self.plugged, self.kwh, self.percent = False, 0.0, 40.0
         self.bill = 0.0
+        self.readings = {}
+        """What a sensor shows whatever the truth, by its id. None is no report."""
         self._on_since, self._sensors, self._was_online = 0, defaultdict(Sensor), True
 
     async def async_add_as(self, way="switch", **changes):
@@ -217,7 +223,11 @@ class SimulatedCharger(Device):
     def kw(self, now):
         awake = self.settings["on"] and now >= self._on_since + self.waking_seconds
         takes = self.plugged and awake and self.percent < 100
-        return takes * self.share * KW_PER_AMP * min(self.settings["amps"], 16)
+        return takes * self.share * KW_PER_AMP * self.phases / 3 * min(self.settings["amps"], 16)
+
+    def _set(self, entity_id, value, unit=None):
+        if (value := self.readings.get(entity_id, value)) is not None:
+            super()._set(entity_id, value, unit)
 
     def run(self, now, seconds):
         kwh = self.kw(now) * seconds / 3600
@@ -228,7 +238,8 @@ class SimulatedCharger(Device):
     def report(self, now):
         """Show what is due, and return when something next changes by itself."""
         counted = math.floor(self.kwh / self.meter_step + 1e-6) * self.meter_step
-        true = (self.plugged, round(self.kw(now), 1), round(counted, 1), int(self.percent))
+        shows_plug = self.plugged and (self.settings["on"] or not self.hides_plug)
+        true = (shows_plug, round(self.kw(now), 1), round(counted, 1), int(self.percent))
         sensor, back = self._sensors["all"], self.online != self._was_online
         polled = sensor.report(now, (true, dict(self.settings)), self.pace)
         if polled or back:

@@ -5,6 +5,7 @@ from datetime import datetime
 import pytest
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import entity_registry as er
+from homeassistant.setup import async_setup_component
 
 from ..integration.world import CHEAP, DEAR, oclock
 
@@ -53,23 +54,71 @@ async def test_no_restart_starts_it_twice(home, start, dishwasher, arm, hass_sto
         await home.async_set_up()
     await home.async_run(minutes=20)
     (started,) = dishwasher.starts
-    assert (started >= oclock(25)) == crash
+    assert started >= oclock(25)
 
 
-@pytest.mark.parametrize("trouble", ["stale", "off"])
-async def test_it_is_started_when_it_cannot_be_planned(
-    home, start, dishwasher, arm, lose_prices, trouble
+async def test_without_a_price_it_starts_at_its_last_chance(
+    home, start, dishwasher, arm, lose_prices
 ):
-    await start(dishwasher.async_add_as(), at=oclock(18.9), published_at=None)
+    await start(dishwasher.async_add_as(ready_by="22:00:00"), at=oclock(18.9), published_at=None)
     await arm()
-    assert dishwasher.starts == []
+    await lose_prices()
     home.longest_step = 60
-    if trouble == "off":
-        await home.async_call("switch.control", "turn_off")
-    else:
-        await lose_prices()
     await home.async_run(minutes=8)
-    assert len(dishwasher.starts) == 1
+    assert dishwasher.status == ("waiting", "no_price")
+    await home.async_run(until=oclock(20))
+    assert dishwasher.starts == [pytest.approx(oclock(19.92), abs=90)]
+
+
+@pytest.mark.parametrize("way", ["off", "load_removed", "entry_removed"])
+async def test_it_is_left_to_the_owner_who_is_told(hass, home, start, dishwasher, arm, way):
+    await start(dishwasher.async_add_as())
+    await arm()
+    if way == "off":
+        await home.async_call("switch.control", "turn_off")
+    elif way == "load_removed":
+        hass.config_entries.async_remove_subentry(home.entry, dishwasher.subentry.subentry_id)
+    else:
+        await home.async_wait(hass.config_entries.async_remove(home.entry.entry_id))
+    await home.async_run(minutes=2)
+    assert (dishwasher.calls, set(home.notices)) == ([], {"load_left_armed"})
+
+
+async def test_one_that_never_starts_is_not_shown_as_running(home, start, dishwasher, arm):
+    dishwasher.loses = lambda: True
+    await start(dishwasher.async_add_as())
+    await arm()
+    await dishwasher.async_call("switch.now", "turn_on")
+    home.longest_step = 60
+    await home.async_run(minutes=2)
+    assert dishwasher.status == ("waiting", "starting")
+    await home.async_run(minutes=20)
+    assert (dishwasher.status, len(dishwasher.calls)) == (("failed", "command_ignored"), 3)
+    assert dishwasher.state("sensor.status").attributes["delivered_kwh"] == 0
+    assert set(home.notices) == {"load_command_ignored"}
+
+    dishwasher.apply()
+    await home.async_run(minutes=2)
+    assert (dishwasher.status[0], home.notices) == ("running", {})
+
+
+async def test_a_start_switch_that_has_stayed_on_starts_it_again(
+    hass, home, start, dishwasher, arm
+):
+    config = {"input_boolean": {"start": {"initial": True}}}
+    assert await async_setup_component(hass, "input_boolean", config)
+    await start(dishwasher.async_add_as(start_entity="input_boolean.start"))
+    await arm()
+    await dishwasher.async_call("switch.now", "turn_on")
+    switch = hass.states.get("input_boolean.start")
+    assert (switch.state, switch.last_changed_timestamp) == ("on", pytest.approx(home.now, abs=5))
+
+
+async def test_now_on_an_unarmed_one_is_not_kept_for_later(start, dishwasher, arm):
+    await start(dishwasher.async_add_as())
+    await dishwasher.async_call("switch.now", "turn_on")
+    await arm()
+    assert (dishwasher.calls, dishwasher.state("switch.now").state) == ([], "off")
 
 
 @pytest.mark.parametrize("change", ["disarmed", "skipped", "by_hand"])

@@ -1,9 +1,11 @@
-"""Whatever fails, the load is left free to run, and the battery does not feed it by accident."""
+"""Whatever fails, the load runs in time and within the limit, and the battery keeps out."""
 
 import json
 
 import pytest
+from homeassistant.config_entries import ConfigEntryDisabler
 
+from custom_components.dynamic_storage.devices.loads.flexible import FlexibleLoad
 from custom_components.dynamic_storage.diagnostics import async_get_config_entry_diagnostics
 
 from ..integration.sensors import Pace
@@ -33,46 +35,63 @@ async def held(request, home, start, car, plug_in):
     home.longest_step = 60
 
 
-@pytest.mark.parametrize("trouble", ["stale", "error", "bug", "off", "unload", "removed"])
-async def test_it_is_set_free(hass, home, car, held, lose_prices, monkeypatch, trouble):
-    package = "custom_components.dynamic_storage"
+@pytest.mark.parametrize("way", ["off", "disabled", "load_removed", "entry_removed"])
+async def test_the_owners_settings_come_back(hass, home, car, held, way):
+    entries, entry_id = hass.config_entries, home.entry.entry_id
+    if way == "off":
+        await home.async_call("switch.control", "turn_off")
+    elif way == "disabled":
+        await home.async_wait(entries.async_set_disabled_by(entry_id, ConfigEntryDisabler.USER))
+    elif way == "load_removed":
+        entries.async_remove_subentry(home.entry, car.subentry.subentry_id)
+    else:
+        await home.async_wait(entries.async_remove(entry_id))
+    await home.async_run(minutes=2)
+    assert (car.is_free, home.notices) == (True, {})
+
+
+@pytest.mark.parametrize("trouble", ["stale", "error"])
+async def test_without_a_plan_it_runs_within_the_limit(
+    home, car, held, lose_prices, monkeypatch, trouble
+):
+    limited = car.settings["on"]
     if trouble == "stale":
         await lose_prices()
-    elif trouble == "error":
-        monkeypatch.setattr(f"{package}.decider.decide_loads", _fail)
-    elif trouble == "bug":
-        monkeypatch.setattr(f"{package}.loads.flexible.FlexibleLoad._outcome", _fail)
-    elif trouble == "off":
-        await home.async_call("switch.control", "turn_off")
-    elif trouble == "unload":
-        await home.async_unload()
     else:
-        hass.config_entries.async_remove_subentry(home.entry, car.subentry.subentry_id)
-    await home.async_run(minutes=5)
-    assert car.is_free
-    assert "load_not_released" not in home.notices
-    if trouble in ("stale", "error", "bug"):
-        assert home.battery.mode == "hold"
+        monkeypatch.setattr("custom_components.dynamic_storage.live.decider.decide_loads", _fail)
+    await home.async_run(minutes=9)
+    assert car.settings == {"on": True, "amps": 10 if limited else 16}
+    assert home.battery.mode == "hold"
 
 
-async def test_after_a_crash_the_owners_current_comes_back(home, car, held, hass_storage):
-    await home.async_crash(hass_storage)
+async def test_a_fault_of_its_own_leaves_it_as_it_is(home, car, held, monkeypatch):
+    calls = len(car.calls)
+    monkeypatch.setattr(FlexibleLoad, "claims", _fail)
+    await home.async_run(minutes=3)
+    assert (car.status, len(car.calls)) == (("failed", "error"), calls)
+
+
+@pytest.mark.parametrize("crash", [False, True])
+async def test_a_restart_switches_nothing(home, car, held, hass_storage, crash):
+    calls = len(car.calls)
+    await (home.async_crash(hass_storage) if crash else home.async_unload())
     await home.async_show(price="unavailable")
-    hass_storage.pop(home.store_key("history"))
     await home.async_set_up()
-    await home.async_run(minutes=5)
+    await home.async_run(minutes=4)
+    assert (len(car.calls), home.notices_seen) == (calls, set())
+
+    await home.async_call("switch.control", "turn_off")
+    await home.async_run(minutes=1)
     assert car.is_free
 
 
 async def test_what_was_charged_during_a_restart_counts(home, start, car, plug_in):
-    await start(car.async_add_as(), at=oclock(23))
+    await start(car.async_add_as(), at=oclock(25))
     await plug_in()
     await home.async_unload()
     await home.async_run(minutes=30)
     await home.async_set_up()
-    await home.async_run(minutes=15)
-    assert car.status[0] == "waiting"
-    await home.async_run(until=oclock(31))
+    await home.async_run(hours=2)
     assert 20 <= car.kwh < 20.6
 
 

@@ -224,7 +224,7 @@ async def test_a_select_for_the_current(hass, home, start, car, plug_in, options
     await plug_in()
     assert (hass.states.get("input_select.amps").state, home.status) == (chosen, "controlling")
     assert car.settings["on"] == (chosen == "8")
-    await home.async_unload()
+    await home.async_call("switch.control", "turn_off")
     assert hass.states.get("input_select.amps").state == "16"
 
 

@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator
 from homeassistant.config_entries import ConfigSubentry
 
 from ...control.gate import Claim, Rank, Share
+from ...control.sending import ATTEMPTS
 from ...control.surroundings import Surroundings
 from ...engine.loads.decision import LoadReason
 from ...engine.loads.load import Appliance
@@ -133,6 +134,10 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
         if at_once and self.worker.has_not_started:
             self.worker.begin()
 
+    def leave(self, leaving: Leaving) -> None:
+        """It is never started on the way out."""
+        self.worker.is_abandoned = leaving is Leaving.FOR_GOOD and self._is_held_back
+
     @property
     def _run_seconds(self) -> int:
         return (self.run and self.run.lasts) or round(60 * self.config.run_minutes)
@@ -161,8 +166,11 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
         kwh, started_at = self.sensors.read(now, seconds), self.worker.started_at
         if self.run is None or started_at is None:
             return
+        was_seen = self._seen_running or self._drew
         self._seen_running |= bool(self.worker.runs)
         self._drew |= bool(self.sensors.draws)
+        if self.worker.starts >= ATTEMPTS and not was_seen and (self._seen_running or self._drew):
+            started_at = self.worker.started_at = now  # It may be the owner's start, hours later.
         if self._is_under_way:
             kwh = self.power_kw * seconds / HOUR if kwh is None else kwh
             self.run.kwh += kwh
@@ -196,9 +204,7 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
     def _follow_start(self, run: Run, now: float, *, is_called_off: bool) -> None:
         """End the run once the programme is over, or the start has come to nothing."""
         worker = self.worker
-        if worker.has_not_started and (self._seen_running or self._drew):
-            worker.started_at = now  # The owner has seen to it.
-        elif self._is_under_way:
+        if self._is_under_way:
             if self._is_over(run, worker.runs):
                 self._end()
         elif is_called_off or self.skipped:
@@ -253,7 +259,6 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
     def _command(self, situation: Situation, share: Share) -> bool:
         command = self._wish.command
         waits = command == PAUSED or (command == FREE and share.bound is not None)
-        self.worker.is_abandoned = situation.leaving is Leaving.FOR_GOOD and self._is_held_back
         aim = aim_at(FREE) if command == FREE and not waits else HANDS_OFF
         self.worker.pursue(aim, by_user=situation.by_user)
         return waits

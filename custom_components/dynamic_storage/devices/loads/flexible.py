@@ -51,6 +51,12 @@ class FlexibleLoad(PausableRun):
         else:
             yield from super().problems()
 
+    def leave(self, leaving: Leaving) -> None:
+        """A pause or a cut stands through a restart."""
+        self.worker.stays = leaving is Leaving.FOR_NOW and self.worker.wish.command != FREE
+        if not self.worker.stays and not self._switching.is_free:
+            self._switching.forget()
+
     def _wish_for(self, run: Run, situation: Situation) -> Wish:
         wish = self._unhurried_wish(run, situation)
         if wish.command not in (None, PAUSED) and self._switching.must_rest(situation.now):
@@ -185,7 +191,6 @@ class FlexibleLoad(PausableRun):
             is_car = self.config.present_entity is not None and self.sensors.kw is not None
             self.run.interrupted |= is_car and draws_well
         self._switching.note(command, situation.now, is_on=self._on)
-        worker.stays = situation.leaving is Leaving.FOR_NOW and command != FREE
         aim = HANDS_OFF if wish.passive and command == FREE else aim_at(command)
         worker.pursue(aim, by_user=situation.by_user)
         return command == PAUSED

@@ -111,8 +111,8 @@ class LiveLoad[C: LoadConfig](ABC):
     def observe(self, now: float) -> None:
         """Count the time and the energy since the last call, and begin or end a run."""
         seconds = 0.0 if self._observed_at is None else now - self._observed_at
-        seconds, self._observed_at = seconds if 0 <= seconds <= LONGEST_STEP else 0.0, now
-        self._count(now, seconds)
+        self._count(now, seconds if 0 <= seconds <= LONGEST_STEP else 0.0)
+        self._observed_at = now
         if self._ready_by != self.ready_by:
             self._ready_by = self.ready_by
             if self.run:
@@ -157,6 +157,10 @@ class LiveLoad[C: LoadConfig](ABC):
         """Take the owner's "now" or "skip", or neither."""
         self.at_once, self.skipped = at_once, skipped
         self.decision = None
+
+    @abstractmethod
+    def leave(self, leaving: Leaving) -> None:
+        """Tell its worker how to let go."""
 
     @property
     @abstractmethod

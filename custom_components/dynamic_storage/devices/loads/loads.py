@@ -24,6 +24,7 @@ from ...support.timing import Alarm, Job
 from ..device import Device, Leaving, Outlet, Situation
 from .account import Terms
 from .appliance import ApplianceLoad
+from .command import HANDS_OFF
 from .config import ApplianceConfig, FlexibleConfig, LoadConfig
 from .drawn import Drawn
 from .flexible import FlexibleLoad
@@ -36,7 +37,7 @@ JUMP_KWH = 0.2
 
 
 class Loads(Device):
-    """Call `observe` when a sensor changes, and `follow` with each decision."""
+    """Call `observe` when a sensor changes."""
 
     def __init__(
         self, around: Surroundings, configs: Mapping[str, LoadConfig], car_entity: str | None
@@ -58,6 +59,7 @@ class Loads(Device):
         self.drawn = Drawn(self.by_id)
         self._least_missing: dict[str, float] = {}
         self._jumps = 0
+        self._control = True
         self._followed: object = None
 
     def __bool__(self) -> bool:
@@ -164,6 +166,7 @@ class Loads(Device):
 
     def claims(self, situation: Situation) -> list[Claim]:
         """Have each form its wish."""
+        self._control = situation.control
         self._followed = self._situation
         return [
             claim
@@ -205,6 +208,8 @@ class Loads(Device):
         """Leave each as it is: setting it free could trip a fuse, or start an appliance."""
         for load in self.by_id.values():
             load.status, load.reason, load.decision = LoadStatus.FAILED, Cause.ERROR, None
+            if not self._control:
+                load.worker.pursue(HANDS_OFF)
 
     def problems(self) -> Iterator[Problem]:
         """Yield what is wrong with each."""
@@ -235,6 +240,8 @@ class Loads(Device):
     async def async_let_go(self, leaving: Leaving, seconds: float) -> None:
         """Finish what the last round has begun, and send nothing after that."""
         self._review.set(None)
+        for load in self.by_id.values():
+            load.leave(leaving if self._comes_back(load) else Leaving.FOR_GOOD)
         await super().async_let_go(leaving, seconds)
 
 

@@ -92,7 +92,6 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
             meter=meter,
             share_of_power=self._rating.pace.share,
             switched=switching.told and (switching.is_paused, switching.switched_at),
-            amps=switching.amps,
             amps_set_at=switching.amps_set_at,
             level=self._tally.level,
             phases=self._rating.phases if self._rating.phases != self.config.phases else None,
@@ -105,7 +104,7 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
         self._rating.pace = Pace(kept.share_of_power)
         self._restore(kept)
         self._stored_meter = kept.meter
-        self._switching.restore(kept.switched, kept.amps, kept.amps_set_at)
+        self._switching.restore(kept.switched, kept.amps_set_at)
         self._tally.level = kept.level
         self._plug.is_hidden = kept.plug_hidden
         if kept.phases and self.config.takes_current:
@@ -167,6 +166,8 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
     def _count(self, now: float, seconds: float) -> None:
         sensors, switching = self.sensors, self._switching
         self._rating.owners_amps = self.worker.owners_amps
+        if self._observed_at is None:
+            switching.take_current(self.worker.amps_sent)
         # A slow sensor still shows the power from before a pause or a cut.
         outdated = not (switching.is_free or self._reported_after(OBEYING_SECONDS))
         expected_kw = self.expected_kw

@@ -74,7 +74,6 @@ class StoredFlexible(StoredLoad):
     share_of_power: float
     switched: tuple[bool, float] | None
     """Whether it is paused, and since when it is that or runs."""
-    amps: int | None = None
     amps_set_at: float = 0.0
     level: Level | None = None
     phases: float | None = None

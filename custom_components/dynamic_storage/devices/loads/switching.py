@@ -35,6 +35,11 @@ class Switching:
         """Whether it was told to pause."""
         return self.told == PAUSED
 
+    @property
+    def is_free(self) -> bool:
+        """Whether nothing of ours holds it back."""
+        return self.told in (None, FREE)
+
     def must_rest(self, now: float) -> bool:
         """Tell whether its least time off is still running."""
         return self.is_paused and 0 <= now - self.switched_at < 60 * self._config.least_off_minutes
@@ -83,16 +88,16 @@ class Switching:
         self.is_starting = self.is_taken_over = False
         self.hurry()
 
-    def restore(self, switched: tuple[bool, float] | None, amps: int | None, at: float) -> None:
+    def restore(self, switched: tuple[bool, float] | None, amps_set_at: float) -> None:
         """Take over the command that stood as the entry stopped."""
         if switched:
             is_paused, self.switched_at = switched
+            self.told = PAUSED if is_paused else FREE
+            self.amps_set_at = amps_set_at
             self.is_taken_over = True
-            self.amps = amps
-            self.amps_set_at = at
-            self.told = PAUSED if is_paused else at_amps(amps)
 
-    @property
-    def is_free(self) -> bool:
-        """Whether nothing of ours holds it back."""
-        return self.told in (None, FREE)
+    def take_current(self, amps: int | None) -> None:
+        """Complete that with the worker's current, which is on disk after each change."""
+        self.amps = amps
+        if self.runs:
+            self.told = at_amps(amps)

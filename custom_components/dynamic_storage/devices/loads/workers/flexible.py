@@ -36,7 +36,8 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     _has_a_wish = False
     _overruled = False
     """A start by hand has undone the pause that was sent."""
-    _amps_sent: int | None = None
+    amps_sent: int | None = None
+    """The last current that was delivered. None is the owner's."""
     _told_to_run: bool | None = None
     _limited_by_actions = False
     _put_off = False
@@ -78,8 +79,8 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     def amps(self) -> float | None:
         """The current that is in force, as far as is known. None is the stated one."""
         if entity_id := self._config.current_entity:
-            return _amps(self._writer.shown(entity_id)) or self._amps_sent
-        return self._amps_sent
+            return _amps(self._writer.shown(entity_id)) or self.amps_sent
+        return self.amps_sent
 
     @property
     def problem(self) -> str | None:
@@ -93,12 +94,14 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
 
     def as_stored(self) -> dict[str, Any]:
         """Return what a restart needs to clean up."""
-        return super().as_stored() | {"limited": self._limited_by_actions, "put_off": self._put_off}
+        own = {"limited": self._limited_by_actions, "put_off": self._put_off}
+        return super().as_stored() | own | {"amps": self.amps_sent}
 
     def restore(self, stored: Mapping[str, Any]) -> None:
         """Read what `as_stored` wrote."""
         super().restore(stored)
         self._limited_by_actions, self._put_off = bool(stored["limited"]), bool(stored["put_off"])
+        self.amps_sent = int(stored.get("amps") or 0) or None
 
     def pursue(self, wish: Aim[LoadCommand], *, by_user: bool = False) -> None:
         """Take a new wish."""
@@ -209,7 +212,7 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
             variables = {"current": amps or config.most_amps}
             await self._sequences.async_run("the current", config.current_actions, variables)
             self._limited_by_actions = amps is not None
-        self._amps_sent = amps
+        self.amps_sent = amps
 
     def _is_taken_over(self, entity_id: str, value: Value) -> bool:
         """Tell whether the last start of the entry has left this very current in place."""
