@@ -105,6 +105,7 @@ async def test_the_level_of_a_sleeping_car_outlives_a_reload(home, start, car, p
 
 @pytest.mark.parametrize("need", [LEVEL, {}])
 async def test_a_car_that_does_not_wake_is_told(home, start, car, plug_in, need):
+    car.waking_seconds = 0
     await start(car.async_add_as(**need), at=oclock(24.7))
     await plug_in()
     car.share = 0
@@ -114,3 +115,11 @@ async def test_a_car_that_does_not_wake_is_told(home, start, car, plug_in, need)
     car.share = 1
     await home.async_run(minutes=3)
     assert (car.status[0], home.notices) == ("running", {})
+
+
+async def test_a_car_that_may_be_full_is_promised_nothing(home, start, car, plug_in):
+    await start(car.async_add_as(), at=oclock(25))
+    car.percent = 100
+    await plug_in()
+    await home.async_run(minutes=25)
+    assert (car.state("sensor.status").attributes["in_time"], home.notices) == (False, {})

@@ -186,10 +186,6 @@ class FlexibleLoad(PausableRun):
             worker.pursue(HANDS_OFF, by_user=situation.by_user)
             return False
         command = self._within(wish.command, share, self.run, situation)
-        if command == PAUSED and not self._switching.is_paused:
-            draws_well = self.kw > self._rating.claimed_kw(self._standing_command) / 4
-            is_car = self.config.present_entity is not None and self.sensors.kw is not None
-            self.run.interrupted |= is_car and draws_well
         self._switching.note(command, situation.now, is_on=self._on)
         aim = HANDS_OFF if wish.passive and command == FREE else aim_at(command)
         worker.pursue(aim, by_user=situation.by_user)

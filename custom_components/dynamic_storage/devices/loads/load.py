@@ -96,6 +96,11 @@ class LiveLoad[C: LoadConfig](ABC):
         return self.expected_kw if self.sensors.kw is None else self.sensors.kw
 
     @property
+    def in_time(self) -> bool:
+        """Whether nothing speaks against its being ready."""
+        return not self.is_late
+
+    @property
     def milestones(self) -> Hashable:
         """What a crash must not lose. A change of it is worth a write to the disk."""
         run = self.run

@@ -29,6 +29,9 @@ NOT_TAKING_SECONDS = 20 * 60
 LONG_OUTAGE_SECONDS = 4 * HOUR
 # A car that is this far below its target is not full, however its sensor rounds.
 LACKING_PERCENT = 3
+# Below this share of its power, a car may be about to be full.
+TAPERING_SHARE = 0.15
+NEXT_TO_NOTHING_KWH = 0.5
 
 
 class PausableRun(LiveLoad[FlexibleConfig], ABC):
@@ -74,6 +77,14 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
     def missing_kwh(self) -> float | None:
         """What this run still needs. Unknown without the level that it is to reach."""
         return self.run and self._tally.missing_kwh(self.run, self.amount, self.power_kw)
+
+    @property
+    def in_time(self) -> bool:
+        """Nobody can promise that of a car which has taken nothing, though it may be full."""
+        is_idle_car = self.config.present_entity and self._resting and not self.worker.is_full
+        if is_idle_car and self.run and self.config.need != Need.LEVEL and self.missing_kwh:
+            return super().in_time and self.run.kwh >= NEXT_TO_NOTHING_KWH
+        return super().in_time
 
     @property
     def milestones(self) -> Hashable:
@@ -171,6 +182,8 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
         # A slow sensor still shows the power from before a pause or a cut.
         outdated = not (switching.is_free or self._reported_after(OBEYING_SECONDS))
         expected_kw = self.expected_kw
+        if self.run and switching.is_paused and self.config.present_entity:
+            self.run.interrupted |= (sensors.kw or 0.0) > TAPERING_SHARE * self.power_kw
         kwh = sensors.read(now, seconds)
         if kwh and outdated and switching.told and not self.config.energy_entity:
             kwh = min(kwh, self._rating.claimed_kw(switching.told) * seconds / HOUR)

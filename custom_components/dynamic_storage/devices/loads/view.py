@@ -45,7 +45,7 @@ class LoadView:
             _time(run.deadline if run else None),
             _time(expected.start if expected else None) if waits else None,
             _time(expected.end if expected else None),
-            not load.is_late and (expected is None or expected.in_time),
+            load.in_time and (expected is None or expected.in_time),
             _rounded(missing_kwh, 1),
             _rounded(run.kwh if run else None, 1),
             round(load.power_kw, 2),
