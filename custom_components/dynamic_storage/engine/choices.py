@@ -87,8 +87,8 @@ class Decision:
     """Under a peak cap: the decision by prices alone, from which the next one follows."""
     gentle: bool = False
     """As in `Choice`."""
-    charges_begun: tuple[int, ...] = ()
-    """The slots in which the last hours' charges began."""
+    charges_begun: tuple[float, ...] = ()
+    """The prices at which charges began, for as long as the price has stayed near each."""
 
 
 def resting_mode(modes: Collection[Mode]) -> Mode:

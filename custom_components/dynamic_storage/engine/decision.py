@@ -23,7 +23,7 @@ from .choices import Decision as Decision
 from .inputs import Moment
 from .plan import Plan
 from .reasons import Reason, explain, explain_goal
-from .slack import MOST_RUNS, early_discount, recent, running_discount
+from .slack import MOST_RUNS, early_discount, running_discount, still_tied
 
 # A change of mode must gain more than is lost by cycling this share of the capacity.
 _SWITCH_COST = 0.005
@@ -66,7 +66,7 @@ def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decisio
         basis += "".join(f" {goal.level_kwh}@{goal.at}" for goal in plan.demands.goals)
     basis_price, ended = plan.price, _NONE_ENDED
     before = NORMAL_MODE if previous is None else (previous.paused or previous).mode
-    begun = recent(previous.charges_begun, plan) if previous else ()
+    begun = still_tied(previous.charges_begun, plan) if previous else ()
     choice = stand_in = paused = None
     if previous is not None and previous.basis == basis and _stands(plan, moment, previous):
         basis_price, ended = previous.basis_price, previous.ended
@@ -114,13 +114,13 @@ def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decisio
 
 
 def _choose(
-    plan: Plan, moment: Moment, before: Mode, ended: tuple[Mode, ...], begun: tuple[int, ...]
-) -> tuple[Choice, tuple[int, ...]]:
+    plan: Plan, moment: Moment, before: Mode, ended: tuple[Mode, ...], begun: tuple[float, ...]
+) -> tuple[Choice, tuple[float, ...]]:
     """Return the best choice, and `begun` with the charge that it may begin."""
     choice = _best(plan, moment, before, ended, begun)
     if choice.mode is not Mode.CHARGE or before is Mode.CHARGE:
         return choice, begun
-    begun += (plan.start,)
+    begun += (plan.price,)
     if len(begun) >= MOST_RUNS:
         # The last run needs its full target from the start, or it ends within its first slot.
         choice = _best(plan, moment, Mode.CHARGE, ended, begun)
@@ -172,7 +172,7 @@ def _must_stop_at(plan: Plan, floor_kwh: float) -> bool:
 
 
 def _best(
-    plan: Plan, moment: Moment, before: Mode, ended: tuple[Mode, ...], begun: tuple[int, ...]
+    plan: Plan, moment: Moment, before: Mode, ended: tuple[Mode, ...], begun: tuple[float, ...]
 ) -> Choice:
     battery, level = plan.settings.battery, moment.level_kwh
     early = early_discount(plan, level)

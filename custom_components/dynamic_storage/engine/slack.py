@@ -24,12 +24,12 @@ MOST_RUNS = 3
 _CENT_SHARE, _CENT = 0.05, 0.01
 
 
-def recent(charges_begun: tuple[int, ...], plan: Plan) -> tuple[int, ...]:
-    """Return those of the starts that count towards the most runs."""
-    return tuple(at for at in charges_begun[-MOST_RUNS:] if 0 <= plan.start - at < _TIES_WITHIN)
+def still_tied(charges_begun: tuple[float, ...], plan: Plan) -> tuple[float, ...]:
+    """Return the starts that count towards the most runs: those within a cent of the price."""
+    return tuple(it for it in charges_begun[-MOST_RUNS:] if abs(it - plan.price) <= _cent(plan))
 
 
-def running_discount(plan: Plan, charges_begun: tuple[int, ...]) -> float:
+def running_discount(plan: Plan, charges_begun: tuple[float, ...]) -> float:
     """Return what is taken off the price for a battery that is charging."""
     if len(charges_begun) < MOST_RUNS or not plan.price_tolerance:
         return plan.price_tolerance
@@ -44,8 +44,11 @@ def unbroken_discount(plan: Plan, until: float) -> float:
     scenarios = plan.scenarios
     later = slice(plan.step + 1, int(scenarios.steps.edges[:-1].searchsorted(until)))
     savings = plan.price - scenarios.known_price[later]
-    cent = max(_CENT_SHARE * plan.typical_price, _CENT) + plan.price_tolerance
-    return float(savings[savings <= cent].max(initial=0)) + plan.price_tolerance
+    return float(savings[savings <= _cent(plan)].max(initial=0)) + plan.price_tolerance
+
+
+def _cent(plan: Plan) -> float:
+    return max(_CENT_SHARE * plan.typical_price, _CENT) + plan.price_tolerance
 
 
 def early_discount(plan: Plan, level_kwh: float) -> float:
