@@ -54,6 +54,7 @@ class Steering:
         self.use = Use(0.0, 0.0, 0.0)
         self.shares = Shares()
         self._faults = faults
+        self._steered_at = 0.0
 
     @property
     def outlets(self) -> list[Outlet]:
@@ -81,7 +82,8 @@ class Steering:
         for device in self.devices:
             with self._faults.watch(_step("wishing for", device)):
                 self.claims += device.claims(situation)
-        before, self.shares = self.shares, Shares()
+        before = self.shares.aged(max(situation.now - self._steered_at, 0))
+        self.shares, self._steered_at = Shares(), situation.now
         with self._faults.watch("sharing the limits"):
             self.shares = share_out(self.claims, limits, use, before)
         for device in self.devices:

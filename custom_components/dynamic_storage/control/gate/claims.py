@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import IntEnum, StrEnum
 from typing import Self
 
@@ -55,6 +55,8 @@ class Claim:
     deadline: float = math.inf
     gives_kw: float = 0.0
     """What it would supply to others, unasked. A cap counts on that, and a fuse never does."""
+    standby_kw: float = 0.0
+    """What it could supply if it were called on."""
     may_raise: bool = True
     """Whether the command that stands is old enough to be replaced by a higher one."""
     burst_seconds: float | None = None
@@ -128,6 +130,14 @@ class Shares:
     by_key: Mapping[str, Share] = field(default_factory=dict)
     overrun: Bound | None = None
     """A limit that is passed though all yield that can, so that only a battery can keep it."""
+
+    def aged(self, seconds: float) -> Self:
+        """Return the answer as it stands so much later."""
+        by_key = {
+            key: replace(it, review_seconds=it.review_seconds - seconds)
+            for key, it in self.by_key.items()
+        }
+        return replace(self, by_key=by_key)
 
     def of(self, key: str) -> Share:
         """Return a claim's share. Without an answer there is nothing to be had."""

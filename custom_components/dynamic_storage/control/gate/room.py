@@ -33,6 +33,8 @@ class Room:
     use: Use
     given_kw: float = 0.0
     """What batteries supply unasked."""
+    standby_kw: float = 0.0
+    """What they could supply besides."""
     shared_kw: float = 0.0
     occupied_kw: float = 0.0
     """The same, but a device that has been cut counts until it is seen to draw less."""
@@ -68,11 +70,12 @@ class Room:
     def beside_kw(self, cap: Cap, claim: Claim) -> float:
         """Return the import beside a device, to be reckoned with for the rest of an interval.
 
-        A load that has just come on is left out while a cut could still make up for it.
+        A load that has just come on is left out while a cut or a battery could still make up
+        for it.
         """
         others_kw = self.shared_kw - self.given_kw
         until_cut_kwh = claim.told_kw * cap.lag_seconds / HOUR
-        can_wait = cap.spare_kwh(self.use.now_kw + others_kw) > until_cut_kwh
+        can_wait = cap.spare_kwh(self.use.now_kw + others_kw - self.standby_kw) > until_cut_kwh
         house_kw = self.use.lasting_kw if can_wait and claim.told_kw else self.use.now_kw
         return house_kw + others_kw
 

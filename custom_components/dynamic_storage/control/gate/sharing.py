@@ -18,9 +18,10 @@ LEAST_RAISE_STEPS = 2
 
 
 def share_out(claims: Iterable[Claim], limits: Limits, use: Use, before: Shares) -> Shares:
-    """Return each claim's share. `before` is the last answer."""
+    """Return each claim's share. `before` is the last answer, as it stands now."""
     ordered = sorted(claims, key=_order)
-    room = unyielding = Room(limits, use, given_kw=sum(it.gives_kw for it in ordered))
+    given_kw = sum(it.gives_kw for it in ordered)
+    room = unyielding = Room(limits, use, given_kw, sum(it.standby_kw for it in ordered))
     shares: dict[str, Share] = {}
     slack_taker: Bound | None = None
     need_is_cut = False
@@ -137,6 +138,8 @@ def _burst(claim: Claim, cap: Cap, beside_kw: float, shortest: float, last: Shar
     """Let a device run at its lowest power for as long as the budget lasts."""
     kw = claim.lowest_kw
     seconds = cap.burst_seconds(beside_kw, kw)
+    if claim.told_kw and last.kw:
+        seconds = min(seconds, last.review_seconds)  # A meter that lags must not prolong it.
     running = Share(kw, Bound.PEAK_CAP if kw < claim.wanted_kw else None, review_seconds=seconds)
     if claim.told_kw:
         return running if seconds > 1 else Share(0.0, Bound.PEAK_CAP, False, cap.left_seconds)

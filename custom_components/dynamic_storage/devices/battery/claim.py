@@ -21,9 +21,7 @@ SURE_SHARE = 0.75
 def claim_of(decision: Decision, batteries: Sequence[Battery], told_kw: float) -> Claim:
     """Return what a decision asks of the grid, for these batteries."""
     if decision.mode not in FORCED:
-        covers = decision.mode is NORMAL_MODE and decision.reason is not Reason.PEAK_SHAVING
-        gives_kw = sum(it.discharge_kw for it in batteries) if covers else 0.0
-        return Claim(KEY, Rank.STORE, 0.0, gives_kw=gives_kw)
+        return Claim(KEY, Rank.STORE, 0.0)
     charges = decision.mode is Mode.CHARGE
     able = [it for it in batteries if decision.mode in it.modes] or batteries
     powers = [it.charge_kw if charges else it.discharge_kw for it in able]

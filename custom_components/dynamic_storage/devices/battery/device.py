@@ -156,14 +156,19 @@ class BatteryDevice(Device):
     def _claim(self, decision: Decision, situation: Situation) -> Claim:
         batteries = self._batteries
         units = [self._on_trial] if self._on_trial else batteries.present
-        if decision.mode is NORMAL_MODE:
-            units = [it for it in units if _can_give(it)]
         told_kw = batteries.charging_kw
         is_sent = self._on_trial or (situation.control and not self._advises)
         if not is_sent and self.decision and self.decision.mode is Mode.CHARGE:
             told_kw = self.decision.power_kw or batteries.pool.charge_kw
         claim = claim_of(decision, [it.battery for it in units], told_kw)
-        if decision.mode is not Mode.CHARGE or self._on_trial:
+        if self._on_trial:
+            return claim
+        supply_kw = sum(it.battery.discharge_kw for it in units if _can_give(it))
+        if decision.mode is NORMAL_MODE and decision.reason is not Reason.PEAK_SHAVING:
+            return replace(claim, gives_kw=supply_kw)
+        if not situation.override:
+            claim = replace(claim, standby_kw=supply_kw)
+        if decision.mode is not Mode.CHARGE:
             return claim
         if situation.override:
             return by_a_time(claim, decision, batteries.pool, self._level_kwh, situation.now)

@@ -33,6 +33,8 @@ class Budget:
     ends: int
     cap_kwh: float = math.inf
     """The whole interval's."""
+    margin_kwh: float = 0.0
+    """What is kept back beyond `kwh`."""
 
     def spare_kwh(self, net_kw: float) -> float:
         """Return what would be left at the end, under a steady load."""
@@ -57,13 +59,14 @@ def budgets(plan: Plan, moment: Moment) -> list[Budget]:
         hours = (start + charge.seconds - moment.now) / HOUR
         weight = charge.weight_at(start, clock)
         kwh = cap_kwh = math.inf
+        margin = 0.0
         if weight and plan.caps:
             cap_kw = float(plan.caps.weighted_kw[index, plan.step]) / weight
             kwh, cap_kwh = cap_kw * hours, cap_kw * charge.seconds / HOUR
             if moment.interval_kwh:
                 kwh = cap_kwh - moment.interval_kwh[index]
-            kwh -= margin_kwh(cap_kw, charge.seconds, moment.lag_seconds)
-        found.append(Budget(kwh, hours, start + charge.seconds, cap_kwh))
+            margin = margin_kwh(cap_kw, charge.seconds, moment.lag_seconds)
+        found.append(Budget(kwh - margin, hours, start + charge.seconds, cap_kwh, margin))
     return found
 
 
@@ -106,7 +109,10 @@ def _shaved(
     shaving = previous is not None and previous.reason is Reason.PEAK_SHAVING
     # Two commands for the interval's last moments would spare next to nothing.
     goes_on = shaving and HOUR * budget.hours < 2 * lag and spare_kwh < budget.cap_kwh / 10
-    if spare_kwh >= -1e-6 and not goes_on:
+    # A burst spends the budget to its margin, and a house that fits the cap may have half of that.
+    fits = net_kw <= plan.cap_kw
+    tolerance_kwh = budget.margin_kwh / 2 if fits and not shaving else 0.0
+    if spare_kwh >= -1e-6 - tolerance_kwh and not goes_on:
         return decision
     # Some of the battery's power is kept for a load that comes on top.
     most_kw = battery.discharge_kw - (min(_SURPRISE_KW, battery.discharge_kw / 2) if lag else 0)
