@@ -24,7 +24,8 @@ from .planner import Planner, engine_settings, local_clock
 from .settings import EntrySettings
 from .sources import Sources
 from .state import State, Status
-from .steering import RecentUse, Steering
+from .steering import Steering
+from .use import RecentUse
 
 
 class Rounds:
@@ -151,5 +152,5 @@ class Rounds:
             if house_kw is not None:
                 house_kw -= sum(self.devices.loads.drawn.by_key.values())
             guess_kw = float(state.plan.net_kw[-1]) if state.plan else 0.0
-            return limits, self._use.add(instant, house_kw, state.running.lasting_load_kw, guess_kw)
+            return limits, self._use.add(instant, house_kw, guess_kw)
         return self.steering.limits, self.steering.use

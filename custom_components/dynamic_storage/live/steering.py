@@ -2,7 +2,6 @@
 
 import asyncio
 import math
-from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -12,36 +11,6 @@ from ..devices.device import Device, Leaving, Outlet, Situation
 from ..support.faults import Faults
 from ..support.notices import Problem
 from ..support.storage import Storable
-
-# A device is raised only into room that has been there for so long.
-CALM_SECONDS = 5 * 60
-
-
-class RecentUse:
-    """The house's use now and lately."""
-
-    def __init__(self) -> None:
-        self._highs: deque[tuple[float, float]] = deque()
-        """Falling powers, each with the last instant at which it held."""
-        self._last_kw: float | None = None
-
-    def add(self, now: float, kw: float | None, lasting_kw: float | None, guess_kw: float) -> Use:
-        """Take a reading. While there is none, the higher of the last one and a guess holds."""
-        if self._last_kw is not None:
-            self._note(now, self._last_kw)
-        if kw is None:
-            kw = lasting_kw = max(guess_kw, self._last_kw or 0.0)
-        else:
-            self._last_kw = kw
-        self._note(now, kw)
-        while not 0 <= now - self._highs[0][0] <= CALM_SECONDS:
-            self._highs.popleft()
-        return Use(kw, kw if lasting_kw is None else min(kw, lasting_kw), self._highs[0][1])
-
-    def _note(self, now: float, kw: float) -> None:
-        while self._highs and self._highs[-1][1] <= kw:
-            self._highs.pop()
-        self._highs.append((now, kw))
 
 
 class Steering:

@@ -41,24 +41,18 @@ class Cap:
         """Return what would be left at the end, under a steady import."""
         return self._left_kwh - max(kw, 0) * self.left_seconds / HOUR
 
-    def burst_seconds(self, beside_kw: float, kw: float) -> float:
-        """Return how long a device may run before its pause must be sent."""
+    def burst_seconds(self, beside_kw: float, kw: float) -> tuple[float, float]:
+        """Return how long a device may run in what is left of this interval, and in a whole one.
+
+        Each is less the time that its pause takes to arrive.
+        """
         # Solar that is exported in the pause makes up for nothing.
         imported_kw = max(kw + min(beside_kw, 0), 1e-9)
-        seconds = HOUR * self.spare_kwh(beside_kw) / imported_kw
-        if seconds < self.left_seconds and self.left_seconds > self.lag_seconds:
-            return seconds - self.lag_seconds
-        following_kwh = self._budget_kwh - max(beside_kw, 0) * self.seconds / HOUR
-        return self.left_seconds + HOUR * following_kwh / imported_kw - self.lag_seconds
-
-    def seconds_to_span(self, beside_kw: float, kw: float) -> float:
-        """Return when a burst can begin that runs on into the next interval.
-
-        Two intervals' bursts then take the commands of one.
-        """
-        imported_kw = max(kw + min(beside_kw, 0), 1e-9)
-        seconds = HOUR * self.spare_kwh(beside_kw) / imported_kw
-        return self.left_seconds - max(seconds, 0)
+        whole_kwh = self._budget_kwh - max(beside_kw, 0) * self.seconds / HOUR
+        return (
+            HOUR * self.spare_kwh(beside_kw) / imported_kw - self.lag_seconds,
+            HOUR * whole_kwh / imported_kw - self.lag_seconds,
+        )
 
     @property
     def _budget_kwh(self) -> float:

@@ -136,17 +136,22 @@ def _under_cap(claim: Claim, room: Room, cap: Cap, last: Share) -> Share:
 
 def _burst(claim: Claim, cap: Cap, beside_kw: float, shortest: float, last: Share) -> Share:
     """Let a device run at its lowest power for as long as the budget lasts."""
-    kw = claim.lowest_kw
-    seconds = cap.burst_seconds(beside_kw, kw)
+    kw, left = claim.lowest_kw, cap.left_seconds
+    own, whole = cap.burst_seconds(beside_kw, kw)
+    runs_on = left <= max(own + cap.lag_seconds, cap.lag_seconds * bool(claim.told_kw))
+    seconds = left + whole if runs_on else own
     if claim.told_kw and last.kw:
         seconds = min(seconds, last.review_seconds)  # A meter that lags must not prolong it.
     running = Share(kw, Bound.PEAK_CAP if kw < claim.wanted_kw else None, review_seconds=seconds)
+    until_the_next = Share(0.0, Bound.PEAK_CAP, review_seconds=left)
     if claim.told_kw:
-        return running if seconds > 1 else Share(0.0, Bound.PEAK_CAP, False, cap.left_seconds)
-    to_span = cap.seconds_to_span(beside_kw, kw)
+        return running if seconds > 1 else until_the_next
     has_waited = last.bound is Bound.PEAK_CAP and cap.seconds <= SHORT_INTERVAL_SECONDS
-    if seconds >= shortest and (to_span <= 0 or not has_waited):
+    if seconds >= shortest and not has_waited:
         return running
-    if to_span > 0:
-        return Share(0.0, Bound.PEAK_CAP, review_seconds=to_span + 1)
-    return Share(0.0, Bound.PEAK_CAP)
+    # One burst spans the end of an interval and the start of the next, for the commands of one.
+    if 2 * whole < shortest:
+        return Share(0.0, Bound.PEAK_CAP)
+    if own < whole / 2 or min(own, left) + whole < shortest:
+        return until_the_next
+    return running if left <= own else replace(until_the_next, review_seconds=left - own + 1)

@@ -109,9 +109,9 @@ def _shaved(
     shaving = previous is not None and previous.reason is Reason.PEAK_SHAVING
     # Two commands for the interval's last moments would spare next to nothing.
     goes_on = shaving and HOUR * budget.hours < 2 * lag and spare_kwh < budget.cap_kwh / 10
-    # A burst spends the budget to its margin, and a house that fits the cap may have half of that.
+    # A burst spends the budget to its margin, and a house that fits the cap may have the margin.
     fits = net_kw <= plan.cap_kw
-    tolerance_kwh = budget.margin_kwh / 2 if fits and not shaving else 0.0
+    tolerance_kwh = budget.margin_kwh if fits and not shaving else 0.0
     if spare_kwh >= -1e-6 - tolerance_kwh and not goes_on:
         return decision
     # Some of the battery's power is kept for a load that comes on top.
@@ -119,7 +119,8 @@ def _shaved(
     seconds = HOUR * -spare_kwh / min(net_kw, most_kw)
     begin = budget.ends - seconds - lag
     if begin > moment.now + 1 and not shaving:
-        if decision.mode is Mode.CHARGE:  # It spends the budget faster than the house alone.
+        # A charge spends the budget faster than the house alone.
+        if decision.mode is Mode.CHARGE and not moment.gated:
             share = net_kw / (net_kw + (decision.power_kw or battery.charge_kw))
             begin = moment.now + max(share * (begin - moment.now), 1)
         return _reviewed_by(decision, begin)
