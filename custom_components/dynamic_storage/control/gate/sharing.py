@@ -152,6 +152,7 @@ def _burst(claim: Claim, cap: Cap, beside_kw: float, shortest: float, last: Shar
     # One burst spans the end of an interval and the start of the next, for the commands of one.
     if 2 * whole < shortest:
         return Share(0.0, Bound.PEAK_CAP)
-    if own < whole / 2 or min(own, left) + whole < shortest:
+    head = own + cap.lag_seconds / 2  # A start is late too.
+    if own < whole / 2 or min(head, left) + whole < shortest:
         return until_the_next
-    return running if left <= own else replace(until_the_next, review_seconds=left - own + 1)
+    return running if left <= head else replace(until_the_next, review_seconds=left - head + 1)
