@@ -6,6 +6,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import DynamicStorageConfigEntry
+from .devices.battery.report import async_review_report
 from .entity import DynamicStorageEntity, async_add_if_driving
 
 PARALLEL_UPDATES = 0
@@ -18,8 +19,10 @@ async def async_setup_entry(
     entry: DynamicStorageConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Add the button, unless the entry only advises."""
-    button = TestButton(entry.runtime_data, TEST)
+    """Add the button, unless the entry only advises, and bring its last report up to date."""
+    coordinator = entry.runtime_data
+    async_review_report(hass, entry, coordinator.batteries, coordinator.tester)
+    button = TestButton(coordinator, TEST)
     async_add_if_driving(hass, Platform.BUTTON, button, async_add_entities)
 
 

@@ -257,6 +257,8 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self._planning.request()
         await self._planning.async_wait()
         await self._async_obey_owner()
+        await self._expecting.async_wait()  # The caller may look at the plan next.
+        self._steer()
 
     async def async_loads_changed(self) -> None:
         """Act on what the owner has asked of a load, and keep it."""
@@ -274,6 +276,11 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         self.tester.start()
         self._reporting.request()
         self._steer(by_user=True)
+
+    async def async_stop_test(self) -> None:
+        """End the test, if one is running, and keep what it has found."""
+        if self.tester.running:
+            await self._async_obey_owner()
 
     async def _async_report(self) -> None:
         await async_report(self.hass, self.config_entry, self.batteries, self.tester)

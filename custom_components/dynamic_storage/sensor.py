@@ -17,6 +17,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.typing import StateType
 from homeassistant.util import dt as dt_util
 
+from .actions.foresight import foresee_goal
 from .coordinator import DynamicStorageConfigEntry, DynamicStorageCoordinator
 from .devices.battery.trial import Outcome
 from .devices.solar.config import SolarConfig
@@ -111,6 +112,14 @@ def _charge_by(goal: LevelByTime | None) -> datetime | None:
     return dt_util.utc_from_timestamp(goal.at) if goal else None
 
 
+def _charge_by_attributes(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
+    goal = coordinator.goals.level
+    return {
+        "target_level": goal and goal.percent,
+        "in_time": goal and foresee_goal(coordinator, goal) is None,
+    }
+
+
 def _learnt(coordinator: DynamicStorageCoordinator) -> Figures:
     return coordinator.batteries.units[0].learning.figures
 
@@ -178,7 +187,7 @@ SENSORS = (
         key="charge_by",
         device_class=SensorDeviceClass.TIMESTAMP,
         value=lambda it: _charge_by(it.goals.level),
-        attributes=lambda it: {"target_level": it.goals.level and it.goals.level.percent},
+        attributes=_charge_by_attributes,
     ),
     SensorDescription(
         key="last_full_charge",

@@ -36,6 +36,7 @@ def decision(**changes):
         "reason": "saving_for_later",
         "target_kwh": 9.0,
         "reach_kwh": None,
+        "reach_at": None,
         "until": slot(0)["end"],
         "price": 0.3,
         "export_price": 0.08,
@@ -65,6 +66,11 @@ def plan(**changes):
         "override": None,
         "learning": None,
         "charge_by": None,
+        "missed_level": None,
+        "test": None,
+        "strategy": "adaptive",
+        "peak_raise": None,
+        "limits": [],
         "cap_kw": None,
         "peaks": [],
         "loads": [],
@@ -91,6 +97,9 @@ def car(**changes):
         "next_start": slot(14)["start"],
         "expected_end": slot(15)["start"].replace(":00:00", ":40:00"),
         "in_time": True,
+        "ready_by": slot(17)["start"],
+        "has_own_time": False,
+        "power_kw": 7.5,
         "unit": "kWh",
         "missing_kwh": 12.0,
         "expected_cost": 1.8,
@@ -100,7 +109,36 @@ def car(**changes):
     } | changes
 
 
+def peak(**changes):
+    month = {"peak_kw": 7.5, "aim_kw": 8, "cost": 30}
+    return month | {"minutes": 60, "top_days": 1, "windows": []} | changes
+
+
+def running_in(row, kwh, minutes=60):
+    """Have the car take this much from the start of a slot."""
+    end = datetime.fromisoformat(row["start"]) + timedelta(minutes=minutes)
+    row["loads_kwh"] = {"car": kwh}
+    row["loads_times"] = {"car": {"start": row["start"], "end": end.isoformat()}}
+
+
+def with_a_car(**changes):
+    slots = [slot(hour) | {"cap_kw": 8, "import_kw": 1} for hour in range(48)]
+    running_in(slots[14], 7)
+    running_in(slots[15], 5, minutes=40)
+    return plan(slots=slots, loads=[car()], peaks=[peak()], cap_kw=8) | changes
+
+
+STATES = {
+    "time.car": {"state": "07:00:00", "attributes": {}},
+    "number.car": {"state": "12", "attributes": {"min": 0, "max": 80, "step": 1}},
+    "switch.now": {"state": "off", "attributes": {}},
+    "sensor.load": {"state": "0.4 kW", "attributes": {"friendly_name": "<i>Meter</i>"}},
+}
+FORESEEN = {"reach_level": None, "late_until": None, "peak_raise": None}
+
 HEALTH = {
+    "well": False,
+    "notices": [],
     "prices": {
         "source": "A feed",
         "answered_at": (NOW - timedelta(hours=2)).isoformat(),
@@ -124,6 +162,7 @@ HEALTH = {
             "kind": "battery",
             "name": None,
             "problem": None,
+            "unavailable": [],
             "commands": [
                 {"at": slot(-hours)["start"], "mode": mode, "seen": seen, "failed": failed}
                 | {"power_kw": 5.0 if mode == "charge" else None, "target": None}
@@ -141,11 +180,11 @@ HEALTH = {
             "name": "Home",
             "stated": {"capacity_kwh": 10, "efficiency": 0.9, "charge_kw": 5, "full": 1},
             "learnt": {"capacity_kwh": 9.2, "efficiency": None, "charge_kw": 4.6, "full": None},
-            "test": [{"mode": "charge", "outcome": "works"}],
+            "test": [{"mode": "charge", "outcome": "works", "is_fault": False}],
         }
     ],
     "uses_learnt": True,
-    "test": {"running": False, "finished_at": slot(-48)["start"]},
+    "tested_at": slot(-48)["start"],
 }
 
 

@@ -10,6 +10,7 @@ from .replies import STRATEGIES, car, decision, plan, what_if
 
 OVERRIDE = {"mode": "charge", "until": "2027-01-13T05:30:00+00:00"}
 IMPOSED = {"mode": "charge", "reason": "override", "reach_kwh": 9.0, "until": OVERRIDE["until"]}
+GOAL = {"target_level": 100, "time": "2027-01-12T14:00:00+00:00"}
 NO_BATTERY = {"has_battery": False, "decision": None, "level_kwh": None}
 NOTHING_TO_PRESS = {"show_analysis": False, "show_controls": False}
 LEARNING = {"missing": "load", "have_hours": 5.6, "need_hours": 24}
@@ -29,6 +30,37 @@ HEADLINES = [
         "Charging to 62% by 15:00",
         "Power costs -€0.052 now, and is worth storing below €0.170.",
     ),
+    (
+        plan(override=OVERRIDE, decision=decision(**IMPOSED, reach_at="2027-01-12T13:24:00Z")),
+        "Charging to 90% by 14:24",
+        "An override is in force until Wed 06:30.",
+    ),
+    (
+        plan(override=OVERRIDE | {"target_kwh": 4}, decision=decision(reason="override")),
+        "Holding",
+        "It stops at 40% and the battery is at 90%",
+    ),
+    (
+        plan(
+            limits=[{"kind": "import_limit", "kw": 5.75, "holds": ["batteries", "car"]}],
+            loads=[car()],
+        ),
+        "Holding",
+        "The import limit is 5.8 kW. Held back: Battery, <b>Car</b>.",
+    ),
+    (plan(limits=[{"kind": "dimmed", "kw": 4.2, "holds": []}]), "Holding", "devices to 4.2 kW."),
+    (plan(peak_raise={"kw": 9, "cost": 12}), "Holding", "9.0 kW, which adds about €12.00"),
+    (
+        plan(charge_by=GOAL | {"reach_level": 93}),
+        "Holding",
+        "cannot reach 100% by 15:00. It will get to about 93%.",
+    ),
+    (
+        plan(missed_level=GOAL | {"reached_level": 93}),
+        "Holding",
+        "missed 100% by 15:00. It was at 93%",
+    ),
+    (plan(missed_level=GOAL | {"reached_level": None}), "Holding", "may have missed 100%"),
     (plan(decision=decision(mode="discharge", reason="empty")), "In normal mode", "below €0.170"),
     (plan(control=False, status="advising"), "Would hold", "Control is off"),
     (
@@ -39,7 +71,7 @@ HEADLINES = [
     (plan(advice_only=True), "Would hold", "No battery controls are set up"),
     (plan(**NO_BATTERY, loads=[car()]), "<b>Car</b>: Starts Wed 04:00", "cheap"),
     (plan(**NO_BATTERY), "Nothing to plan yet", "Add a car"),
-    (plan(**NO_BATTERY, status="no_price"), "No current price", "loads are free to run"),
+    (plan(**NO_BATTERY, status="no_price"), "No current price", "runs in time for its deadline"),
     (plan(status="command_failed"), "Would hold", "did not follow the last command"),
     (plan(decision=None, status="learning", learning=LEARNING), "Learning", "5 of the 24 hours"),
     (plan(decision=None, status="no_price", slots=[]), "No current price", "neither charged"),

@@ -2,29 +2,15 @@
 
 import logging
 
-import pytest
 from homeassistant.components import frontend
 from homeassistant.setup import async_setup_component
-from pytest_homeassistant_custom_component.common import CLIENT_ID, MockConfigEntry, MockUser
+from pytest_homeassistant_custom_component.common import MockConfigEntry, MockUser
 
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.frontend import page_path
 
 from ..integration.simulation import NOON
 from . import replies
-
-
-@pytest.fixture
-def view(hass, home, hass_ws_client, hass_admin_user):
-    async def view(user=hass_admin_user, **fields):
-        token = await hass.auth.async_create_refresh_token(user, CLIENT_ID)
-        client = await hass_ws_client(hass, hass.auth.async_create_access_token(token))
-        await client.send_json_auto_id({"type": f"{DOMAIN}/view", **fields})
-        reply = await client.receive_json()
-        await client.close()
-        return reply["result"]
-
-    return view
 
 
 def keys_missing(made_up, real, path=""):

@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+from custom_components.dynamic_storage.control.gate import Bound
 from custom_components.dynamic_storage.engine.battery import Mode
 from custom_components.dynamic_storage.engine.inputs import Strategy
 from custom_components.dynamic_storage.engine.reasons import Reason
@@ -29,6 +30,7 @@ def test_all_that_the_integration_can_say_has_words():
     needed = {
         *(f"{kind}.{mode}" for mode in Mode for kind in ("mode", "doing", "would")),
         *(f"reason.{reason}" for reason in Reason),
+        *(f"limit.{bound}" for bound in Bound),
         *(f"strategy.{name}" for name in set(Strategy) - {Strategy.SELF_CONSUMPTION}),
         *(
             f"status.{status}{part}"

@@ -1,46 +1,28 @@
 """The page's views in Chromium, on a phone, beside the stand-in for Home Assistant."""
 
+import random
 import re
 
+import pytest
 from playwright.async_api import expect
 
 from .replies import (
     HEALTH,
     SAVINGS,
     SIZE,
+    STATES,
     STRATEGIES,
     TARIFF,
     car,
+    peak,
     plan,
+    running_in,
+    saved,
     slot,
     what_if,
+    with_a_car,
 )
-
-STATES = {
-    "time.car": {"state": "07:00:00", "attributes": {}},
-    "number.car": {"state": "12", "attributes": {"min": 0, "max": 80, "step": 1}},
-    "switch.now": {"state": "off", "attributes": {}},
-    "sensor.load": {"state": "0.4 kW", "attributes": {"friendly_name": "<i>Meter</i>"}},
-}
-
-
-def with_a_car(**changes):
-    slots = [slot(hour) | {"cap_kw": 8, "import_kw": 1} for hour in range(48)]
-    slots[14]["loads_kwh"], slots[15]["loads_kwh"] = {"car": 7}, {"car": 5}
-    peaks = [{"peak_kw": 7.5, "aim_kw": 8, "cost": 30}]
-    return plan(slots=slots, loads=[car()], peaks=peaks, cap_kw=8) | changes
-
-
-async def sent(page):
-    """Return what was last asked of Home Assistant, other than to look."""
-    asked = "calls.filter(({name}) => name !== 'view').length"
-    await page.wait_for_function(asked)
-    return await page.evaluate("calls.splice(0).findLast(({name}) => name !== 'view')")
-
-
-async def words(rows):
-    await rows.first.wait_for()
-    return [" ".join(text.split()) for text in await rows.all_inner_texts()]
+from .stage import sent, words
 
 
 async def test_the_controls_work_by_keyboard_and_keep_what_is_typed(page, mount):
@@ -53,7 +35,7 @@ async def test_the_controls_work_by_keyboard_and_keep_what_is_typed(page, mount)
     await page.keyboard.press("Tab")
     await page.keyboard.press("ArrowUp")
     await page.keyboard.press("ArrowUp")
-    await page.clock.run_for(1000)
+    await page.keyboard.press("Enter")
     assert await sent(page) == {"name": "set_value", "entity_id": "number.reserve", "value": "12"}
 
     stop_at = page.get_by_label("Stop at")
@@ -74,7 +56,7 @@ async def test_the_controls_work_by_keyboard_and_keep_what_is_typed(page, mount)
     await page.get_by_role("button", name="Now", exact=True).click()
     assert await sent(page) == {"name": "turn_on", "entity_id": "switch.now"}
     await page.get_by_label("Ready by").fill("06:30")
-    await page.clock.run_for(1000)
+    await page.keyboard.press("Enter")
     assert await sent(page) == {"name": "set_value", "entity_id": "time.car", "time": "06:30"}
 
     path = "component.dynamic_storage.exceptions.refused.message"
@@ -125,6 +107,48 @@ async def test_the_plan_is_a_short_list(page, mount):
         "Sun House From the grid Peak cap <b>Car</b>",
         "Charge Normal mode Hold Reserve",
     ]
+
+
+async def test_a_heater_is_told_in_hours_and_in_its_own_blocks(page, mount):
+    heater = car(name="Heater", unit="h", power_kw=2, missing_kwh=3, has_own_time=True)
+    slots = [slot(hour) for hour in range(48)]
+    running_in(slots[2], 1, minutes=30)
+    running_in(slots[5], 2)
+    await mount(plan(slots=slots, loads=[heater]), view="plan", states=STATES)
+    assert await words(page.locator(".schedule li", has_text="Heater")) == [
+        "16:00 \u2013 16:30 Heater: 0.5 h about €0.34/kWh",
+        "19:00 \u2013 20:00 Heater: 1.0 h about €0.35/kWh",
+    ]
+
+    await page.evaluate("card.route = {prefix: '/page', path: '/now'}")
+    figures = await words(page.get_by_role("group", name="Heater").locator(".figures div"))
+    assert figures[:2] == ["Ready by Wed 07:00", "To go 1.5 h"]
+    await expect(page.get_by_label("Usually by")).to_have_value("07:00")
+
+
+async def test_peak_charges_are_named_and_the_credit_is_translated(page, mount):
+    evening = peak(minutes=30, windows=[{"from": "17:00", "to": "21:00"}])
+    reply = plan(peaks=[peak(top_days=3), evening], attribution="Prices from aWATTar")
+    await mount(reply, view="now", locale={"language": "de"})
+    assert await words(page.locator(".box", has_text="Monatsspitze").locator("strong")) == [
+        "1. Höchste 60 Minuten, Mittel aus 3 Tagen",
+        "2. Höchste 30 Minuten · 17:00 \u2013 21:00",
+    ]
+    await expect(page.locator(".credit")).to_have_text("Preise von aWATTar")
+
+
+async def test_the_rounded_parts_of_a_row_add_up_to_its_total(page, mount):
+    draw = random.Random(0).uniform
+    days = [saved(0, None, date=f"2027-01-{day:02}") for day in range(1, 32)]
+    for day in days:
+        day |= {part: round(draw(-1, 2), 4) for part in SAVINGS["parts"]}
+        day["total"] = sum(day[part] for part in SAVINGS["parts"])
+    await mount(plan(), view="savings", savings=SAVINGS | {"days": days})
+
+    for day, row in zip(reversed(days), await words(page.locator("tbody tr")), strict=True):
+        *parts, total = (round(100 * float(it)) for it in row.replace("€", "").split()[2:6])
+        assert sum(parts) == total == round(100 * day["total"])
+        assert parts == pytest.approx([100 * day[it] for it in SAVINGS["parts"]], abs=1)
 
 
 async def test_savings_are_split_by_day_and_by_month(page, mount):
@@ -179,6 +203,58 @@ async def test_a_what_if_shows_results_as_they_come_and_can_be_cancelled(page, m
     )
 
 
+async def test_each_verdict_names_its_inputs_and_says_when_the_form_has_others(page, mount):
+    state = what_if(strategies=STRATEGIES, size=SIZE, tariff=TARIFF)
+    low = {"from": "23:00", "to": "07:00", "price": 0.1}
+    state["last"]["size"]["asked"] = {"cost_per_kwh": 300, "years": 10}
+    state["last"]["tariff"]["asked"] = {"tariff": {"price": 0.3, "periods": [low]}}
+    await mount(plan(strategy="yesterday"), view="what-if", what_if=state)
+
+    assert await words(page.locator(".inputs")) == [
+        "Strategy: Adaptive",
+        "Battery price: €300.00/kWh · Lifetime, years: 10",
+        "Price: €0.300/kWh · Low rate: €0.100/kWh, 23:00 \u2013 07:00 · Battery: 10.0 kWh",
+    ]
+    await expect(page.get_by_text("(in use)")).to_have_text("Yesterday's prices (in use)")
+    await expect(page.locator(".verdict").first).not_to_contain_text("Keep")
+
+    outdated = page.get_by_text("not for the values below")
+    for field in await page.locator("main input").all():
+        asked = await field.input_value()
+        await field.fill("05:00" if ":" in asked else "5")
+        await expect(outdated).to_have_count(1)
+        await field.fill(asked)
+        await expect(outdated).to_have_count(0)
+    await page.get_by_role("combobox").select_option("fixed")
+    await expect(outdated).to_have_count(1)
+
+
+async def test_health_shows_any_kind_of_notice_and_device(page, mount):
+    command = {"at": slot(0)["start"], "mode": "heat_more", "seen": True, "failed": True}
+    tank = {"kind": "hot_water", "name": None, "problem": "command_failed", "commands": [command]}
+    health = HEALTH | {
+        "notices": [{"key": "new", "title": "<b>The tank</b> is cold", "is_warning": True}],
+        "devices": [tank | {"unavailable": ["switch.tank"]}],
+    }
+    await mount(plan(), view="health", health=health, states=STATES)
+
+    await expect(page.locator(".whole .notice")).to_have_text("<b>The tank</b> is cold")
+    assert await words(page.locator(".box", has_text="Last commands").locator("li")) == [
+        "hot water Commands cannot be sent. Check its own integration.",
+        "hot water switch.tank Unavailable",
+        "heat more Failed 14:00",
+    ]
+
+
+async def test_a_running_test_shows_its_progress_and_can_be_stopped_anywhere(page, mount):
+    testing = plan(status="testing", decision=None, test={"done": 1, "steps": 3, "mode": "hold"})
+    for view in "now", "health", None:
+        await mount(testing, view=view, health=HEALTH)
+        await expect(page.get_by_role("progressbar", name="Step 2 of 3: Hold")).to_be_visible()
+        await page.get_by_role("button", name="Stop the test").click()
+        assert (await sent(page))["name"] == "stop_test"
+
+
 async def test_health_tells_ages_and_what_became_of_each_command(page, mount):
     await mount(plan(), view="health", health=HEALTH, states=STATES)
 
@@ -209,7 +285,9 @@ async def test_each_entry_can_be_chosen_and_every_view_fits_a_phone(page, mount)
     ]
     shed = with_a_car(has_battery=False, decision=None, level_kwh=None, modes=[])
     results = what_if(strategies=STRATEGIES, size=SIZE, tariff=TARIFF)
-    replies = {"health": HEALTH, "savings": SAVINGS, "what_if": results, "states": STATES}
+    days = [saved(-1234.56, 1234.56, date="2027-01-12") | {"potential": 123.45}]
+    savings = SAVINGS | {"days": days}
+    replies = {"health": HEALTH, "savings": savings, "what_if": results, "states": STATES}
     german = {"language": "de"}
     await mount(with_a_car(), view="now", locale=german, entries=entries, shed=shed, **replies)
 
@@ -221,6 +299,8 @@ async def test_each_entry_can_be_chosen_and_every_view_fits_a_phone(page, mount)
             text = await page.locator("main").inner_text()
             assert not re.search(r"undefined|NaN|null|false|\{", text), view
             assert await page.evaluate("document.documentElement.scrollWidth <= innerWidth"), view
+            for table in await page.locator(".ruled").all():
+                assert await table.evaluate("it => it.scrollWidth <= it.clientWidth"), view
     await expect(page.get_by_role("link", name="Plan")).to_have_attribute(
         "href", "/page/plan?entry=shed"
     )

@@ -154,7 +154,7 @@ async def test_a_reversed_sign_is_found_and_corrected_on_request(home, hass, gri
     await home.async_wait(repairs.async_configure(flow["flow_id"], {}))
     await home.async_run(minutes=1)
     assert (home.entry.data, home.notices) == (data, {})
-    assert home.state("sensor.battery_test").state == "sign_reversed"
+    assert home.state("sensor.battery_test").state == "works"
     assert set((await results(home)).values()) == {"works"}
 
 

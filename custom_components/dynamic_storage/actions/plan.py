@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import asdict
-from statistics import median
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,15 @@ from homeassistant.util import dt as dt_util
 from ..coordinator import DynamicStorageCoordinator
 from ..devices.loads.view import describe
 from ..engine.battery import Mode
-from ..engine.choices import FORCED
 from ..engine.decision import Decision
 from ..engine.outlook import ExpectedSlot
-from ..engine.physics import advance
 from ..engine.series import HOUR, Series
 from ..live.peak_figures import cap_kw, month_attributes
 from ..live.state import State
+from ..support.timing import next_time
+from .blocks import blocks_in
+from .bounds import describe_limits
+from .foresight import course_of, foresee_goal
 from .replay import RUNNING_REPLAY
 
 type Row = dict[str, Any]
@@ -30,7 +31,9 @@ def describe_plan(coordinator: DynamicStorageCoordinator, past_hours: float) -> 
     state, battery = coordinator.data, coordinator.batteries.pool
     since = state.now - past_hours * HOUR
     replay = coordinator.hass.data.get(RUNNING_REPLAY)
-    override, learning, goal = state.override, state.learning, coordinator.goals.level
+    override, learning = state.override, state.learning
+    missed = coordinator.goals.missed
+    test = coordinator.tester.progress
     active_mode = coordinator.batteries.active_mode
     response: Row = {
         "currency": coordinator.currency,
@@ -54,14 +57,21 @@ def describe_plan(coordinator: DynamicStorageCoordinator, past_hours: float) -> 
             "until": iso(override.until),
             "target_kwh": override.target_kwh,
         },
-        "charge_by": goal and {"target_level": goal.percent, "time": iso(goal.at)},
+        "charge_by": _charge_by(coordinator),
+        "missed_level": missed
+        and {
+            "target_level": missed.goal.percent,
+            "time": iso(missed.goal.at),
+            "reached_level": missed.reached_percent,
+        },
+        "test": test and {"done": test.done, "steps": test.steps, "mode": test.mode.value},
         "learning": learning
         and {
             "missing": learning.missing,
             "have_hours": learning.have_hours,
             "need_hours": learning.need_hours,
         },
-        "slots": _slots(state),
+        "slots": _slots(state, coordinator.steering.limits.import_kw),
         "expected_at": state.outlook and iso(state.outlook.made_at),
         "past": _past(coordinator, since),
         "one_shot_loads": [
@@ -69,8 +79,10 @@ def describe_plan(coordinator: DynamicStorageCoordinator, past_hours: float) -> 
             for load in (state.outlook.one_shot_loads if state.outlook else ())
         ],
         "cap_kw": cap_kw(state),
-        "peaks": month_attributes(coordinator.peaks, state)["charges"],
-        "loads": describe(coordinator.hass, coordinator.loads, state.outlook),
+        "peaks": _peaks(coordinator),
+        "peak_raise": state.peak_raise and asdict(state.peak_raise),
+        "limits": describe_limits(coordinator),
+        "loads": _loads(coordinator),
         "savings": asdict(coordinator.savings.totals),
         "replay": replay and {"action": replay.action, "progress": round(replay.progress, 2)},
     }
@@ -79,11 +91,13 @@ def describe_plan(coordinator: DynamicStorageCoordinator, past_hours: float) -> 
 
 def _decision(decision: Decision, coordinator: DynamicStorageCoordinator) -> Row:
     state = coordinator.data
+    course = course_of(decision, state, coordinator.engine_settings(dt_util.utcnow()).battery)
     return {
         "mode": decision.mode.value,
         "reason": decision.reason.value,
         "target_kwh": decision.target_kwh,
-        "reach_kwh": _reach(decision, coordinator),
+        "reach_kwh": course and course.level_kwh,
+        "reach_at": course and iso(course.at),
         "power_kw": decision.power_kw,
         "price": state.price,
         "export_price": state.prices.export_price.at(state.now),
@@ -94,26 +108,50 @@ def _decision(decision: Decision, coordinator: DynamicStorageCoordinator) -> Row
     }
 
 
-def _reach(decision: Decision, coordinator: DynamicStorageCoordinator) -> float | None:
-    """Return how far a charge or an export gets in the decision's time, which may be short."""
-    state = coordinator.data
-    if decision.mode not in FORCED or (level := state.reading.level_kwh) is None:
+def _charge_by(coordinator: DynamicStorageCoordinator) -> Row | None:
+    if not (goal := coordinator.goals.level):
         return None
-    battery = coordinator.engine_settings(dt_util.utcnow()).battery
-    hours = max(decision.slot_end - state.now, 0) / HOUR
-    most, _ = advance(
-        battery, decision.mode, decision.target_kwh, decision.power_kw, level, 0.0, hours
-    )
-    # A peak cap or the inverter may stop it sooner, which only the outlook has played through.
-    slots = state.outlook.slots if state.outlook else ()
-    expected = next((it.level_kwh for it in slots if it.end == decision.slot_end), most)
-    return median((level, expected, most))
+    short = foresee_goal(coordinator, goal)
+    return {
+        "target_level": goal.percent,
+        "time": iso(goal.at),
+        "in_time": short is None,
+        "reach_level": goal.percent if short is None else short,
+    }
 
 
-def _slots(state: State) -> list[Row]:
+def _peaks(coordinator: DynamicStorageCoordinator) -> list[Row]:
+    """Return each charge's month, with the terms that tell it from another."""
+    peaks = coordinator.peaks
+    months = month_attributes(peaks, coordinator.data)["charges"]
+    return [
+        month
+        | {
+            "minutes": charge.minutes,
+            "top_days": charge.top_days,
+            "windows": [window.as_dict() for window, _ in charge.windows],
+        }
+        for month, charge in zip(months, peaks.charges, strict=False)
+    ]
+
+
+def _loads(coordinator: DynamicStorageCoordinator) -> list[Row]:
+    """Return the loads. A run has its own time if that is not the next of the usual ones."""
+    rows = describe(coordinator.hass, coordinator.loads, coordinator.data.outlook)
+    for row in rows:
+        load = coordinator.loads.by_id[row["id"]]
+        usual = next_time(load.ready_by, dt_util.now()).timestamp()
+        row["has_own_time"] = load.run is not None and load.run.deadline != usual
+    return rows
+
+
+def _slots(state: State, import_limit_kw: float) -> list[Row]:
     """Return the expected slots or, without a plan, the prices that are known."""
-    if state.outlook:
-        return [_expected(slot) for slot in state.outlook.slots]
+    if outlook := state.outlook:
+        return [
+            _expected(slot, blocks_in(slot, outlook, state.loads, import_limit_kw))
+            for slot in outlook.slots
+        ]
     known = state.prices.price.between(state.now, np.inf)
     unplanned = dict.fromkeys(
         (
@@ -134,14 +172,15 @@ def _slots(state: State) -> list[Row]:
         | dict.fromkeys(("price", "price_low", "price_high"), price)
         | {"price_known": True, "export_price": state.prices.export_price.at(start)}
         | unplanned
-        | {"loads_kwh": {}}
+        | {"loads_kwh": {}, "loads_times": {}}
         for start, end, price in zip(known.start, known.end, known.value, strict=True)
     ]
 
 
-def _expected(slot: ExpectedSlot) -> Row:
+def _expected(slot: ExpectedSlot, blocks: dict[str, tuple[float, float]]) -> Row:
     row = vars(slot) | _period(slot.start, slot.end)
     row["decision"], row["solar_limit"] = row.pop("mode").value, slot.solar_limit.value
+    row["loads_times"] = {key: _period(*block) for key, block in blocks.items()}
     turn = row.pop("turn")
     row["then"] = turn and {
         "start": iso(turn.at),

@@ -10,6 +10,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
+from ..devices.battery.report import async_dismiss_report
 from .commands import async_register_commands
 
 MODULES_FOLDER = Path(__file__).parent / "www"
@@ -58,7 +59,8 @@ async def async_show_page(hass: HomeAssistant) -> None:
 
 @callback
 def async_remove_page(hass: HomeAssistant, removed: ConfigEntry) -> None:
-    """Take the page away with the last entry."""
+    """Take away what was shown of an entry, and with the last one the page."""
+    async_dismiss_report(hass, removed)
     others = [it for it in hass.config_entries.async_entries(DOMAIN) if it is not removed]
     if not others and (path := hass.data.pop(_SHOWN_AT, None)):
         frontend.async_remove_panel(hass, path)

@@ -1,39 +1,93 @@
 """The page's Health view: what goes in, what was sent, and what has been found of the batteries."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import valid_entity_id
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.translation import async_get_translations
 
 from ..actions.plan import Row, iso
+from ..const import DOMAIN
+from ..control.calls import is_available
 from ..coordinator import DynamicStorageCoordinator
+from ..devices.battery.trial import FAULTS
 from ..devices.battery.unit import Unit
 from ..devices.device import Outlet
 from ..engine.choices import FORCED
 from ..engine.series import Series
+from ..live.state import Status
 
 _NO_VALUE = (STATE_UNAVAILABLE, STATE_UNKNOWN)
 # These are unknown until they have first been used.
 _MISSING = dict.fromkeys(("button", "input_button"), (STATE_UNAVAILABLE,))
+_UNWELL = (Status.NO_PRICE, Status.NO_LEVEL, Status.COMMAND_FAILED, Status.ERROR)
 
 
-def describe_health(coordinator: DynamicStorageCoordinator, may_read: Callable[[str], bool]) -> Row:
-    """Return it as JSON types, without the entities that the user may not read."""
+async def async_describe_health(
+    coordinator: DynamicStorageCoordinator, language: str, may_read: Callable[[str], bool]
+) -> Row:
+    """Return it as JSON types. The verdict counts entities that the user may not read, too."""
+    titles = await async_get_translations(coordinator.hass, language, "issues", [DOMAIN])
+    health = describe_health(coordinator)
+    for notice in health["notices"]:
+        title = titles.get(f"component.{DOMAIN}.issues.{notice['key']}.title", notice["key"])
+        notice["title"] = title.format_map(defaultdict(str, notice.pop("details")))
+    health["inputs"] = [it for it in health["inputs"] if may_read(it["entity_id"])]
+    for device in health["devices"]:
+        device["unavailable"] = list(filter(may_read, device["unavailable"]))
+    return health
+
+
+def describe_health(coordinator: DynamicStorageCoordinator) -> Row:
+    """Return all that is known, and whether all of it is well."""
     tester = coordinator.tester
-    return {
+    outlets = coordinator.steering.outlets
+    health = {
+        "notices": list(_notices(coordinator)),
         "prices": _prices(coordinator),
-        "inputs": [it for it in _inputs(coordinator) if may_read(it["entity_id"])],
+        "inputs": list(_inputs(coordinator)),
         "history": _span(coordinator.home.load),
-        "solar_forecast": _span(coordinator.home.solar_forecast),
-        "devices": [_device(it) for it in coordinator.steering.outlets if it.in_use],
+        "solar_forecast": _solar_forecast(coordinator),
+        "devices": [_device(it, coordinator) for it in outlets if it.in_use or it.worker.problem],
         "batteries": [_battery(unit, coordinator) for unit in _units(coordinator)],
         "uses_learnt": coordinator.owner.use_learnt,
-        "test": {
-            "running": tester.running,
-            "finished_at": tester.finished_at and iso(tester.finished_at),
-        },
+        "tested_at": tester.finished_at and iso(tester.finished_at),
     }
+    return health | {"well": coordinator.data.status not in _UNWELL and not any(_faults(health))}
+
+
+def _faults(health: Row) -> Iterator[object]:
+    """Yield something true for each thing that the view marks as wrong."""
+    yield health["notices"]
+    yield not health["prices"]["fresh"]
+    for part in (health["prices"], health["solar_forecast"], *health["inputs"]):
+        yield part and part["problem"]
+    for device in health["devices"]:
+        yield device["problem"] or device["unavailable"]
+    for battery in health["batteries"]:
+        yield from (it["is_fault"] for it in battery["test"])
+
+
+def _notices(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
+    """Yield the entry's repair notices, whoever has raised them, and though they were ignored."""
+    prefix = f"{coordinator.config_entry.entry_id}_"
+    for (domain, its_id), issue in ir.async_get(coordinator.hass).issues.items():
+        if domain == DOMAIN and its_id.startswith(prefix) and issue.active:
+            yield {
+                "key": issue.translation_key,
+                "details": issue.translation_placeholders or {},
+                "is_warning": issue.severity is ir.IssueSeverity.WARNING,
+            }
+
+
+def _solar_forecast(coordinator: DynamicStorageCoordinator) -> Row | None:
+    forecast = coordinator.home.solar_forecast
+    if not (span := _span(forecast)):
+        return None
+    return span | {"problem": "ended" if forecast.end[-1] <= coordinator.data.now else None}
 
 
 def _prices(coordinator: DynamicStorageCoordinator) -> Row:
@@ -60,6 +114,12 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
         for load in coordinator.loads.by_id.values()
         for source in sorted(load.config.entity_ids)
     }
+    planning = coordinator.settings.planning
+    moving_limits = (
+        planning.import_limit_entity,
+        planning.export_limit_entity,
+        planning.dimming_entity,
+    )
     roles: dict[str, Iterable[str]] = {
         "price": sorted(coordinator.prices.entity_ids),
         "level": problems,
@@ -71,6 +131,7 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
         "peak": coordinator.peaks.peak_entities,
         "car": filter(None, [wiring.car]),
         "device": owners,
+        "limit": filter(None, moving_limits),
         "weather": filter(None, [coordinator.weather.entity_id]),
     }
     seen = set()
@@ -92,7 +153,7 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
 
 def _battery(unit: Unit, coordinator: DynamicStorageCoordinator) -> Row:
     learnt, stated = unit.learning.figures, unit.setup.options
-    steps = coordinator.tester.results.get(unit.setup.subentry_id or "", {})
+    outcomes = coordinator.tester.outcomes(unit)
     return {
         "name": _name(unit, coordinator),
         "stated": {
@@ -107,7 +168,10 @@ def _battery(unit: Unit, coordinator: DynamicStorageCoordinator) -> Row:
             "charge_kw": max((kw for _, kw in learnt.charge_kw), default=None),
             "full": learnt.full_percent and learnt.full_percent / 100,
         },
-        "test": [{"mode": mode, "outcome": step.outcome} for mode, step in steps.items()],
+        "test": [
+            {"mode": mode, "outcome": outcome, "is_fault": outcome in FAULTS}
+            for mode, outcome in outcomes.items()
+        ],
     }
 
 
@@ -119,13 +183,24 @@ def _name(unit: Unit, coordinator: DynamicStorageCoordinator) -> str:
     return unit.setup.name or coordinator.config_entry.title
 
 
-def _device(outlet: Outlet) -> Row:
+def _device(outlet: Outlet, coordinator: DynamicStorageCoordinator) -> Row:
     return {
         "kind": outlet.kind,
         "name": outlet.name,
         "problem": outlet.worker.problem,
+        "unavailable": _unavailable(outlet, coordinator),
         "commands": [_command(it) for it in reversed(outlet.worker.log)],
     }
+
+
+def _unavailable(outlet: Outlet, coordinator: DynamicStorageCoordinator) -> list[str]:
+    """Return the entities that its next command would not reach."""
+    controls = set(filter(valid_entity_id, outlet.worker.entity_ids))
+    gone = sorted(it for it in controls if not is_available(coordinator.hass, it))
+    # Some brands offer their other controls only once the first has been set.
+    by_profile = [it.controller for it in _units(coordinator) if it.setup.control.profile]
+    may_be_locked = outlet.worker in by_profile and len(gone) < len(controls)
+    return [] if may_be_locked and not outlet.worker.problem else gone
 
 
 def _command(logged: dict[str, Any]) -> Row:
@@ -136,6 +211,7 @@ def _command(logged: dict[str, Any]) -> Row:
         "power_kw": logged["power_kw"] if is_forced else None,
         "target": logged["target_kwh"] / logged["capacity_kwh"] if is_forced else None,
         "amps": logged.get("amps"),
-        "seen": logged["seen"],
+        # A device may be in that mode all the same, which says nothing of the command.
+        "seen": logged["seen"] and "error" not in logged,
         "failed": "error" in logged,
     }

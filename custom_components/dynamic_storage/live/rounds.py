@@ -114,6 +114,7 @@ class Rounds:
         """Yield what is wrong with the limits, the sensors and the devices."""
         yield from self.limits.problems()
         yield from self._peak_warning.problems(currency)
+        yield from self.goals.problems()
         yield from self.sources.problems()
         yield from self.steering.problems()
 
@@ -130,6 +131,7 @@ class Rounds:
                 state, self.wished, self.planner, override, settings, control=owner.control
             )
             obeyed = owner.control or self.settings.control.advice_only
+            self.goals.judge(now, state.reading.level_kwh, settings.battery)
             self.goals.observe(now, is_full=self.devices.batteries.are_full, obeyed=obeyed)
             situation = replace(
                 situation_of(self.wished, bare, has_fetched=self.has_fetched),

@@ -1,39 +1,28 @@
 """The websocket commands for the page's savings and replays. They are private to it."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import probatio
-from homeassistant.components import websocket_api
 from homeassistant.components.websocket_api.connection import ActiveConnection
-from homeassistant.components.websocket_api.const import (
-    ERR_SERVICE_VALIDATION_ERROR,
-    ERR_UNAUTHORIZED,
-)
-from homeassistant.components.websocket_api.decorators import async_response, websocket_command
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import ServiceValidationError, Unauthorized
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
-from homeassistant.helpers.service import async_get_config_entry
 from homeassistant.util import dt as dt_util
 
 from ...const import DOMAIN
-from ...coordinator import DynamicStorageConfigEntry
 from ...engine.period import Progress
 from ...support.holidays import async_holidays
 from .. import DAYS, SIZING
 from ..history import History
 from ..permissions import async_may_control
 from ..replay import REPLAY_CHANGED, RUNNING_REPLAY, async_end_replay
+from ..websocket import Commands, Message, async_controlled_entry, async_register, entry_of
 from .answers import Result, SoFar, on_size, on_strategies, on_tariff
 from .hindsight import async_is_judging, async_judge
 from .runs import async_runs
 from .tariff import MARKET_TERMS, OtherTariff
-
-type Message = dict[str, Any]
-type Handler = Callable[[HomeAssistant, ActiveConnection, Message], Awaitable[None]]
 
 MOST_ROWS = 50
 _ENVELOPE = ("id", "type", "kind", ATTR_CONFIG_ENTRY_ID)
@@ -61,7 +50,7 @@ def async_setup_what_if(hass: HomeAssistant) -> None:
         for known in (DAYS, *_QUESTIONS.values())
         for name in known
     }
-    commands: dict[str, tuple[Handler, dict[Any, Any]]] = {
+    commands: Commands = {
         "savings": (_async_savings, {}),
         "what_if/subscribe": (_async_subscribe, {}),
         "what_if/start": (
@@ -70,52 +59,13 @@ def async_setup_what_if(hass: HomeAssistant) -> None:
         ),
         "what_if/cancel": (_async_cancel, {}),
     }
-    for name, (handler, schema) in commands.items():
-        common: dict[Any, Any] = {
-            "type": f"{DOMAIN}/{name}",
-            probatio.Optional(ATTR_CONFIG_ENTRY_ID): str,
-        }
-        command = websocket_command(common | schema)(async_response(_answering(handler)))
-        websocket_api.async_register_command(hass, command)
-
-
-def _answering(handler: Handler) -> Handler:
-    """Send a refusal to the page. Home Assistant would also log it as an error."""
-
-    async def answer(hass: HomeAssistant, connection: ActiveConnection, message: Message) -> None:
-        try:
-            await handler(hass, connection, message)
-        except Unauthorized:
-            connection.send_error(message["id"], ERR_UNAUTHORIZED, "Unauthorized")
-        except ServiceValidationError as error:
-            connection.send_error(
-                message["id"],
-                ERR_SERVICE_VALIDATION_ERROR,
-                str(error),
-                translation_key=error.translation_key,
-                translation_domain=error.translation_domain,
-                translation_placeholders=error.translation_placeholders,
-            )
-
-    return answer
-
-
-def _entry(hass: HomeAssistant, message: Message) -> DynamicStorageConfigEntry:
-    return async_get_config_entry(hass, DOMAIN, message.get(ATTR_CONFIG_ENTRY_ID))
-
-
-async def _async_controlled_entry(
-    hass: HomeAssistant, connection: ActiveConnection, message: Message
-) -> DynamicStorageConfigEntry:
-    if not await async_may_control(hass, entry := _entry(hass, message), connection.user.id):
-        raise Unauthorized
-    return entry
+    async_register(hass, commands)
 
 
 async def _async_savings(
     hass: HomeAssistant, connection: ActiveConnection, message: Message
 ) -> None:
-    entry = _entry(hass, message)
+    entry = entry_of(hass, message)
     coordinator = entry.runtime_data
     if await async_may_control(hass, entry, connection.user.id):
         async_judge(hass, entry)
@@ -142,7 +92,9 @@ async def _async_subscribe(
 ) -> None:
     entries = hass.config_entries.async_entries(DOMAIN)
     known = [it for it in entries if message.get(ATTR_CONFIG_ENTRY_ID) in (None, it.entry_id)]
-    runs = await async_runs(hass, (known[0] if len(known) == 1 else _entry(hass, message)).entry_id)
+    runs = await async_runs(
+        hass, (known[0] if len(known) == 1 else entry_of(hass, message)).entry_id
+    )
     sent: object = None
 
     @callback
@@ -157,7 +109,7 @@ async def _async_subscribe(
 
 
 async def _async_start(hass: HomeAssistant, connection: ActiveConnection, message: Message) -> None:
-    entry, kind = await _async_controlled_entry(hass, connection, message), message["kind"]
+    entry, kind = await async_controlled_entry(hass, connection, message), message["kind"]
     given = {key: it for key, it in message.items() if key not in _ENVELOPE}
     asked = probatio.Schema(DAYS | _QUESTIONS[kind])(given)
     coordinator, now, days = entry.runtime_data, dt_util.utcnow(), asked.get("days")
@@ -177,14 +129,14 @@ async def _async_start(hass: HomeAssistant, connection: ActiveConnection, messag
     await hass.async_add_executor_job(history.latest, days)
     runs = await async_runs(hass, entry.entry_id)
     # Asked again, since the entry may have been unloaded meanwhile.
-    runs.async_start(_entry(hass, message), kind, given, history.context, answer)
+    runs.async_start(entry_of(hass, message), kind, given, history.context, answer)
     connection.send_result(message["id"])
 
 
 async def _async_cancel(
     hass: HomeAssistant, connection: ActiveConnection, message: Message
 ) -> None:
-    entry = await _async_controlled_entry(hass, connection, message)
+    entry = await async_controlled_entry(hass, connection, message)
     if (replay := hass.data.get(RUNNING_REPLAY)) and replay.entry_id == entry.entry_id:
         async_end_replay(hass, replay)
     connection.send_result(message["id"])

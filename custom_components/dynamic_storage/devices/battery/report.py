@@ -2,7 +2,7 @@
 
 from homeassistant.components import persistent_notification
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.translation import async_get_translations
 
@@ -32,21 +32,41 @@ async def async_report(
 
     lines = [message("running")] if tester.running else []
     for unit in () if tester.running else batteries.units:
-        steps = tester.results.get(unit.setup.subentry_id or "", {})
-        found = {step.outcome for step in steps.values()}
+        outcomes = tester.outcomes(unit)
+        found = set(outcomes.values())
         if len(batteries.units) > 1:
             lines.append(f"\n**{as_name(unit.setup.name or entry.title)}**\n")
-        for mode, step in steps.items():
+        for mode, outcome in outcomes.items():
             name = text(f"entity.sensor.decision.state.{mode}")
-            lines.append(
-                f"- **{name}**: {text(f'entity.sensor.battery_test.state.{step.outcome}')}"
-            )
+            lines.append(f"- **{name}**: {text(f'entity.sensor.battery_test.state.{outcome}')}")
         for outcome in Outcome:
             if outcome in found and (outcome is not Outcome.WORKS or len(found) == 1):
                 lines.append(f"\n{message(outcome).format(cause=as_code(unit.controller.cause))}")
-        _offer_sign_fix(hass, entry, unit.setup, wanted=Outcome.SIGN_REVERSED in found)
+        _offer_sign_fix(hass, entry, unit.setup, wanted=tester.has_wrong_sign(unit))
     title = f"{as_name(entry.title)}: {text('entity.sensor.battery_test.name')}"
-    persistent_notification.async_create(hass, "\n".join(lines), title, f"{entry.entry_id}_test")
+    persistent_notification.async_create(hass, "\n".join(lines), title, _notification_id(entry))
+
+
+@callback
+def async_review_report(
+    hass: HomeAssistant, entry: ConfigEntry, batteries: Batteries, tester: Tester
+) -> None:
+    """After a start, offer again to correct a sign, or take back the report once it is right."""
+    for unit in batteries.units:
+        _offer_sign_fix(hass, entry, unit.setup, wanted=tester.has_wrong_sign(unit))
+    reported = {step.outcome for steps in tester.results.values() for step in steps.values()}
+    if Outcome.SIGN_REVERSED in reported and tester.outcome is not Outcome.SIGN_REVERSED:
+        async_dismiss_report(hass, entry)
+
+
+@callback
+def async_dismiss_report(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Take the notification away."""
+    persistent_notification.async_dismiss(hass, _notification_id(entry))
+
+
+def _notification_id(entry: ConfigEntry) -> str:
+    return f"{entry.entry_id}_test"
 
 
 def _offer_sign_fix(

@@ -1,7 +1,7 @@
 """Test my battery: puts each battery on trial in turn, and keeps the results."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from ...engine.battery import NORMAL_MODE, Mode
@@ -17,6 +17,15 @@ from .wish import Wish
 STORED_VERSION = 1
 
 type Steps = dict[Mode, Step]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a test has come."""
+
+    done: int
+    steps: int
+    mode: Mode
 
 
 class Tester:
@@ -37,8 +46,33 @@ class Tester:
     @property
     def outcome(self) -> Outcome | None:
         """The worst result of the last test."""
-        found = {step.outcome for steps in self.results.values() for step in steps.values()}
+        found = {it for unit in self._batteries.units for it in self.outcomes(unit).values()}
         return next((outcome for outcome in Outcome if outcome in found), None)
+
+    @property
+    def progress(self) -> Progress | None:
+        """Of the test that is under way."""
+        done = sum(len(it.steps) for it in self._trials.values())
+        to_come = [mode for it in self._trials.values() for mode in it.to_come]
+        return Progress(done, done + len(to_come), to_come[0]) if to_come else None
+
+    def outcomes(self, unit: Unit) -> dict[Mode, Outcome]:
+        """Return what the running test has found so far, or else what still holds of the last."""
+        if trial := self._trials.get(unit):
+            return {mode: step.outcome for mode, step in trial.steps.items()}
+        # Such a mode was seen to move the level the right way, so only the sign was wrong.
+        mended = not unit.setup.sensors.charging_is_positive
+        return {
+            mode: Outcome.WORKS if step.charging_is_positive is mended else step.outcome
+            for mode, step in self.results.get(unit.setup.subentry_id or "", {}).items()
+        }
+
+    def has_wrong_sign(self, unit: Unit) -> bool:
+        """Tell whether the sign is still the one that the last test found reversed."""
+        steps = self.results.get(unit.setup.subentry_id or "", {}).values()
+        return any(
+            it.charging_is_positive is unit.setup.sensors.charging_is_positive for it in steps
+        )
 
     def as_stored(self) -> dict[str, Any]:
         """Return the last results as JSON types."""
@@ -72,7 +106,8 @@ class Tester:
         for trial in self._trials.values():
             trial.interrupt()
         self.results = {
-            it.setup.subentry_id or "": trial.steps for it, trial in self._trials.items()
+            it.setup.subentry_id or "": _with_sign(trial.steps, it)
+            for it, trial in self._trials.items()
         }
         self._trials, self.finished_at = {}, now
 
@@ -118,6 +153,15 @@ class Tester:
             else:
                 trial.skip(Outcome.TOO_FULL if mode is Mode.CHARGE else Outcome.TOO_EMPTY)
         return None
+
+
+def _with_sign(steps: Steps, unit: Unit) -> Steps:
+    positive = unit.setup.sensors.charging_is_positive
+    return steps | {
+        mode: replace(step, charging_is_positive=positive)
+        for mode, step in steps.items()
+        if step.outcome is Outcome.SIGN_REVERSED
+    }
 
 
 def _aside(unit: Unit) -> Wish:

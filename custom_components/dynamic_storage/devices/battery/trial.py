@@ -32,6 +32,10 @@ class Outcome(StrEnum):
     WORKS = "works"
 
 
+FAULTS = frozenset({Outcome.SIGN_REVERSED, Outcome.FAILED, Outcome.NO_REACTION})
+"""The outcomes that speak against the battery or its set-up. The others leave it open."""
+
+
 @dataclass(frozen=True)
 class Step:
     """One mode's result, with what it takes to mend a profile from a report."""
@@ -43,6 +47,8 @@ class Step:
     battery_kw: float | None = None
     net_load_kw: float | None = None
     read_back: bool | None = None
+    charging_is_positive: bool | None = None
+    """The sign that was set, where it was found to be reversed."""
 
 
 @dataclass
@@ -64,9 +70,14 @@ class Trial:
     _watch: _Watch | None = None
 
     @property
+    def to_come(self) -> list[Mode]:
+        """The mode on trial, and those after it."""
+        return [it for it in ORDER if it in self.battery.modes - self.steps.keys()]
+
+    @property
     def mode(self) -> Mode | None:
         """The mode on trial."""
-        return next((it for it in ORDER if it in self.battery.modes - self.steps.keys()), None)
+        return next(iter(self.to_come), None)
 
     def skip(self, outcome: Outcome) -> None:
         """End the present mode's trial without a look at the battery."""

@@ -179,13 +179,15 @@ export class Home {
   async #fetch() {
     const wanted = this.#wanted;
     if (!wanted || !this.hass) return;
-    let [reply, savings, failure] = [{}, null, null];
+    let reply;
+    let [savings, failure] = [null, null];
     try {
       reply = await this.send("view", {
         config_entry_id: wanted.entryId,
         // One hour more, for the level at which the first slot starts.
         past_hours: Math.ceil(wanted.pastHours ?? 0) + 1,
         health: wanted.health,
+        language: this.hass.locale.language,
       });
       if (wanted.savings && reply.plan) {
         savings = await this.send("savings", { config_entry_id: reply.entry_id });
@@ -202,9 +204,10 @@ export class Home {
     // An old plan is dropped with a failure: it could show a decision that no longer holds.
     Object.assign(this, { entries, plan, health, savings, failure });
 
-    // No entity changes when the entry is back, hindsight is known, or the battery catches up.
+    // No entity changes when the entry is back, hindsight is known, or the battery moves on.
     const { state } = entries.find(({ id }) => id === this.entryId) ?? {};
-    if (ON_ITS_WAY.includes(state) || savings?.hindsight_pending) this.#refresher.request(SOON_MS);
+    const isUnderWay = ON_ITS_WAY.includes(state) || savings?.hindsight_pending || plan?.test;
+    if (isUnderWay) this.#refresher.request(SOON_MS);
     if (!plan || health || isLagging(plan)) this.#refresher.request(LAGGING_GAP_MS);
     this.#subscribe();
     this.#changed();

@@ -58,6 +58,11 @@ export class Locale {
     return translate(this.#language, key, values);
   }
 
+  /** For what a newer kind of device may say, and has no words here. */
+  textOr(key, fallback) {
+    return key in en ? this.text(key) : fallback;
+  }
+
   number(value, digits = 0, options = {}) {
     // Adding 0 keeps a tiny loss from reading "-0.00".
     return (Number(value.toFixed(digits)) + 0).toLocaleString(this.#numbers, {
@@ -95,6 +100,10 @@ export class Locale {
     return `${this.number(kw, 1)}\u00a0kW`;
   }
 
+  hours(hours) {
+    return `${this.number(hours, 1)}\u00a0h`;
+  }
+
   /** A length of time in its largest whole unit. */
   duration(ms) {
     const [unit, size] = UNITS.find(([, size]) => Math.abs(ms) >= size) ?? UNITS.at(-1);
@@ -117,6 +126,11 @@ export class Locale {
 
   time(instant) {
     return this.#date(instant, { ...this.#clock, minute: "2-digit" });
+  }
+
+  /** A time of day such as "17:00", which no time zone may shift. */
+  clockTime(time) {
+    return this.date(`2000-01-01T${time}Z`, { ...this.#clock, minute: "2-digit" });
   }
 
   hour(instant) {

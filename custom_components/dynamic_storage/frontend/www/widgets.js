@@ -78,12 +78,13 @@ export const table = (headings, rows) =>
     html("tbody", {}, rows),
   );
 
-export const tableRow = (look, heading, cells) =>
+/** With `labels`, each cell can name itself where there is no room for columns. */
+export const tableRow = (look, heading, cells, labels = []) =>
   html(
     "tr",
     { class: look },
     html("th", { scope: "row" }, heading),
-    cells.map((cell) => html("td", {}, cell)),
+    cells.map((cell, index) => html("td", { "data-label": labels[index] }, cell)),
   );
 
 /** A chart's key, from [class names, label] pairs. */
@@ -101,7 +102,7 @@ const pressing = (press, busy) => ({
 });
 
 /** Without `press`, it submits its form. */
-export const button = (text, press, { busy, look = "", ...attributes } = {}) =>
+export const button = (text, press, { busy = false, look = "", ...attributes } = {}) =>
   html(
     "button",
     { class: `action ${look}`, type: press && "button", ...pressing(press, busy), ...attributes },
@@ -156,14 +157,19 @@ export const select = (name, options, chosen, attributes = {}) =>
     ),
   );
 
-/** `submit` gets the fields that are filled in, numbers as numbers. */
+/** Return a form's fields that are filled in, numbers as numbers. */
+export function valuesOf(element) {
+  // Home Assistant replaces a form's `elements` with a list that cannot be walked.
+  const filled = [...element.querySelectorAll("[name]")].filter((it) => it.value);
+  const value = (it) => (it.type === "number" ? it.valueAsNumber : it.value);
+  return Object.fromEntries(filled.map((it) => [it.name, value(it)]));
+}
+
+/** `submit` gets its values, and the form itself. */
 export function form(submit, attributes, ...content) {
   const onsubmit = (event) => {
     event.preventDefault();
-    // Home Assistant replaces a form's `elements` with a list that cannot be walked.
-    const filled = [...event.target.querySelectorAll("[name]")].filter((it) => it.value);
-    const value = (it) => (it.type === "number" ? it.valueAsNumber : it.value);
-    submit(Object.fromEntries(filled.map((it) => [it.name, value(it)])));
+    submit(valuesOf(event.target), event.target);
   };
   return html("form", { onsubmit, ...attributes }, content);
 }

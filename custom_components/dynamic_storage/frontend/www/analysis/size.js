@@ -21,11 +21,15 @@ export const size = {
     ),
     field(
       text("size.years"),
-      numberInput("years", { min: 1, max: 40, step: 1, required: "", value: years }),
+      numberInput("years", { min: 1, max: 50, required: "", value: years }),
     ),
   ],
   ask: (values) => values,
-  verdict: ({ verdict }, locale) =>
+  inputs: ({ cost_per_kwh: cost, years }, locale) => [
+    [locale.text("size.cost_per_kwh"), cost != null && `${locale.money(cost)}/kWh`],
+    [locale.text("size.years"), years && locale.number(years, years % 1 ? 1 : 0)],
+  ],
+  verdict: ({ verdict }, { locale }) =>
     locale.text(`size.verdict.${verdict.key}`, {
       capacity: locale.energy(verdict.capacity_kwh ?? 0),
       saving: locale.money(verdict.yearly_saving ?? 0, 0),

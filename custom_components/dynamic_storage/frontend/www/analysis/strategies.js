@@ -9,20 +9,25 @@ export const strategies = {
   caveats: ["too_short"],
   fields: () => [],
   ask: () => ({}),
-  verdict: ({ verdict, days, strategy_in_use: inUse }, locale) =>
-    locale.text(`strategies.verdict.${verdict.key}`, {
-      days: locale.number(days),
-      saving: locale.money(verdict.saving),
-      share: locale.percent((verdict.share ?? 0) / 100),
-      gain: locale.money(verdict.gain ?? 0),
-      best: locale.text(`strategy.${verdict.best}`),
-      in_use: locale.text(`strategy.${inUse}`),
-    }),
+  inputs: () => [],
+  verdict,
   draw,
 };
 
+function verdict({ verdict: found, days, strategy_in_use: replayed }, { locale, inUse }) {
+  const key = found.key === "keep" && replayed !== inUse ? "was_best" : found.key;
+  return locale.text(`strategies.verdict.${key}`, {
+    days: locale.number(days),
+    saving: locale.money(found.saving),
+    share: locale.percent((found.share ?? 0) / 100),
+    gain: locale.money(found.gain ?? 0),
+    best: locale.text(`strategy.${found.best}`),
+    in_use: locale.text(`strategy.${replayed}`),
+  });
+}
+
 /** Each strategy's saving as a bar, the best first, under what hindsight would have saved. */
-function draw(result, { locale, text }) {
+function draw(result, { locale, text, inUse: chosen }) {
   const possible = result.possible_saving;
   const rows = [
     {
@@ -36,7 +41,7 @@ function draw(result, { locale, text }) {
   const place = linear([Math.min(0, ...savings), Math.max(0.01, ...savings)], [0, 100]);
 
   const drawRow = ({ strategy, saving, share_of_possible_saving: share }) => {
-    const inUse = strategy === result.strategy_in_use;
+    const inUse = strategy === chosen;
     const [from, to] = [place(Math.min(saving, 0)), place(Math.max(saving, 0))];
     const bar = html("i", {
       class: saving < 0 ? "loss" : null,

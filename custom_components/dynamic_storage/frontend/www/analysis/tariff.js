@@ -10,7 +10,8 @@ export const tariff = {
   caveats: ["too_short"],
   fields,
   ask,
-  verdict: ({ verdict, days }, locale) =>
+  inputs,
+  verdict: ({ verdict, days }, { locale }) =>
     locale.text(`tariff.verdict.${verdict.key}`, {
       days: locale.number(days),
       difference: locale.money(verdict.difference),
@@ -42,6 +43,18 @@ function fields(home, { tariff: asked = {} }) {
 
 function ask({ kind, low_price: price, from, to, ...terms }) {
   return { tariff: kind === "two_rates" ? { ...terms, periods: [{ from, to, price }] } : terms };
+}
+
+function inputs({ tariff: asked = {} }, locale) {
+  const [period] = asked.periods ?? [];
+  const price = (value) => value != null && `${locale.price(value)}/kWh`;
+  const hours = period && `${locale.clockTime(period.from)} – ${locale.clockTime(period.to)}`;
+  return [
+    [locale.text("tariff.market"), price(asked.fee)],
+    [locale.text("tariff.price"), price(asked.price)],
+    [locale.text("tariff.low_price"), period && `${price(period.price)}, ${hours}`],
+    [locale.text("tariff.export_price"), price(asked.export_price)],
+  ];
 }
 
 function draw({ tariffs, capacity_kwh: capacity }, { locale, text }) {

@@ -4,6 +4,7 @@ import { html, patch } from "../dom.js";
 import { Home } from "../home.js";
 import { entryOf } from "../integration.js";
 import { drawControls } from "../parts/controls.js";
+import { drawCredit } from "../parts/credit.js";
 import { drawLoads } from "../parts/loads.js";
 import { drawSavings } from "../parts/savings.js";
 import { drawSummary } from "../parts/summary.js";
@@ -88,7 +89,7 @@ export class DynamicStorageCard extends HTMLElement {
             fold(TOOLS[kind].symbol, text(`${kind}.title`), drawTool(home, kind)),
           ),
       ),
-      plan.attribution && html("p", { class: "credit" }, plan.attribution),
+      drawCredit(home),
     );
   }
 }

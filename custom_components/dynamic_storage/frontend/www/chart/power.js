@@ -62,7 +62,8 @@ function drawPowers(slots, series, loads, { x, y }) {
     let below = 0;
     return loads.map(({ id, look }) => {
       const [from, to] = [below, (below += slot.loads_kw[id] ?? 0)];
-      return to > from && bar(x(slot.start), x(slot.end), y(from), y(to), look);
+      const block = slot.blocks[id];
+      return to > from && bar(x(block.start), x(block.end), y(from), y(to), look);
     });
   });
   const isArea = (shape, index) => series[index][1] === "sun";

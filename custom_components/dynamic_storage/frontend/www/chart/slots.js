@@ -1,18 +1,22 @@
 import { HOUR_MS } from "./scales.js";
 
 /** Return a slot with instants in place of ISO times, and with its energies as mean powers. */
-export function parse(slot, plan) {
+export function parse(slot) {
   const [start, end] = [Date.parse(slot.start), Date.parse(slot.end)];
-  const kw = (kwh, from = start) => (kwh == null ? null : (kwh * HOUR_MS) / (end - from));
-  // The loads' energy is what they were still to take when the slots were worked out.
-  const since = Math.min(Math.max(start, Date.parse(plan.expected_at) || 0), end - 1000);
-  const loads = Object.entries(slot.loads_kwh ?? {}).map(([id, kwh]) => [id, kw(kwh, since)]);
+  const kw = (kwh, from = start, to = end) => (kwh == null ? null : (kwh * HOUR_MS) / (to - from));
+  // A load may run for only a part of the slot.
+  const blocks = Object.entries(slot.loads_times ?? {}).map(([id, times]) => [
+    id,
+    { start: Date.parse(times.start), end: Date.parse(times.end) },
+  ]);
+  const loads = blocks.map(([id, block]) => [id, kw(slot.loads_kwh[id], block.start, block.end)]);
   return {
     ...slot,
     start,
     end,
     load_kw: kw(slot.load_kwh),
     solar_kw: kw(slot.solar_kwh),
+    blocks: Object.fromEntries(blocks),
     loads_kw: Object.fromEntries(loads),
   };
 }
@@ -30,8 +34,8 @@ export function byDecision(slot) {
 
 /** Return the slots to draw, past and coming. */
 export function visibleSlots(plan, pastHours, futureHours, now) {
-  const coming = plan.slots.map((slot) => parse(slot, plan));
-  const past = plan.past.map((slot) => ({ ...parse(slot, plan), price_known: true }));
+  const coming = plan.slots.map(parse);
+  const past = plan.past.map((slot) => ({ ...parse(slot), price_known: true }));
   // Both lists hold the current slot. It stays split only where the decision changed within it.
   const [latest, current] = [past.at(-1), coming[0]];
   if (latest?.start >= current?.start && latest.decision === current.decision) past.pop();

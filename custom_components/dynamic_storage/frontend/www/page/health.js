@@ -2,6 +2,8 @@
 
 import { html } from "../dom.js";
 import { entityText } from "../integration.js";
+import { nameSource } from "../parts/credit.js";
+import { drawTestProgress } from "../parts/test.js";
 import {
   box,
   button,
@@ -19,15 +21,16 @@ const COMMANDS_SHOWN = 8;
 const MARKS = {
   good: "check-circle-outline",
   waiting: "clock-outline",
+  info: "help-circle-outline",
   warning: "alert-outline",
   error: "alert-circle-outline",
 };
-const TEST_LOOKS = { works: "good", failed: "error", no_reaction: "error", sign_reversed: "error" };
 
 export const health = { symbol: "heart-pulse", wants: { health: true }, draw };
 
 const mark = (look) => html("span", { class: `mark ${look}` }, icon(MARKS[look]));
 const last = (main, remark) => html("div", { class: "last" }, main, html("p", {}, remark));
+const inWords = (key) => key.replaceAll("_", " ");
 
 function draw(home) {
   const { health: found, plan, text } = home;
@@ -44,25 +47,26 @@ function draw(home) {
     html(
       "div",
       { class: "column" },
-      box(text("health.commands"), drawCommands(home, now)),
+      box(text("health.commands"), drawTroubles(home), drawCommands(home, now)),
       plan.has_battery && !plan.advice_only && box(text("health.test"), drawTest(home, now)),
     ),
   ];
 }
 
-function drawVerdict({ health: found, plan, hass, text }) {
-  const count = [found.prices, ...found.inputs, ...found.devices].filter((it) => it.problem).length;
-  const isWell = !count && plan.status !== "error";
+function drawVerdict({ health: { well, notices }, plan, hass, locale, text }) {
   const repairs =
-    hass.user?.is_admin && html("a", { href: "/config/repairs" }, text("health.repairs"));
+    notices.length > 0 &&
+    hass.user?.is_admin &&
+    html("a", { href: "/config/repairs" }, text("health.repairs"));
   return box(
     null,
     line(
-      mark(isWell ? "good" : "warning"),
-      html("strong", {}, text(isWell ? "health.well" : "health.unwell")),
-      plan.status === "error" && text("status.error.why"),
-      !isWell && repairs,
+      mark(well ? "good" : "warning"),
+      html("strong", {}, text(well ? "health.well" : "health.unwell")),
+      !well && locale.textOr(`status.${plan.status}.why`, null),
+      repairs,
     ),
+    notices.map((it) => notice(it.is_warning ? "warning" : "error", it.title)),
   );
 }
 
@@ -81,7 +85,7 @@ function inputRows({ health: found, plan, hass, locale, text }, now) {
         state?.attributes.friendly_name ?? entityId,
         last(
           problem || !state
-            ? text(`health.${problem ?? "unavailable"}`)
+            ? locale.textOr(`health.${problem ?? "unavailable"}`, text("health.doubted"))
             : hass.formatEntityState(state),
           ago(reportedAt),
         ),
@@ -92,13 +96,13 @@ function inputRows({ health: found, plan, hass, locale, text }, now) {
     line(
       mark(prices.fresh ? (prices.problem ? "warning" : "good") : "error"),
       text("health.role.prices"),
-      dotted(prices.source, prices.problem && text("health.price_problem")),
+      dotted(nameSource({ text }, prices.source), prices.problem && text("health.price_problem")),
       last(prices.fresh ? until(prices.span) : text("status.no_price"), ago(prices.answered_at)),
     ),
     ...found.inputs.map(drawEntity),
     forecast &&
       line(
-        mark(Date.parse(forecast.end) > now ? "good" : "warning"),
+        mark(forecast.problem ? "warning" : "good"),
         text("health.role.solar_forecast"),
         text("health.dashboard"),
         last(until(forecast)),
@@ -119,17 +123,39 @@ function inputRows({ health: found, plan, hass, locale, text }, now) {
   ];
 }
 
+/** Each device that cannot be reached, or does not do as it is told. */
+function drawTroubles({ health: { devices }, hass, locale, text }) {
+  const rows = devices.flatMap(({ kind, name, problem, unavailable }) => {
+    const device = name ?? locale.textOr(`health.device.${kind}`, inWords(kind));
+    const drawControl = (entityId) =>
+      moreInfo(
+        entityId,
+        { class: "plain" },
+        line(
+          mark("error"),
+          device,
+          hass.states[entityId]?.attributes.friendly_name ?? entityId,
+          last(text("health.unavailable")),
+        ),
+      );
+    const why = problem === "command_failed" ? "health.not_sent" : "health.not_followed";
+    return [problem && line(mark("error"), device, text(why)), ...unavailable.map(drawControl)];
+  });
+  return list(rows);
+}
+
 function drawCommands({ health: { devices }, plan, locale, text }, now) {
   const commands = devices
     .flatMap((device) => device.commands.map((it, index) => ({ ...it, device, isLast: !index })))
     .sort((a, b) => Date.parse(b.at) - Date.parse(a.at))
     .slice(0, COMMANDS_SHOWN);
   const drawCommand = ({ at, mode, power_kw: kw, amps, target, seen, failed, device, isLast }) => {
-    const fate = seen ? "seen" : failed ? "failed" : isLast ? "waiting" : "unseen";
+    const fate = failed ? "failed" : seen ? "seen" : isLast ? "waiting" : "unseen";
+    const family = device.kind === "battery" ? "mode" : `health.${device.kind}`;
     const look = { seen: "good", failed: "error", waiting: "waiting", unseen: "warning" }[fate];
     return line(
       mark(look),
-      text(`${device.kind === "battery" ? "mode" : `health.${device.kind}`}.${mode}`),
+      locale.textOr(`${family}.${mode}`, inWords(mode)),
       dotted(
         device.name,
         kw != null && locale.power(kw),
@@ -141,7 +167,6 @@ function drawCommands({ health: { devices }, plan, locale, text }, now) {
   };
   const why = plan.control ? "no_commands" : "no_control";
   return [
-    devices.some((device) => device.problem) && notice("error", text("health.not_followed")),
     commands.length ? list(commands.map(drawCommand)) : html("p", {}, text(`health.${why}`)),
     commands.length > 0 && html("p", {}, text("health.seen_means")),
   ];
@@ -177,19 +202,20 @@ function drawLearnt({ health: found, locale, text }, { name, stated, learnt }) {
 
 function drawTest(home, now) {
   const { health: found, hass, plan, locale, text } = home;
-  const { running, finished_at: finishedAt } = found.test;
+  const running = Boolean(plan.test);
   const entityId = home.entities.test_battery;
+  const openLook = (outcome) => (outcome === "works" ? "good" : "info");
   const steps = found.batteries.flatMap(({ name, test }) =>
-    test.map(({ mode, outcome }) =>
+    test.map(({ mode, outcome, is_fault: isFault }) =>
       line(
-        mark(TEST_LOOKS[outcome] ?? "warning"),
+        mark(isFault ? "error" : openLook(outcome)),
         text(`mode.${mode}`),
         found.batteries.length > 1 && name,
         last(entityText(hass, `sensor.battery_test.state.${outcome}`)),
       ),
     ),
   );
-  const ago = finishedAt && locale.ago(Date.parse(finishedAt), now);
+  const ago = found.tested_at && locale.ago(Date.parse(found.tested_at), now);
   return [
     html(
       "p",
@@ -197,18 +223,16 @@ function drawTest(home, now) {
       text("health.test.about"),
       !running && ago && ` ${text("health.test.last", { ago })}`,
     ),
-    html(
-      "div",
-      { role: "status" },
-      running ? notice("info", text("status.testing.why")) : steps.length > 0 && list(steps),
-    ),
+    html("div", { role: "status" }, steps.length > 0 && list(steps)),
+    drawTestProgress(home),
     plan.may_control &&
+      !running &&
       entityId &&
       html(
         "div",
         { class: "buttons" },
         button(text("health.test.start"), () => home.set(entityId, "press"), {
-          busy: running || home.isBusy(entityId),
+          busy: home.isBusy(entityId),
         }),
       ),
     home.refusals(entityId),

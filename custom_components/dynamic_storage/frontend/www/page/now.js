@@ -3,11 +3,13 @@
 import { drawTimeline } from "../chart/timeline.js";
 import { html } from "../dom.js";
 import { drawControls } from "../parts/controls.js";
+import { drawCredit } from "../parts/credit.js";
 import { drawLoads } from "../parts/loads.js";
 import { drawSavings } from "../parts/savings.js";
 import { drawSchedule } from "../parts/schedule.js";
 import { drawSummary } from "../parts/summary.js";
-import { box, figures } from "../widgets.js";
+import { box } from "../widgets.js";
+import { drawPeaks } from "./peaks.js";
 
 const [PAST_HOURS, FUTURE_HOURS] = [3, 21];
 const NEXT_ROWS = 4;
@@ -30,8 +32,7 @@ function draw(home) {
     html(
       "div",
       { class: "column" },
-      timeline &&
-        box(null, timeline, plan.attribution && html("p", { class: "credit" }, plan.attribution)),
+      timeline && box(null, timeline, drawCredit(home)),
       html(
         "div",
         { class: "pair" },
@@ -45,16 +46,4 @@ function draw(home) {
       ),
     ),
   ];
-}
-
-function drawPeaks({ plan, locale, text }) {
-  const power = (kw) => kw != null && locale.power(kw);
-  return plan.peaks.map((peak, index) =>
-    figures([
-      [text("peaks.peak"), power(peak.peak_kw)],
-      [text("peaks.aim"), power(peak.aim_kw)],
-      [text("peaks.cost"), locale.money(peak.cost)],
-      [text("peaks.cap"), !index && (power(plan.cap_kw) || text("controls.none"))],
-    ]),
-  );
 }

@@ -1,7 +1,7 @@
 // The plan as a chart and as a list.
 
 import { drawTimeline } from "../chart/timeline.js";
-import { html } from "../dom.js";
+import { drawCredit } from "../parts/credit.js";
 import { drawSchedule } from "../parts/schedule.js";
 import { box, choices, titled } from "../widgets.js";
 
@@ -26,7 +26,7 @@ function draw(home) {
         null,
         titled(text("page.plan"), choices(text("editor.future_hours"), spans, hours, choose)),
         timeline,
-        home.plan.attribution && html("p", { class: "credit" }, home.plan.attribution),
+        drawCredit(home),
       ),
     box(text("schedule.title"), drawSchedule(home, hours)),
   ];

@@ -5,12 +5,26 @@ import { html } from "../dom.js";
 import { box, button, choices, figures, icon, table, tableRow, titled } from "../widgets.js";
 
 const MONTHS_SHOWN = 24;
+// With more amounts than these, a row takes several lines on a phone.
+const MOST_NARROW_COLUMNS = 2;
 // Below this, a share of what hindsight would have saved is noise.
 const LEAST_HINDSIGHT = 0.05;
 
 export const savings = { symbol: "piggy-bank-outline", wants: { savings: true }, draw };
 
 const sum = (rows, key) => rows.reduce((total, row) => total + row[key], 0);
+
+/** Round a row's parts to cents that add up to its rounded total. The nearest give way. */
+function inCents(row, parts) {
+  const cents = (amount) => Math.round(100 * amount);
+  const rounded = Object.fromEntries(parts.map((part) => [part, cents(row[part])]));
+  const gap = cents(row.total) - parts.reduce((total, part) => total + rounded[part], 0);
+  const lost = (part) => Math.sign(gap) * (100 * row[part] - rounded[part]);
+  const nearest = parts.toSorted((a, b) => lost(b) - lost(a));
+  for (const part of nearest.slice(0, Math.abs(gap))) rounded[part] += Math.sign(gap);
+  const amounts = parts.map((part) => [part, rounded[part] / 100]);
+  return { ...row, ...Object.fromEntries(amounts), total: cents(row.total) / 100 };
+}
 
 function draw(home) {
   const { savings: saved, text } = home;
@@ -20,7 +34,7 @@ function draw(home) {
 }
 
 function drawVerdict({ savings: { months }, plan, locale, text }) {
-  const { month, total, potential, hindsight } = months.at(-1);
+  const { month, total, potential, hindsight } = inCents(months.at(-1), []);
   const values = {
     month: locale.date(month, { month: "long" }),
     total: locale.money(Math.abs(total)),
@@ -50,9 +64,10 @@ function drawPeriods(home) {
   const byDay = home.chosen.period !== "month";
   const months = [...new Set(saved.days.map(({ date }) => date.slice(0, 7)))];
   const month = months.includes(home.chosen.month) ? home.chosen.month : months.at(-1);
-  const rows = byDay
+  const exact = byDay
     ? saved.days.filter(({ date }) => date.startsWith(month)).map((it) => asDay(it, locale))
     : saved.months.slice(-MONTHS_SHOWN).map((it) => asMonth(it, locale));
+  const rows = exact.map((row) => inCents(row, saved.parts));
   const parts = [...saved.parts, ...(rows.some((row) => row.potential) ? ["potential"] : [])];
   const periods = ["day", "month"].map((it) => [it, text(`savings.by_${it}`)]);
   const step = (way, key) => {
@@ -102,18 +117,18 @@ function drawTable(rows, parts, { savings: saved, locale, text }) {
     const amount = row[key] == null ? unknown : locale.money(row[key]);
     return key === "total" ? html("strong", {}, amount) : amount;
   };
+  const names = columns.map((key) => text(`savings.part.${key}`));
+  const look = columns.length > MOST_NARROW_COLUMNS ? "ruled wide" : "ruled";
   const drawRow = (row) =>
     tableRow(
       null,
       row.name,
       columns.map((key) => cell(row, key)),
+      names,
     );
   return html(
     "div",
-    { class: "ruled", role: "region", tabindex: 0, "aria-label": text("savings.title") },
-    table(
-      [text("savings.when"), ...columns.map((key) => text(`savings.part.${key}`))],
-      rows.toReversed().map(drawRow),
-    ),
+    { class: look, role: "region", tabindex: 0, "aria-label": text("savings.title") },
+    table([text("savings.when"), ...names], rows.toReversed().map(drawRow)),
   );
 }

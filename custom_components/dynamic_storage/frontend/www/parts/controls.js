@@ -2,30 +2,12 @@
 
 import { html } from "../dom.js";
 import { button, field, form, icon, line, list, numberInput, select, toggle } from "../widgets.js";
+import { liveInput } from "./input.js";
+import { askFirst, describePeak, drawQuestion, dropQuestion } from "./question.js";
+import { describeShortfall } from "./warnings.js";
 
 const OVERRIDE_MINUTES = [15, 30, 60, 120, 180, 240, 360, 480, 720, 1440];
 const WITHOUT_TARGET = ["hold", "idle"];
-// Typing a time or holding an arrow key changes an input many times.
-const SETTLE_MS = 800;
-
-const settling = new WeakMap();
-
-/** An input that sets an entity's value by itself, and shows the entity's again afterwards. */
-export function liveInput(home, entityId, name, attributes) {
-  const send = async (input) => {
-    const value = input.value;
-    if (!input.checkValidity()) return input.matches(":focus") && input.reportValidity();
-    await home.set(entityId, "set_value", { [name]: value });
-    if (input.value === value) input.form.reset();
-  };
-  const onchange = ({ target }) => {
-    clearTimeout(settling.get(target));
-    settling.set(target, setTimeout(send, SETTLE_MS, target));
-  };
-  // Only a form can make an input follow its attribute again.
-  const onblur = ({ target }) => target.checkValidity() || target.form.reset();
-  return form(() => {}, {}, html("input", { required: "", onchange, onblur, ...attributes }));
-}
 
 export function drawControls(home) {
   const { plan, text } = home;
@@ -38,7 +20,7 @@ export function drawControls(home) {
   return [list(rows, "divided"), !plan.may_control && html("p", {}, text("controls.read_only"))];
 }
 
-const percent = (plan, kwh) => Math.round((100 * kwh) / plan.capacity_kwh);
+const percent = (plan, kwh) => Number(((100 * kwh) / plan.capacity_kwh).toFixed(1));
 
 /** Whether an override or a level would be refused. */
 const needsControl = (plan) => !plan.control && !plan.advice_only;
@@ -67,6 +49,7 @@ function drawReserve(home) {
   const [entityId, title] = [home.entities.reserve, text("chart.reserve")];
   const input = {
     type: "number",
+    step: "any",
     "aria-label": title,
     min: 0,
     max: percent(plan, plan.ceiling_kwh),
@@ -86,7 +69,7 @@ function drawReserve(home) {
 }
 
 /** A wish that stands, with the button that ends it; or the form that makes one. */
-function drawWish(home, { name, symbol, standing, end, submit, fields, caution }) {
+function drawWish(home, { name, symbol, standing, end, submit, fields }) {
   const { plan, text } = home;
   const [title, busy] = [text(`controls.${name}`), home.isBusy(name)];
   const isOpen = plan.may_control && !needsControl(plan);
@@ -101,8 +84,13 @@ function drawWish(home, { name, symbol, standing, end, submit, fields, caution }
     line(icon(symbol), title, standing || text(`controls.${about}`)),
     plan.may_control &&
       (standing || isOpen) &&
-      form(submit, { class: "fields" }, html("div", {}, !standing && fields), action),
-    isOpen && !standing && html("p", {}, caution),
+      form(
+        submit,
+        { class: "fields", oninput: () => dropQuestion(home) },
+        html("div", {}, !standing && fields),
+        action,
+      ),
+    drawQuestion(home, name),
     home.refusals(name),
   );
 }
@@ -114,7 +102,7 @@ function drawOverride(home) {
   const choose = ({ target }) => home.choose({ mode: target.value });
   const durations = OVERRIDE_MINUTES.map((minutes) => [minutes, locale.duration(minutes * 60_000)]);
   const [min, max] = [plan.reserve_kwh, plan.ceiling_kwh].map((kwh) => percent(plan, kwh));
-  const limits = { min, max, step: 1, placeholder: mode === "charge" ? max : min };
+  const limits = { min, max, placeholder: mode === "charge" ? max : min };
   return drawWish(home, {
     name: "override",
     symbol: "hand-back-right-outline",
@@ -125,9 +113,14 @@ function drawOverride(home) {
         time: locale.moment(Date.parse(override.until), Date.now()),
       }),
     end: "end_override",
-    caution: plan.peaks.length > 0 && mode !== "discharge" && text("controls.override.peak"),
     submit: ({ minutes, ...fields }) =>
-      home.act("override", "override", { ...fields, duration: { minutes: Number(minutes) } }),
+      askFirst(
+        home,
+        "override",
+        () => warnOfOverride(home, fields, Number(minutes)),
+        () =>
+          home.act("override", "override", { ...fields, duration: { minutes: Number(minutes) } }),
+      ),
     fields: [
       field(
         text("controls.mode"),
@@ -145,11 +138,39 @@ function drawOverride(home) {
   });
 }
 
+async function warnOfOverride(home, { mode, target_level: stopAt }, minutes) {
+  const { plan, locale, text } = home;
+  const level = percent(plan, plan.level_kwh);
+  const isThere = mode === "charge" ? stopAt <= level : stopAt >= level;
+  if (plan.level_kwh != null && isThere) {
+    const values = { level: locale.percent(level / 100), stop: locale.percent(stopAt / 100) };
+    return [text("controls.override.there", values)];
+  }
+  if (mode !== "charge") return [];
+  const foreseen = await home.send("foresee/level", {
+    target_level: stopAt ?? percent(plan, plan.ceiling_kwh),
+    seconds: 60 * minutes,
+    by_override: true,
+  });
+  return [describePeak(home, foreseen.peak_raise, "would")];
+}
+
+async function warnOfLevel(home, goal) {
+  const now = Date.now();
+  const seconds = Math.round((Date.parse(goal.time) - now) / 1000);
+  const foreseen = await home.send("foresee/level", { target_level: goal.target_level, seconds });
+  const reach = foreseen.reach_level ?? goal.target_level;
+  return [
+    describeShortfall(home, { ...goal, reach_level: reach }, now),
+    describePeak(home, foreseen.peak_raise, "would"),
+  ];
+}
+
 function drawChargeBy(home) {
   const { plan, locale, text } = home;
   if (!plan.modes.includes("charge")) return null;
   const [goal, max] = [plan.charge_by, percent(plan, plan.ceiling_kwh)];
-  const limits = { min: 0, max, step: 1, value: max, required: "" };
+  const limits = { min: 0, max, value: max, required: "" };
   const instant = (time) => new Date(locale.nextTime(time, Date.now())).toISOString();
   return drawWish(home, {
     name: "charge_by",
@@ -161,8 +182,11 @@ function drawChargeBy(home) {
         time: locale.moment(Date.parse(goal.time), Date.now()),
       }),
     end: "cancel_charge_by",
-    submit: ({ time, ...fields }) =>
-      home.act("charge_by", "charge_by", { ...fields, time: instant(time) }),
+    submit: ({ time, ...fields }) => {
+      const asked = { ...fields, time: instant(time) };
+      const act = () => home.act("charge_by", "charge_by", asked);
+      askFirst(home, "charge_by", () => warnOfLevel(home, asked), act);
+    },
     fields: [
       field(text("controls.level"), numberInput("target_level", limits), "%"),
       field(

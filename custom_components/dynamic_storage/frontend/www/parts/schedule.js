@@ -5,7 +5,7 @@ import { runs } from "../chart/shapes.js";
 import { byDecision, parse } from "../chart/slots.js";
 import { html } from "../dom.js";
 import { badge, dotted, line, list } from "../widgets.js";
-import { LOAD_ICONS, loadLook } from "./loads.js";
+import { LOAD_ICONS, describeAmount, loadLook } from "./loads.js";
 
 export const MODE_ICONS = {
   charge: "battery-arrow-up",
@@ -21,14 +21,15 @@ const RESTING = ["hold", "idle"];
 const PAUSE_MS = HOUR_MS;
 // A shorter turn of holding or of the normal mode gets no row of its own.
 const BRIEF_MS = HOUR_MS / 4;
+// Less than this between a load's blocks is rounding.
+const GAP_MS = 120_000;
 // As a share of the capacity: less is not worth a word.
 const LEVEL_NOISE = 0.015;
 const MOSTLY = 0.7;
 
 const total = (slots, of) => slots.reduce((sum, slot) => sum + of(slot), 0);
 
-const comingSlots = (plan, now) =>
-  plan.slots.map((slot) => parse(slot, plan)).filter((slot) => slot.end > now);
+const comingSlots = (plan, now) => plan.slots.map(parse).filter((slot) => slot.end > now);
 
 /** Return the battery's coming runs: `mode`, `start`, `end`, `slots`, `imposed` and `paused`. */
 export function batteryRuns(plan, now) {
@@ -111,27 +112,28 @@ function describeCourse(levels, locale) {
 
 function loadItems(slots, { plan, locale, text }) {
   return plan.loads.flatMap((load, index) => {
-    const kwh = (slot) => slot.loads_kwh?.[load.id] ?? 0;
+    const kwh = (slot) => slot.loads_kwh[load.id];
     const sunKwh = (slot) => clamp(slot.solar_kwh - slot.load_kwh, 0, kwh(slot));
+    const blocks = slots
+      .filter((slot) => load.id in slot.blocks)
+      .map((slot) => ({ ...slot, ...slot.blocks[load.id] }));
     const found = [];
-    for (const slot of slots.filter((it) => kwh(it) > 0.005)) {
-      if (slot.start - (found.at(-1)?.at(-1).end ?? 0) < PAUSE_MS) found.at(-1).push(slot);
-      else found.push([slot]);
+    for (const block of blocks) {
+      if (block.start - (found.at(-1)?.at(-1).end ?? 0) < PAUSE_MS) found.at(-1).push(block);
+      else found.push([block]);
     }
-    // The load itself knows at what minute of a slot it starts and ends.
-    const within = (iso, { start, end }) =>
-      [Date.parse(iso)].find((instant) => instant >= start && instant <= end);
+    const pauses = (run) => run.some((it, at) => it.start - run[at - 1]?.end > GAP_MS);
     return found.map((run) => ({
-      start: within(load.next_start, run[0]) || run[0].start,
-      end: within(load.expected_end, run.at(-1)) || run.at(-1).end,
+      start: run[0].start,
+      end: run.at(-1).end,
       look: loadLook(index),
       symbol: LOAD_ICONS[load.kind],
-      what: `${load.name}: ${locale.energy(total(run, kwh))}`,
+      what: `${load.name}: ${describeAmount(locale, load, total(run, kwh))}`,
       remark: dotted(
         total(run, sunKwh) >= MOSTLY * total(run, kwh)
           ? text("schedule.from_sun")
           : text("schedule.price", { price: locale.money(meanPrice(run, "price", kwh)) }),
-        runs(run, () => true).length > 1 && text("schedule.paused"),
+        pauses(run) && text("schedule.paused"),
       ),
     }));
   });

@@ -4,6 +4,8 @@ import { html } from "../dom.js";
 import { badge, figures, moreInfo, notice } from "../widgets.js";
 import { describeLoad, isRunning } from "./loads.js";
 import { MODE_ICONS, batteryRuns } from "./schedule.js";
+import { drawTestProgress } from "./test.js";
+import { drawWarnings } from "./warnings.js";
 
 // The statuses in which there is no decision, and none is due.
 const WAITING_ICONS = { starting: "timer-sand", learning: "school", stopped: "stop" };
@@ -19,6 +21,8 @@ export function drawSummary(home) {
     { class: "summary" },
     drawHeadline(home, now),
     drawWarning(plan, locale),
+    drawTestProgress(home),
+    drawWarnings(home, now),
     drawFigures(plan, locale, now),
   );
 }
@@ -72,10 +76,10 @@ function describeDecision(plan, locale, now) {
     worth: price(decision.discharge_above_price),
     // The target itself may lie beyond what the battery can reach while this decision lasts.
     level: decision.reach_kwh != null && locale.percent(decision.reach_kwh / plan.capacity_kwh),
-    until: locale.moment(Date.parse(decision.until), now),
+    until: locale.moment(Date.parse(decision.reach_at ?? decision.until), now),
   };
   const sentences = [
-    override && locale.text("reason.override", values),
+    override && describeOverride(plan, locale, now),
     decision.reason !== "override" && locale.text(`reason.${reasonKey(decision)}`, values),
   ];
   const isObeyed =
@@ -86,6 +90,18 @@ function describeDecision(plan, locale, now) {
     heading: locale.text(`${isObeyed ? "doing" : "would"}.${decision.mode}`, values),
     sentences,
   };
+}
+
+/** An override that has nothing more to do rests until its time is up. */
+function describeOverride(plan, locale, now) {
+  const { decision, override } = plan;
+  const until = locale.moment(Date.parse(override.until), now);
+  const standing = locale.text("reason.override", { until });
+  if (decision.reason !== "override" || decision.mode === override.mode) return standing;
+  const percent = (kwh) => locale.percent(kwh / plan.capacity_kwh);
+  const values = { level: percent(plan.level_kwh), stop: percent(override.target_kwh) };
+  const key = override.target_kwh == null ? "reason.override.end" : "reason.override.stop";
+  return `${standing} ${locale.text(key, values)}`;
 }
 
 /** A decision stands while switching would gain little. Its sentence must still be true. */

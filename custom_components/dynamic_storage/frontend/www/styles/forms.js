@@ -32,6 +32,11 @@ export default `
   input[type="number"] { appearance: textfield; }
   input::-webkit-inner-spin-button { appearance: none; }
   option { background: var(--card-background-color); font-size: var(--ha-font-size-m); }
+  .save {
+    position: absolute; z-index: 2; top: -14px; inset-inline-end: -6px; display: grid; place-items: center;
+    width: 28px; height: 28px; padding: 0; border: 0; border-radius: 50%; cursor: pointer; --mdc-icon-size: 18px;
+    color: var(--ha-color-on-primary-loud); background: var(--ha-color-fill-primary-loud-resting);
+  }
   .line .field { flex: 0 0 76px; }
   .line .field input { height: 40px; padding-top: 2px; }
   .line .field small { bottom: 10px; }

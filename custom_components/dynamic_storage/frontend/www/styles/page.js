@@ -71,6 +71,17 @@ export default `
     main.savings .ruled :is(td, th + th) { padding-inline-start: 8px; }
     .ruled thead th { white-space: normal; vertical-align: bottom; }
   }
+  @container (max-width: 620px) {
+    .wide thead { display: none; }
+    .wide tbody tr { display: grid; grid-template-columns: repeat(auto-fit, minmax(84px, 1fr)); gap: 2px 8px; padding-block: 6px; }
+    main.savings .wide tbody :is(th, td) { padding: 0; text-align: start; }
+    .wide tbody th { grid-column: 1 / -1; font-weight: 500; }
+    .wide td::before {
+      content: attr(data-label); display: block; color: var(--secondary-text-color);
+      font-size: var(--ha-font-size-s); white-space: normal;
+    }
+    .wide td { align-self: end; }
+  }
 
   @media (min-width: 1180px) {
     main.now, main.health { display: grid; grid-template-columns: 1fr 1fr; align-items: start; }

@@ -48,7 +48,7 @@ export default `
   @container (min-width: 720px) {
     .summary { grid-template-columns: 1fr auto; column-gap: 32px; }
     .summary .figures { grid-area: 1 / 2; }
-    .summary .notice { grid-column: 1 / -1; }
+    .summary > :is(.notice, .testing) { grid-column: 1 / -1; }
   }
 
   .figures { display: flex; flex-wrap: wrap; gap: 8px 24px; }

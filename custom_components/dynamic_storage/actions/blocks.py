@@ -1,0 +1,38 @@
+"""When within a slot each load is expected to run. The outlook knows only its energy there."""
+
+from ..engine.loads.load import DONE_KWH, Load, Pausable
+from ..engine.outlook import ExpectedSlot, Outlook
+from ..engine.series import HOUR
+
+
+def blocks_in(
+    slot: ExpectedSlot, outlook: Outlook, loads: tuple[Load, ...], import_limit_kw: float
+) -> dict[str, tuple[float, float]]:
+    """Return each load's start and end. It starts as early as it may, since ties go that way."""
+    blocks = {}
+    for load in loads:
+        kwh = slot.loads_kwh.get(load.key, 0.0)
+        if kwh <= DONE_KWH:
+            continue
+        start = max(slot.start, outlook.made_at)
+        first = outlook.loads[load.key].start
+        if first is not None and start < first < slot.end:
+            start = first
+        seconds = HOUR * kwh / _mean_kw(load, kwh, slot, import_limit_kw)
+        blocks[load.key] = start, min(start + seconds, slot.end)
+    return blocks
+
+
+def _mean_kw(load: Load, kwh: float, slot: ExpectedSlot, import_limit_kw: float) -> float:
+    """Return its power, as far as a limit, the cap or following the sun does not lower it."""
+    if not isinstance(load, Pausable):
+        return load.power_kw
+    hours = (slot.end - slot.start) / HOUR
+    house_kw = (slot.load_kwh - slot.solar_kwh) / hours
+    room_kw = import_limit_kw - house_kw
+    if slot.cap_kw is not None and not load.at_once:
+        room_kw = min(room_kw, slot.cap_kw - house_kw)
+    follows_the_sun = load.least_kw is not None and -house_kw >= max(load.least_kw, kwh / hours)
+    if follows_the_sun and not load.at_once:
+        room_kw = -house_kw
+    return max(min(load.power_kw, room_kw), kwh / hours)
