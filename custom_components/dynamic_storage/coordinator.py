@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from collections.abc import Callable, Coroutine, Iterator
+from collections.abc import Callable, Coroutine, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
@@ -136,6 +136,11 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     def drives_battery(self) -> bool:
         """Whether they are sent to the battery. Control may be on for the loads alone."""
         return self.owner.control and not self.settings.control.advice_only
+
+    @property
+    def suspects(self) -> Mapping[str, str]:
+        """The sensors that are not believed: each is `stuck`, `impossible` or `lost`."""
+        return self._sources.suspects
 
     @property
     def currency(self) -> str:
@@ -309,7 +314,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
 
     def _follow_up(self, state: State) -> None:
         """Tell the sources what was commanded, and see to the next round."""
-        self.peaks.note_command(state.now, self.batteries.charging_kw)
+        self._sources.note_commands(state.now)
         self.home.note_limit(state.now, state.solar_limit or SolarLimit.NONE, self.limiter.applied)
         self._watch(self.steering.entity_ids, self._home_changed)
         for outlet in self.steering.outlets:

@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from custom_components.dynamic_storage.engine.battery import Battery, Mode
+from custom_components.dynamic_storage.home.picture.parts import Parts
 from custom_components.dynamic_storage.home.readings import Readings, Sample
 
 BATTERY = Battery(10, reserve_kwh=1, charge_kw=5, discharge_kw=5)
@@ -15,6 +16,7 @@ class Sensors:
     def __init__(self, level=5.0, **sample):
         self.readings, self.now, self.mode = Readings(), 1000.0, None
         self.sample = {"level_kwh": level, "net_load_kw": 1.0} | sample
+        self.parts = Parts()
         self.run(60)
 
     def run(self, seconds, *, every=10, **changes):
@@ -26,8 +28,11 @@ class Sensors:
                 self.sample["level_reported_at"] = self.now
             mode = self.mode and Mode(self.mode)
             sample = Sample(**self.sample)
-            excess_kw = self.readings.excess_kw(sample, mode, 5.0, self.now)
-            house_kw = sample.net_load_kw and sample.net_load_kw - excess_kw
+            self.readings.hear(mode, 5.0, self.now)
+            house_kw = sample.net_load_kw
+            if sample.battery_in_load:
+                part = self.readings.part_of(sample, self.now)
+                house_kw = self.parts.split(house_kw + sample.battery_kw, 0.0, [part], self.now)
             seen.append(self.readings.read(sample, house_kw, BATTERY, self.now))
             self.now += 10
         self.last = seen[-1]
@@ -158,5 +163,5 @@ def test_a_battery_sensor_that_has_not_yet_shown_a_command_is_not_taken_for_load
     assert sensors.loads(600, net_load_kw=1.0, battery_kw=5.0) == {1.0}
 
     sensors.mode = "hold"  # And now 7 kW of the house's own.
-    sensors.run(60, net_load_kw=2.0)
+    sensors.run(180, net_load_kw=2.0)
     assert sensors.last.net_load_kw == 7.0

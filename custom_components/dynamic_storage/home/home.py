@@ -26,7 +26,6 @@ from .recorded import read_levels, read_recorder, read_scheduled
 from .scheduled import Scheduled
 from .solar_forecast import async_solar_forecast
 from .troubles import Troubles
-from .units import KW_PER_UNIT, converted
 from .wiring import Wiring, total
 
 STORED_VERSION = 1
@@ -136,6 +135,25 @@ class Home:
         """The same, or None if no sensor shows it."""
         return _known(self._meter.solar_kw)
 
+    @property
+    def car_charging(self) -> bool:
+        """Whether the car of the home's own settings charges."""
+        return self._meter.car_charging
+
+    @property
+    def is_dark(self) -> bool:
+        """Whether the sun is too low to matter."""
+        return self._is_dark(self._meter.ended_until)
+
+    @property
+    def export_limit_kw(self) -> float:
+        """The export at which solar is held back now."""
+        return 0.0 if self._limit else self._plant.export_limit_kw
+
+    def believe(self, stand_ins: Mapping[str, float]) -> None:
+        """Take these kW in the place of what some sensors show. NaN is unknown."""
+        self._meter.believe(stand_ins)
+
     def leave_out(self, loads: Scheduled | None) -> None:
         """Keep scheduled loads out of the house's history. Call it before `restore`."""
         self._loads = loads
@@ -217,8 +235,6 @@ class Home:
         config, meter, states = config or self._config, self._meter, self._hass.states
         terms = config.battery_power
         powers = {source: state for source in terms if (state := states.get(source))}
-        kw = {source: converted(state, KW_PER_UNIT) for source, state in powers.items()}
-        known_kw = {source: value for source, value in kw.items() if value is not None}
         # Of a pair, the one that stands at zero may not report.
         reported = max((it.last_reported_timestamp for it in powers.values()), default=math.inf)
         level, capacity_kwh = states.get(config.level_entity), capacity_kwh or self._capacity_kwh
@@ -227,7 +243,7 @@ class Home:
             level_reported_at=level.last_reported_timestamp if level else 0.0,
             net_load_kw=_known(meter.net_kw),
             car_charging=meter.car_charging,
-            battery_kw=_known(-total(terms, known_kw)) if terms else None,
+            battery_kw=_known(-meter.power(terms)) if terms else None,
             battery_age=max(now.timestamp() - reported, 0),
             battery_in_load=not terms.keys().isdisjoint(
                 meter.wiring.net_power or meter.wiring.load
@@ -344,7 +360,7 @@ class Home:
         since = max(self._complete_until, edge - self._history_days * DAY)
         recorder = get_instance(self._hass)
         recorded = await recorder.async_add_executor_job(self._read, since, edge)
-        if self._curtailment:
+        if self._curtailment and self._config.level_entity:
             levels = await recorder.async_add_executor_job(
                 read_levels, self._hass, self._config.level_entity, self._capacity_kwh, since, edge
             )

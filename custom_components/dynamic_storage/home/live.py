@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from homeassistant.core import HomeAssistant
 
 from ..engine.series import DAY, HOUR
 from .balance import PERIOD, IsDark, Readings
+from .config import Signs
 from .gauge import Gauge, OnGauge
 from .units import KW_PER_UNIT, converted, unit_of
 from .wiring import Wiring, total
@@ -43,6 +45,7 @@ class LiveMeter:
         self._is_dark = is_dark
         self._gauges = {source: Gauge() for source in wiring.measured}
         self._car_on = OnGauge()
+        self._stand_ins: Mapping[str, float] = {}
         self._time: float | None = None
         self._tallies = self._new_tallies()
         self._periods: deque[dict[str, float]] = deque(maxlen=KEPT_PERIODS)
@@ -63,6 +66,7 @@ class LiveMeter:
                 gauge = self._car_on
             kwh[source] = gauge.advance(state, seconds)
             gauge.note_standstill(now - state.last_changed_timestamp if state else 0.0)
+            gauge.kw = self._stand_ins.get(source, gauge.kw)
         if not seconds:
             return
         for source, energy in kwh.items():
@@ -78,6 +82,16 @@ class LiveMeter:
                 self._tallies = self._new_tallies()
                 self.ended_until += PERIOD
             since = until
+
+    def believe(self, stand_ins: Mapping[str, float]) -> None:
+        """Take these kW in the place of what some sensors show, from the next sample on."""
+        self._stand_ins = stand_ins
+
+    def power(self, terms: Signs) -> float:
+        """Return a sum of power sensors, NaN if one is unknown."""
+        shown = {it: converted(self._hass.states.get(it), KW_PER_UNIT) for it in terms}
+        known = {source: kw for source, kw in shown.items() if kw is not None}
+        return total(terms, {**known, **self._stand_ins})
 
     def readings(self) -> Readings | None:
         """Return the latest whole periods, if there are any."""
@@ -96,17 +110,13 @@ class LiveMeter:
 
     def net(self, values: dict[str, float]) -> float:
         """Return load less solar, NaN if unknown."""
-        load, solar = self.wiring.load, self.wiring.solar
-        # Where the load is derived with solar, solar cancels out, and need not be known.
-        signs = {source: load.get(source, 0) - solar.get(source, 0) for source in load | solar}
-        return total({s: sign for s, sign in signs.items() if sign}, values) if load else math.nan
+        return total(self.wiring.net, values) if self.wiring.load else math.nan
 
     @property
     def net_kw(self) -> float:
         """The house's draw now, less solar; NaN if unknown."""
         if signs := self.wiring.net_power:
-            powers = {s: converted(self._hass.states.get(s), KW_PER_UNIT) for s in signs}
-            net = total(signs, {source: kw for source, kw in powers.items() if kw is not None})
+            net = self.power(signs)
             if not math.isnan(net):
                 return net
         return self.net({s: self._or_dark(s, gauge.kw) for s, gauge in self._gauges.items()})

@@ -1,12 +1,14 @@
 """From what the sensors show to what may be acted on. One reading is not a fact."""
 
 import math
-from collections import deque
 from dataclasses import dataclass, field, replace
 
 from ..engine.battery import Battery, Mode
 from .level import LevelProblem
 from .level_tracker import LevelTracker
+from .median import Median
+from .picture.parts import HOUSE_LAG_SECONDS, Part
+from .picture.witness import Told
 
 # A load counts once it has lasted for half of this. Fuses bear far more than that.
 LOAD_WINDOW_SECONDS = 60
@@ -57,42 +59,28 @@ class SteadyLoad:
 
     def __init__(self) -> None:
         self.kw: float | None = None
-        self._steps: deque[tuple[float, float]] = deque()
+        self._median = Median(LOAD_WINDOW_SECONDS)
         self._changed_at = -math.inf
 
     @property
     def may_rise(self) -> bool:
         """Whether the load is higher now, and will count if it lasts."""
-        return self.kw is not None and self._steps[-1][1] > self.kw + LOAD_RISE_KW
+        return self.kw is not None and self._median.last_kw > self.kw + LOAD_RISE_KW
 
     def add(self, kw: float | None, now: float) -> None:
         """Take a sample. An unknown load is as bad as the highest."""
-        steps, value = self._steps, math.inf if kw is None else kw
-        if self.kw is None or now < steps[-1][0]:
-            steps.clear()
-            steps.append((now - LOAD_WINDOW_SECONDS, value))
+        value = math.inf if kw is None else kw
+        if self.kw is None or now < self._median.added_at:
+            self._median.clear()
+            self._median.add(now - LOAD_WINDOW_SECONDS, value)
             self.kw, self._changed_at = kw, -math.inf
-        if value != steps[-1][1]:
-            steps.append((now, value))
-        while len(steps) > 1 and steps[1][0] <= now - LOAD_WINDOW_SECONDS:
-            steps.popleft()
+        self._median.add(now, value)
         if self.kw is None:
             return
-        median = self._median(now)
+        median = self._median.kw(now)
         settled = now - self._changed_at >= LOAD_FALL_SECONDS
         if median > self.kw + LOAD_RISE_KW or (settled and median < self.kw - LOAD_FALL_KW):
             self.kw, self._changed_at = median if median < math.inf else None, now
-
-    def _median(self, now: float) -> float:
-        spans, end = [], now
-        for start, kw in reversed(self._steps):
-            spans.append((kw, end - max(start, now - LOAD_WINDOW_SECONDS)))
-            end = start
-        lasted = 0.0
-        for kw, seconds in sorted(spans):  # noqa: B007
-            if (lasted := lasted + seconds) >= LOAD_WINDOW_SECONDS / 2:
-                break
-        return kw
 
 
 class Readings:
@@ -101,6 +89,8 @@ class Readings:
     def __init__(self) -> None:
         self.power_kw = 0.0
         """What the battery takes now, also where its sensor is missing or behind."""
+        self.part = Part(may_be_unseen=False)
+        """Of a load sensor that sees the battery."""
         self._level = LevelTracker()
         self._load = SteadyLoad()
         self._told: tuple[Mode | None, float] = (None, 0.0)
@@ -113,23 +103,43 @@ class Readings:
         """Whether the reading may change within a minute though no sensor does."""
         return self._load.may_rise or self._level.riding_out
 
-    def excess_kw(self, sample: Sample, mode: Mode | None, power_kw: float, now: float) -> float:
-        """Return how much of the load is this battery's, whose sensor has yet to show a command."""
+    def hear(self, mode: Mode | None, power_kw: float, now: float) -> None:
+        """Take the battery's command. Call it first."""
         if (mode, power_kw) != self._told:
             self._told, self._told_at = (mode, power_kw), now
-        if sample.battery_kw != self._battery_kw:
-            self._battery_kw, self._battery_changed_at = sample.battery_kw, now
-        net_kw, battery_kw = sample.net_load_kw, sample.battery_kw
-        behind = self._battery_changed_at < self._told_at + POWER_LAG_SECONDS
-        behind &= 0 <= now - self._told_at < SLOWEST_POWER_SECONDS
-        if not (behind and sample.battery_in_load) or net_kw is None or battery_kw is None:
-            return 0.0
-        return _likely_kw(mode, power_kw, battery_kw, net_kw) - battery_kw
+
+    def told(self, battery: Battery) -> Told:
+        """Return what that command lets it do."""
+        mode, power_kw = self._told
+        if mode is Mode.CHARGE:
+            return Told(0.0, battery.charge_kw, power_kw, self._told_at)
+        if mode is Mode.EXPORT:
+            return Told(-battery.discharge_kw, 0.0, -power_kw, self._told_at)
+        low_kw = 0.0 if mode in (Mode.HOLD, Mode.IDLE) else -battery.discharge_kw
+        return Told(low_kw, 0.0 if mode is Mode.IDLE else battery.charge_kw, at=self._told_at)
+
+    def part_of(self, sample: Sample, now: float) -> Part:
+        """Return the battery's part in the load sensor, which may be out of step with its own."""
+        mode, power_kw = self._told
+        shown_kw = sample.battery_kw or 0.0
+        if shown_kw != self._battery_kw:
+            self._battery_kw, self._battery_changed_at = shown_kw, now
+        age = now - self._told_at
+        behind = mode is not None and self._battery_changed_at < self._told_at + POWER_LAG_SECONDS
+        behind &= 0 <= age < SLOWEST_POWER_SECONDS or self.part.is_disputed
+        told_kw = 0.0 if behind else shown_kw
+        if mode in (Mode.CHARGE, Mode.EXPORT):
+            told_kw = power_kw if mode is Mode.CHARGE else -power_kw
+        elif behind and age > HOUSE_LAG_SECONDS and not self.part.is_disputed:
+            # Charging that the sun does not explain has ended; too high a load is the safe mistake.
+            shown_kw = min(shown_kw, max(-(sample.net_load_kw or 0.0), 0.0))
+        self.part.note(shown_kw, told_kw, self._told, now)
+        return self.part
 
     def read(
         self, sample: Sample, house_kw: float | None, battery: Battery, now: float
     ) -> HomeReading:
-        """Return the reading. Call `excess_kw` first, and take that off the house's load."""
+        """Return the reading. `house_kw` is without the batteries and the scheduled loads."""
         self._load.add(house_kw, now)
         (mode, power_kw), net_kw, battery_kw = self._told, sample.net_load_kw, sample.battery_kw
         level = self._level
@@ -153,17 +163,6 @@ class Readings:
         return HomeReading(
             level.kwh, level.problem, self._load.kw, sample.car_charging, level.last_kwh, believed
         )
-
-
-def _likely_kw(mode: Mode | None, power_kw: float, shown_kw: float, net_kw: float) -> float:
-    """Return the battery's power just after a command, if its sensor still shows the last one."""
-    if mode in (Mode.CHARGE, Mode.EXPORT):
-        return power_kw if mode is Mode.CHARGE else -power_kw
-    if mode is None:
-        return shown_kw
-    # Charging that the sun does not explain has ended; too high a load is the safe mistake.
-    storing = 0.0 if mode is Mode.IDLE else min(shown_kw, 0.0 if net_kw > 0 else -net_kw)
-    return min(storing, shown_kw) if mode is Mode.DISCHARGE else max(storing, 0.0)
 
 
 def _power_kw(

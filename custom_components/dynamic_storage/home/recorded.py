@@ -82,6 +82,30 @@ def read_levels(
     return Series.from_edges(edges, _replay(hass, entity_id, gauge, edges))
 
 
+def read_highest(hass: HomeAssistant, sources: Iterable[str], since: int, until: int) -> Floats:
+    """Return the most kW that any of these power sensors showed in each period, as far as kept."""
+    edges = np.arange(since, until + 1, PERIOD)
+    highest_kw = np.zeros(len(edges) - 1)
+    for source in sources:
+        kw = np.zeros(len(highest_kw))
+        for rows in _statistics(hass, source, since, until, "mean", "max"):
+            # The 5-minute rows tell which part of their hour it was.
+            spans = [
+                (
+                    max(int(row["start"]) - since, 0) // PERIOD,
+                    -((since - int(row["end"])) // PERIOD),
+                )
+                for row in rows
+            ]
+            for first, last in spans:
+                kw[first : max(last, 0)] = 0
+            for (first, last), row in zip(spans, rows, strict=True):
+                span = slice(first, max(last, 0))
+                kw[span] = np.maximum(kw[span], row.get("max") or row["mean"] or 0.0)
+        highest_kw = np.maximum(highest_kw, kw)
+    return highest_kw
+
+
 def _statistics(
     hass: HomeAssistant, source: str, since: int, until: int, kind: _Kind, *more: _Kind
 ) -> Iterator[list[StatisticsRow]]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from homeassistant.components.energy.data import SourceType
 
@@ -72,6 +73,13 @@ class Wiring:
             return config.load_includes_battery
         sees_it = config.sums.get("grid_power") or meters(sources, "grid")
         return bool(sees_it) and "net_load" not in config.sums
+
+    @cached_property
+    def net(self) -> Signs:
+        """The terms of load less solar. A load that is derived with solar does not need it."""
+        load, solar = self.load, self.solar
+        signs = {source: load.get(source, 0) - solar.get(source, 0) for source in load | solar}
+        return {source: sign for source, sign in signs.items() if sign} if load else {}
 
     @property
     def measured(self) -> set[str]:

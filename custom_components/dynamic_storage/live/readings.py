@@ -1,44 +1,129 @@
-"""The batteries' readings, and the house's load beside them and the scheduled loads."""
+"""The home's sensors, weighed against each other: the batteries, the loads and the house."""
 
 from dataclasses import replace
 from datetime import datetime
+
+from homeassistant.core import HomeAssistant
 
 from ..devices.battery.pool import Batteries
 from ..devices.battery.unit import Unit
 from ..devices.loads.loads import Loads
 from ..engine.battery import Mode
 from ..home import Home, HomeReading
+from ..home.config import Signs
+from ..home.picture.parts import Parts
+from ..home.picture.picture import Picture
+from ..home.picture.vote import Scene
+from ..home.picture.wired import Layout, WiredPicture
+from ..home.picture.witness import Fault
 from ..home.readings import Sample
+from .settings import EntrySettings
 
 
-def read_batteries(batteries: Batteries, home: Home, loads: Loads, now: datetime) -> HomeReading:
-    """Read each battery, and return the reading of the pool."""
-    instant = now.timestamp()
-    samples = [
-        home.sample(now, it.setup.sensors, it.battery.capacity_kwh) for it in batteries.units
-    ]
-    pairs = list(zip(batteries.units, samples, strict=True))
-    excess_kw = sum(it.readings.excess_kw(sample, *it.told, instant) for it, sample in pairs)
-    net_kw = samples[0].net_load_kw
-    # What the loads draw is known at once, and only the rest of the house needs steadying.
-    loads_kw = loads.drawn.share_of(
-        None if net_kw is None else net_kw - excess_kw, home.solar_kw, instant
-    )
-    for unit, sample in pairs:
-        others = [_power(it, its) for it, its in pairs if it is not unit]
-        known = [kw for kw in (sample.net_load_kw, *others) if kw is not None]
-        net_kw = sum(known) if len(known) == len(pairs) else None
-        unit.sample = replace(sample, net_load_kw=net_kw)
-        house_kw = None if sample.net_load_kw is None else sample.net_load_kw - excess_kw - loads_kw
-        unit.reading = unit.readings.read(unit.sample, house_kw, unit.battery, instant)
-        if loads and (steady_kw := unit.reading.net_load_kw) is not None:
-            unit.reading = replace(unit.reading, net_load_kw=steady_kw + loads_kw)
-        unit.controller.observe(unit.reading.sample)
-    first = batteries.units[0].reading
-    if len(batteries.units) == 1 or not (present := batteries.present):
-        return first
-    level_kwh = sum(unit.reading.level_kwh or 0.0 for unit in present)
-    return replace(first, level_kwh=level_kwh, last_level_kwh=level_kwh, level_problem=None)
+class HomeReader:
+    """Has the sensors vote, and then splits the house's draw among the devices."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        settings: EntrySettings,
+        home: Home,
+        batteries: Batteries,
+        loads: Loads,
+    ) -> None:
+        self._hass = hass
+        self._settings = settings
+        self._home = home
+        self._batteries = batteries
+        self._loads = loads
+        self._units = batteries.units if settings.has_battery else []
+        self._wired = self._wire({})
+        self._parts = Parts()
+
+    @property
+    def picture(self) -> Picture:
+        """The flows as they are believed."""
+        return self._wired.picture
+
+    @property
+    def suspects(self) -> dict[str, Fault]:
+        """The sensors that are to blame."""
+        suspects = self._wired.suspects | self._loads.drawn.suspects
+        for unit in self._units:
+            for entity_id in unit.setup.sensors.battery_power:
+                if unit.reading.level_kwh is None:
+                    suspects.pop(entity_id, None)  # The whole battery is lost, and has its notice.
+                elif unit.readings.part.spell.is_long:
+                    suspects.setdefault(entity_id, Fault.STUCK)
+        return suspects
+
+    def read(self, now: datetime, grid: Signs) -> HomeReading:
+        """Return the reading of the pool. `grid` are the terms of the grid meter's power."""
+        instant, units = now.timestamp(), self._batteries.units
+        for unit in units:
+            unit.readings.hear(*unit.told, instant)
+        self._vote(now, grid)
+        samples = [
+            self._home.sample(now, it.setup.sensors, it.battery.capacity_kwh) for it in units
+        ]
+        pairs = list(zip(units, samples, strict=True))
+        house_kw = self._house_kw(pairs, instant)
+        # What the loads draw is known at once, and only the rest of the house needs steadying.
+        loads_kw = sum(self._loads.drawn.by_key.values())
+        for unit, sample in pairs:
+            others = [_power(it, its) for it, its in pairs if it is not unit]
+            known = [kw for kw in (sample.net_load_kw, *others) if kw is not None]
+            net_kw = sum(known) if len(known) == len(pairs) else None
+            unit.sample = replace(sample, net_load_kw=net_kw)
+            unit.reading = unit.readings.read(unit.sample, house_kw, unit.battery, instant)
+            if loads_kw and (steady_kw := unit.reading.net_load_kw) is not None:
+                unit.reading = replace(unit.reading, net_load_kw=steady_kw + loads_kw)
+            unit.controller.observe(unit.reading.sample)
+        first = units[0].reading
+        if len(units) == 1 or not (present := self._batteries.present):
+            return first
+        level_kwh = sum(unit.reading.level_kwh or 0.0 for unit in present)
+        return replace(first, level_kwh=level_kwh, last_level_kwh=level_kwh, level_problem=None)
+
+    def _wire(self, grid: Signs) -> WiredPicture:
+        settings = self._settings
+        batteries = [(it.setup.sensors, it.battery) for it in self._units]
+        limit_kw = settings.grid.import_limit_kw
+        layout = Layout(settings.home, self._home.wiring, grid, batteries, limit_kw)
+        return WiredPicture(self._hass, layout)
+
+    def _vote(self, now: datetime, grid: Signs) -> None:
+        home, drawn = self._home, self._loads.drawn
+        home.observe(now)
+        layout = self._wired.layout
+        if layout.wiring is not home.wiring or layout.grid != grid:
+            self._wired = self._wire(grid)
+        scene = Scene(
+            now.timestamp(),
+            loads_kw=drawn.shown_kw,
+            loads_told_kw=drawn.told_kw,
+            car_charging=home.car_charging,
+            is_dark=home.is_dark,
+            export_limit_kw=home.export_limit_kw,
+        )
+        self._wired.update([it.readings.told(it.battery) for it in self._units], scene)
+        home.believe(self._wired.stand_ins)
+
+    def _house_kw(self, pairs: list[tuple[Unit, Sample]], now: float) -> float | None:
+        """Return the house's own draw, less solar."""
+        drawn, picture = self._loads.drawn, self.picture
+        parts = list(drawn.parts.values())
+        meter_kw = pairs[0][1].net_load_kw
+        if meter_kw is not None:
+            meter_kw += picture.unseen_kw
+        use_kw = (meter_kw or 0.0) + self._home.solar_kw
+        for unit, sample in pairs:
+            if meter_kw is not None and sample.battery_in_load and sample.battery_kw is not None:
+                parts.append(unit.readings.part_of(sample, now))
+                meter_kw += sample.battery_kw
+        house_kw = self._parts.split(meter_kw, self._home.solar_kw, parts, now)
+        drawn.settle(use_kw if picture.is_confirmed else None)
+        return house_kw
 
 
 def _power(unit: Unit, sample: Sample) -> float | None:

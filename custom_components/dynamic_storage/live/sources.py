@@ -1,7 +1,7 @@
 """All that an entry reads: prices, the home's sensors, the peaks' meter and the weather."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import datetime
 
@@ -15,17 +15,23 @@ from ..engine.inputs import Settings
 from ..engine.plan import Plan
 from ..home import Flows, Home, HomeReading
 from ..home.peaks.tracker import Peaks
+from ..home.picture.witness import Fault
 from ..home.weather import Weather
 from ..prices import PriceProvider
 from ..savings import SavingsTracker
-from ..support.notices import Problem
+from ..support.notices import Notice, Problem
 from .planner import local_clock
-from .readings import read_batteries
+from .readings import HomeReader
 from .settings import EntrySettings
 from .state import State, Status
 
 # More than the training window is back-filled, for the backtest and the days since midnight.
 SPARE_HISTORY_DAYS = 2
+_NOTICES = {
+    Fault.STUCK: Notice("sensor_stuck", is_warning=True),
+    Fault.IMPOSSIBLE: Notice("sensor_impossible", patience=15 * 60, is_warning=True),
+    Fault.LOST: Notice("sensor_lost", patience=25 * 60, is_warning=True),
+}
 
 
 class Sources:
@@ -50,7 +56,9 @@ class Sources:
             grid.inverter_limit_kw,
         )
         self.home.leave_out(loads.scheduled if loads else None)
-        self.peaks = Peaks(hass, settings.peaks, [it.sensors for it in settings.batteries])
+        sensors = [it.sensors for it in settings.batteries]
+        self.peaks = Peaks(hass, settings.peaks, sensors, grid.import_limit_kw)
+        self._reader = HomeReader(hass, settings, self.home, batteries, loads)
         self.weather = Weather(hass, settings.weather, days)
         self.origin = Origin(tracked=grid.export_solar_only)
         self._hass, self._batteries, self._loads = hass, batteries, loads
@@ -59,12 +67,34 @@ class Sources:
     @property
     def grid_kw(self) -> float | None:
         """What is imported now, if that is known."""
+        grid = self._reader.picture.grid
+        if grid and grid.kw is not None and not math.isnan(grid.kw):
+            return grid.kw
+        return self._estimate_kw
+
+    @property
+    def _estimate_kw(self) -> float | None:
         net_kw = self.home.net_kw
         return None if net_kw is None else net_kw + self._batteries.power_kw
 
+    @property
+    def suspects(self) -> Mapping[str, Fault]:
+        """The sensors that are not believed, each with the reason."""
+        return self._reader.suspects
+
     def problems(self) -> Iterable[Problem]:
-        """Return the sensors that are not believed."""
-        return ()
+        """Return a problem for each of those."""
+        return [
+            Problem(_NOTICES[fault], entity_id, {"entity": entity_id})
+            for entity_id, fault in self.suspects.items()
+        ]
+
+    def note_commands(self, now: float) -> None:
+        """Hear that a round is over, to learn how soon the meter shows its commands."""
+        if self._has_battery:
+            self.peaks.note_command(now, self._batteries.charging_kw)
+        else:
+            self.peaks.note_command(now, self._loads.drawn.told_kw, starts_slowly=True)
 
     def read(
         self, now: datetime, reading: HomeReading, plan: Plan | None, asked_at: float
@@ -91,15 +121,14 @@ class Sources:
         """Take the sensors' word, and return what may be acted on."""
         batteries, loads = self._batteries, self._loads
         loads.observe(now.timestamp())
-        reading = read_batteries(batteries, self.home, loads, now)
+        reading = self._reader.read(now, self.peaks.sensors.power)
         if loads.draw_unplanned:
             reading = replace(reading, car_charging=True)
         if self.peaks.charges:
             clock = local_clock(self._hass.config.time_zone, now)
-            loads_kw = sum(load.drawn_kw for load in loads.planned)
-            self.peaks.observe(
-                now.timestamp(), clock, self.home.net_kw, batteries.power_kw, loads_kw
-            )
+            devices_kw = batteries.power_kw + sum(load.drawn_kw for load in loads.planned)
+            grid = self._reader.picture.grid
+            self.peaks.observe(now.timestamp(), clock, grid, self._estimate_kw, devices_kw)
         return reading
 
     async def async_measure(self) -> bool:

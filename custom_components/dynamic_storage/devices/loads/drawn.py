@@ -1,56 +1,59 @@
 """How much of the house's draw is the scheduled loads'."""
 
-import math
 from collections.abc import Mapping
-from itertools import product
 from typing import Any
 
+from ...home.picture.parts import Part
+from ...home.picture.witness import Fault
+from .command import PAUSED
+from .config import FlexibleConfig
 from .load import LiveLoad
-from .sensors import SLOWEST_REPORT_SECONDS
-
-HOUSE_LAG_SECONDS = 2 * 60
 
 
 class Drawn:
-    """Call `observe` after the loads' own, and then `share_of`."""
+    """Call `observe` after the loads' own, split the house's draw among `parts`, then `settle`."""
 
     def __init__(self, loads: Mapping[str, LiveLoad[Any]]) -> None:
         self.by_key: dict[str, float] = {}
+        self.parts = {key: Part(may_be_unseen=True) for key in loads}
+        self.shown_kw = 0.0
+        """What all of them draw by their own sensors."""
+        self.told_kw = 0.0
+        """And by their commands."""
         self._loads = loads
-        self._house_kw: float | None = None
-        self._changes: dict[str, tuple[float, float, float]] = {}
-        """Each one's expected kW, the one before it, and when that changed."""
+
+    @property
+    def suspects(self) -> dict[str, Fault]:
+        """The loads' sensors that are to blame."""
+        return {key: it for load in self._loads.values() for key, it in load.sensors.faults.items()}
 
     def observe(self, now: float) -> None:
-        """Note when what is expected of a load changes."""
+        """Note what each one shows, and what it was told."""
+        self.shown_kw = self.told_kw = 0.0
         for key, load in self._loads.items():
-            expected_kw, *_ = self._changes.setdefault(key, (0.0, 0.0, -math.inf))
-            if load.expected_kw != expected_kw:
-                self._changes[key] = load.expected_kw, expected_kw, now
+            sensors = load.sensors
+            is_away = sensors.at_home is False
+            told_kw = 0.0 if is_away else _told_kw(load)
+            self.parts[key].note(
+                0.0 if is_away else sensors.shown_kw, told_kw, round(told_kw, 1), now
+            )
+            self.shown_kw += load.kw
+            self.told_kw += told_kw
+            sensors.is_paused = load.worker.command == PAUSED
 
-    def share_of(self, net_kw: float | None, solar_kw: float, now: float) -> float:
-        """Return how much of the house's draw is theirs.
+    def settle(self, confirmed_use_kw: float | None) -> None:
+        """Tell each one's sensors what the house's meters make of it.
 
-        After a switching the house's meter and a load's own are out of step for a while. Then
-        that reading is believed which leaves the rest of the house as it was.
+        The house's use is confirmed while the load sensor and the grid meter agree.
         """
-        if not self._loads or net_kw is None:
-            self.by_key, self._house_kw = {}, None
-            return 0.0
-        readings = []
+        self.by_key = {key: round(part.kw, 1) for key, part in self.parts.items()}
         for key, load in self._loads.items():
-            expected_kw, before_kw, changed_at = self._changes[key]
-            agrees = abs(load.kw - expected_kw) <= abs(load.kw - before_kw)
-            lag = HOUSE_LAG_SECONDS if agrees else SLOWEST_REPORT_SECONDS
-            settled = load.sensors.kw is not None and now - changed_at > lag
-            kws = [load.kw] if settled else [load.kw, expected_kw, before_kw]
-            # Far less than the load alone: the house's meter does not see it.
-            readings.append({round(kw, 1) * (net_kw + solar_kw >= kw / 2) for kw in kws})
-        likely_kw = net_kw - sum(it.kw for it in self._loads.values())
-        house_kw = likely_kw if self._house_kw is None else self._house_kw
-        drawn = min(product(*readings), key=lambda kws: abs(net_kw - sum(kws) - house_kw))
-        self.by_key, self._house_kw = (
-            dict(zip(self._loads, drawn, strict=True)),
-            net_kw - sum(drawn),
-        )
-        return sum(drawn)
+            load.sensors.hear(self.parts[key], confirmed_use_kw)
+
+
+def _told_kw(load: LiveLoad[Any]) -> float:
+    if isinstance(load.config, FlexibleConfig):
+        return 0.0 if load.worker.command == PAUSED else load.expected_kw
+    # An appliance goes its own way through a programme.
+    shown_kw = load.sensors.shown_kw
+    return load.expected_kw if shown_kw is None else shown_kw

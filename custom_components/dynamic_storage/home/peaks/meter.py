@@ -49,6 +49,11 @@ class ImportMeter:
         """The earliest instant that it still knows of."""
         return self._stretches[0].start if self._stretches else math.inf
 
+    @property
+    def ends(self) -> float:
+        """The latest instant that it knows of."""
+        return self._stretches[-1].end if self._stretches else -math.inf
+
     def as_stored(self) -> dict[str, Any]:
         """Return what the register's next step may revise, as JSON types."""
         since = (self._time or 0) - 2 * SLOWEST_REGISTER_SECONDS

@@ -11,7 +11,7 @@ from homeassistant.helpers import entity_registry as er
 from ...engine.bill.charges import PeakCharge
 from ...engine.clock import Clock
 from ...engine.series import DAY, HOUR, Series
-from ..gauge import MAX_KW
+from ..picture.witness import UNCHECKED_FACTOR
 from ..units import KW_PER_UNIT, KWH_PER_UNIT, converted
 
 # By integration: the sensor's translation key, and the minutes that its peak is the mean of.
@@ -71,7 +71,12 @@ class OwnPeaks:
         )
 
     def read(
-        self, hass: HomeAssistant, entity_ids: Sequence[str], charge: PeakCharge, month_start: int
+        self,
+        hass: HomeAssistant,
+        entity_ids: Sequence[str],
+        charge: PeakCharge,
+        month_start: int,
+        highest_kw: float,
     ) -> None:
         """Take what they show, in the month that began at this instant."""
         if month_start != self._month:
@@ -81,7 +86,9 @@ class OwnPeaks:
             unit: kwh * HOUR / charge.seconds for unit, kwh in KWH_PER_UNIT.items()
         }
         for state in filter(None, map(hass.states.get, entity_ids)):
-            if (kw := converted(state, per_unit)) is None or not 0 <= kw <= MAX_KW:
+            if (
+                kw := converted(state, per_unit)
+            ) is None or not 0 <= kw <= UNCHECKED_FACTOR * highest_kw:
                 continue
             # What changes as the month begins may be the last interval of the one before.
             if state.last_changed_timestamp < month_start + charge.seconds:

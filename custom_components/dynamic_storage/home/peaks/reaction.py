@@ -2,9 +2,8 @@
 
 from collections import deque
 
-import numpy as np
-
 from ...engine.series import HOUR
+from ..median import Median
 
 USUAL_LAG_SECONDS = 60.0
 LEAST_LAG_SECONDS = 10.0
@@ -69,24 +68,16 @@ class LastingLoad:
     """The median of the last minutes."""
 
     def __init__(self) -> None:
-        self._steps: deque[tuple[float, float]] = deque()
+        self._median = Median(LASTING_SECONDS)
 
     def add(self, now: float, kw: float | None) -> None:
         """Take a sample. The last one holds through a gap, but not for long."""
-        steps = self._steps
-        if steps and not 0 <= now - steps[-1][0] <= LASTING_SECONDS:
-            steps.clear()
+        if not 0 <= now - self._median.added_at <= LASTING_SECONDS:
+            self._median.clear()
         if kw is not None:
-            steps.append((now, kw))
-        while len(steps) > 1 and steps[1][0] <= now - LASTING_SECONDS:
-            steps.popleft()
+            self._median.add(now, round(kw, 3))
 
     def kw(self, now: float) -> float | None:
         """Return it, if there are samples."""
-        if not self._steps:
-            return None
-        times, values = np.array(self._steps).T
-        seconds = np.diff(times.clip(now - LASTING_SECONDS), append=now + 1e-3)
-        order = values.argsort()
-        lasted = seconds[order].cumsum()
-        return round(float(values[order][lasted.searchsorted(lasted[-1] / 2)]), 3)
+        # A load that has lasted for exactly half of the time counts.
+        return self._median.kw(now + 1e-3) if self._median else None

@@ -8,9 +8,11 @@ import numpy as np
 from homeassistant.components.energy.data import SourceType
 from homeassistant.core import HomeAssistant
 
-from ...engine.series import Series
+from ...engine.series import Floats, Series
+from ..balance import PERIOD
 from ..config import HomeConfig, Signs
-from ..recorded import read_recorder
+from ..picture.witness import UNCHECKED_FACTOR
+from ..recorded import read_highest, read_recorder
 from ..units import KW_PER_UNIT, KWH_PER_UNIT, converted, unit_of
 from ..wiring import Wiring, meters, rates
 from .config import PeakConfig
@@ -78,21 +80,52 @@ class GridSensors:
         return kw if now - reported <= SILENT_SECONDS else None
 
     def read_past(
-        self, hass: HomeAssistant, since: int, until: int, down: tuple[float, float]
+        self,
+        hass: HomeAssistant,
+        since: int,
+        until: int,
+        down: tuple[float, float],
+        highest_kw: float,
     ) -> Series:
         """Return the mean kW imported between two quarter-hours, as recorded. This blocks.
 
-        While Home Assistant was `down`, statistics hold a power at its last value.
+        While Home Assistant was `down`, statistics hold a power at its last value. A power above
+        `highest_kw` needs a second witness.
         """
-        past, registers = Series(), dict.fromkeys(self.registers, 1)
-        worst_first = [self.power, registers]
-        for terms in filter(None, worst_first if any(worst_first) else [self.derived]):
-            readings = read_recorder(hass, Wiring(terms), since, until)
-            kw = np.sum([sign * readings.kw[it] for it, sign in terms.items()], axis=0)
-            if terms is not registers and down[0] < down[1]:
-                kw[(readings.edges[1:] > down[0]) & (readings.edges[:-1] < down[1])] = np.nan
-            past = past.merged(Series.from_edges(readings.edges, np.maximum(kw, 0)))
-        return past
+        edges = np.arange(since, until + 1, PERIOD)
+        kw = np.full(len(edges) - 1, np.nan)
+        registers = dict.fromkeys(self.registers, 1)
+        if terms := self.power or ({} if registers else self.derived):
+            kw = self._checked(hass, terms, since, until, highest_kw)
+            if down[0] < down[1]:
+                kw[(edges[1:] > down[0]) & (edges[:-1] < down[1])] = np.nan
+        if registers:
+            counted_kw = _summed(hass, registers, since, until)
+            jumped = (counted_kw > highest_kw) & ~(kw > counted_kw / 2)
+            jumped &= np.isfinite(kw) | (counted_kw > UNCHECKED_FACTOR * highest_kw)
+            kw = np.where(np.isnan(counted_kw) | jumped, kw, counted_kw)
+        return Series.from_edges(edges, np.maximum(kw, 0))
+
+    def _checked(
+        self, hass: HomeAssistant, terms: Signs, since: int, until: int, highest_kw: float
+    ) -> Floats:
+        """Return a sum's mean kW. A period with a spike in it has no more than the others show."""
+        kw = _summed(hass, terms, since, until)
+        shown_kw = read_highest(hass, terms, since, until)
+        if not (spiked := shown_kw > highest_kw).any():
+            return kw
+        others_kw = np.full(len(kw), np.nan)
+        if self.derived and self.derived.keys().isdisjoint(terms):
+            others_kw = _summed(hass, self.derived, since, until)
+        alone_kw = np.where(shown_kw > UNCHECKED_FACTOR * highest_kw, np.nan, kw)
+        checked_kw = np.where(np.isnan(others_kw), alone_kw, np.minimum(kw, others_kw))
+        return np.where(spiked, checked_kw, kw)
+
+
+def _summed(hass: HomeAssistant, terms: Signs, since: int, until: int) -> Floats:
+    readings = read_recorder(hass, Wiring(terms), since, until)
+    kw: Floats = np.sum([sign * readings.kw[it] for it, sign in terms.items()], axis=0)
+    return kw
 
 
 def _less(terms: Signs, *others: Signs) -> Signs:

@@ -19,6 +19,7 @@ from ..balance import PERIOD
 from ..config import HomeConfig
 from ..dashboard import async_energy_sources
 from ..gauge import MAX_KW
+from ..picture.witness import Witness, highest_import_kw
 from .config import PeakConfig
 from .meter import Grade, ImportMeter
 from .own_peaks import OwnPeaks, find_peak_sensors, kept_by_meter, raised
@@ -30,6 +31,9 @@ STORED_VERSION = 1
 KEPT_DAYS = 35
 # The recorder is read at the start, and again once it has the intervals that were running then.
 SECOND_READ_SECONDS = HOUR + PERIOD
+# A meter that is outvoted for less than this may only be slow.
+DOUBTED_SECONDS = 5 * 60
+CLEAR_RISE_KW = 0.1
 
 
 @dataclass(frozen=True)
@@ -42,9 +46,15 @@ class Running:
 
 
 class Peaks:
-    """Without a charge it does nothing."""
+    """Without a charge it only finds the grid meter."""
 
-    def __init__(self, hass: HomeAssistant, config: PeakConfig, homes: list[HomeConfig]) -> None:
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        config: PeakConfig,
+        homes: list[HomeConfig],
+        import_limit_kw: float = math.inf,
+    ) -> None:
         """`homes` are the sensors of each battery, and the first holds those of the house."""
         self.charges = config.charges
         """With the country's holidays."""
@@ -64,7 +74,11 @@ class Peaks:
         self._load, self._lag, self._register_lag = LastingLoad(), Lag(), Lag()
         self._kw, self._counted_at = 0.0, -math.inf
         self._told_kw: float | None = None
-        self._left_charging = (-math.inf, 0.0)
+        self._highest_kw = highest_import_kw(import_limit_kw)
+        self._left_charging = (0.0, 0.0, 0.0)
+        """From when, until when and at what power the batteries may have charged unseen."""
+        self._doubted: set[int] = set()
+        """The hours in which the grid meter showed too much. The recorder has kept that."""
         self._gap_since: int | None = 0
         """From here on, the recorder may know more."""
         self._read_due = -math.inf
@@ -73,7 +87,8 @@ class Peaks:
     @property
     def entity_ids(self) -> set[str]:
         """The entities to call `observe` for."""
-        return set(filter(valid_entity_id, (*self.sensors.power, *self.sensors.registers)))
+        registers = self.sensors.registers if self.charges else ()
+        return set(filter(valid_entity_id, (*self.sensors.power, *registers)))
 
     def as_stored(self) -> dict[str, Any]:
         """Return the record and the running interval as JSON types."""
@@ -85,6 +100,7 @@ class Peaks:
             "meter": self._meter.as_stored(),
             "registers": self._registers.as_stored(),
             "own_peaks": self._own.as_stored(),
+            "doubted": sorted(self._doubted),
         }
 
     def restore(self, stored: dict[str, Any]) -> None:
@@ -93,6 +109,7 @@ class Peaks:
             raise ValueError(f"unknown version {stored['version']}")
         self._measured = unpacked(stored["imported"])
         self._own.restore(stored["own_peaks"])
+        self._doubted = set(map(int, stored.get("doubted", ())))
         self._meter.restore(stored["meter"])
         self._registers.restore(stored["registers"])
         if stored["seconds"] == self._seconds:
@@ -100,14 +117,14 @@ class Peaks:
 
     def assume_charging(self, until: float, kw: float) -> None:
         """Hear that a crash may have left the batteries charging at this power."""
-        self._left_charging = until, kw
+        self._left_charging = self._meter.ends, until, kw
 
     async def async_find(self) -> None:
         """Look for the sensors and the holidays, which may change at any time."""
-        if not (charges := self._config.charges):
-            return
         sources = await async_energy_sources(self._hass)
         self.sensors = GridSensors.of(self._hass, self._config, self._homes, sources)
+        if not (charges := self._config.charges):
+            return
         self.peak_entities = self.peak_entities or find_peak_sensors(self._hass, charges)
         if any(window.needs_holidays for it in charges for window, _ in it.windows):
             days = await async_holidays(self._hass)
@@ -115,20 +132,27 @@ class Peaks:
 
     @callback
     def observe(
-        self, now: float, clock: Clock, net_kw: float | None, battery_kw: float, loads_kw: float
+        self,
+        now: float,
+        clock: Clock,
+        grid: Witness | None,
+        estimate_kw: float | None,
+        devices_kw: float,
     ) -> None:
-        """Read the meter. The house's draw less solar, and the batteries', stand in for it.
+        """Read the meter, unless it is outvoted. The estimate stands in for one that is missing.
 
-        `loads_kw` is the planned loads' part of that draw.
+        `devices_kw` is what the batteries and the planned loads take.
         """
-        estimate_kw = None if net_kw is None else net_kw + battery_kw
-        kw = self.sensors.kw(self._hass, now)
-        if kw is not None and abs(kw) <= MAX_KW:
+        shown_kw = self.sensors.kw(self._hass, now)
+        kw, grade = estimate_kw, Grade.ESTIMATED
+        if grid and grid.is_outvoted:
+            kw = estimate_kw if grid.kw is None else grid.kw
+            self._note_doubt(grid, now)
+        elif shown_kw is not None and abs(shown_kw) <= MAX_KW:
+            kw = shown_kw
             grade = Grade.METERED if self.sensors.power_is_exact else Grade.ESTIMATED
-        else:
-            kw, grade = estimate_kw, Grade.UNSEEN if estimate_kw is None else Grade.ESTIMATED
-        self._meter.advance(now, kw or 0.0, grade)
-        self._load.add(now, None if kw is None else kw - battery_kw - loads_kw)
+        self._meter.advance(now, kw or 0.0, Grade.UNSEEN if kw is None else grade)
+        self._load.add(now, None if kw is None else kw - devices_kw)
         if kw is not None:
             self._kw = max(kw, 0)
             self._lag.see(now, kw)
@@ -142,12 +166,16 @@ class Peaks:
             self._close(since, edge)
             self._sum_up(now, clock)
 
-    def note_command(self, now: float, told_kw: float) -> None:
-        """Hear what power the batteries have been told, to learn how soon the meter shows it."""
+    def note_command(self, now: float, told_kw: float, *, starts_slowly: bool = False) -> None:
+        """Hear what power the devices have been told, to learn how soon the meter shows it.
+
+        A car takes its time to start, so only its cuts tell of the meter.
+        """
         before, self._told_kw = self._told_kw, told_kw
         if before is not None and told_kw != before:
+            step_kw = min(told_kw - before, 0.0) if starts_slowly else told_kw - before
             for lag in (self._lag, self._register_lag):
-                lag.expect(now, told_kw - before)
+                lag.expect(now, step_kw)
 
     def running(self, now: float, clock: Clock, cap_kw: float) -> Running:
         """Return the running intervals. What is in doubt counts against their budgets."""
@@ -159,25 +187,26 @@ class Peaks:
         imported = []
         for start in (clock.floor(now, it.seconds) for it in self.charges):
             kwh, seen_seconds = self._meter.since(start)
-            restarted_at, charge_kw = self._left_charging
-            unseen_kw = cap_kw + charge_kw * (start < restarted_at)
+            stopped_at, restarted_at, charge_kw = self._left_charging
+            kwh_unseen = charge_kw * max(restarted_at - max(stopped_at, start), 0) / HOUR
             # The first readings may be of the interval before, and the last are still to come.
             head_kwh = kwh - self._meter.since(start + 60)[0]
             head_kw = HOUR * head_kwh / min(max(now - start, 1), 60)
             kwh += lag * max(min(self._kw, cap_kw) - head_kw, 0) / HOUR
             kwh += self._lag.overdue_kwh(start, now)
-            imported.append(round(kwh + unseen_kw * max(now - start - seen_seconds, 0) / HOUR, 5))
+            kwh_unseen += cap_kw * max(now - start - seen_seconds, 0) / HOUR
+            imported.append(round(kwh + kwh_unseen, 5))
         return Running(tuple(imported), self._load.kw(now), lag)
 
     async def async_update(self, now: datetime, clock: Clock) -> bool:
-        """Take in the meter's own peaks and the recorder's. Tell whether the bill has changed."""
+        """Take in the meter's own peaks and the recorder's. Tell whether the bill has risen."""
+        await self.async_find()
         if not self.charges:
             return False
-        await self.async_find()
         instant = now.timestamp()
         if charge := kept_by_meter(self.charges):
             month_start = _month_start(charge, clock, instant)
-            self._own.read(self._hass, self.peak_entities, charge, month_start)
+            self._own.read(self._hass, self.peak_entities, charge, month_start, self._highest_kw)
         self._sum_up(instant, clock)
         if self._gap_since is not None and instant >= self._read_due:
             again = self._read_due == -math.inf
@@ -185,8 +214,21 @@ class Peaks:
             await self._async_fill(max(self._gap_since, int(instant) - KEPT_DAYS * DAY), clock, now)
             self._gap_since = int(instant) - HOUR if again else None
             self._sum_up(instant, clock)
-        billed, self._billed = self._billed, [round(it.peak_kw, 2) for it in self.month]
-        return billed != self._billed
+        return self._has_risen()
+
+    def _has_risen(self) -> bool:
+        """Tell whether a billed peak is clearly above the one that was last told of."""
+        billed = [it.peak_kw for it in self.month]
+        pairs = list(zip(self._billed or [0.0] * len(billed), billed, strict=True))
+        risen = any(kw >= before + CLEAR_RISE_KW for before, kw in pairs)
+        self._billed = billed if risen else [min(it) for it in pairs]
+        return risen
+
+    def _note_doubt(self, grid: Witness, now: float) -> None:
+        is_wrong = grid.is_extreme or grid.spell.in_all_seconds > DOUBTED_SECONDS
+        hour = int(now) // HOUR * HOUR
+        if is_wrong and grid.value > (grid.kw or 0.0) and hour not in self._doubted:
+            self._doubted = {it for it in self._doubted if it > now - DAY} | {hour}
 
     async def _async_fill(self, since: int, clock: Clock, now: datetime) -> None:
         since, until = clock.floor(since, HOUR), clock.floor(now.timestamp(), PERIOD)
@@ -198,13 +240,15 @@ class Peaks:
             back_at = recorder.recorder_runs_manager.recording_start.timestamp()
             down = (self._gap_since or math.inf, back_at if back_at <= now.timestamp() else 0)
             past = await recorder.async_add_executor_job(
-                self.sensors.read_past, self._hass, since, until, down
+                self.sensors.read_past, self._hass, since, until, down, self._highest_kw
             )
         except Exception as error:  # Databases can raise anything.
             LOGGER.warning("Could not read the month's peaks from the recorder: %r", error)
             return
+        recorded_kw = past.means(edges, min_cover=1)
+        recorded_kw[np.isin(edges[:-1] // HOUR * HOUR, list(self._doubted))] = np.nan
         # Neither overstates: one may have missed a part, and the other keeps only hourly means.
-        kw = np.fmax(self._measured.means(edges), past.means(edges, min_cover=1))
+        kw = np.fmax(self._measured.means(edges), recorded_kw)
         self._measured = self._measured.merged(Series.from_edges(edges, kw.round(3)))
 
     def _close(self, since: int, edge: int) -> None:

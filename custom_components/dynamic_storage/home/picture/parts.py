@@ -1,0 +1,150 @@
+"""Each driven device's part in what the house's meter shows.
+
+After a command, the house's meter and the device's own are out of step for a while. Then that
+power is believed which leaves the rest of the house as it was.
+"""
+
+import math
+from collections.abc import Hashable, Sequence
+from itertools import product
+
+from .witness import IDLE_KW, Spell
+
+HOUSE_LAG_SECONDS = 2 * 60
+# Cloud integrations report every 10 minutes.
+SLOWEST_REPORT_SECONDS = 11 * 60
+STEP_KW = 0.5
+# A house seldom draws this much by itself.
+LARGE_KW = 3.0
+# A part changes only if the meter shows most of that step, so a kettle does not pass for a heater.
+RELUCTANCE = 0.3
+
+
+class Part:
+    """Call `note` and then `Parts.split` with each reading."""
+
+    def __init__(self, *, may_be_unseen: bool) -> None:
+        self.kw = 0.0
+        self.is_seen = False
+        """The house's meter has been seen to move with it."""
+        self.spell = Spell()
+        """For how long its own sensor has stood against both its command and the house's meter."""
+        self.is_disputed = False
+        self.may_be_unseen = may_be_unseen
+        self._shown_kw: float | None = None
+        self._told_kw = 0.0
+        self._command: Hashable = None
+        self._shown_at = self._told_at = self._stepped_at = -math.inf
+        self._before_kw: float | None = None
+        """Its part before the last step, until the house's meter has shown that."""
+
+    def note(self, shown_kw: float | None, told_kw: float, command: Hashable, now: float) -> None:
+        """Take its sensor's reading, and the power that its command should bring."""
+        stepped = command != self._command
+        if stepped:
+            self._command = command
+            self._told_at = now
+        if shown_kw != self._shown_kw:
+            self._shown_kw = shown_kw
+            self._shown_at = now
+            self.spell = Spell()
+            self.is_disputed = False
+            stepped |= shown_kw is not None and _differ(shown_kw, told_kw, self.kw)
+        self._told_kw = told_kw
+        if stepped:
+            self._before_kw = self.kw
+            self._stepped_at = now
+
+    @property
+    def outvotes_sensor(self) -> bool:
+        """Whether the dispute has lasted for longer than the house's meter may lag."""
+        return self.is_disputed and self.spell.in_all_seconds >= HOUSE_LAG_SECONDS
+
+    def options(self, now: float, use_kw: float, meter_changed_at: float) -> list[float]:
+        """Return the powers that the house's meter may be showing of it, the likeliest first."""
+        shown_kw, told_kw = self._shown_kw, self._told_kw
+        options = [told_kw if shown_kw is None else shown_kw]
+        if _differ(told_kw, options[0]) and self._may_be_as_told(now):
+            options.append(told_kw)
+        meter_is_behind = meter_changed_at <= self._stepped_at
+        lag = SLOWEST_REPORT_SECONDS if meter_is_behind else HOUSE_LAG_SECONDS
+        if now - self._stepped_at > lag:
+            self._before_kw = None
+        if self._before_kw is not None and _differ(self._before_kw, *options):
+            options.append(self._before_kw)
+        if self.may_be_unseen:
+            # Far less than the load alone: the house's meter does not see it.
+            return [kw if use_kw >= kw / 2 else 0.0 for kw in options]
+        return options
+
+    def settle(self, kw: float, meter_step_kw: float, use_kw: float, now: float) -> None:
+        """Take its part, and by how much the house's meter has just moved."""
+        step_kw = kw - self.kw
+        if abs(step_kw) > STEP_KW and 0.7 < meter_step_kw / step_kw < 1.4:
+            self.is_seen = True
+        if self._before_kw is not None and _differ(kw, self._before_kw):
+            self._before_kw = None
+        self.kw = kw
+        shown_kw = self._shown_kw or 0.0
+        awaited = self.is_disputed and kw == self._before_kw
+        as_told = awaited or not _differ(kw, self._told_kw)
+        is_borne_out = self.is_seen or not self.may_be_unseen or use_kw >= kw >= LARGE_KW
+        self.is_disputed = as_told and is_borne_out and _differ(kw, shown_kw) and self._is_doubtful
+        self.spell.note(now, wrong=self.is_disputed)
+
+    @property
+    def _is_doubtful(self) -> bool:
+        """Whether the reading is one that a failed sensor gives, and not just less than told."""
+        kw = abs(self._shown_kw or 0.0)
+        too_high = kw > 1.3 * abs(self._told_kw) + STEP_KW
+        return kw <= IDLE_KW or too_high or self._shown_at < self._told_at
+
+    def _may_be_as_told(self, now: float) -> bool:
+        if self.is_disputed or now - self._stepped_at <= HOUSE_LAG_SECONDS:
+            return True
+        return now - self._told_at <= SLOWEST_REPORT_SECONDS and self._is_doubtful
+
+
+class Parts:
+    """The rest of the house, beside the parts."""
+
+    def __init__(self) -> None:
+        self._house_kw: float | None = None
+        self._meter_kw = 0.0
+        self._solar_kw = 0.0
+        self._changed_at = -math.inf
+
+    def split(
+        self, meter_kw: float | None, solar_kw: float, parts: Sequence[Part], now: float
+    ) -> float | None:
+        """Give each its part of a reading, and return the rest."""
+        if meter_kw is None:
+            self._house_kw = None
+            for part in parts:
+                part.settle(0.0, 0.0, 0.0, now)
+            return None
+        step_kw = meter_kw - self._meter_kw
+        # A change of only one of the two comes from the solar sensor, and not from the meter.
+        if min(abs(step_kw), abs(step_kw + solar_kw - self._solar_kw)) > 1e-6:
+            self._changed_at = now
+        self._meter_kw = meter_kw
+        self._solar_kw = solar_kw
+        use_kw = meter_kw + solar_kw - sum(min(it.kw, 0) for it in parts)
+        options = [it.options(now, use_kw, self._changed_at) for it in parts]
+        chosen: Sequence[float] = [it[0] for it in options]
+        if self._house_kw is not None and any(len(it) > 1 for it in options):
+            parts_kw = meter_kw - self._house_kw
+            chosen = min(product(*options), key=lambda kws: _surprise(kws, parts, parts_kw))
+        for part, kw in zip(parts, chosen, strict=True):
+            part.settle(kw, 0.0 if self._house_kw is None else step_kw, use_kw, now)
+        self._house_kw = meter_kw - sum(chosen)
+        return self._house_kw
+
+
+def _surprise(kws: Sequence[float], parts: Sequence[Part], parts_kw: float) -> float:
+    changes_kw = sum(abs(kw - it.kw) for kw, it in zip(kws, parts, strict=True))
+    return abs(parts_kw - sum(kws)) + RELUCTANCE * changes_kw
+
+
+def _differ(kw: float, *others_kw: float) -> bool:
+    return all(abs(kw - it) > STEP_KW for it in others_kw)
