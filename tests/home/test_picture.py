@@ -164,9 +164,11 @@ def test_a_lone_grid_meter_is_checked_by_the_devices(failure):
         return FAILURES[failure][0](flows(FAILS_AT - STEP)[name]) if failed else flows(now)[name]
 
     home = Home(("grid", "solar", "battery"), adds_up=False)
-    for now, truth in home.run(shown, until=COOKER_AT):
-        if (kw := home.witnesses["grid"].kw) is not None:
-            assert kw == pytest.approx(truth["grid"], abs=1.1), now
+    believed = [(home.witnesses["grid"].kw, it["grid"]) for _, it in home.run(shown, until=3200)]
+    errors = [abs(kw - true_kw) for kw, true_kw in believed if kw is not None]
+
+    assert len(errors) * STEP > CAR_AT
+    assert max(errors) < 1.1
     assert home.blamed == {"grid": FAILURES[failure][1]}
 
 

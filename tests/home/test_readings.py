@@ -163,5 +163,6 @@ def test_a_battery_sensor_that_has_not_yet_shown_a_command_is_not_taken_for_load
     assert sensors.loads(600, net_load_kw=1.0, battery_kw=5.0) == {1.0}
 
     sensors.mode = "hold"  # And now 7 kW of the house's own.
+    sensors.run(10)
     sensors.run(180, net_load_kw=2.0)
     assert sensors.last.net_load_kw == 7.0

@@ -27,6 +27,8 @@ class LoneMeter:
             self._then = devices
             zeroed = not pinned and self._is_zeroed(devices)
             self._from_kw = grid.before_kw if zeroed else grid.value
+            if grid.is_absurd and grid.sound_kw is not None:
+                self._from_kw = grid.sound_kw
         if pinned:
             return None
         kw = self._from_kw + sum(map(_step_kw, self._then, devices, strict=True))

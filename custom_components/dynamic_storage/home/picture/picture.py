@@ -106,15 +106,14 @@ class Picture:
         if not witness.is_timely:
             return
         holds = scene.now - witness.changed_at < HOLD_SECONDS
+        reckoned_kw = self._lone.reckoned_kw(scene) if self._lone and witness is self.grid else None
         if witness.is_absurd:
-            witness.outvote(witness.sound_kw if holds else None)
-        elif witness.role is Role.LOAD and witness.value == 0:
-            if witness.before_kw > COARSEST_KW and witness.could_show(witness.before_kw):
-                witness.outvote(witness.before_kw if holds else None)
-        elif witness is self.grid and self._lone:
-            kw = self._lone.reckoned_kw(scene)
-            if kw is not None:
-                witness.outvote(kw)
+            kw = witness.sound_kw if reckoned_kw is None else reckoned_kw
+            witness.outvote(kw if holds else None)
+        elif reckoned_kw is not None:
+            witness.outvote(reckoned_kw)
+        elif witness.is_zeroed_load:
+            witness.outvote(witness.before_kw if holds else None)
 
     def _stand_in(self, lost: Witness) -> None:
         others = [it for it in self._voters if it is not lost]
@@ -130,7 +129,7 @@ class Picture:
         error_kw = math.inf if witness.kw is None else abs(witness.kw - witness.value)
         is_rounding = witness.is_coarse and error_kw <= COARSEST_KW and not witness.before_kw % 1
         witness.spell.note(scene.now, wrong=witness.is_outvoted and not is_rounding)
-        if witness.spell.is_long and not self._has_an_excuse(witness):
+        if witness.spell.is_long and not self._has_an_excuse(witness, scene.now):
             witness.fault = witness.fault or Fault.STUCK
 
     def _is_missed(self, lost: Witness, now: float) -> bool:
@@ -140,8 +139,10 @@ class Picture:
             return now - max(lost.changed_at, self._dark_at) >= SOLAR_LOST_SECONDS
         return lost.kw > TOLERANCE_KW and now - lost.changed_at >= LOST_SECONDS
 
-    def _has_an_excuse(self, witness: Witness) -> bool:
+    def _has_an_excuse(self, witness: Witness, now: float) -> bool:
         """Tell whether one steady flow that only the grid meter sees would explain it as well."""
         if witness.role in (Role.GRID, Role.BATTERY) or witness.value == 0:
+            return False
+        if witness.role is Role.LOAD and witness.has_fallen_silent(now):
             return False
         return not self._has_wandered and witness.gap_kw == 0 and self._gap_kw >= 0

@@ -77,6 +77,7 @@ class Vote:
         grid = self._grid
         others = [it for it in doubted if it is not grid]
         if grid not in doubted or is_pinned(grid, self._voters, self._scene):
+            others = [it for it in others if it.has_fallen_silent(self._scene.now)] or others
             return others[0] if len(others) == 1 and self._stands_out(others[0]) else None
         if self._grid_missed_a_step():
             moved = (it for it in others if it.changed_at >= grid.changed_at)
@@ -145,6 +146,8 @@ class Vote:
     def _stands_out(self, witness: Witness) -> bool:
         """Tell whether the gap is its fault, and no flow that only the grid meter sees."""
         scene = self._scene
+        if witness.role is Role.LOAD and witness.has_fallen_silent(scene.now):
+            return True
         if self.gap_kw > 0:
             loads = scene.loads_kw, scene.loads_told_kw
             return not (scene.car_charging or any(self._near(self.gap_kw, kw) for kw in loads))

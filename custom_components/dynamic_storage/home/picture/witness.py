@@ -16,6 +16,8 @@ COARSEST_KW = 1.05
 IDLE_KW = 0.1
 # A glitch is one value. A real flow, however high, keeps changing.
 LIVELY_CHANGES = 3
+LIVELY_SECONDS = 75
+SILENT_SECONDS = 5 * 60
 # What no other sensor can check is doubted only this far beyond its usual range.
 UNCHECKED_FACTOR = 1.5
 # More than a home's connection, where its limit is not known.
@@ -160,6 +162,16 @@ class Witness:
         kw = self.value / UNCHECKED_FACTOR
         far_out = kw < self._low_kw or kw > self._high_kw
         return abs(self.value) > MAX_KW or (far_out and self._extreme_changes < LIVELY_CHANGES)
+
+    @property
+    def is_zeroed_load(self) -> bool:
+        """Whether a load fell to nothing, and not by rounding. A house always uses something."""
+        fell = self.value == 0 and COARSEST_KW < self.before_kw <= self._high_kw
+        return fell and self.role is Role.LOAD
+
+    def has_fallen_silent(self, now: float) -> bool:
+        """Tell whether it used to change by the minute, and has stopped."""
+        return self.pace_seconds <= LIVELY_SECONDS and now - self.changed_at >= SILENT_SECONDS
 
     def could_show(self, kw: float) -> bool:
         """Tell whether a power is in its usual range."""
