@@ -6,6 +6,7 @@ from homeassistant.components.energy.data import async_get_manager
 
 from custom_components.dynamic_storage.home import Home
 from custom_components.dynamic_storage.home.config import HomeConfig
+from custom_components.dynamic_storage.support.storage import restore_part
 
 # Midnight at the test instance's home in California.
 MIDNIGHT = datetime(2026, 3, 2, 8, tzinfo=UTC)
@@ -48,7 +49,7 @@ class House:
         config = HomeConfig.from_dict({"level_entity": LEVEL, "load_entity": LOAD, **config})
         self.home = Home(self.hass, config, 10, days, *limits)
         if stored:
-            self.home.restore(stored)
+            restore_part(self.home, stored)
         await self.home.async_update(self.now)
         return self.home
 

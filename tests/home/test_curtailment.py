@@ -21,6 +21,7 @@ from custom_components.dynamic_storage.home.curtailment import (
     STOPPED,
     Curtailment,
 )
+from custom_components.dynamic_storage.support.storage import encode_part
 
 from .conftest import LEVEL, LOAD, MIDNIGHT, SOLAR, hourly
 from .test_history import record, replay
@@ -155,7 +156,7 @@ async def test_the_estimate_outlasts_a_restart_and_goes_with_the_limit(house):
     house.set(LOAD, 0.5, "kW")
     home = await house.start(solar_entity=SOLAR, limits=(BATTERY, 0))
     await a_day(house)
-    stored = json.loads(json.dumps(home.as_stored()))
+    stored = json.loads(json.dumps(encode_part(home)))
     again = await house.start(stored, solar_entity=SOLAR, limits=(BATTERY, 0))
     assert hourly(again.solar, 0, 13) == hourly(home.solar, 0, 13)
     assert hourly((await house.start(stored, solar_entity=SOLAR)).solar, 0, 13) == GIVEN[:13]
@@ -179,7 +180,7 @@ async def test_the_recorders_level_tells_when_the_sun_was_held_back(
         get_instance(hass).async_import_statistics(about, rows, Statistics)
     await record(hass, LOAD, "kW", [0.5] * 24, -24)
     await record(hass, SOLAR, "kW", GIVEN, -24)
-    stored = (await house.start(solar_entity=SOLAR)).as_stored() if limit_is_new else None
+    stored = encode_part(await house.start(solar_entity=SOLAR)) if limit_is_new else None
     home = await house.start(stored, solar_entity=SOLAR, limits=(BATTERY, 0))
     assert hourly(home.solar, -17, 3) == [1, 2.5, 3.5]
     assert all(3.5 < kw < 6 for kw in hourly(home.solar, -14, 3))

@@ -12,6 +12,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 )
 
 from custom_components.dynamic_storage.engine.series import DAY, Series
+from custom_components.dynamic_storage.support.storage import encode_part, restore_part
 
 from .conftest import BATTERY, CAR, LOAD, MIDNIGHT, SOLAR, hourly, set_dashboard
 
@@ -157,7 +158,7 @@ async def test_a_restart_keeps_what_was_measured_and_fills_the_gap(house, hass):
     house.set(LOAD, 1, "kW")
     home = await house.start()
     await house.run(120)
-    stored = json.loads(json.dumps(home.as_stored()))
+    stored = json.loads(json.dumps(encode_part(home)))
     await record(hass, LOAD, "kW", [2] * 5, 0)
     house.now += timedelta(hours=3)
     home = await house.start(stored)
@@ -168,14 +169,14 @@ async def test_another_sensor_replaces_the_history_as_far_as_it_has_one(house, h
     await record(hass, LOAD, "kW", [9] * 3, -3)
     await record(hass, SOLAR, "kW", [1] * 3, -3)
     await record(hass, "sensor.right", "kW", [1] * 2, -2)
-    stored = (await house.start(solar_entity=SOLAR)).as_stored()
+    stored = encode_part(await house.start(solar_entity=SOLAR))
     home = await house.start(stored, load_entity="sensor.right")
     assert (hourly(home.load, -3, 3), len(home.solar)) == ([9, 1, 1], 0)
 
 
 async def test_a_longer_window_reads_further_back(house, hass):
     await record(hass, LOAD, "kW", [1] * 48, -48)
-    stored = (await house.start(days=1)).as_stored()
+    stored = encode_part(await house.start(days=1))
     assert hourly((await house.start(stored, days=2)).load, -48, 48) == [1] * 48
 
 
@@ -203,11 +204,11 @@ async def test_history_is_bounded_and_compact(house):
     edges = int(MIDNIGHT.timestamp()) + np.arange(-500 * DAY, 1, 900)
     kw = np.random.default_rng(1).uniform(0, 3, len(edges) - 1).round(3)
     home.load = home.solar = home.solar_forecast = whole = Series.from_edges(edges, kw)
-    home = await house.start(home.as_stored(), solar_entity=SOLAR, days=1)
+    home = await house.start(encode_part(home), solar_entity=SOLAR, days=1)
     assert home.load.start[0] == edges[-1] - 400 * DAY
     assert home.load.value[-35 * 96 :].tolist() == kw[-35 * 96 :].tolist()
     assert hourly(home.load, -2400, 24) == pytest.approx(hourly(whole, -2400, 24), abs=0.011)
-    assert len(json.dumps(home.as_stored(), indent=2)) < 200_000
+    assert len(json.dumps(encode_part(home), indent=2)) < 200_000
 
 
 @pytest.mark.parametrize(
@@ -225,5 +226,5 @@ async def test_a_damaged_store_is_refused_whole(house, damage):
     home = await house.start(days=1)
     load = [{"start": 0, "seconds": 900, "watts": "500"}]
     with pytest.raises((KeyError, TypeError, ValueError)):
-        home.restore({**home.as_stored(), "load": load, **damage})
+        restore_part(home, {**encode_part(home), "load": load, **damage})
     assert len(home.load) == 0

@@ -11,6 +11,8 @@ from pytest_homeassistant_custom_component.common import (
     mock_platform,
 )
 
+from custom_components.dynamic_storage.support.storage import encode_part
+
 from .conftest import MIDNIGHT, SOLAR, hourly, set_dashboard
 
 
@@ -107,7 +109,7 @@ async def test_the_past_stays_as_it_was_forecast(house, provide):
     await house.run(55)
     forecast.update({0: 200, 1: 300})
     await house.run(5)
-    home = await house.start(home.as_stored(), solar_entity=SOLAR)
+    home = await house.start(encode_part(home), solar_entity=SOLAR)
     assert hourly(home.solar_forecast, 0, 2) == [1, 0.3]
 
 

@@ -11,6 +11,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 
 from custom_components.dynamic_storage.engine.series import DAY, HOUR
 from custom_components.dynamic_storage.home.weather import Weather, WeatherConfig, find_weather
+from custom_components.dynamic_storage.support.storage import encode_part, restore_part
 
 from .conftest import MIDNIGHT
 from .weather_entity import Sky
@@ -106,7 +107,7 @@ async def test_what_was_measured_replaces_the_forecast_and_outlives_a_restart(ha
     await updated(hass, weather)
     await Sky(falling, "A home").async_add(hass)
     restarted = Weather(hass, WeatherConfig(), 30)
-    restarted.restore(json.loads(json.dumps(weather.as_stored())))
+    restore_part(restarted, json.loads(json.dumps(encode_part(weather))))
     assert at_hours(restarted, 0, 0.25, 0.5) == [10, -5, None]
     assert (await updated(hass, restarted)).entity_id == "weather.home"
     await sky.async_remove()

@@ -100,7 +100,7 @@ async def test_a_clock_that_is_set_back_does_not_stretch_an_override(home):
 
 
 async def test_a_failure_to_save_keeps_neither_the_release_nor_the_unload_back(charging, caplog):
-    with patch(f"{PACKAGE}.home.home.Home.as_stored", side_effect=RuntimeError("a bug")):
+    with patch(f"{PACKAGE}.home.home.StoredHome", side_effect=RuntimeError("a bug")):
         await charging.async_unload()
     assert (charging.battery.mode, charging.notices) == ("normal", {})
     assert "a bug" in caplog.text

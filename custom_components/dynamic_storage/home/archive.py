@@ -1,11 +1,9 @@
 """Keeps series of power small, in memory and on disk."""
 
-from typing import Any
-
 import numpy as np
 
 from ..engine.series import DAY, HOUR, Series
-from ..support import packing
+from ..support.packing import Packed
 
 KEPT_DAYS = 400
 FINE_DAYS = 35
@@ -19,6 +17,6 @@ def thinned(series: Series, now: float) -> Series:
     return hourly.merged(series.between(int(edges[-1]), np.inf))
 
 
-def packed(series: Series) -> list[dict[str, Any]]:
+def packed(series: Series) -> Packed:
     """Return the series for the store, in whole watts."""
-    return packing.packed(series, watts=True)
+    return Packed(series, watts=True)

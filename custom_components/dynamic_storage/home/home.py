@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
 
 from homeassistant.core import HomeAssistant, callback, valid_entity_id
 from homeassistant.helpers.recorder import get_instance
@@ -13,11 +12,10 @@ from homeassistant.util import dt as dt_util
 from ..engine.battery import Battery
 from ..engine.bill.solar import SolarLimit
 from ..engine.series import DAY, HOUR, Series
-from ..support.packing import unpacked
 from .archive import KEPT_DAYS, packed, thinned
 from .balance import PERIOD, Balance, balance, darkness
 from .config import HomeConfig
-from .curtailment import Curtailment, limit_code
+from .curtailment import NO_EXPORT, Curtailment, limit_code
 from .dashboard import async_energy_sources
 from .level import read_level
 from .live import LiveMeter
@@ -25,10 +23,9 @@ from .readings import Sample
 from .recorded import read_levels, read_recorder, read_scheduled
 from .scheduled import Scheduled
 from .solar_forecast import async_solar_forecast
+from .stored import StoredCurtailment, StoredHome, StoredScheduled
 from .troubles import Troubles
 from .wiring import Wiring, total
-
-STORED_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -150,12 +147,19 @@ class Home:
         """The export at which solar is held back now."""
         return 0.0 if self._limit else self._plant.export_limit_kw
 
+    @property
+    def likely_solar_kw(self) -> float | None:
+        """What the panels could give by the last period's estimate, while export is limited."""
+        if self._limit == NO_EXPORT or (not self._limit and self._plant.export_limit_kw < math.inf):
+            return self.solar.at(self._updated_until - 1)
+        return None
+
     def believe(self, stand_ins: Mapping[str, float]) -> None:
         """Take these kW in the place of what some sensors show. NaN is unknown."""
         self._meter.believe(stand_ins)
 
     def leave_out(self, loads: Scheduled | None) -> None:
-        """Keep scheduled loads out of the house's history. Call it before `restore`."""
+        """Keep scheduled loads out of the house's history. Call it before restoring."""
         self._loads = loads
 
     @property
@@ -174,53 +178,47 @@ class Home:
             period = Series.from_rows([(start, start + PERIOD, self._limit)])
             self._limits = self._limits.merged(period)
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
-        if stored["version"] != STORED_VERSION:
-            raise ValueError(f"unknown version {stored['version']}")
-        series = [unpacked(stored[name]) for name in ("load", "solar", "solar_forecast")]
-        complete_until = int(stored["complete_until"]) // PERIOD * PERIOD
-        other_sensors = stored["sensors"] != self._config.as_dict()
-        self._limits = unpacked(stored.get("curtailment", {}).get("limits", []))
-        lacks_levels = self._curtailment and "curtailment" not in stored
-        if self._curtailment and not lacks_levels:
-            self._levels, self._estimated_solar = (
-                unpacked(stored["curtailment"][name]) for name in ("levels", "solar")
-            )
-        scheduled = stored.get("scheduled", {"meters": [], "kw": []})
-        self.scheduled = unpacked(scheduled["kw"])
-        # What a load drew before it was set up is still in the house's history.
-        self._other_loads = not set(self._load_meters) <= set(scheduled["meters"] or ())
-        if (
-            not (other_sensors or lacks_levels or self._other_loads)
-            and stored["history_days"] >= self._history_days
-        ):
-            self._complete_until = complete_until
-        self._other_sensors = other_sensors
-        self.load, self._measured_solar, self.solar_forecast = series
-        self.solar = self._measured_solar.merged(self._estimated_solar)
-
-    def as_stored(self) -> dict[str, Any]:
-        """Return the history as JSON types."""
-        stored: dict[str, Any] = {
-            "version": STORED_VERSION,
-            "sensors": None if self._other_sensors else self._config.as_dict(),
-            "history_days": self._history_days,
-            "complete_until": self._complete_until,
-            "load": packed(self.load),
-            "solar": packed(self._measured_solar),
-            "solar_forecast": packed(self.solar_forecast),
-        }
+    @property
+    def kept(self) -> StoredHome:
+        """The history."""
+        scheduled = curtailment = None
         if self._loads:
             meters = None if self._other_loads else self._load_meters
-            stored["scheduled"] = {"meters": meters, "kw": packed(self.scheduled)}
+            scheduled = StoredScheduled(meters, packed(self.scheduled))
         if self._curtailment:
-            stored["curtailment"] = {
-                "levels": packed(self._levels),
-                "solar": packed(self._estimated_solar),
-                "limits": packed(self._limits),
-            }
-        return stored
+            series = self._levels, self._estimated_solar, self._limits
+            curtailment = StoredCurtailment(*map(packed, series))
+        return StoredHome(
+            sensors=None if self._other_sensors else self._config.as_dict(),
+            history_days=self._history_days,
+            complete_until=self._complete_until,
+            load=packed(self.load),
+            solar=packed(self._measured_solar),
+            solar_forecast=packed(self.solar_forecast),
+            scheduled=scheduled,
+            curtailment=curtailment,
+        )
+
+    @kept.setter
+    def kept(self, kept: StoredHome) -> None:
+        if kept.curtailment:
+            self._limits = kept.curtailment.limits.series
+        if kept.curtailment and self._curtailment:
+            self._levels = kept.curtailment.levels.series
+            self._estimated_solar = kept.curtailment.solar.series
+        lacks_levels = self._curtailment and not kept.curtailment
+        scheduled = kept.scheduled or StoredScheduled()
+        self.scheduled = scheduled.kw.series
+        # What a load drew before it was set up is still in the house's history.
+        self._other_loads = not set(self._load_meters) <= set(scheduled.meters or ())
+        self._other_sensors = kept.sensors != self._config.as_dict()
+        is_outdated = self._other_sensors or lacks_levels or self._other_loads
+        if not is_outdated and kept.history_days >= self._history_days:
+            self._complete_until = kept.complete_until // PERIOD * PERIOD
+        self.load = kept.load.series
+        self.solar_forecast = kept.solar_forecast.series
+        self._measured_solar = kept.solar.series
+        self.solar = self._measured_solar.merged(self._estimated_solar)
 
     @callback
     def observe(self, now: datetime) -> None:

@@ -52,6 +52,13 @@ class HomeReading:
     """The level, also for a while after its sensor was lost."""
     sample: Sample = field(default_factory=Sample, compare=False)
     """Without what is not believed, and with nothing reckoned."""
+    held_back_kw: float = 0.0
+    """Sun that a limit hides, in a home with no battery to take it. No limit may count on it."""
+
+    @property
+    def sunlit_load_kw(self) -> float | None:
+        """The net load as it would be with that sun."""
+        return None if self.net_load_kw is None else self.net_load_kw - self.held_back_kw
 
 
 class SteadyLoad:

@@ -16,14 +16,14 @@ from homeassistant.helpers.recorder import get_instance
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import TemperatureConverter
 
+from ..engine.encoding import Versioned
 from ..engine.forecast.heating import COLDEST_C, HOTTEST_C
 from ..engine.series import DAY, HOUR, Series
-from ..support.packing import packed, unpacked
+from ..support.packing import Packed
 from .archive import thinned
 from .balance import PERIOD
 from .troubles import Troubles
 
-STORED_VERSION = 1
 ANSWER_SECONDS = 30
 WANTED_AHEAD = 2 * DAY
 # A reading that was not renewed for this long is no longer believed.
@@ -70,6 +70,15 @@ def reading_c(state: State | None) -> float:
     return _celsius(state.attributes.get("temperature"), state)
 
 
+@dataclass(frozen=True)
+class StoredWeather(Versioned):
+    """The measured temperatures."""
+
+    entity_id: str | None
+    """The one that was found, where none is chosen."""
+    celsius: Packed
+
+
 class Weather:
     """Keeps its own record, since the recorder forgets a weather entity's after some days."""
 
@@ -87,20 +96,18 @@ class Weather:
         self._filled_from: str | None = None
         self._updated_at = self._forecast_at = -math.inf
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the record as JSON types."""
+    @property
+    def kept(self) -> StoredWeather:
+        """The record."""
         found = None if self._config.entity_id else self.entity_id
-        return {"version": STORED_VERSION, "entity_id": found, "celsius": packed(self._measured)}
+        return StoredWeather(found, Packed(self._measured))
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
-        if stored["version"] != STORED_VERSION:
-            raise ValueError(f"unknown version {stored['version']}")
-        self._measured = unpacked(stored["celsius"])
+    @kept.setter
+    def kept(self, kept: StoredWeather) -> None:
+        self._measured = kept.celsius.series
         if self._config.enabled:
             self.temperature = self._measured
-            if not self.entity_id and isinstance(stored["entity_id"], str):
-                self.entity_id = stored["entity_id"]
+            self.entity_id = self.entity_id or kept.entity_id
 
     async def async_update(self, now: datetime) -> None:
         """Take a reading in each period, and a forecast each hour. Cheap in between."""

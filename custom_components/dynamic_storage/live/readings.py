@@ -11,6 +11,7 @@ from ..devices.loads.loads import Loads
 from ..engine.battery import Mode
 from ..home import Home, HomeReading
 from ..home.config import Signs
+from ..home.held_back import HeldBack
 from ..home.picture.parts import Parts
 from ..home.picture.picture import Picture
 from ..home.picture.vote import Scene
@@ -39,6 +40,7 @@ class HomeReader:
         self._units = batteries.units if settings.has_battery else []
         self._wired = self._wire({})
         self._parts = Parts()
+        self._held_back: HeldBack | None = None
 
     @property
     def picture(self) -> Picture:
@@ -80,10 +82,25 @@ class HomeReader:
                 unit.reading = replace(unit.reading, net_load_kw=steady_kw + loads_kw)
             unit.controller.observe(unit.reading.sample)
         first = units[0].reading
+        if not self._units:
+            return self._with_held_back(first, house_kw, loads_kw, instant)
         if len(units) == 1 or not (present := self._batteries.present):
             return first
         level_kwh = sum(unit.reading.level_kwh or 0.0 for unit in present)
         return replace(first, level_kwh=level_kwh, last_level_kwh=level_kwh, level_problem=None)
+
+    def _with_held_back(
+        self, reading: HomeReading, house_kw: float | None, loads_kw: float, now: float
+    ) -> HomeReading:
+        home = self._home
+        likely_kw, solar_kw = home.likely_solar_kw, home.known_solar_kw
+        if likely_kw is None or solar_kw is None or house_kw is None or reading.net_load_kw is None:
+            self._held_back = None
+            return reading
+        self._held_back = self._held_back or HeldBack()
+        spare_kw = house_kw + loads_kw + home.export_limit_kw
+        sunlit_kw = self._held_back.house_kw(house_kw, solar_kw, likely_kw, spare_kw, now)
+        return replace(reading, held_back_kw=max(reading.net_load_kw - loads_kw - sunlit_kw, 0.0))
 
     def _wire(self, grid: Signs) -> WiredPicture:
         settings = self._settings

@@ -102,7 +102,7 @@ class State:
         return Moment(
             self.now,
             level_kwh,
-            home.net_load_kw,
+            home.sunlit_load_kw,
             home.car_charging,
             interval_kwh=self.running.interval_kwh,
             lasting_load_kw=self.running.lasting_load_kw,

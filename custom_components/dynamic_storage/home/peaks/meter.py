@@ -2,12 +2,13 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
+from ...engine.encoding import Compact
 from ...engine.series import HOUR, Floats, Ints
 
 KEPT_SECONDS = 3 * HOUR
@@ -34,6 +35,32 @@ class Stretch:
     grade: Grade
 
 
+class Stretches(tuple[Stretch, ...], Compact):
+    """Stretches on one line."""
+
+    __slots__ = ()
+
+    def as_json(self) -> str:
+        """Return four numbers for each."""
+        return " ".join(f"{it.start:.1f} {it.end:.1f} {it.kwh:.5f} {it.grade:d}" for it in self)
+
+    @classmethod
+    def from_json(cls, stored: Any) -> Self:
+        """Read those."""
+        rows = np.array(str.split(stored), float).reshape(-1, 4)
+        if not np.isfinite(rows).all():
+            raise ValueError("a stretch is no number")
+        return cls(Stretch(start, end, kwh, Grade(it)) for start, end, kwh, it in rows.tolist())
+
+
+@dataclass(frozen=True)
+class StoredMeter:
+    """The running intervals, and what the register's next step may revise."""
+
+    stretches: Stretches
+    counted_at: float | None
+
+
 class ImportMeter:
     """What is metered stands. The register's next step puts right what is not."""
 
@@ -54,26 +81,21 @@ class ImportMeter:
         """The latest instant that it knows of."""
         return self._stretches[-1].end if self._stretches else -math.inf
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return what the register's next step may revise, as JSON types."""
-        since = (self._time or 0) - 2 * SLOWEST_REGISTER_SECONDS
-        recent = [it for it in self._stretches if it.end > since]
-        return {
-            "stretches": " ".join(
-                f"{it.start:.1f} {it.end:.1f} {it.kwh:.5f} {it.grade:d}" for it in recent
-            ),
-            "counted_at": self._counted_at if self._counted_at > since else None,
-        }
+    @property
+    def kept(self) -> StoredMeter:
+        """What outlives a restart. The time until then is unseen."""
+        now = self._time or 0
+        is_counted = self._counted_at > now - 2 * SLOWEST_REGISTER_SECONDS
+        since = min(now - HOUR, self._counted_at if is_counted else now)
+        recent = Stretches(replace(it) for it in self._stretches if it.end > since)
+        return StoredMeter(recent, self._counted_at if is_counted else None)
 
-    def restore(self, stored: dict[str, Any]) -> None:
-        """Read what `as_stored` wrote. The time since then is unseen."""
-        rows = np.array(str.split(stored["stretches"]), float).reshape(-1, 4)
-        if not np.isfinite(rows).all():
-            raise ValueError("a stretch is no number")
-        self._stretches = deque(Stretch(a, b, kwh, Grade(it)) for a, b, kwh, it in rows.tolist())
+    @kept.setter
+    def kept(self, kept: StoredMeter) -> None:
+        self._stretches = deque(kept.stretches)
         self._time = self._stretches[-1].end if self._stretches else None
-        if (counted_at := stored["counted_at"]) is not None:
-            self._counted_at = float(counted_at)
+        if kept.counted_at is not None:
+            self._counted_at = kept.counted_at
 
     def advance(self, now: float, kw: float, grade: Grade) -> None:
         """Count the last power up to now, and hold this one from here on."""

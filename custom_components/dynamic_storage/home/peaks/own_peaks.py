@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from homeassistant.core import HomeAssistant
@@ -45,6 +45,15 @@ def find_peak_sensors(hass: HomeAssistant, charges: Sequence[PeakCharge]) -> tup
     return min((tuple(sorted(it)) for it in single), key=lambda it: -len(it), default=())
 
 
+@dataclass(frozen=True)
+class StoredOwnPeaks:
+    """Each sensor's peak of this month, and the one that it showed for the last."""
+
+    month: int
+    kw: dict[str, float]
+    outdated: dict[str, float]
+
+
 class OwnPeaks:
     """Holds each sensor's peak of this month. One may show last month's for a day or more."""
 
@@ -58,17 +67,16 @@ class OwnPeaks:
         """The peaks, the highest first."""
         return sorted(filter(None, self._kw.values()), reverse=True)
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the peaks as JSON types."""
-        return {"month": self._month, "kw": dict(self._kw), "outdated": dict(self._outdated)}
+    @property
+    def kept(self) -> StoredOwnPeaks:
+        """The peaks."""
+        return StoredOwnPeaks(self._month, dict(self._kw), dict(self._outdated))
 
-    def restore(self, stored: dict[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        self._month = int(stored["month"])
-        self._kw, self._outdated = (
-            {entity_id: float(kw) for entity_id, kw in stored[name].items()}
-            for name in ("kw", "outdated")
-        )
+    @kept.setter
+    def kept(self, kept: StoredOwnPeaks) -> None:
+        self._month = kept.month
+        self._kw = kept.kw
+        self._outdated = kept.outdated
 
     def read(
         self,

@@ -1,6 +1,7 @@
 """Follows the grid meter's import registers, across drop-outs and restarts."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
@@ -8,6 +9,15 @@ from homeassistant.core import HomeAssistant, State
 
 from ..gauge import Gauge
 from ..units import KWH_PER_UNIT, converted
+
+
+@dataclass(frozen=True)
+class StoredRegister:
+    """A register's last reading."""
+
+    at: float
+    kwh: float
+    last_reset: Any
 
 
 class Registers:
@@ -18,23 +28,21 @@ class Registers:
         self._gauges: dict[str, Gauge] = {}
         self._last: dict[str, tuple[float, State]] = {}
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return each one's last reading, and when that was, as JSON types."""
+    @property
+    def kept(self) -> dict[str, StoredRegister]:
+        """Each one's last reading."""
         return {
-            entity_id: {
-                "at": at,
-                "kwh": converted(state, KWH_PER_UNIT),
-                "last_reset": state.attributes.get("last_reset"),
-            }
+            entity_id: StoredRegister(
+                at, converted(state, KWH_PER_UNIT) or 0.0, state.attributes.get("last_reset")
+            )
             for entity_id, (at, state) in self._last.items()
         }
 
-    def restore(self, stored: dict[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        for entity_id, it in stored.items():
+    @kept.setter
+    def kept(self, kept: dict[str, StoredRegister]) -> None:
+        for entity_id, it in kept.items():
             unit = {ATTR_UNIT_OF_MEASUREMENT: UnitOfEnergy.KILO_WATT_HOUR}
-            attributes = unit | {"last_reset": it["last_reset"]}
-            self._step(State(entity_id, str(float(it["kwh"])), attributes), float(it["at"]))
+            self._step(State(entity_id, str(it.kwh), unit | {"last_reset": it.last_reset}), it.at)
 
     def step(self, entity_ids: tuple[str, ...], now: float) -> float:
         """Return the kWh that they have gone on by since the last call; NaN after a reset."""

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 from homeassistant.core import HomeAssistant, callback, valid_entity_id
@@ -14,7 +13,7 @@ from ...engine.bill.charges import MonthlyCharge, PeakCharge
 from ...engine.clock import Clock
 from ...engine.series import DAY, HOUR, Series
 from ...support.holidays import async_holidays
-from ...support.packing import packed, unpacked
+from ...support.packing import Packed
 from ..balance import PERIOD
 from ..config import HomeConfig
 from ..dashboard import async_energy_sources
@@ -26,8 +25,8 @@ from .own_peaks import OwnPeaks, find_peak_sensors, kept_by_meter, raised
 from .reaction import Lag, LastingLoad
 from .registers import Registers
 from .sources import GridSensors
+from .stored import StoredPeaks
 
-STORED_VERSION = 1
 KEPT_DAYS = 35
 # The recorder is read at the start, and again once it has the intervals that were running then.
 SECOND_READ_SECONDS = HOUR + PERIOD
@@ -90,30 +89,28 @@ class Peaks:
         registers = self.sensors.registers if self.charges else ()
         return set(filter(valid_entity_id, (*self.sensors.power, *registers)))
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the record and the running interval as JSON types."""
-        return {
-            "version": STORED_VERSION,
-            "seconds": self._seconds,
-            "complete_until": self._closed_until if self._gap_since is None else self._gap_since,
-            "imported": packed(self._measured, watts=True),
-            "meter": self._meter.as_stored(),
-            "registers": self._registers.as_stored(),
-            "own_peaks": self._own.as_stored(),
-            "doubted": sorted(self._doubted),
-        }
+    @property
+    def kept(self) -> StoredPeaks:
+        """The record and the running interval."""
+        return StoredPeaks(
+            seconds=self._seconds,
+            complete_until=self._closed_until if self._gap_since is None else self._gap_since,
+            imported=Packed(self._measured, watts=True),
+            meter=self._meter.kept,
+            registers=self._registers.kept,
+            own_peaks=self._own.kept,
+            doubted=sorted(self._doubted),
+        )
 
-    def restore(self, stored: dict[str, Any]) -> None:
-        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
-        if stored["version"] != STORED_VERSION:
-            raise ValueError(f"unknown version {stored['version']}")
-        self._measured = unpacked(stored["imported"])
-        self._own.restore(stored["own_peaks"])
-        self._doubted = set(map(int, stored.get("doubted", ())))
-        self._meter.restore(stored["meter"])
-        self._registers.restore(stored["registers"])
-        if stored["seconds"] == self._seconds:
-            self._gap_since = int(stored["complete_until"])
+    @kept.setter
+    def kept(self, kept: StoredPeaks) -> None:
+        if kept.seconds == self._seconds:
+            self._gap_since = int(kept.complete_until)
+        self._measured = kept.imported.series
+        self._own.kept = kept.own_peaks
+        self._doubted = set(kept.doubted)
+        self._meter.kept = kept.meter
+        self._registers.kept = kept.registers
 
     def assume_charging(self, until: float, kw: float) -> None:
         """Hear that a crash may have left the batteries charging at this power."""
