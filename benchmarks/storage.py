@@ -54,7 +54,7 @@ async def _store_a_year(hass: HomeAssistant, slot_seconds: int) -> None:
     empty, power = _coordinator(hass), archive.thinned(_year(900), time.time())
     prices = empty.prices.as_stored()
     prices["import"] |= dict.fromkeys(("price", "export", "hint"), packed(_year(slot_seconds)))
-    home = dict.fromkeys(("load", "solar", "solar_forecast"), archive.packed(power))
+    home = dict.fromkeys(("load", "solar", "solar_forecast"), archive.packed(power).as_json())
     await open_store(hass, ENTRY.entry_id, StoreName.HISTORY).async_save(
         {"prices": prices, "home": empty.home.as_stored() | home, "journal": {"entries": []}}
     )

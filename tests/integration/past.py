@@ -28,9 +28,9 @@ async def async_store_history(home, days):
 
     def past(kw):
         if not kw:
-            return packed(Series())
+            return packed(Series()).as_json()
         values = np.array([kw(start) for start in edges[:-1].tolist()], float)
-        return packed(Series.from_edges(edges, values))
+        return packed(Series.from_edges(edges, values)).as_json()
 
     measured = {
         "version": 1,

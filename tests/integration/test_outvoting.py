@@ -33,7 +33,7 @@ async def test_without_a_peak_charge_the_grid_meter_stands_in_for_the_load(home,
     await home.async_show(load=shown)
     await home.async_run(minutes=35)
 
-    assert {it.grid_kw for it in home.during(oclock(25.1), home.now)} == {6.5}
+    assert {round(it.grid_kw, 3) for it in home.during(oclock(25.1), home.now)} == {6.5}
     assert home.notices.keys() == {f"sensor_{notice}"}
     assert home.entry.runtime_data.home.load.at(oclock(25.3)) == 1.5
 
@@ -41,6 +41,7 @@ async def test_without_a_peak_charge_the_grid_meter_stands_in_for_the_load(home,
 async def test_a_crash_in_mid_charge_counts_the_charge_only_for_the_time_unseen(home, hass_storage):
     home.battery.level_kwh = 1.0
     await home.async_start(oclock(25.5), control=True, peaks=options(home, NORWAY))
+    await home.async_run(minutes=1)
     await home.async_act("override", mode="charge", duration={"hours": 1})
     await home.async_run(minutes=2)
     (before_kwh,) = home.entry.runtime_data.data.running.interval_kwh

@@ -27,7 +27,8 @@ async def test_it_gets_its_amount_in_the_cheap_hours(home, start, car, plug_in):
     assert len(car.calls) <= 5
 
     car.unplug()
-    await home.async_run(minutes=5)
+    await home.async_run(minutes=4)
+    await home.async_run(minutes=1)
     assert (car.is_free, home.notices_seen) == (True, set())
     house = home.entry.runtime_data.home.load.between(oclock(18), MORNING)
     assert len(house) > 40
@@ -176,7 +177,8 @@ async def test_a_car_that_leaves_early_starts_afresh(home, start, car, plug_in):
     await plug_in()
     await home.async_run(minutes=10)
     car.unplug()
-    await home.async_run(minutes=5)
+    await home.async_run(minutes=4)
+    await home.async_run(minutes=1)
     assert car.status == ("idle", "unplugged")
     await plug_in()
     await home.async_run(hours=1)

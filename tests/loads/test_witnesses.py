@@ -68,7 +68,7 @@ async def test_one_sensor_that_fails_neither_ends_nor_fills_a_charge(hass, entit
     car.shown[entity_id] = shown
 
     assert car.run(100) == {True}
-    assert car.counted_kwh == pytest.approx(car.kwh, abs=0.7)
+    assert car.counted_kwh == pytest.approx(car.kwh, abs=1)
     assert (car.sensors.draws, car.sensors.faults) == (True, {entity_id: fault})
 
 

@@ -38,7 +38,6 @@ class MeterCheck:
     """Holds an energy meter against the power, for one that stands still or jumps."""
 
     def __init__(self, power_kw: float) -> None:
-        self.is_stuck = False
         self._power_kw = power_kw
         self._slack_kwh = COARSEST_STEP_KWH + power_kw * SLOWEST_REPORT_SECONDS / HOUR
         # Since the meter last moved:
@@ -51,6 +50,12 @@ class MeterCheck:
         """What was counted in the place of a meter that stands still."""
         return self._advanced_kwh
 
+    def write_off(self) -> float:
+        """Return what a meter that is lost had yet to count."""
+        kwh = self._measured_kwh - self._advanced_kwh
+        self._measured_kwh = self._possible_kwh = self._advanced_kwh = 0.0
+        return kwh
+
     def count(
         self, counted_kwh: float, measured_kwh: float, seconds: float, *, may_draw: bool
     ) -> float:
@@ -61,10 +66,8 @@ class MeterCheck:
             jumped = counted_kwh > JUMP_FACTOR * self._possible_kwh + self._slack_kwh
             kwh = (self._measured_kwh if jumped else counted_kwh) - self._advanced_kwh
             self._measured_kwh = self._possible_kwh = self._advanced_kwh = 0.0
-            self.is_stuck = False
             return max(kwh, 0.0)
-        self.is_stuck = self._measured_kwh > self._slack_kwh
-        if not self.is_stuck:
+        if self._measured_kwh <= self._slack_kwh:
             return 0.0
         kwh = self._measured_kwh - self._advanced_kwh
         self._advanced_kwh = self._measured_kwh

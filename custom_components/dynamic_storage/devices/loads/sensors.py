@@ -104,6 +104,8 @@ class Sensors:
         kwh, self.measured_kwh = held_kwh, 0.0
         if self._energy.is_meter and (counted_kwh >= 0 or reading is not None):
             kwh = self._count(counted_kwh, held_kwh, now, seconds)
+        elif held_kwh is not None:
+            kwh = held_kwh + self._meter.write_off()
         self._read_power(power, now)
         if self.kw is None and reading is not None:
             self.draws, self.reported_at = now - self._stepped_at < self.step_seconds, now
