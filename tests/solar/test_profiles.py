@@ -4,6 +4,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.dynamic_storage.control.config import ControlConfig, ControlMethod
+from custom_components.dynamic_storage.control.debts import problems_of
 from custom_components.dynamic_storage.control.profiles import PROFILES
 from custom_components.dynamic_storage.control.surroundings import Surroundings
 from custom_components.dynamic_storage.devices.solar.config import LimitMethod, SolarConfig
@@ -25,7 +26,7 @@ class Inverter(Imitation):
 
     disk = None
 
-    def start(self):
+    def start(self, *, driven=True):
         control = ControlConfig(
             ControlMethod.PROFILE, self.profile.id, self.entries[self.profile.anchor]
         )
@@ -34,7 +35,7 @@ class Inverter(Imitation):
             self.disk = self.limiter.as_stored()
 
         around = Surroundings(self.hass, MockConfigEntry(), Faults(), None, lambda: None, save)
-        self.limiter = Limiter(around, SolarConfig(LimitMethod.PROFILE), [control])
+        self.limiter = Limiter(around, SolarConfig(LimitMethod.PROFILE), [control] * driven)
         if self.disk:
             self.limiter.restore(self.disk)
         return self
@@ -122,3 +123,37 @@ async def test_a_limit_that_could_not_be_put_back_is_left_alone(hass, mode):
     assert await inverter.async_follow(PAID_TO_IMPORT) == []
     assert inverter.limiter.problem == "command_failed"
     inverter.limiter.stop()
+
+
+async def test_an_inverter_that_is_no_longer_driven_gets_its_limit_back(hass):
+    inverter = huawei(hass, "Unlimited")
+    await inverter.async_follow(PAID_TO_IMPORT)
+    inverter.limiter.stop()
+
+    ((action, _),) = await inverter.start(driven=False).async_follow(None)
+    assert action == "huawei_solar.reset_maximum_feed_grid_power"
+
+
+async def test_a_limit_that_only_a_sensor_shows_is_named_if_its_inverter_is_gone(hass):
+    inverter = huawei(hass, "Unlimited")
+    await inverter.async_follow(PAID_TO_IMPORT)
+    inverter.limiter.stop()
+    inverter.disk["saved"] = {"gone": it for it in inverter.disk["saved"].values()}
+
+    (problem,) = problems_of(inverter.start().limiter.writer, is_due=True, is_told=False)
+    assert problem.details["entity_id"] == inverter.id(HUAWEI_MODE)
+    assert "Unlimited" in problem.details["value"]
+
+
+@pytest.mark.parametrize("name", LIMITING)
+async def test_a_limit_whose_record_is_lost_is_told(hass, name):
+    inverter = huawei(hass, "Unlimited") if name.startswith("huawei") else Inverter(hass, name)
+    await inverter.start().async_follow(PAID_TO_IMPORT)
+    if name.startswith("huawei"):
+        inverter.set(HUAWEI_MODE, "Zero Power")
+    inverter.limiter.stop()
+    inverter.disk = None
+
+    inverter.start().limiter.assume_lost()
+    problems = problems_of(inverter.limiter.writer, is_due=True, is_told=False)
+    assert {it.notice.key for it in problems} == {"solar_setting_lost"}
