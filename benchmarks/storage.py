@@ -11,6 +11,8 @@ from types import MappingProxyType
 import numpy as np
 from homeassistant.config_entries import SOURCE_USER, ConfigEntry
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.util import dt as dt_util
 
@@ -21,6 +23,7 @@ from custom_components.dynamic_storage.home import archive
 from custom_components.dynamic_storage.live.settings import EntrySettings
 from custom_components.dynamic_storage.support.files import StoreName, open_store
 from custom_components.dynamic_storage.support.packing import packed
+from custom_components.dynamic_storage.support.storage import encode_part
 
 RUNS = 7
 ENTRY = ConfigEntry(
@@ -52,11 +55,11 @@ def _coordinator(hass: HomeAssistant) -> DynamicStorageCoordinator:
 
 async def _store_a_year(hass: HomeAssistant, slot_seconds: int) -> None:
     empty, power = _coordinator(hass), archive.thinned(_year(900), time.time())
-    prices = empty.prices.as_stored()
+    prices = encode_part(empty.prices)
     prices["import"] |= dict.fromkeys(("price", "export", "hint"), packed(_year(slot_seconds)))
     home = dict.fromkeys(("load", "solar", "solar_forecast"), archive.packed(power).as_json())
     await open_store(hass, ENTRY.entry_id, StoreName.HISTORY).async_save(
-        {"prices": prices, "home": empty.home.as_stored() | home, "journal": {"entries": []}}
+        {"prices": prices, "home": encode_part(empty.home) | home, "journal": {"entries": []}}
     )
 
 
@@ -73,7 +76,9 @@ async def _timed(work: Awaitable[None]) -> tuple[float, float]:
 
 async def _measure(folder: str) -> None:
     hass = HomeAssistant(folder)
-    await ir.async_load(hass)
+    dr.async_setup(hass)
+    for registry in (dr, er, ir):
+        await registry.async_load(hass)
     gc.freeze()  # Sweeping Home Assistant's own modules is no cost of ours.
     print(
         "| Price slots | Work | Takes | Longest wait of the loop | Share |\n|---|---|---|---|---|"
@@ -81,11 +86,12 @@ async def _measure(folder: str) -> None:
     for minutes in (60, 15, 5):
         await _store_a_year(hass, 60 * minutes)
         times: dict[str, list[tuple[float, float]]] = {"restore": [], "save": []}
-        for _ in range(RUNS):
+        for run in range(RUNS):
             coordinator = _coordinator(hass)
             times["restore"].append(await _timed(coordinator.async_restore([])))
             assert len(coordinator.prices.prices(dt_util.utcnow()).price) > 365 * 24
-            times["save"].append(await _timed(coordinator.stores.history.async_save()))
+            coordinator.journal.record(int(time.time()) + 3600 * run, 0, None, 0.0)  # A change.
+            times["save"].append(await _timed(coordinator.stores.history.async_save(whole=True)))
         for name, runs in times.items():
             whole, wait = (median(column) for column in zip(*runs, strict=True))
             print(

@@ -53,10 +53,10 @@ def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
         "price_problem": state.price_health.problem,
         "price_problem_since": state.price_health.since,
         "errors": coordinator.faults | coordinator.side_faults,
-        "control": coordinator.owner.as_stored(),
+        "control": encode(coordinator.owner.kept),
         "peaks": {"sensors": coordinator.peaks.sensors, "month": coordinator.peaks.month},
         "weather": coordinator.weather.entity_id,
-        "goals": coordinator.goals.as_stored(),
+        "goals": encode(coordinator.goals.kept),
         "savings": coordinator.savings.totals,
         "last_day": coordinator.journal.since(state.now - DAY),
     }

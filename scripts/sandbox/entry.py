@@ -9,6 +9,7 @@ from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.engine.series import HOUR
 from custom_components.dynamic_storage.support.files import StoreName
 from custom_components.dynamic_storage.support.packing import packed
+from custom_components.dynamic_storage.support.storage import encode_part
 
 from . import car
 from .client import SandboxError, wait_for
@@ -85,9 +86,9 @@ class Entry:
     async def adopt(self, past: Past) -> None:
         """Put a replayed past into the entry's stores, which are read when it loads."""
         await self._disable("user")
-        self._replace_part(StoreName.HISTORY, "journal", past.journal.as_stored())
-        self._replace_part(StoreName.HISTORY, "counted", past.savings.past.as_stored())
-        self._replace_part(StoreName.STATE, "savings", past.savings.as_stored())
+        self._replace_part(StoreName.HISTORY, "journal", encode_part(past.journal))
+        self._replace_part(StoreName.HISTORY, "counted", encode_part(past.savings.past))
+        self._replace_part(StoreName.STATE, "savings", encode_part(past.savings))
         if len(past.imported):
             self._replace_part(StoreName.STATE, "peaks", {"imported": packed(past.imported)})
         await self._disable(None)

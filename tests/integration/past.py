@@ -15,6 +15,7 @@ from custom_components.dynamic_storage.engine.series import DAY, HOUR, Series
 from custom_components.dynamic_storage.home.archive import packed
 from custom_components.dynamic_storage.live.settings import EntrySettings
 from custom_components.dynamic_storage.prices import PriceProvider
+from custom_components.dynamic_storage.support.storage import encode_part
 
 
 async def async_store_history(home, days):
@@ -41,7 +42,7 @@ async def async_store_history(home, days):
         "solar": past(world.solar_kw),
         "solar_forecast": past(None),
     }
-    parts = {"prices": prices.as_stored(), "home": measured, "journal": {"entries": []}}
+    parts = {"prices": encode_part(prices), "home": measured, "journal": {"entries": []}}
     await Store(hass, 1, home.store_key("history")).async_save(parts)
 
 

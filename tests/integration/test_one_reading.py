@@ -2,6 +2,8 @@
 
 import pytest
 
+from custom_components.dynamic_storage.support.storage import encode_part
+
 from .battery import tapering
 from .sensors import Pace
 from .simulation import EVENING, LAST_CHEAP_HOUR, instant
@@ -14,7 +16,7 @@ async def test_a_level_that_glitches_buys_nothing_and_leaves_the_savings_alone(h
     await home.async_act("override", mode="hold", duration={"minutes": 10})
     await home.async_run(minutes=15)
     calls, saved = home.battery.calls[:], home.state("sensor.savings").state
-    ledgers = home.entry.runtime_data.savings.as_stored()["accounts"][0]
+    ledgers = encode_part(home.entry.runtime_data.savings)["accounts"][0]
 
     await home.async_show(level=glitch)
     await home.async_run(seconds=90)
@@ -22,7 +24,7 @@ async def test_a_level_that_glitches_buys_nothing_and_leaves_the_savings_alone(h
     await home.async_run(minutes=5)
 
     assert (home.battery.calls, home.state("sensor.savings").state) == (calls, saved)
-    assert home.entry.runtime_data.savings.as_stored()["accounts"][0] == pytest.approx(ledgers)
+    assert encode_part(home.entry.runtime_data.savings)["accounts"][0] == pytest.approx(ledgers)
     assert ledgers["extra_kwh"] > 0.1
 
 

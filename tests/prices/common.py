@@ -9,6 +9,7 @@ from custom_components.dynamic_storage.prices import (
     Tariff,
     async_probe,
 )
+from custom_components.dynamic_storage.support.storage import encode_part, restore_part
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
 
@@ -52,12 +53,12 @@ class Entry:
             await self.update(now)
 
     def stored(self):
-        return json.loads(json.dumps(self.provider.as_stored(), allow_nan=False))
+        return json.loads(json.dumps(encode_part(self.provider), allow_nan=False))
 
     def restart(self):
         stored = self.stored()
         self.provider = PriceProvider(*self._arguments)
-        self.provider.restore(stored)
+        restore_part(self.provider, stored)
 
     @property
     def prices(self):

@@ -3,6 +3,8 @@
 import pytest
 from homeassistant.core import CoreState
 
+from custom_components.dynamic_storage.support.storage import restore_part
+
 from .common import DAY, HOUR, MIDNIGHT, MINUTE, NOW, at, market, publish, show
 
 
@@ -46,7 +48,7 @@ async def test_a_new_tariff_applies_to_the_stored_history(hass, follow):
     stored = (await follow().update()).stored()
     hass.states.async_remove("sensor.price")
     entry = follow(tariff={"fee": 0.2, "export": "entity", "export_entity_id": "sensor.export"})
-    entry.provider.restore(stored)
+    restore_part(entry.provider, stored)
     await entry.update()
     assert entry.wrong_hours(MIDNIGHT - DAY, NOW, lambda hour: market(hour) + 0.2) == []
     assert entry.provider.currency == "EUR"
@@ -57,7 +59,7 @@ async def test_another_sources_history_is_not_mixed_in(hass, follow, other):
     publish(hass, MIDNIGHT - DAY, MIDNIGHT + DAY)
     stored = (await follow().update()).stored()
     entry = follow(**other)
-    entry.provider.restore(stored)
+    restore_part(entry.provider, stored)
     assert len(entry.prices.price) == 0
 
 
@@ -78,7 +80,7 @@ async def test_damaged_history_is_refused_whole(hass, follow, damage):
     damage(stored)
     entry = follow()
     with pytest.raises((KeyError, TypeError, ValueError)):
-        entry.provider.restore(stored)
+        restore_part(entry.provider, stored)
     assert len(entry.prices.price) == 0
 
 

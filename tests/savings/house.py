@@ -13,6 +13,7 @@ from custom_components.dynamic_storage.engine.series import HOUR, Series
 from custom_components.dynamic_storage.home.home import Flows
 from custom_components.dynamic_storage.prices import Prices
 from custom_components.dynamic_storage.savings import SavingsTracker
+from custom_components.dynamic_storage.support.storage import encode_part, restore_part
 
 START = datetime(2026, 6, 1, tzinfo=UTC)
 BATTERY = Battery(10, reserve_kwh=1, charge_kw=5, discharge_kw=5, efficiency=0.81)
@@ -47,11 +48,11 @@ class House:
 
     def restart(self):
         stored, past = (
-            json.loads(json.dumps(part.as_stored())) for part in (self.tracker, self.tracker.past)
+            json.loads(json.dumps(encode_part(part))) for part in (self.tracker, self.tracker.past)
         )
         self.tracker = SavingsTracker()
-        self.tracker.restore(stored)
-        self.tracker.past.restore(past)
+        restore_part(self.tracker, stored)
+        restore_part(self.tracker.past, past)
 
     def run(self, minutes, net_kw, mode=None, *, seen=True, step=5, obeys=True, reading=...):
         """Let time pass. `reading` replaces the level that the sensor reports."""

@@ -9,6 +9,7 @@ from custom_components.dynamic_storage.engine.model import fit
 from custom_components.dynamic_storage.engine.plan import make_plan
 from custom_components.dynamic_storage.engine.series import HOUR, Series
 from custom_components.dynamic_storage.savings import SavingsTracker
+from custom_components.dynamic_storage.support.storage import encode_part, restore_part
 
 from .house import START, House, prices_by_hour
 
@@ -250,5 +251,5 @@ def test_a_damaged_store_is_refused_whole(damage):
     house.run(60, 2.0)
     tracker = SavingsTracker()
     with pytest.raises((KeyError, TypeError, ValueError)):
-        tracker.restore(house.tracker.as_stored() | damage)
-    assert tracker.as_stored() == SavingsTracker().as_stored()
+        restore_part(tracker, encode_part(house.tracker) | damage)
+    assert encode_part(tracker) == encode_part(SavingsTracker())

@@ -17,6 +17,7 @@ from custom_components.dynamic_storage.engine.plan import make_plan
 from custom_components.dynamic_storage.engine.series import DAY, HOUR, Series
 from custom_components.dynamic_storage.savings import SavingsTracker
 from custom_components.dynamic_storage.savings.days import Days
+from custom_components.dynamic_storage.support.storage import encode_part, restore_part
 
 from .house import START, House, prices_by_hour
 
@@ -196,7 +197,7 @@ def test_a_month_that_is_judged_gives_up_its_slots():
     house.restart()
     assert judged(house) == saved
     assert saved["2026-06-01"] == pytest.approx(6 * (0.4 - 0.1 / 0.81))
-    (run,) = house.tracker.past.as_stored()["slots"]["load"]
+    (run,) = encode_part(house.tracker.past)["slots"]["load"]
     assert run["start"] > BEGIN + 30 * DAY
 
 
@@ -213,7 +214,7 @@ def test_a_store_of_the_first_release_gives_its_running_day():
     house = house_with(prices_by_hour([0.1] * 2 + [0.4] * 46), grid=Grid())
     house.run(60, 0.0, Mode.CHARGE)
     house.run(240, 2.0)
-    stored, tracker = house.tracker.as_stored(), SavingsTracker()
+    stored, tracker = encode_part(house.tracker), SavingsTracker()
     del stored["parts"]
-    tracker.restore(stored)
+    restore_part(tracker, stored)
     assert (tracker.totals, tracker.days.by_day({})) == (house.totals, [today(house)])

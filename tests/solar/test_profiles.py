@@ -138,7 +138,7 @@ async def test_a_limit_that_only_a_sensor_shows_is_named_if_its_inverter_is_gone
     inverter = huawei(hass, "Unlimited")
     await inverter.async_follow(PAID_TO_IMPORT)
     inverter.limiter.stop()
-    inverter.disk["saved"] = {"gone": it for it in inverter.disk["saved"].values()}
+    inverter.disk["saved"] = {"gone": inverter.disk["saved"].popitem()[1]}
 
     (problem,) = problems_of(inverter.start().limiter.writer, is_due=True, is_told=False)
     assert problem.details["entity_id"] == inverter.id(HUAWEI_MODE)

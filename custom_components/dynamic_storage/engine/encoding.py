@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from collections.abc import Set as AbstractSet
 from contextlib import suppress
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, Field, fields, is_dataclass
 from datetime import date, time
 from enum import Enum
 from functools import cache
@@ -50,13 +50,15 @@ class Compact(ABC):
 
 def encode(value: Any) -> Any:
     """Return JSON types. JSON has no infinity, so that becomes text."""
+    if type(value) in (str, int, bool, NoneType):
+        return value
     if isinstance(value, Series):
         return value.as_dict()
     if isinstance(value, Compact):
         return value.as_json()
     if is_dataclass(value):
         version = {"version": 1 + len(value.UPGRADES)} if isinstance(value, Versioned) else {}
-        return version | {it.name: encode(getattr(value, it.name)) for it in fields(value)}
+        return version | {_name(it): encode(getattr(value, it.name)) for it in fields(value)}
     if isinstance(value, Mapping):
         return {encode(key): encode(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
@@ -113,6 +115,11 @@ def _decode(hint: Any, stored: Any, place: str, unknown: list[str]) -> Any:
     return _plain(type(parts[0]) if origin is Literal else hint, stored, place)
 
 
+def _name(field: Field[Any]) -> str:
+    """A field that is named for one of Python's own words ends in an underscore."""
+    return field.name.removesuffix("_")
+
+
 def _key(kind: Any, stored: Any) -> Any:
     return kind.fromisoformat(stored) if kind is date else kind(stored)
 
@@ -153,11 +160,12 @@ def _dataclass(kind: Any, stored: dict[str, Any], place: str, unknown: list[str]
     if issubclass(kind, Versioned):
         stored = _upgraded(kind, stored, place)
     hints, given = _hints(kind), {}
-    unknown += [f"{place}.{name}" for name in stored if name not in hints]
+    unknown += [f"{place}.{name}" for name in stored if not {name, f"{name}_"} & {*hints}]
     for field in (it for it in fields(kind) if it.init):
-        inner = f"{place}.{field.name}"
-        if field.name in stored:
-            given[field.name] = decode(hints[field.name], stored[field.name], inner, unknown)
+        name = _name(field)
+        inner = f"{place}.{name}"
+        if name in stored:
+            given[field.name] = decode(hints[field.name], stored[name], inner, unknown)
         elif field.default is MISSING and field.default_factory is MISSING:
             raise DamagedError(inner, "is missing")
     return kind(**given)

@@ -1,18 +1,17 @@
 """Levels that the owner wants the battery to have: one by a time, and full every so many days."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from typing import Any
 
 from homeassistant.util import dt as dt_util
 
 from ..engine.battery import Battery, Mode
+from ..engine.encoding import Versioned
 from ..engine.inputs import Goal
 from ..engine.series import HOUR
 from ..support.notices import Notice, Problem
 
-STORED_VERSION = 1
 MOST_DAYS_BETWEEN_FULL = 90
 
 ONE_DAY = timedelta(days=1)
@@ -53,6 +52,21 @@ class Wanted:
     def allowing(self, battery: Battery) -> Battery:
         """Return the battery without its ceiling while a full charge is wanted."""
         return battery.without_ceiling() if self.full_between else battery
+
+
+@dataclass(frozen=True)
+class StoredGoals(Versioned):
+    """The goals on disk."""
+
+    level: LevelByTime | None
+    days_between_full: int
+    last_full: int | None
+    due_no_sooner: date
+
+    def __post_init__(self) -> None:
+        percent = self.level.percent if self.level else 0
+        if not (0 <= self.days_between_full <= MOST_DAYS_BETWEEN_FULL and 0 <= percent <= 100):
+            raise ValueError("an impossible number in the goals")
 
 
 class Goals:
@@ -145,29 +159,18 @@ class Goals:
                 window = (_start_of(first), _start_of(due + ONE_DAY))
         return Wanted(goals, window)
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the state as JSON types."""
-        return {
-            "version": STORED_VERSION,
-            "level": self.level and {"percent": self.level.percent, "at": self.level.at},
-            "days_between_full": self._days_between_full,
-            "last_full": self.last_full and int(self.last_full.timestamp()),
-            "due_no_sooner": self._due_no_sooner.isoformat(),
-        }
+    @property
+    def kept(self) -> StoredGoals:
+        """What outlives a restart."""
+        last_full = int(self.last_full.timestamp()) if self.last_full else None
+        return StoredGoals(self.level, self._days_between_full, last_full, self._due_no_sooner)
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
-        if stored["version"] != STORED_VERSION:
-            raise ValueError(f"unknown version {stored['version']} of the goals")
-        level = stored["level"] and LevelByTime(
-            float(stored["level"]["percent"]), int(stored["level"]["at"])
-        )
-        days = int(stored["days_between_full"])
-        if not 0 <= days <= MOST_DAYS_BETWEEN_FULL or (level and not 0 <= level.percent <= 100):
-            raise ValueError("an impossible number in the goals")
-        last_full = stored["last_full"] and dt_util.utc_from_timestamp(stored["last_full"])
-        self._due_no_sooner = date.fromisoformat(stored["due_no_sooner"])
-        self.level, self._days_between_full, self.last_full = level or None, days, last_full or None
+    @kept.setter
+    def kept(self, kept: StoredGoals) -> None:
+        self.last_full = dt_util.utc_from_timestamp(kept.last_full) if kept.last_full else None
+        self.level = kept.level
+        self._days_between_full = kept.days_between_full
+        self._due_no_sooner = kept.due_no_sooner
 
     @property
     def _last_full_day(self) -> date:

@@ -1,11 +1,10 @@
 """The last days' decisions and levels, for the card."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 from ..engine.battery import Mode
 from ..engine.decision import Decision
+from ..engine.encoding import Versioned
 from ..engine.series import DAY
 
 KEPT_SECONDS = 7 * DAY
@@ -26,6 +25,13 @@ class JournalEntry:
     """At its end."""
     charge_below_price: float | None
     discharge_above_price: float | None
+
+
+@dataclass(frozen=True)
+class StoredJournal(Versioned):
+    """The entries without their fields' names."""
+
+    entries: list[tuple[int, int, Mode | None, float | None, float | None, float | None]]
 
 
 class Journal:
@@ -67,18 +73,11 @@ class Journal:
             )
         )
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the entries as JSON types."""
-        return {"entries": [list(vars(entry).values()) for entry in self._entries]}
+    @property
+    def kept(self) -> StoredJournal:
+        """What outlives a restart."""
+        return StoredJournal([tuple(vars(entry).values()) for entry in self._entries])
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        self._entries = [
-            JournalEntry(
-                int(start),
-                int(end),
-                None if mode is None else Mode(mode),
-                *(None if number is None else float(number) for number in numbers),
-            )
-            for start, end, mode, *numbers in stored["entries"]
-        ]
+    @kept.setter
+    def kept(self, kept: StoredJournal) -> None:
+        self._entries = [JournalEntry(*row) for row in kept.entries]

@@ -1,13 +1,13 @@
 """What the owner has asked for: Control on or off, and a mode in place of the planner's."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Self
 
 from homeassistant.exceptions import ServiceValidationError
 
 from ..const import DOMAIN
 from ..engine.battery import Mode
+from ..engine.encoding import Versioned
 from ..home.readings import HomeReading
 from .settings import EntrySettings
 
@@ -30,12 +30,6 @@ class Override:
     since: int
     until: int
     target_kwh: float | None
-
-    @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
-        """Read what `dataclasses.asdict` wrote."""
-        target = None if stored["target_kwh"] is None else float(stored["target_kwh"])
-        return cls(Mode(stored["mode"]), int(stored["since"]), int(stored["until"]), target)
 
     def on_share(self, share: float) -> Self:
         """Return it for a share of the capacity, when some batteries are away: percent is kept."""
@@ -66,6 +60,15 @@ class Override:
             )
 
 
+@dataclass(frozen=True)
+class StoredOwner(Versioned):
+    """The owner's word on disk."""
+
+    enabled: bool
+    override: Override | None
+    use_learnt: bool = True
+
+
 @dataclass
 class Owner:
     """The owner's word, which outlives a restart."""
@@ -75,16 +78,13 @@ class Owner:
     use_learnt: bool = True
     """Whether plans use the batteries' learnt figures."""
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return it as JSON types."""
-        return {
-            "enabled": self.control,
-            "override": self.override and asdict(self.override),
-            "use_learnt": self.use_learnt,
-        }
+    @property
+    def kept(self) -> StoredOwner:
+        """What outlives a restart."""
+        return StoredOwner(self.control, self.override, self.use_learnt)
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        self.override = Override.from_dict(stored["override"]) if stored["override"] else None
-        self.control = stored["enabled"] is True
-        self.use_learnt = stored.get("use_learnt") is not False
+    @kept.setter
+    def kept(self, kept: StoredOwner) -> None:
+        self.control = kept.enabled
+        self.override = kept.override
+        self.use_learnt = kept.use_learnt

@@ -1,15 +1,13 @@
 """The history of an entry's former source. It is kept if the new one quotes the same market."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
 
 import numpy as np
 
 from ..engine.series import Series
-from ..support.packing import unpacked
 from .rows import clipped
 from .source import Quotes
+from .stored import StoredQuotes
 
 # Sensors round, some to a tenth of a cent, and a real-time price may be corrected later.
 _ROUNDED_SHARE = 0.005
@@ -21,14 +19,7 @@ _LEAST_AGREEMENT = 0.95
 class Former:
     """Waits for the new source's first prices."""
 
-    stored: Mapping[str, Any]
-    price: Series
-    export: Series
-
-    @classmethod
-    def read(cls, stored: Mapping[str, Any]) -> Self:
-        """Read what a tracker stored."""
-        return cls(stored, unpacked(stored["price"]), unpacked(stored["export"]))
+    stored: StoredQuotes
 
     def past_for(self, new: Quotes, now: float) -> Quotes:
         """Return the past that the new source's prices continue."""
@@ -36,7 +27,8 @@ class Former:
         def past(old: Series, quoted: Series) -> Series:
             return clipped(old, 0, now) if same_market(old, quoted) else Series()
 
-        return Quotes(past(self.price, new.price), past(self.export, new.export))
+        price, export = self.stored.price.series, self.stored.export.series
+        return Quotes(past(price, new.price), past(export, new.export))
 
 
 def same_market(one: Series, other: Series) -> bool:

@@ -1,10 +1,8 @@
 """An entry's prices: its source, its tariff, and whether they can be trusted now."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, tzinfo
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from homeassistant.core import CALLBACK_TYPE, CoreState, HomeAssistant, callback
@@ -27,10 +25,10 @@ from .sensors import EntitySource
 from .sensors.entity import PriceEntity
 from .set_prices import SetPrices
 from .source import KEPT_SECONDS, Quotes
+from .stored import StoredPrices
 from .tariff import ExportKind, Tariff
 from .tracker import Tracker
 
-_STORED_VERSION = 1
 _PROBE_DAYS = 35
 _USUAL_DELAY = HOUR
 _QUARTER = 15 * MINUTE
@@ -168,29 +166,25 @@ class PriceProvider:
         """Listen for sessions that change the price, until the result is called."""
         return self._octoplus.async_listen()
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Take back stored history. Another source's waits until the two can be compared.
-
-        Raises KeyError, TypeError or ValueError if it is damaged.
-        """
-        if stored["version"] != _STORED_VERSION:
-            raise ValueError(f"stored prices have the unknown version {stored['version']}")
-        for role, tracker in self._trackers.items():
-            if role != "import" and role not in stored:
-                continue
-            if stored[role]["source"] == self._configs[role].identity:
-                tracker.restore(stored[role])
-            else:
-                self._formers[role] = Former.read(stored[role])
-
-    def as_stored(self) -> dict[str, Any]:
-        """Return the history as JSON types. It is before the tariff, which may then change."""
+    @property
+    def kept(self) -> StoredPrices:
+        """The history. Another source's waits until the two can be compared."""
         held = {
-            role: {"source": self._configs[role].identity, **tracker.as_stored()}
+            role: tracker.to_keep(self._configs[role].identity)
             for role, tracker in self._trackers.items()
         }
-        formers = {role: former.stored for role, former in self._formers.copy().items()}
-        return {"version": _STORED_VERSION, **held, **formers}
+        held |= {role: former.stored for role, former in self._formers.copy().items()}
+        return StoredPrices(held["import"], held.get("export"))
+
+    @kept.setter
+    def kept(self, kept: StoredPrices) -> None:
+        for role, stored in (("import", kept.import_), ("export", kept.export)):
+            if stored is None or role not in self._trackers:
+                continue
+            if stored.source == self._configs[role].identity:
+                self._trackers[role].take_back(stored)
+            else:
+                self._formers[role] = Former(stored)
 
     async def async_update(self, now: datetime, *, force: bool = False) -> None:
         """Fetch whatever is due. Trouble shows in `health` and is never raised.

@@ -1,13 +1,13 @@
 """The prices that hold for once: those that the owner has set, and Octopus's sessions."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..engine.bill.periods import longest_slot
 from ..engine.bill.spans import Spans
 from ..engine.clock import Clock
+from ..engine.encoding import Versioned
 from ..engine.scenarios import HORIZON_HOURS
 from ..engine.series import DAY, HOUR, Series
 from .octoplus import Octoplus
@@ -15,8 +15,16 @@ from .rows import MINUTE, clipped, equal
 from .source import KEPT_SECONDS
 
 FOREVER = 2**40
-_STORED_VERSION = 1
 _NAMES = ("import", "export", "octoplus")
+
+
+@dataclass(frozen=True)
+class StoredSpans(Versioned):
+    """The set prices on disk."""
+
+    import_: Spans
+    export: Spans
+    octoplus: Spans
 
 
 class SetPrices:
@@ -66,21 +74,14 @@ class SetPrices:
         ahead = np.where(local % (15 * MINUTE), HOUR, HORIZON_HOURS * HOUR)
         return longest_slot(local[(edges > hour) & (edges < hour + ahead)].tolist())
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the spans as JSON types."""
-        return {"version": _STORED_VERSION} | {
-            name: {"fixed": spans.fixed.as_dict(), "added": spans.added.as_dict()}
-            for name, spans in self._spans.items()
-        }
+    @property
+    def kept(self) -> StoredSpans:
+        """What outlives a restart."""
+        return StoredSpans(*(self._spans[name] for name in _NAMES))
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Take them back. Raises KeyError, TypeError or ValueError if they are damaged."""
-        if stored["version"] != _STORED_VERSION:
-            raise ValueError(f"set prices have the unknown version {stored['version']}")
-        self._spans = {
-            name: Spans(*(Series.from_dict(stored[name][part]) for part in ("fixed", "added")))
-            for name in _NAMES
-        }
+    @kept.setter
+    def kept(self, kept: StoredSpans) -> None:
+        self._spans = dict(zip(_NAMES, (kept.import_, kept.export, kept.octoplus), strict=True))
         self.revision += 1
 
     def _keep(self, name: str, spans: Spans, now: float) -> None:

@@ -1,16 +1,15 @@
 """Keeps one source's prices: polls when due, backs off after failures, and fills gaps."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 from ..const import LOGGER
 from ..engine.series import DAY, HOUR, Series
-from ..support.packing import packed, unpacked
+from ..support.packing import Packed
 from .allowance import Allowance
 from .errors import PriceError, Problem
 from .rows import MINUTE, clipped, equal, gaps, known_until
 from .source import KEPT_SECONDS, Quotes, Source, Update
+from .stored import StoredQuotes
 from .withdrawals import Withdrawals
 
 _FURTHEST_AHEAD = 8 * DAY
@@ -40,16 +39,13 @@ class Tracker:
         self._allowance = Allowance(source.requests_per_day)
         self._price_withdrawals, self._export_withdrawals = Withdrawals(), Withdrawals()
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Take back what `as_stored` gave. Anything fetched since counts for more."""
-        price, export, hint = (unpacked(stored[key]) for key in ("price", "export", "hint"))
+    def take_back(self, stored: StoredQuotes) -> None:
+        """Take what `to_keep` gave. Anything fetched since counts for more."""
+        price, export, hint = stored.price.series, stored.export.series, stored.hint.series
         held, source = self.held, self.source
-        currency, attribution = stored["currency"], stored["attribution"]
-        if not all(isinstance(text, str | None) for text in (currency, attribution)):
-            raise TypeError("the stored currency and attribution must be text")
         if not self._polls:
             # Kept so that units and credit are right before the source has answered.
-            source.currency, source.attribution = currency, attribution
+            source.currency, source.attribution = stored.currency, stored.attribution
         self._hold(
             Quotes(price.merged(held.price), export.merged(held.export), held.hint.merged(hint))
         )
@@ -61,16 +57,11 @@ class Tracker:
             Quotes(past.price.merged(held.price), past.export.merged(held.export), held.hint)
         )
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the final prices and the hint's record as JSON types."""
-        held = self.held
-        return {
-            "currency": self.source.currency,
-            "attribution": self.source.attribution,
-            "price": packed(held.price),
-            "export": packed(held.export),
-            "hint": packed(held.hint),
-        }
+    def to_keep(self, identity: dict[str, str]) -> StoredQuotes:
+        """Return the final prices and the hint's record."""
+        held, source = self.held, self.source
+        series = Packed(held.price), Packed(held.export), Packed(held.hint)
+        return StoredQuotes(identity, source.currency, source.attribution, *series)
 
     def version(self, now: float) -> tuple[int, int, int]:
         """Return something cheap that changes whenever `quotes` may."""

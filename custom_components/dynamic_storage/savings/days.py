@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..engine.series import Floats
-from .stored import numbers
+from ..support.packing import Numbers
+from .stored import FIGURES
 
-FIGURES = ("energy", "peak", "loads", "no_battery", "potential")
 KEPT_DAYS = 400
 DECIMALS = 4
 
@@ -50,13 +50,14 @@ class Days:
             for name, days in months.items()
         ]
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the figures as JSON types, a line for each day."""
-        return {name: " ".join(map(str, figures)) for name, figures in self._figures.items()}
+    @property
+    def kept(self) -> dict[str, Numbers]:
+        """The figures, a line for each day."""
+        return {name: Numbers(figures) for name, figures in self._figures.items()}
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        self._figures = {name: numbers(it.split(), len(FIGURES)) for name, it in stored.items()}
+    @kept.setter
+    def kept(self, kept: dict[str, Numbers]) -> None:
+        self._figures = {name: list(figures) for name, figures in kept.items()}
 
     def _add(self, name: str, amounts: Floats) -> None:
         self._figures[name] = (amounts + self._figures.get(name, 0)).round(10).tolist()

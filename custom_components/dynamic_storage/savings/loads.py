@@ -1,11 +1,10 @@
 """The flexible loads' share of the savings, followed from their own counts."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from ..engine.loads.sessions import Session
 from ..engine.series import HOUR
-from .stored import numbers
+from .stored import StoredLoads
 
 
 class LoadSavings:
@@ -38,12 +37,13 @@ class LoadSavings:
             self._delivered[key] = [session.start, session.kwh, until]
         return fresh
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the state as JSON types."""
-        return {"saved": self.saved, "by_id": self._saved_by_id, "delivered": dict(self._delivered)}
+    @property
+    def kept(self) -> StoredLoads:
+        """What outlives a restart."""
+        return StoredLoads(self.saved, self._saved_by_id, self._delivered)
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        (self.saved,) = numbers([stored["saved"]], 1)
-        self._saved_by_id = {key: numbers([it], 1)[0] for key, it in stored["by_id"].items()}
-        self._delivered = {key: numbers(it, 3) for key, it in stored["delivered"].items()}
+    @kept.setter
+    def kept(self, kept: StoredLoads) -> None:
+        self.saved = kept.saved
+        self._saved_by_id = kept.by_id
+        self._delivered = kept.delivered

@@ -1,9 +1,8 @@
 """The slots that the savings were counted on, kept until hindsight has judged their month."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import astuple, dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,14 +15,12 @@ from ..engine.records import Records
 from ..engine.series import DAY, HOUR, Series
 from ..engine.yardstick import billing_months, possible_by_day
 from ..prices import Prices
-from ..support.packing import packed, unpacked
+from ..support.packing import Numbers, Packed
 from .days import KEPT_DAYS
 from .peaks import LEAST_COVER
 from .shadows import Step
-from .stored import check_version, numbers
+from .stored import COLUMNS, StoredPast
 
-STORED_VERSION = 1
-COLUMNS = ("load", "solar", "price", "export_price")
 # Over a year of quarter-hours, if nobody looks at the savings for so long.
 MOST_SLOTS = 40_000
 # A load that is still waiting belongs to its month too.
@@ -97,30 +94,25 @@ class Past:
         self.verdict = verdict
         self._columns = tuple(it.between(verdict.closed_until, np.inf) for it in self._columns)
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the state as JSON types."""
-        columns, verdict = self._columns, self.verdict
-        return {
-            "version": STORED_VERSION,
-            "slots": dict(zip(COLUMNS, map(packed, columns), strict=True)),
-            "sessions": {key: " ".join(map(str, astuple(it))) for key, it in self.sessions.items()},
-            "hindsight": verdict.saved,
-            "judged": [verdict.until, verdict.closed_until],
-        }
+    @property
+    def kept(self) -> StoredPast:
+        """What outlives a restart."""
+        verdict = self.verdict
+        return StoredPast(
+            dict(zip(COLUMNS, map(Packed, self._columns), strict=True)),
+            {key: Numbers(astuple(it)) for key, it in self.sessions.items()},
+            verdict.saved,
+            (verdict.until, verdict.closed_until),
+        )
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote. Raises if it is damaged, and then changes nothing."""
-        check_version(stored, STORED_VERSION)
-        columns = tuple(unpacked(stored["slots"][name]) for name in COLUMNS)
-        if not all(np.array_equal(it.start, columns[0].start) for it in columns):
-            raise ValueError("the slots of the savings do not match")
-        sessions = {}
-        for key, text in stored["sessions"].items():
-            start, end, kwh, power_kw = numbers(text.split(), 4)
-            sessions[key] = Session(int(start), int(end), kwh, power_kw)
-        saved = {day: numbers([amount], 1)[0] for day, amount in stored["hindsight"].items()}
-        self.verdict = Verdict(saved, *map(int, numbers(stored["judged"], 2)))
-        self._columns, self.sessions = columns, sessions
+    @kept.setter
+    def kept(self, kept: StoredPast) -> None:
+        self.sessions = {
+            key: Session(int(start), int(end), kwh, power_kw)
+            for key, (start, end, kwh, power_kw) in kept.sessions.items()
+        }
+        self.verdict = Verdict(kept.hindsight, *kept.judged)
+        self._columns = tuple(kept.slots[name].series for name in COLUMNS)
 
     def _close(self, prices: Prices) -> None:
         (start, end), (hours, *kwh) = self._slot, self._sums

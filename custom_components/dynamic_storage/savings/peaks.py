@@ -1,8 +1,7 @@
 """What the peak charges would have been for each home that the real one is compared with."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -11,14 +10,14 @@ from ..engine.clock import Clock
 from ..engine.inputs import Settings
 from ..engine.loads.sessions import Session
 from ..engine.series import DAY, HOUR, Floats, Series
+from ..support.packing import Numbers
 from .shadows import Step
-from .stored import numbers
+from .stored import HOMES, ROW, StoredPeaks
 
 # The homes. The last two are imagined while control is off.
-REAL, NORMAL, NO_BATTERY, PLANNED, PLAIN = HOMES = range(5)
+REAL, NORMAL, NO_BATTERY, PLANNED, PLAIN = HOMES
 # An interval's row goes on with the seconds counted, and the kWh that loads moved out of it.
 SECONDS, MOVED = 5, 6
-ROW = 7
 # So long, a load that waited can still add to the interval in which it would have run.
 OPEN_DAYS = 3
 KEPT_DAYS = 40
@@ -89,30 +88,24 @@ class PeakSavings:
             self.saved = self.saved + amounts - self._booked.get(name, 0)
         self._peaks, self._booked = peaks, booked
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the state as JSON types."""
-        return {
-            "saved": self.saved.tolist(),
-            "seconds": self._seconds,
-            # The store would write a line for each item of a list.
-            "rows": {
-                str(at): " ".join(f"{it:.8g}" for it in row) for at, row in self._rows.items()
-            },
-            "peaks": {
-                key: {str(day): kw for day, kw in days.items()} for key, days in self._peaks.items()
-            },
-            "booked": self._booked,
-        }
+    @property
+    def kept(self) -> StoredPeaks:
+        """What outlives a restart."""
+        return StoredPeaks(
+            Numbers(self.saved.tolist()),
+            self._seconds,
+            {at: Numbers(round(it, 7) for it in row) for at, row in self._rows.items()},
+            {key: _each(Numbers, days) for key, days in self._peaks.items()},
+            _each(Numbers, self._booked),
+        )
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        self.saved, self._seconds = np.array(numbers(stored["saved"], 3)), int(stored["seconds"])
-        self._rows = {int(at): numbers(row.split(), ROW) for at, row in stored["rows"].items()}
-        self._peaks = {
-            key: {int(day): numbers(kw, len(HOMES)) for day, kw in days.items()}
-            for key, days in stored["peaks"].items()
-        }
-        self._booked = {name: numbers(saved, 3) for name, saved in stored["booked"].items()}
+    @kept.setter
+    def kept(self, kept: StoredPeaks) -> None:
+        self.saved = np.array(kept.saved)
+        self._seconds = kept.seconds
+        self._rows = _each(list, kept.rows)
+        self._peaks = {key: _each(list, days) for key, days in kept.peaks.items()}
+        self._booked = _each(list, kept.booked)
 
     def _is_charged(self, settings: Settings) -> bool:
         """Tell whether there is a charge. Rows of another length are of no use to it."""
@@ -134,6 +127,12 @@ class PeakSavings:
         kw = np.where(abs(counted - counted[REAL]) > 1e-5, counted, real.means(edges))
         kw[[NORMAL, NO_BATTERY]] += table[MOVED] * HOUR / self._seconds
         return [real.merged(Series.from_edges(edges, home)) for home in kw]
+
+
+def _each[K, T](
+    kind: Callable[[Sequence[float]], T], rows: Mapping[K, Sequence[float]]
+) -> dict[K, T]:
+    return {key: kind(row) for key, row in rows.items()}
 
 
 def _metering(charge: PeakCharge) -> str:

@@ -3,9 +3,8 @@
 import math
 from collections import deque
 from collections.abc import Container, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
 
 import numpy as np
 from homeassistant.util import dt as dt_util
@@ -24,10 +23,8 @@ from .loads import LoadSavings
 from .past import Past
 from .peaks import PeakSavings
 from .shadows import Imagined, Measured, Step, use
-from .stored import check_version, numbers
+from .stored import StoredParts, StoredSavings
 
-STORED_VERSION = 1
-PARTS_VERSION = 1
 LONGEST_STEP = HOUR
 # After a longer outage the shadow's level would be a guess.
 LONGEST_BRIDGED_OUTAGE = HOUR / 2
@@ -123,54 +120,35 @@ class SavingsTracker:
         if (added := self._figures() - before).any() or self._until == instant:
             self.days.add(today, added)
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the state as JSON types."""
-        return {
-            "version": STORED_VERSION,
-            "accounts": [asdict(ledger.account) for ledger in self._ledgers],
-            "measured_kwh": _levels(self._measured),
-            "imagined_kwh": _levels(self._imagined),
-            "until": self._until,
-            "day": self._day.isoformat(),
-            "at_midnight": self._at_midnight,
-            "parts": {
-                "version": PARTS_VERSION,
-                "peaks": self._peaks.as_stored(),
-                "loads": self._loads.as_stored(),
-                "days": self.days.as_stored(),
-            },
-        }
-
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Take back a stored state. Raises KeyError, TypeError or ValueError if it is damaged."""
-        check_version(stored, STORED_VERSION)
-        added, no_battery, potential = (
-            Account(*numbers([account["saved"], account["extra_kwh"], account["extra_cost"]], 3))
-            for account in stored["accounts"]
+    @property
+    def kept(self) -> StoredSavings:
+        """What outlives a restart."""
+        return StoredSavings(
+            (self._added.account, self._no_battery.account, self._potential.account),
+            _levels(self._measured),
+            _levels(self._imagined),
+            self._until,
+            self._day,
+            self._at_midnight,
+            StoredParts(self._peaks.kept, self._loads.kept, self.days.kept),
         )
-        measured, imagined = (
-            None if stored[key] is None else numbers(stored[key], 2)
-            for key in ("measured_kwh", "imagined_kwh")
-        )
-        (until,) = numbers([stored["until"]], 1)
-        day, at_midnight = date.fromisoformat(stored["day"]), numbers(stored["at_midnight"], 3)
-        peaks, loads, days = PeakSavings(), LoadSavings(), Days()
-        if "parts" in stored:
-            check_version(parts := stored["parts"], PARTS_VERSION)
-            peaks.restore(parts["peaks"])
-            loads.restore(parts["loads"])
-            days.restore(parts["days"])
-        elif day != date.min:  # The first release kept no days, but knew the running one.
-            energy, *others = (
-                np.array([added.saved, no_battery.saved, potential.saved]) - at_midnight
-            )
-            days.add(day, np.array([energy, 0, 0, *others]))
 
-        self._peaks, self._loads, self.days = peaks, loads, days
-        self._open_ledgers(added, no_battery, potential)
-        self._measured = Measured(measured[0], measured[1]) if measured else None
-        self._imagined = Imagined(imagined[0], imagined[1]) if imagined else None
-        self._until, self._day, self._at_midnight = until, day, at_midnight
+    @kept.setter
+    def kept(self, kept: StoredSavings) -> None:
+        self._peaks, self._loads, self.days = PeakSavings(), LoadSavings(), Days()
+        if kept.parts:
+            self._peaks.kept = kept.parts.peaks
+            self._loads.kept = kept.parts.loads
+            self.days.kept = kept.parts.days
+        elif kept.day != date.min:  # The first release kept no days, but knew the running one.
+            energy, *others = np.array([it.saved for it in kept.accounts]) - kept.at_midnight
+            self.days.add(kept.day, np.array([energy, 0, 0, *others]))
+        self._open_ledgers(*kept.accounts)
+        self._measured = Measured(*kept.measured_kwh) if kept.measured_kwh else None
+        self._imagined = Imagined(*kept.imagined_kwh) if kept.imagined_kwh else None
+        self._until = kept.until
+        self._day = kept.day
+        self._at_midnight = kept.at_midnight
 
     def _follow_loads(
         self,
@@ -270,5 +248,5 @@ class SavingsTracker:
         self._potential.settle(0.0)
 
 
-def _levels(pair: Measured | Imagined | None) -> list[float] | None:
-    return None if pair is None else [pair.level_kwh, pair.shadow_kwh]
+def _levels(pair: Measured | Imagined | None) -> tuple[float, float] | None:
+    return None if pair is None else (pair.level_kwh, pair.shadow_kwh)

@@ -164,7 +164,14 @@ class PartStore:
 
     def _gather(self) -> Stored:
         """Return the parts exactly as they would be read back."""
-        parts = {name: encode_part(part) for name, part in self._parts.items()}
+        parts: Stored = {}
+        for name, part in self._parts.items():
+            try:
+                parts[name] = encode_part(part)
+            except Exception:  # It must not keep the others from the disk, the owner's word least.
+                LOGGER.exception("Cannot store %s; what was stored of it stays", name)
+                if name in (whole := self._whole.on_disk or {}):
+                    parts[name] = whole[name]
         return json_loads_object(json_bytes(self.unclaimed | parts))
 
     def _restore(self, stored: Stored, skipped: frozenset[str], renames: Renames) -> bool:

@@ -9,7 +9,8 @@ import pytest
 
 from benchmarks.learning import STATED, RealBattery
 from custom_components.dynamic_storage.engine.battery import Mode
-from custom_components.dynamic_storage.engine.learning.learner import Figures, Learner
+from custom_components.dynamic_storage.engine.encoding import decode, encode
+from custom_components.dynamic_storage.engine.learning.learner import Evidence, Figures, Learner
 from custom_components.dynamic_storage.engine.learning.sample import Sample
 
 
@@ -136,7 +137,7 @@ def test_more_power_than_stated_counts_where_commands_carry_none(settable, kw):
 
 def test_the_evidence_is_stored_and_holds_for_another_stated_capacity():
     learner, restored = lived(RealBattery(), 6), Learner(metered=True)
-    restored.restore(json.loads(json.dumps(learner.as_stored())))
+    restored.kept = decode(Evidence, json.loads(json.dumps(encode(learner.kept))), "evidence", [])
     assert restored.figures(replace(STATED, capacity_kwh=7)) == learner.figures(STATED)
 
 
@@ -146,7 +147,7 @@ def test_the_evidence_is_stored_and_holds_for_another_stated_capacity():
 )
 def test_damaged_evidence_is_refused_whole(damage):
     fresh = Learner(metered=True)
-    empty = fresh.as_stored()
+    empty = encode(fresh.kept)
     with pytest.raises((TypeError, ValueError)):
-        fresh.restore(empty | {"swings": [[50, 5, 0]]} | damage)
-    assert fresh.as_stored() == empty
+        fresh.kept = decode(Evidence, empty | {"swings": [[50, 5, 0]]} | damage, "evidence", [])
+    assert encode(fresh.kept) == empty

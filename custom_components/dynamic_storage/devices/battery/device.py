@@ -8,6 +8,7 @@ from ...control.gate import Bound, Claim, Share, Shares
 from ...control.surroundings import Surroundings
 from ...engine.battery import NORMAL_MODE, Mode
 from ...engine.choices import FORCED, RESTING, Decision, Reason
+from ...engine.encoding import encode
 from ...support.notices import Problem
 from ...support.storage import Storable
 from ..device import Device, Outlet, Situation
@@ -117,7 +118,7 @@ class BatteryDevice(Device):
         return {
             "active_mode": batteries.active_mode,
             "command_problem": batteries.problem,
-            "battery_test": self.tester.as_stored(),
+            "battery_test": encode(self.tester.kept),
             "batteries": [
                 {
                     "reading": it.reading,
@@ -127,7 +128,7 @@ class BatteryDevice(Device):
                     "commands": [*it.controller.log],
                     "stated": it.battery,
                     "learnt": it.learning.figures,
-                    "evidence": it.learning.as_stored(),
+                    "evidence": encode(it.learning.kept),
                 }
                 for it in batteries.units
             ],

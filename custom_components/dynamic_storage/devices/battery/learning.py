@@ -1,12 +1,11 @@
 """Watch one battery, and offer it to the planner as it really is."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...control.command import Command
 from ...engine.battery import Battery, Mode
-from ...engine.learning.learner import Figures, Learner
+from ...engine.learning.learner import Evidence, Figures, Learner
 from ...engine.learning.sample import Sample
 from ...engine.series import HOUR
 from ...home.config import HomeConfig
@@ -16,6 +15,13 @@ from ...home.readings import Sample as Shown
 LONGEST_STEP = HOUR / 4
 # Sensors with decimals stop a little short of their last percent.
 FULL_WITHIN_PERCENT = 0.5
+
+
+@dataclass(frozen=True)
+class StoredLearning(Evidence):
+    """The evidence, and which battery it is of."""
+
+    subject: dict[str, Any]
 
 
 class Learning:
@@ -58,14 +64,15 @@ class Learning:
             charging_to = wanted.target_percent if told.power_kw >= stated.charge_kw else None
         self._held = Sample(now, 0, None, shown.battery_kw, shown.net_load_kw, mode, charging_to)
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the state as JSON types."""
-        return {"subject": self._subject, **self._learner.as_stored()}
+    @property
+    def kept(self) -> StoredLearning:
+        """What outlives a restart."""
+        return StoredLearning(**vars(self._learner.kept), subject=self._subject)
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
-        if stored["subject"] == self._subject:
-            self._learner.restore(stored)
+    @kept.setter
+    def kept(self, kept: StoredLearning) -> None:
+        if kept.subject == self._subject:
+            self._learner.kept = kept
             self.figures = self._learner.figures(self._stated)
 
     def _percent(self, level_kwh: float) -> float:

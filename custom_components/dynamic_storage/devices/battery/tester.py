@@ -1,11 +1,10 @@
 """Test my battery: puts each battery on trial in turn, and keeps the results."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 from ...engine.battery import NORMAL_MODE, Mode
 from ...engine.decision import Decision
+from ...engine.encoding import Versioned
 from ...engine.inputs import Moment, Settings
 from ...engine.override import impose
 from ...engine.reasons import Reason
@@ -13,8 +12,6 @@ from .pool import Batteries
 from .trial import Outcome, Step, Trial
 from .unit import Unit
 from .wish import Wish
-
-STORED_VERSION = 1
 
 type Steps = dict[Mode, Step]
 
@@ -26,6 +23,14 @@ class Progress:
     done: int
     steps: int
     mode: Mode
+
+
+@dataclass(frozen=True)
+class StoredTest(Versioned):
+    """The last test on disk."""
+
+    finished_at: float | None
+    results: dict[str, Steps]
 
 
 class Tester:
@@ -74,26 +79,15 @@ class Tester:
             it.charging_is_positive is unit.setup.sensors.charging_is_positive for it in steps
         )
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the last results as JSON types."""
-        results = {
-            key: {mode.value: asdict(step) for mode, step in steps.items()}
-            for key, steps in self.results.items()
-        }
-        return {"version": STORED_VERSION, "finished_at": self.finished_at, "results": results}
+    @property
+    def kept(self) -> StoredTest:
+        """The last results."""
+        return StoredTest(self.finished_at, self.results)
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        if stored["version"] != STORED_VERSION:
-            raise ValueError(f"unknown version {stored['version']}")
-        self.results = {
-            key: {
-                Mode(mode): Step(**step | {"outcome": Outcome(step["outcome"])})
-                for mode, step in steps.items()
-            }
-            for key, steps in stored["results"].items()
-        }
-        self.finished_at = stored["finished_at"] and float(stored["finished_at"])
+    @kept.setter
+    def kept(self, kept: StoredTest) -> None:
+        self.finished_at = kept.finished_at
+        self.results = kept.results
 
     def start(self) -> None:
         """Begin, unless a test is running."""

@@ -1,14 +1,22 @@
 """How much of the stored energy was bought, from a level that moves in steps."""
 
 import math
-from typing import Any
+from dataclasses import dataclass
 
 from ...engine.battery import Battery, Mode
 from ...engine.bill.origin import bought_after
+from ...engine.encoding import Versioned
 from ...home.home import Flows
 
-STORED_VERSION = 1
 _STORING = (Mode.DISCHARGE, Mode.HOLD)
+
+
+@dataclass(frozen=True)
+class StoredOrigin(Versioned):
+    """The bought energy, and the level that it is part of."""
+
+    level_kwh: float | None
+    bought_kwh: float | None
 
 
 class Origin:
@@ -60,19 +68,13 @@ class Origin:
             self._surplus_kwh, self._use_kwh = 0.0, min(max(imported_kwh, 0), kwh)
         self._bought_kwh = bought_after(battery, self._bought_kwh, before, level_kwh, imported_kwh)
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the bought energy, and the level that it is part of."""
-        known = self._level_kwh is not None
-        return {
-            "version": STORED_VERSION,
-            "level_kwh": self._level_kwh,
-            "bought_kwh": self._bought_kwh if known else None,
-        }
+    @property
+    def kept(self) -> StoredOrigin:
+        """What the level has risen by after a restart will count as bought."""
+        return StoredOrigin(self._level_kwh, self._bought_kwh)
 
-    def restore(self, stored: dict[str, Any]) -> None:
-        """Read what `as_stored` wrote. What the level has risen by since will count as bought."""
-        if stored["version"] != STORED_VERSION:
-            raise ValueError(f"unknown version {stored['version']}")
-        if self._tracked and stored["level_kwh"] is not None:
-            self._bought_kwh = float(stored["bought_kwh"])
-            self._level_kwh = float(stored["level_kwh"])
+    @kept.setter
+    def kept(self, kept: StoredOrigin) -> None:
+        if self._tracked and kept.level_kwh is not None and kept.bought_kwh is not None:
+            self._bought_kwh = kept.bought_kwh
+            self._level_kwh = kept.level_kwh

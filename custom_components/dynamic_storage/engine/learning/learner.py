@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 from statistics import median
-from typing import Any
 
 from ..battery import Battery
+from ..encoding import Versioned
 from .pace import BANDS, Brim, Pace
 from .sample import Sample
 from .swings import Swing, Swings
-
-STORED_VERSION = 1
 
 # Results outside these come from a sensor that is not what it is taken for.
 _USABLE_SHARES = (0.3, 3.0)
@@ -64,6 +62,20 @@ class Figures:
         )
 
 
+@dataclass(frozen=True)
+class Evidence(Versioned):
+    """What a learner has seen."""
+
+    swings: list[tuple[float, float, float]]
+    paces: list[list[float]]
+    stalls: list[float]
+
+    def __post_init__(self) -> None:
+        positive = all(0 < it < math.inf for it in chain(*self.paces, self.stalls))
+        if not (positive and all(map(math.isfinite, chain(*self.swings)))):
+            raise ValueError("an impossible number in the battery's figures")
+
+
 class Learner:
     """Learns in percent and in kWh on the house's side, so the stated figures may change."""
 
@@ -88,26 +100,22 @@ class Learner:
             self._brim.percent,
         )
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return the evidence as JSON types."""
-        return {
-            "version": STORED_VERSION,
-            "swings": [[round(part, 3) for part in swing] for swing in self._swings.done],
-            "paces": [[round(pace, 3) for pace in seen] for seen in self._pace.seen],
-            "stalls": list(self._brim.seen),
-        }
+    @property
+    def kept(self) -> Evidence:
+        """The evidence."""
+        return Evidence(
+            [(round(a, 3), round(b, 3), round(c, 3)) for a, b, c in self._swings.done],
+            [[round(pace, 3) for pace in seen] for seen in self._pace.seen],
+            list(self._brim.seen),
+        )
 
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote. Raises KeyError, TypeError or ValueError if damaged."""
-        if stored["version"] != STORED_VERSION:
-            raise ValueError(f"unknown version {stored['version']} of the battery's figures")
-        swings = [Swing(*_numbers(swing, -math.inf)) for swing in stored["swings"]]
-        paces = list(zip(self._pace.seen, map(_numbers, stored["paces"]), strict=True))
-        stalls = _numbers(stored["stalls"])
-        self._swings.done.extend(swings)
-        for seen, kept in paces:
-            seen.extend(kept)
-        self._brim.seen.extend(stalls)
+    @kept.setter
+    def kept(self, kept: Evidence) -> None:
+        paces = list(zip(self._pace.seen, kept.paces, strict=True))
+        self._swings.done.extend(Swing(*it) for it in kept.swings)
+        for seen, more in paces:
+            seen.extend(more)
+        self._brim.seen.extend(kept.stalls)
 
     def _energy(self, stated: Battery) -> tuple[float | None, float | None]:
         """Return capacity and efficiency. With only falls measured, the losses are as stated."""
@@ -139,10 +147,3 @@ def _powers(by_band: dict[int, float]) -> tuple[tuple[int, float], ...]:
         if not steps or kw != steps[-1][1]:
             steps.append((band if steps else BANDS[0], kw))
     return tuple(steps)
-
-
-def _numbers(stored: list[Any], above: float = 0) -> list[float]:
-    numbers = [float(value) for value in stored]
-    if not all(above < number < math.inf for number in numbers):
-        raise ValueError("an impossible number in the battery's figures")
-    return numbers
