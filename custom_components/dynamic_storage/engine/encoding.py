@@ -57,8 +57,10 @@ def encode(value: Any) -> Any:
     if isinstance(value, Compact):
         return value.as_json()
     if is_dataclass(value):
-        version = {"version": 1 + len(value.UPGRADES)} if isinstance(value, Versioned) else {}
-        return version | {_name(it): encode(getattr(value, it.name)) for it in fields(value)}
+        stored = {_name(it): encode(getattr(value, it.name)) for it in fields(value)}
+        if isinstance(value, Versioned):
+            return {"version": 1 + len(value.UPGRADES)} | stored
+        return stored
     if isinstance(value, Mapping):
         return {encode(key): encode(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
