@@ -33,6 +33,7 @@ BATTERY = {
     "power_pace": PROMPT,
 }
 SPECS = {
+    "panels": {"kind": "panels", "peak_kw": 40, "limits": ["export"]},
     "battery": BATTERY,
     "shed": BATTERY,
     "car": {
@@ -258,6 +259,15 @@ def test_control_off_that_does_not_cut_in():
     stage.run(2)
     stage.show("switch.control", "off")
     assert stage.run(1.5) == {"Control off does not reach battery in time"}
+
+
+def test_a_solar_limit_that_does_nothing():
+    stage = Stage("panels")
+    stage.run(16.5 * 60)
+    stage.send("panels", "export_limit", 0.0)
+    assert not stage.run(70)
+    stage.home.devices["panels"].inert = True
+    assert stage.run(70) == {"a solar limit does nothing, untold"}
 
 
 def test_a_notice_needs_a_trouble_of_its_kind():

@@ -27,6 +27,7 @@ def shrink(scenario, finding, findings_of):
         return bool(same)
 
     scenario = _cut(scenario, finding)
+    attempt(scenario | {"all_entities": False})
     for part in ("troubles", "devices"):
         size = len(scenario[part])
         while size:

@@ -24,6 +24,7 @@ class Dishwasher(Load):
             "pace": draw_pace(rng, 10, 30, 60),
             "ready_hour": rng.choice((6, 7)),
             "armings": [round(rng.uniform(17, 22), 2) for _ in range(days)],
+            "left_on": rng.random() < 0.4,
         }
         return [dishwasher] if rng.random() < 0.5 or wanted else []
 
@@ -33,7 +34,8 @@ class Dishwasher(Load):
         self.starts = []
         """When each start arrived, and the run that it found. A rule takes them."""
         self.ends_at = -math.inf
-        self._start = Setting(self, spec["start"], "start", False)
+        # A switch may still be on from the last run.
+        self._start = Setting(self, spec["start"], "start", spec["left_on"])
         self._start.excused = True
         pace = spec["pace"]
         answers = {
