@@ -1,7 +1,11 @@
 """A new entry decides at once, on what the recorder and the feed already know."""
 
+import asyncio
+
 import pytest
 from homeassistant.setup import async_setup_component
+
+from custom_components.dynamic_storage.live.sources import Sources
 
 from ..prices.feeds.services import ComEd
 from .past import async_record
@@ -64,3 +68,20 @@ async def test_a_feed_is_back_filled_followed_and_given_up_when_it_stalls(home, 
     comed.missing, home.longest_step = range(home.now, 2**32), 300
     await home.async_run(minutes=45)
     assert home.status == "no_price"
+
+
+async def test_no_decision_rests_on_history_that_is_half_read(home, monkeypatch):
+    measure = Sources.async_measure
+
+    async def slowly(sources):
+        await asyncio.sleep(20)
+        return await measure(sources)
+
+    monkeypatch.setattr(Sources, "async_measure", slowly)
+    await home.async_start()
+    await home.async_run(seconds=15)
+    assert (home.status, home.events) == ("starting", [])
+    await home.async_run(seconds=10)
+    assert home.decision == "charge"
+    monkeypatch.undo()
+    await home.async_run(minutes=1)

@@ -4,6 +4,7 @@ import pytest
 
 from .simulation import EVENING, LAST_CHEAP_HOUR, NOON, instant
 from .two_batteries import TwoBatteryHome
+from .world import daily
 
 NIGHT = "2026-06-10T00:30:00+02:00"
 
@@ -116,3 +117,48 @@ async def test_the_battery_test_tries_each_while_the_other_rests(home):
     results = home.entry.runtime_data.tester.results
     assert (len(results), home.state("sensor.battery_test").state) == (2, "works")
     assert home.passed_kwh < 0.01
+
+
+@pytest.mark.parametrize("trouble", ["online", "refusing", "losing"])
+async def test_none_charges_from_one_that_is_out_of_hand(home, no_outlook, trouble):
+    home.battery.level_kwh, home.second.level_kwh = 1.0, 8.0
+    home.world.price = daily(0.3, (0, 1, 0.6), (1, 5, 0.1), (17, 21, 0.5))
+    home.world.published_at = 13
+    await home.async_start("2026-06-10T00:50:00+02:00")
+    await home.async_run(minutes=5)
+    assert home.second.mode == "normal"
+    setattr(home.second, trouble, trouble != "online")
+    await home.async_run(minutes=45)
+    assert home.passed_kwh < 0.5
+
+    home.second.recover()
+    await home.async_run(minutes=35)
+    assert home.battery.mode == "charge"
+
+
+async def test_none_feeds_one_that_is_stuck_in_a_charge(home, no_outlook):
+    home.battery.level_kwh, home.second.level_kwh = 6.0, 1.0
+    await home.async_start(LAST_CHEAP_HOUR)
+    await home.async_run(minutes=2)
+    home.second.refusing = True
+    await home.async_act("override", mode="discharge", duration="01:00:00")
+    await home.async_run(minutes=30)
+    assert home.second.mode == "charge"
+    assert home.passed_kwh < 0.2
+
+
+async def test_one_that_stops_at_its_own_minimum_passes_the_lead_on(home, no_outlook):
+    home.battery.level_kwh, home.battery.floor_kwh = 6.0, 5.5
+    await home.async_start(EVENING)
+    await home.async_run(hours=1)
+    assert home.imported_kwh < 0.25
+
+
+async def test_an_override_keeps_its_percent_while_one_is_away(home, no_outlook):
+    home.battery.level_kwh = home.second.level_kwh = 1.0
+    await home.async_start(NOON)
+    home.second.online = False
+    await home.async_run(minutes=3)
+    await home.async_act("override", mode="charge", duration="02:00:00", target_level=50)
+    await home.async_run(minutes=70)
+    assert home.battery.percent == pytest.approx(50, abs=1)

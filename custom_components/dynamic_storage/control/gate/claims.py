@@ -121,6 +121,18 @@ class Share:
     passes_cap: bool = False
     review_seconds: float = math.inf
     """When the answer will change, even if no reading does."""
+    still_seconds: float = 0.0
+    """For how long it will not be raised, since it has just been cut."""
+
+    def aged(self, seconds: float) -> Self:
+        """Return it as it stands so much later."""
+        if self.review_seconds == math.inf and not self.still_seconds:
+            return self
+        return replace(
+            self,
+            review_seconds=self.review_seconds - seconds,
+            still_seconds=max(self.still_seconds - seconds, 0),
+        )
 
 
 @dataclass(frozen=True)
@@ -133,11 +145,7 @@ class Shares:
 
     def aged(self, seconds: float) -> Self:
         """Return the answer as it stands so much later."""
-        by_key = {
-            key: replace(it, review_seconds=it.review_seconds - seconds)
-            for key, it in self.by_key.items()
-        }
-        return replace(self, by_key=by_key)
+        return replace(self, by_key={key: it.aged(seconds) for key, it in self.by_key.items()})
 
     def of(self, key: str) -> Share:
         """Return a claim's share. Without an answer there is nothing to be had."""

@@ -15,6 +15,8 @@ from .room import Fit, Room
 # Under a limit, less is not worth a command: a share of the power, and at least so many steps.
 LEAST_RAISE = 0.15
 LEAST_RAISE_STEPS = 2
+# The room that shows straight after a cut may be only the cut's echo in the sensors.
+STILL_SECONDS = 2 * 60
 
 
 def share_out(claims: Iterable[Claim], limits: Limits, use: Use, before: Shares) -> Shares:
@@ -34,7 +36,7 @@ def share_out(claims: Iterable[Claim], limits: Limits, use: Use, before: Shares)
         elif claim.wanted_kw < 0:
             share = _export(claim, room)
         else:
-            share = _draw(claim, room, last)
+            share = _after_a_cut(claim, _draw(claim, room, last), last)
             if slack_taker and not claim.needed_kw and share.kw > claim.told_kw:
                 share = _held_still(claim, share, slack_taker)
         shares[claim.key] = share
@@ -55,6 +57,16 @@ def _takes_the_slack(claim: Claim, share: Share) -> bool:
     """Tell whether a device would take more if there were room, now or in its next burst."""
     in_bursts = share.review_seconds < math.inf
     return share.bound is not None and (share.kw > 0 or in_bursts)
+
+
+def _after_a_cut(claim: Claim, share: Share, last: Share) -> Share:
+    """Keep a device that has been cut from being raised again at once."""
+    if share.bound and share.kw < min(last.kw, claim.told_kw) - ROUNDING_KW:
+        return replace(share, still_seconds=STILL_SECONDS)
+    if last.still_seconds and share.kw > last.kw:
+        seconds = last.still_seconds
+        return replace(last, kw=claim.at_most(last.kw), review_seconds=seconds)
+    return replace(share, still_seconds=last.still_seconds) if share.bound else share
 
 
 def _held_still(claim: Claim, share: Share, bound: Bound) -> Share:
