@@ -30,7 +30,7 @@ class Conduct:
         self._lowest_kwh = 0.0
         self._highest_kwh = math.inf
         """The bounds of its level, which drift apart while it is out of sight."""
-        self._may_give = self._may_take = True
+        self._may_give = self._may_take = self._covers = True
         self._at = math.inf
         self._shown_kwh = math.nan
         self._still_seconds = self._unanswered_kwh = 0.0
@@ -41,6 +41,11 @@ class Conduct:
     def gives_nothing(self) -> bool:
         """Whether it has had the lead and left the house to the grid."""
         return self._failed is not None
+
+    @property
+    def may_be_giving(self) -> bool:
+        """Whether it has yet to show that it has stopped covering the house."""
+        return self._covers and self._may_give
 
     @property
     def stuck_kw(self) -> float:
@@ -68,6 +73,10 @@ class Conduct:
         sending = self._controller.sending
         if sending.stands:
             self._delivered = sending.sent
+        if sending.sent is None:
+            self._covers = True
+        elif sending.mode and self._controller.read_back is not False:
+            self._covers = sending.mode in (NORMAL_MODE, Mode.EXPORT)
         self._bound_level(reading.level_kwh, battery, net_kw, seconds)
         self.stray_mode = self._stray_mode(reading, now)
         self._watch_supply(reading.sample, battery, net_kw, seconds)

@@ -109,7 +109,10 @@ class Controller(Worker[Command]):
     def _verdict(self, sent: Command, attempts: int, now: float) -> Verdict:
         if sent.mode is self.wish.command.mode:  # Its target moves without being sent.
             sent = replace(sent, target_kwh=self.wish.command.target_kwh)
+        before = self.read_back
         self.read_back = self._driver.read_back(sent.mode) if self._writer.read_back() else False
+        if self.read_back and before is False:
+            self._on_change()  # Another battery's charge may be waiting for this.
         sample = self._sample
         if self.dimmed and sent.mode is Mode.CHARGE:
             sample = Sample()

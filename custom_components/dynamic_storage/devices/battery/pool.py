@@ -101,6 +101,8 @@ class Batteries:
             # One that goes on following the meter would feed a charge, or store an export.
             beside_forced = any(it.mode in FORCED for key, it in parts.items() if key is not unit)
             must_rest = beside_forced or self._must_make_way(unit, decision)
+            if part and part.mode is Mode.CHARGE and self._must_wait(unit):
+                part, must_rest = None, True
             reading = unit.reading
             if must_not_discharge:
                 reading = replace(reading, car_charging=True)
@@ -109,6 +111,15 @@ class Batteries:
             takes_turns = len(parts) > 1 and decision and decision.mode is NORMAL_MODE
             wishes.append(replace(wish, urgent=True) if takes_turns else wish)
         return wishes
+
+    def _must_wait(self, unit: Unit) -> bool:
+        """Tell whether a charge would begin while another battery may still feed it.
+
+        That flow can outlast the charge, since each takes the other for a part of the house.
+        """
+        others = (it for it in self.units if it is not unit)
+        is_charging = unit.controller.active_mode is Mode.CHARGE
+        return not is_charging and any(it.conduct.may_be_giving for it in others)
 
     def _must_make_way(self, unit: Unit, decision: Decision | None) -> bool:
         """Tell whether it must rest for a mode that waits for it, or beside one that is stuck."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from ...control.command import FORCED_MODES
 from ...engine.battery import NORMAL_MODE, Battery, Mode
-from ...engine.choices import RESTING
+from ...engine.choices import RESTING, Reason
 from ...engine.decision import Decision
 from .behaviour import CLEAR_KW, MAY_BE_EMPTY
 
@@ -96,7 +96,8 @@ def split(decision: Decision, members: Sequence[Member], net_kw: float | None) -
     """Return each battery's part in the decision, under the house's load less solar."""
     if len(members) == 1 and decision.mode in members[0].battery.modes:
         return [decision]
-    parts = [_resting(decision, it, decision.mode) for it in members]
+    beside = Mode.IDLE if decision.reason is Reason.OTHER_BATTERY else decision.mode
+    parts = [_resting(decision, it, beside) for it in members]
     if decision.mode in FORCED_MODES:
         for index, part in _forced(decision, members).items():
             parts[index] = part
