@@ -190,7 +190,7 @@ class Ledger:
             holder = self._holders.get(name)
             if holder and (after_rename or holder.left_behind.subject == subject):
                 continue
-            problem = Problem(Notice(key, outlives=True), subject, name=title)
+            problem = Problem(Notice.from_before(key), subject, name=title)
             async_raise_notice(self._hass, self._entry, problem)
 
     def _has_run_before(self) -> bool:

@@ -62,6 +62,7 @@ class StoredGoals(Versioned):
     days_between_full: int
     last_full: int | None
     due_no_sooner: date
+    missed: Missed | None = None
 
     def __post_init__(self) -> None:
         percent = self.level.percent if self.level else 0
@@ -163,7 +164,9 @@ class Goals:
     def kept(self) -> StoredGoals:
         """What outlives a restart."""
         last_full = int(self.last_full.timestamp()) if self.last_full else None
-        return StoredGoals(self.level, self._days_between_full, last_full, self._due_no_sooner)
+        return StoredGoals(
+            self.level, self._days_between_full, last_full, self._due_no_sooner, self.missed
+        )
 
     @kept.setter
     def kept(self, kept: StoredGoals) -> None:
@@ -171,6 +174,7 @@ class Goals:
         self.level = kept.level
         self._days_between_full = kept.days_between_full
         self._due_no_sooner = kept.due_no_sooner
+        self.missed = kept.missed
 
     @property
     def _last_full_day(self) -> date:

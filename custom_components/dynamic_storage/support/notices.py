@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from typing import Self
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -26,6 +27,11 @@ class Notice:
     outlives: bool = False
     """It stays through a restart and the entry's removal, since nothing would raise it again."""
     is_warning: bool = False
+
+    @classmethod
+    def from_before(cls, key: str) -> Self:
+        """Return a lasting kind by its stored key, when the part that declares it is gone."""
+        return cls(key, outlives=True)
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,11 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
     def started(self) -> bool:
         """Whether this run's start has gone out, and has not come to nothing."""
         worker = self.worker
-        return self.run is not None and worker.started_at is not None and not worker.has_not_started
+        return (
+            self.run is not None
+            and worker.memory.started_at is not None
+            and not worker.has_not_started
+        )
 
     @property
     def power_kw(self) -> float:
@@ -110,7 +114,7 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
             self._run_seconds,
             self.run.deadline,
             at_once=self.at_once,
-            running_since=self.worker.started_at,
+            running_since=self.worker.memory.started_at,
             drawn_kw=drawn_kw,
         )
 
@@ -163,14 +167,20 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
         return Cause.NOT_ARMED
 
     def _count(self, now: float, seconds: float) -> None:
-        kwh, started_at = self.sensors.read(now, seconds), self.worker.started_at
+        kwh, started_at = self.sensors.read(now, seconds), self.worker.memory.started_at
         if self.run is None or started_at is None:
             return
         was_seen = self._seen_running or self._drew
         self._seen_running |= bool(self.worker.runs)
         self._drew |= bool(self.sensors.draws)
-        if self.worker.starts >= ATTEMPTS and not was_seen and (self._seen_running or self._drew):
-            started_at = self.worker.started_at = now  # It may be the owner's start, hours later.
+        if (
+            self.worker.memory.starts >= ATTEMPTS
+            and not was_seen
+            and (self._seen_running or self._drew)
+        ):
+            started_at = self.worker.memory.started_at = (
+                now  # It may be the owner's start, hours later.
+            )
         if self._is_under_way:
             kwh = self.power_kw * seconds / HOUR if kwh is None else kwh
             self.run.kwh += kwh
@@ -186,7 +196,7 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
         if run is None:
             if armed and not (self._spent or runs):
                 self._begin(now)
-        elif worker.started_at is not None:
+        elif worker.memory.started_at is not None:
             self._follow_start(run, now, is_called_off=is_called_off)
         elif runs or (self.sensors.kw or 0.0) >= self.power_kw:
             self._note_start_by_hand(run, now)
@@ -197,7 +207,7 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
 
     def _note_start_by_hand(self, run: Run, now: float) -> None:
         run.by_hand = True
-        self.worker.started_at = now
+        self.worker.memory.started_at = now
         self._seen_running = bool(self.worker.runs)
         self._drew = not self._seen_running
 
@@ -209,9 +219,9 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
                 self._end()
         elif is_called_off or self.skipped:
             # Many disarm themselves as they start, well before a slow status shows it.
-            if worker.has_not_started or now - (worker.started_at or now) >= STARTED_SECONDS:
+            if worker.has_not_started or now - (worker.memory.started_at or now) >= STARTED_SECONDS:
                 self._end()
-        elif now >= max(run.deadline, worker.started_at or now) + FAILED_SECONDS:
+        elif now >= max(run.deadline, worker.memory.started_at or now) + FAILED_SECONDS:
             self._end()
 
     def _is_over(self, run: Run, runs: bool | None) -> bool:
@@ -236,7 +246,7 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
             return Wish(None, LoadStatus.SKIPPED, Cause.SKIPPED)
         if situation.leaving:
             return Wish(PAUSED, LoadStatus.WAITING, LoadReason.NO_PLAN)
-        if self.worker.started_at is not None:
+        if self.worker.memory.started_at is not None:
             return Wish(FREE, LoadStatus.WAITING, Cause.STARTING)
         if self.at_once:
             return Wish(FREE, LoadStatus.RUNNING, LoadReason.AT_ONCE, needed_kw=math.inf)
@@ -264,5 +274,5 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
         return waits
 
     def _misses_deadline(self, now: float) -> bool:
-        start = self.worker.started_at if self._is_under_way else now
+        start = self.worker.memory.started_at if self._is_under_way else now
         return self.run is not None and (start or now) + self._run_seconds > self.run.deadline

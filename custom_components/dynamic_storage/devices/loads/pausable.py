@@ -178,7 +178,7 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
         sensors, switching = self.sensors, self._switching
         self._rating.owners_amps = self.worker.owners_amps
         if self._observed_at is None:
-            switching.take_current(self.worker.amps_sent)
+            switching.take_current(self.worker.memory.amps)
         # A slow sensor still shows the power from before a pause or a cut.
         outdated = not (switching.is_free or self._reported_after(OBEYING_SECONDS))
         expected_kw = self.expected_kw

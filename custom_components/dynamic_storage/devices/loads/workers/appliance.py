@@ -1,17 +1,28 @@
 """Starts an appliance, once."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
 
 from homeassistant.const import ATTR_ENTITY_ID, STATE_ON
 
 from ....control.calls import kind_of
 from ....control.command import CommandError
 from ....control.sending import ATTEMPTS, Order
+from ....control.surroundings import Surroundings
 from ....control.verdict import Verdict, Witness
 from ..command import LoadCommand, LoadMode, LoadPacing
 from ..config import ApplianceConfig
+from ..sensors import Sensors
 from .base import DONE, STARTING_SECONDS, LoadWorker
+
+
+@dataclass
+class Started:
+    """What a restart needs to start it, or to leave it alone."""
+
+    started_at: float | None = None
+    """On disk before the start goes out, so that no crash leads to a second one."""
+    starts: int = 0
+    """How often this run's start has gone out."""
 
 
 class ApplianceWorker(LoadWorker[ApplianceConfig]):
@@ -19,22 +30,14 @@ class ApplianceWorker(LoadWorker[ApplianceConfig]):
 
     due = False
     """Whether it is armed, and has not been seen to run."""
-    started_at: float | None = None
-    """On disk before the start goes out, so that no crash leads to a second one."""
-    starts = 0
-    """How often this run's start has gone out."""
     is_abandoned = False
     """The entry stops for good while the appliance waits for its start."""
 
-    def as_stored(self) -> dict[str, Any]:
-        """Return what a restart needs to start it, or to leave it alone."""
-        return super().as_stored() | {"started_at": self.started_at, "starts": self.starts}
-
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        super().restore(stored)
-        self.started_at = None if stored["started_at"] is None else float(stored["started_at"])
-        self.starts = int(stored.get("starts", 0))
+    def __init__(
+        self, around: Surroundings, name: str, config: ApplianceConfig, sensors: Sensors
+    ) -> None:
+        super().__init__(around, name, config, sensors)
+        self.memory: Started = Started()
 
     @property
     def runs(self) -> bool | None:
@@ -44,9 +47,9 @@ class ApplianceWorker(LoadWorker[ApplianceConfig]):
     @property
     def has_not_started(self) -> bool:
         """Whether its status has stayed off through every attempt."""
-        if self.started_at is None or self.starts < ATTEMPTS or not self.due:
+        if self.memory.started_at is None or self.memory.starts < ATTEMPTS or not self.due:
             return False
-        return self.runs is False and self._now() - self.started_at >= STARTING_SECONDS
+        return self.runs is False and self._now() - self.memory.started_at >= STARTING_SECONDS
 
     @property
     def problem(self) -> str | None:
@@ -60,8 +63,8 @@ class ApplianceWorker(LoadWorker[ApplianceConfig]):
 
     def begin(self) -> None:
         """Allow a start, as for a new run."""
-        self.started_at = None
-        self.starts = 0
+        self.memory.started_at = None
+        self.memory.starts = 0
 
     @property
     def _is_to_start(self) -> bool:
@@ -70,24 +73,24 @@ class ApplianceWorker(LoadWorker[ApplianceConfig]):
     @property
     def _pacing(self) -> LoadPacing:
         # The start that still stands may be the last run's.
-        return LoadPacing(repeat=self._is_to_start and self.started_at is None)
+        return LoadPacing(repeat=self._is_to_start and self.memory.started_at is None)
 
     async def _async_deliver(self, order: Order[LoadCommand]) -> None:
         # Only its own status, after a long wait, can show that a start was lost.
         is_lost = self.runs is False and self.sending.attempts(LoadMode.FREE) > 0
-        may_repeat = is_lost and self.starts < ATTEMPTS
-        if not self._is_to_start or not (self.started_at is None or may_repeat):
+        may_repeat = is_lost and self.memory.starts < ATTEMPTS
+        if not self._is_to_start or not (self.memory.started_at is None or may_repeat):
             return
-        before = self.started_at
-        self.started_at = self._now()
-        self.starts += 1
+        before = self.memory.started_at
+        self.memory.started_at = self._now()
+        self.memory.starts += 1
         await self._async_persist()
         try:
             await self._async_start()
         except CommandError as error:
             if not error.may_arrive:
-                self.started_at = before
-                self.starts -= 1
+                self.memory.started_at = before
+                self.memory.starts -= 1
                 raise
 
     async def _async_start(self) -> None:
@@ -105,6 +108,8 @@ class ApplianceWorker(LoadWorker[ApplianceConfig]):
         if not self._is_to_start or self.runs is not False or self._sensors.draws:
             return DONE
         self._device.hear(False, now, self._since)
-        is_overdue = self.starts < ATTEMPTS and self._device.overdue(STARTING_SECONDS, attempts)
+        is_overdue = self.memory.starts < ATTEMPTS and self._device.overdue(
+            STARTING_SECONDS, attempts
+        )
         overdue = Witness.BATTERY if is_overdue else None
         return Verdict(DONE.agreeing, frozenset({Witness.BATTERY}), overdue)

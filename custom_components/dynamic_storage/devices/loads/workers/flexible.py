@@ -1,9 +1,7 @@
 """Tells a car or a heater, and finds out whether it has heard."""
 
-from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 from ....control.calls import Value, kind_of
 from ....control.command import CommandError
@@ -26,6 +24,18 @@ REPEAT_SECONDS = 15 * 60
 OVER_THE_LIMIT = 1.2
 
 
+@dataclass
+class Told:
+    """What a restart needs to clean up."""
+
+    amps: int | None = None
+    """The current that was last sent."""
+    limited: bool = False
+    """The owner's actions have set a current."""
+    put_off: bool = False
+    """It left before it was seen to be free, so that is owed again when it is back."""
+
+
 class FlexibleWorker(LoadWorker[FlexibleConfig]):
     """Pauses a load, limits its current, and sets it free again."""
 
@@ -36,12 +46,8 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     _has_a_wish = False
     _overruled = False
     """A start by hand has undone the pause that was sent."""
-    amps_sent: int | None = None
     """The last current that was delivered. None is the owner's."""
     _told_to_run: bool | None = None
-    _limited_by_actions = False
-    _put_off = False
-    """It left before it was seen to be free, so that is owed again when it is back."""
     _rests_since: float | None = None
     _was_running = False
 
@@ -49,6 +55,7 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         self, around: Surroundings, name: str, config: FlexibleConfig, sensors: Sensors
     ) -> None:
         super().__init__(around, name, config, sensors)
+        self.memory: Told = Told()
         self.rating = Rating(config)
 
     @property
@@ -79,8 +86,8 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     def amps(self) -> float | None:
         """The current that is in force, as far as is known. None is the stated one."""
         if entity_id := self._config.current_entity:
-            return _amps(self._writer.shown(entity_id)) or self.amps_sent
-        return self.amps_sent
+            return _amps(self._writer.shown(entity_id)) or self.memory.amps
+        return self.memory.amps
 
     @property
     def problem(self) -> str | None:
@@ -91,17 +98,6 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     def may_be_stuck(self) -> bool:
         """A command that is left standing on purpose is not stuck."""
         return super().may_be_stuck and not self.stays
-
-    def as_stored(self) -> dict[str, Any]:
-        """Return what a restart needs to clean up."""
-        own = {"limited": self._limited_by_actions, "put_off": self._put_off}
-        return super().as_stored() | own | {"amps": self.amps_sent}
-
-    def restore(self, stored: Mapping[str, Any]) -> None:
-        """Read what `as_stored` wrote."""
-        super().restore(stored)
-        self._limited_by_actions, self._put_off = bool(stored["limited"]), bool(stored["put_off"])
-        self.amps_sent = int(stored.get("amps") or 0) or None
 
     def pursue(self, wish: Aim[LoadCommand], *, by_user: bool = False) -> None:
         """Take a new wish."""
@@ -127,8 +123,8 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         """Take up what was put off, once the car is back."""
         if not self._has_a_wish:
             return  # What the last start left standing may still be wanted.
-        if self._put_off and self._sensors.present and self._task is None:
-            self._put_off = False
+        if self.memory.put_off and self._sensors.present and self._task is None:
+            self.memory.put_off = False
             self.assume_unknown()
         super().advance()
 
@@ -152,7 +148,7 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
 
     @property
     def _may_repay(self) -> bool:
-        return not self._put_off
+        return not self.memory.put_off
 
     async def _async_deliver(self, order: Order[LoadCommand]) -> None:
         command, config = order.command, self._config
@@ -173,7 +169,7 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         except CommandError:
             if self._sensors.present is not False:
                 raise
-            self._put_off = True  # Many chargers take no command without a car.
+            self.memory.put_off = True  # Many chargers take no command without a car.
 
     async def _async_switch(self, order: Order[LoadCommand], *, run: bool) -> None:
         """Many chargers refuse to start what runs, and to stop what stands still."""
@@ -202,17 +198,13 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
             value = self._value_for(entity_id, amps)
             if not self._is_taken_over(entity_id, value):
                 await writer.async_borrow(entity_id, value)
-        if (
-            config.current_actions
-            and not config.current_entity
-            and (amps or self._limited_by_actions)
-        ):
-            self._limited_by_actions = True
+        if config.current_actions and not config.current_entity and (amps or self.memory.limited):
+            self.memory.limited = True
             await self._async_persist()
             variables = {"current": amps or config.most_amps}
             await self._sequences.async_run("the current", config.current_actions, variables)
-            self._limited_by_actions = amps is not None
-        self.amps_sent = amps
+            self.memory.limited = amps is not None
+        self.memory.amps = amps
 
     def _is_taken_over(self, entity_id: str, value: Value) -> bool:
         """Tell whether the last start of the entry has left this very current in place."""
@@ -236,8 +228,8 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     def _verdict(self, sent: LoadCommand, attempts: int, now: float) -> Verdict:
         sensors, read_back = self._sensors, self._read_back(sent)
         if sent.is_normal and sensors.present is False:
-            if read_back is not False or self._put_off or attempts:
-                self._put_off |= read_back is False
+            if read_back is not False or self.memory.put_off or attempts:
+                self.memory.put_off |= read_back is False
                 return DONE
         elif sent.is_normal and self.is_full and self._writer.read_back():
             return DONE
