@@ -123,8 +123,7 @@ async def test_removal_deletes_files_and_notices(stopped, hass):
     await stopped.async_set_up()
     await stopped.async_wait(hass.config_entries.async_remove(stopped.entry.entry_id))
 
-    assert not file(stopped, "state").exists()
-    assert not file(stopped, "history").exists()
+    assert not list(file(stopped, "state").parent.glob("dynamic_storage.*"))
     assert stopped.notices == {}
 
 
