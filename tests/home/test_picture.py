@@ -198,3 +198,10 @@ def test_a_cooker_does_not_pass_for_a_paused_car_without_a_sensor(paused_seconds
         car.note(None, told_kw, told_kw, now)
         house_kw = parts.split(0.5 + told_kw + cooker_kw, 0.0, [car], now)
     assert (car.kw, house_kw) == (0, 6.5)
+
+
+def test_solar_in_the_dark_is_outvoted_though_the_value_is_possible():
+    home = Home()
+    for now, solar_kw in ((0, 0.0), (60, 8.0)):
+        home.picture.update([0.5, 0.5, solar_kw, 0.0], Scene(now, is_dark=True))
+    assert home.witnesses["solar"].kw == 0

@@ -49,6 +49,8 @@ class Vote:
         """What the grid meter shows beyond the others."""
         flowing_kw = sum(abs(it.value) for it in voters if not it.is_extreme)
         self.tolerance_kw = TOLERANCE_KW + TOLERANCE_SHARE * flowing_kw
+        if any(it.role is Role.LOAD and it.value == 0 and it.spell.in_all_seconds for it in voters):
+            self.tolerance_kw = TOLERANCE_KW  # Or a small house would hide in a large charge.
         self.agrees = abs(self.gap_kw) <= self.tolerance_kw
         self._grid = grid
         self._voters = voters
@@ -118,6 +120,8 @@ class Vote:
             return False
         if witness.role is Role.BATTERY:
             return self._belies_its_command(witness)
+        if witness.role is Role.SOLAR and self._scene.is_dark:
+            return self._fell_to_zero(witness) or self._near(self.implied_kw(witness), 0.0)
         # A house never uses nothing.
         return self._fell_to_zero(witness) or (witness.role is Role.LOAD and witness.value == 0)
 
