@@ -205,3 +205,20 @@ def test_solar_in_the_dark_is_outvoted_though_the_value_is_possible():
     for now, solar_kw in ((0, 0.0), (60, 8.0)):
         home.picture.update([0.5, 0.5, solar_kw, 0.0], Scene(now, is_dark=True))
     assert home.witnesses["solar"].kw == 0
+
+
+def test_a_lone_grid_meter_may_change_twice_in_one_instant():
+    home = Home(("grid", "battery"), adds_up=False)
+    home.witnesses["battery"].told = Told(0.0, 5.0, 5.0)
+    for shown in ([1.0, 0.0], [1.0, 5.0], [6.0, 5.0]):
+        home.picture.update(shown, Scene(0))
+    assert home.witnesses["grid"].kw == 6
+
+
+def test_the_house_holds_still_while_a_battery_turns_round_in_two_steps():
+    battery, parts = Part(may_be_unseen=False), Parts()
+    battery.note(-1.0, -1.0, "discharge", 0)
+    parts.split(0.0, 0.0, [battery], 0)
+    for now, (meter_kw, shown_kw) in enumerate([(0, 0), (1, 0), (1, 5), (6, 5)], 1000):
+        battery.note(shown_kw, 5.0, "charge", now)
+        assert parts.split(meter_kw, 0.0, [battery], now) == 1

@@ -13,7 +13,7 @@ class LoneMeter:
         self._grid = grid
         self._witnesses = witnesses
         self._batteries = [it for it in witnesses if it.role is Role.BATTERY]
-        self._changed_at: float | None = None
+        self._reading: tuple[float, float] | None = None
         self._from_kw = 0.0
         self._then: list[tuple[float, float]] = []
 
@@ -22,8 +22,8 @@ class LoneMeter:
         grid = self._grid
         devices = [(scene.loads_kw, scene.loads_told_kw), *map(_shown_and_told, self._batteries)]
         pinned = is_pinned(grid, self._witnesses, scene)
-        if grid.changed_at != self._changed_at:
-            self._changed_at = grid.changed_at
+        if (grid.changed_at, grid.value) != self._reading:
+            self._reading = grid.changed_at, grid.value
             self._then = devices
             zeroed = not pinned and self._is_zeroed(devices)
             self._from_kw = grid.before_kw if zeroed else grid.value

@@ -50,6 +50,8 @@ class Part:
             self.spell = Spell()
             self.is_disputed = False
             stepped |= shown_kw is not None and _differ(shown_kw, told_kw, self.kw)
+            if now - self._told_at <= HOUSE_LAG_SECONDS:
+                self._before_kw = self.kw  # A device may get there in several steps.
         self._told_kw = told_kw
         if stepped:
             self._before_kw = self.kw
