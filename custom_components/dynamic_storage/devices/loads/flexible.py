@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ...control.gate import Claim, Rank, Share
+from ...engine.battery import NORMAL_MODE, Mode
 from ...engine.goals import SURE_PACE
 from ...engine.loads.decision import LoadDecision, LoadReason
+from ...engine.loads.load import NO_BATTERY
 from ...engine.loads.slack import EARLY_SECONDS
 from ...engine.series import HOUR
 from ...support.notices import Problem
@@ -31,11 +33,16 @@ HEEDING_SECONDS = 2 * 60
 SHORTEST_BURST_SECONDS = 2 * 60
 # To miss a deadline by less than this is not to be late.
 LATE_KWH = 0.2
+LEAST_SOLAR_KW = 0.3
+_PLANNED_RUNS = {LoadReason.CHEAP, LoadReason.DEADLINE, LoadReason.LEAST_ON}
 _PRESSING = {LoadReason.DEADLINE, LoadReason.TOO_LATE, LoadReason.AT_ONCE}
 
 
 class FlexibleLoad(PausableRun):
     """A car, a water heater or a pump."""
+
+    _runs_at_price = -math.inf
+    """Up to this, a price is as good as the one at which a plan last ran it."""
 
     @property
     def left_behind(self) -> Problem:
@@ -84,7 +91,7 @@ class FlexibleLoad(PausableRun):
             return Wish(FREE, LoadStatus.RUNNING, LoadReason.AT_ONCE, needed_kw=math.inf)
         if self.decision:
             self._switching.is_taken_over = False
-            return Wish.decided(self._decided_command(self.decision, now), self.decision)
+            return self._decided_wish(self.decision, situation)
         return self._unplanned_wish(run, situation)
 
     def _must_check_level(self, run: Run, now: float) -> bool:
@@ -92,6 +99,25 @@ class FlexibleLoad(PausableRun):
             return False
         seconds = HOUR * self._tally.kwh_of(self.amount) / (CHECKING_PACE * self.power_kw)
         return now >= run.deadline - EARLY_SECONDS - seconds
+
+    def _decided_wish(self, decision: LoadDecision, situation: Situation) -> Wish:
+        """Under a tight cap the plan only says when to run, and the gate how strongly.
+
+        The plan would pass the room back and forth between load and battery, at one price.
+        """
+        now, plan = situation.now, situation.plan
+        if plan is None and self._wish.reason in _PLANNED_RUNS:
+            return self._wish  # The next slot's plan is being made.
+        if plan is None or not _has_only_the_cap(self.power_kw, situation):
+            return Wish.decided(self._decided_command(decision, now), decision)
+        strongest = self._switching.steadied(FREE, now, exactly=True)
+        if decision.run:
+            self._runs_at_price = plan.price + plan.price_tolerance
+            return Wish.decided(strongest, decision)
+        yields_to_battery = decision.reason is LoadReason.NO_ROOM and self._switching.runs
+        if yields_to_battery and plan.price <= self._runs_at_price:
+            return Wish(strongest, LoadStatus.RUNNING, LoadReason.CHEAP)
+        return Wish.decided(PAUSED, decision)
 
     def _decided_command(self, decision: LoadDecision, now: float) -> LoadCommand:
         switching, rating = self._switching, self._rating
@@ -212,3 +238,13 @@ class FlexibleLoad(PausableRun):
         if self._resting and not self._does_not_wake:
             return False
         return missing > self.power_kw * max(run.deadline - now, 0) / HOUR + LATE_KWH
+
+
+def _has_only_the_cap(power_kw: float, situation: Situation) -> bool:
+    """Tell whether a cap leaves a load less than its power, and no sun or battery adds to that."""
+    plan, battery = situation.plan, situation.decision
+    if plan is None or plan.cap_kw - float(plan.net_kw[-1]) >= power_kw:
+        return False
+    may_give = battery is not None and battery.mode in (NORMAL_MODE, Mode.EXPORT)
+    has_battery = plan.settings.battery.discharge_kw > NO_BATTERY.discharge_kw
+    return not (has_battery and may_give) and (situation.solar_kw or 0.0) < LEAST_SOLAR_KW
