@@ -3,9 +3,11 @@
 from datetime import datetime
 
 import pytest
+from homeassistant.const import EVENT_CALL_SERVICE
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from ..integration.world import CHEAP, DEAR, oclock
 
@@ -109,9 +111,10 @@ async def test_a_start_switch_that_has_stayed_on_starts_it_again(
     assert await async_setup_component(hass, "input_boolean", config)
     await start(dishwasher.async_add_as(start_entity="input_boolean.start"))
     await arm()
+    calls = async_capture_events(hass, EVENT_CALL_SERVICE)
     await dishwasher.async_call("switch.now", "turn_on")
-    switch = hass.states.get("input_boolean.start")
-    assert (switch.state, switch.last_changed_timestamp) == ("on", pytest.approx(home.now, abs=5))
+    sent = [it.data["service"] for it in calls if it.data["domain"] == "input_boolean"]
+    assert sent == ["turn_off", "turn_on"]
 
 
 async def test_now_on_an_unarmed_one_is_not_kept_for_later(start, dishwasher, arm):

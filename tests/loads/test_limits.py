@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import pytest
 
+from ..integration.charger import SimulatedCharger
 from ..integration.world import daily, oclock
 from ..peaks.charges import FLANDERS, options, quarters
 
@@ -110,3 +111,14 @@ async def test_a_night_under_a_cap_takes_few_commands(home, start, car):
     assert car.kwh >= 9
     assert max(quarters(home)) <= 3.6
     assert len(car.calls) <= 20
+
+
+async def test_two_cars_take_the_room_one_after_the_other(home, start, car):
+    other = SimulatedCharger(home, "other")
+    adding = [it.async_add_as(amount=6, current_entity=None) for it in (car, other)]
+    await start(*adding, at=oclock(25), planning={"import_limit_kw": 14})
+    car.plug_in()
+    other.plug_in()
+    await home.async_run(minutes=100)
+    assert min(car.kwh, other.kwh) >= 6
+    assert len(car.calls) + len(other.calls) <= 6

@@ -10,6 +10,7 @@ from ...engine.goals import SURE_PACE
 from ...engine.loads.decision import LoadDecision, LoadReason
 from ...engine.loads.load import NO_BATTERY
 from ...engine.loads.slack import EARLY_SECONDS
+from ...engine.plan import Plan
 from ...engine.series import HOUR
 from ...support.notices import Problem
 from ..device import Leaving, Situation
@@ -40,9 +41,6 @@ _PRESSING = {LoadReason.DEADLINE, LoadReason.TOO_LATE, LoadReason.AT_ONCE}
 
 class FlexibleLoad(PausableRun):
     """A car, a water heater or a pump."""
-
-    _runs_at_price = -math.inf
-    """Up to this, a price is as good as the one at which a plan last ran it."""
 
     @property
     def left_behind(self) -> Problem:
@@ -101,23 +99,18 @@ class FlexibleLoad(PausableRun):
         return now >= run.deadline - EARLY_SECONDS - seconds
 
     def _decided_wish(self, decision: LoadDecision, situation: Situation) -> Wish:
-        """Under a tight cap the plan only says when to run, and the gate how strongly.
-
-        The plan would pass the room back and forth between load and battery, at one price.
-        """
-        now, plan = situation.now, situation.plan
+        """A plan would pass scarce room back and forth at one price. The gate shares it calmly."""
+        now, plan, switching = situation.now, situation.plan, self._switching
         if plan is None and self._wish.reason in _PLANNED_RUNS:
             return self._wish  # The next slot's plan is being made.
-        if plan is None or not _has_only_the_cap(self.power_kw, situation):
-            return Wish.decided(self._decided_command(decision, now), decision)
-        strongest = self._switching.steadied(FREE, now, exactly=True)
-        if decision.run:
-            self._runs_at_price = plan.price + plan.price_tolerance
+        has_only_the_cap = _has_only_the_cap(self.power_kw, situation)
+        strongest = switching.steadied(FREE, now, exactly=True)
+        if decision.run and has_only_the_cap:
             return Wish.decided(strongest, decision)
-        yields_to_battery = decision.reason is LoadReason.NO_ROOM and self._switching.runs
-        if yields_to_battery and plan.price <= self._runs_at_price:
-            return Wish(strongest, LoadStatus.RUNNING, LoadReason.CHEAP)
-        return Wish.decided(PAUSED, decision)
+        if switching.told and switching.runs and plan and _only_gives_way(decision, plan):
+            command = strongest if has_only_the_cap else switching.told
+            return Wish(command, LoadStatus.RUNNING, LoadReason.CHEAP)
+        return Wish.decided(self._decided_command(decision, now), decision)
 
     def _decided_command(self, decision: LoadDecision, now: float) -> LoadCommand:
         switching, rating = self._switching, self._rating
@@ -186,7 +179,9 @@ class FlexibleLoad(PausableRun):
             burst_seconds=max(60 * config.least_on_minutes, SHORTEST_BURST_SECONDS),
         )
         has_had_its_time = self.worker.problem or self._reported_after(HEEDING_SECONDS)
-        if switching.told and has_had_its_time and drawn_kw > OVER_THE_LIMIT * told_kw + 0.1:
+        # Of two loads that switch together, the house's meter may blame the wrong one.
+        is_over = min(drawn_kw, self.kw) > OVER_THE_LIMIT * told_kw + 0.1
+        if switching.told and has_had_its_time and is_over:
             # The others make room for what it takes unbidden, and it is still told to stop.
             unbidden = Claim.fixed(f"{self.key}_unbidden", drawn_kw - told_kw)
             return [unbidden, replace(claim, drawn_kw=told_kw)]
@@ -238,6 +233,12 @@ class FlexibleLoad(PausableRun):
         if self._resting and not self._does_not_wake:
             return False
         return missing > self.power_kw * max(run.deadline - now, 0) / HOUR + LATE_KWH
+
+
+def _only_gives_way(decision: LoadDecision, plan: Plan) -> bool:
+    """Tell whether the price is right, and the plan has given the room to another device."""
+    worth = -math.inf if decision.run_below_price is None else decision.run_below_price
+    return decision.reason is LoadReason.NO_ROOM and worth >= plan.price - plan.price_tolerance
 
 
 def _has_only_the_cap(power_kw: float, situation: Situation) -> bool:

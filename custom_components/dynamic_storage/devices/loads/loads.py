@@ -168,11 +168,13 @@ class Loads(Device):
         """Have each form its wish."""
         self._control = situation.control
         self._followed = self._situation
-        return [
+        claims = [
             claim
             for key, load in self.by_id.items()
             for claim in load.claims(self._for(load, situation), self.drawn.by_key.get(key, 0.0))
         ]
+        # Among equals, the gate serves the first: one that runs is not stopped for another.
+        return sorted(claims, key=lambda it: not it.told_kw)
 
     def follow(self, situation: Situation, shares: Shares) -> None:
         """Command each one's wish, as far as its share allows."""

@@ -3,6 +3,9 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from homeassistant.core import callback
+from homeassistant.helpers.event import async_track_state_change_event
+
 from ....control.calls import Value, kind_of
 from ....control.command import CommandError
 from ....control.device import Aim
@@ -111,13 +114,30 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     async def async_let_go(self, seconds: float) -> None:
         """Set the load free, unless its command stays."""
         if not self.stays:
-            await super().async_let_go(seconds)
+            await self._async_set_free(seconds)
             return
         try:
             await self._async_until(lambda: self._task is None, seconds)
         finally:
             self.stop()
         await self._async_persist()
+
+    async def _async_set_free(self, seconds: float) -> None:
+        """Watch its entities, as an entry that is removed does not, and give slow ones time."""
+        give_up_at = self._hass.loop.time() + seconds
+        stop_watching = async_track_state_change_event(
+            self._hass, self.entity_ids, callback(lambda _: self.advance())
+        )
+        try:
+            self._release()
+            await self._async_until(self._shows_no_loan, 2 * seconds / 3)
+            await super().async_let_go(give_up_at - self._hass.loop.time())
+        finally:
+            stop_watching()
+            self.stop()
+
+    def _shows_no_loan(self) -> bool:
+        return self._task is None and self._writer.read_back()
 
     def advance(self) -> None:
         """Take up what was put off, once the car is back."""
