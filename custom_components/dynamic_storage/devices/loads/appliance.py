@@ -151,9 +151,14 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
         return (self.run and self.run.needs_kwh) or self.config.energy_kwh
 
     @property
+    def _was_seen(self) -> bool:
+        """Whether its status or its power has shown this run."""
+        return self._seen_running or self._drew
+
+    @property
     def _is_under_way(self) -> bool:
         """Whether it was started, and its status does not speak against that."""
-        is_borne_out = self._seen_running or self._drew or self.worker.runs is not False
+        is_borne_out = self._was_seen or self.worker.runs is not False
         return self.started and is_borne_out
 
     @property
@@ -170,17 +175,12 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
         kwh, started_at = self.sensors.read(now, seconds), self.worker.memory.started_at
         if self.run is None or started_at is None:
             return
-        was_seen = self._seen_running or self._drew
+        was_seen = self._was_seen
         self._seen_running |= bool(self.worker.runs)
         self._drew |= bool(self.sensors.draws)
-        if (
-            self.worker.memory.starts >= ATTEMPTS
-            and not was_seen
-            and (self._seen_running or self._drew)
-        ):
-            started_at = self.worker.memory.started_at = (
-                now  # It may be the owner's start, hours later.
-            )
+        if self._was_seen and not was_seen and self.worker.memory.starts >= ATTEMPTS:
+            # It may be the owner's start, hours after ours.
+            started_at = self.worker.memory.started_at = now
         if self._is_under_way:
             kwh = self.power_kw * seconds / HOUR if kwh is None else kwh
             self.run.kwh += kwh
@@ -202,8 +202,7 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
             self._note_start_by_hand(run, now)
         elif is_called_off or (self.skipped and now >= run.deadline):
             self._end()
-        was_seen = self._seen_running or self._drew
-        worker.due = self.run is not None and not (self.skipped or was_seen)
+        worker.due = self.run is not None and not (self.skipped or self._was_seen)
 
     def _note_start_by_hand(self, run: Run, now: float) -> None:
         run.by_hand = True

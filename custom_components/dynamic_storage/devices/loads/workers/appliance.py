@@ -98,7 +98,7 @@ class ApplianceWorker(LoadWorker[ApplianceConfig]):
             await self._sequences.async_run("starting", self._config.start_actions, {})
             return
         state, target = self._writer.state(entity_id), {ATTR_ENTITY_ID: entity_id}
-        if kind_of(entity_id) == "switch" and state.state == STATE_ON:
+        if state.domain in ("switch", "input_boolean") and state.state == STATE_ON:
             # It has stayed on since the last run, and only a change starts the next.
             await self._writer.async_call(f"{state.domain}.turn_off", target)
         service = "press" if kind_of(entity_id) == "button" else "turn_on"
