@@ -50,7 +50,7 @@ class WiredPicture:
     @property
     def stand_ins(self) -> dict[str, float]:
         """The kW to take in place of each entity that is outvoted. NaN is unknown."""
-        stand_ins = {}
+        stand_ins: dict[str, float] = {}
         for witness, terms in self._terms.items():
             if witness.is_outvoted and terms and not _is_mirrored(witness):
                 first, sign = next(iter(terms.items()))
