@@ -76,7 +76,9 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
     @property
     def missing_kwh(self) -> float | None:
         """What this run still needs. Unknown without the level that it is to reach."""
-        return self.run and self._tally.missing_kwh(self.run, self.amount, self.power_kw)
+        if self.run is None:
+            return None
+        return self._tally.missing_kwh(self.run, self.amount, self.power_kw)
 
     @property
     def in_time(self) -> bool:
@@ -102,7 +104,7 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
             **self._shared_fields,
             meter=meter,
             share_of_power=self._rating.pace.share,
-            switched=switching.told and (switching.is_paused, switching.switched_at),
+            switched=(switching.is_paused, switching.switched_at) if switching.told else None,
             amps_set_at=switching.amps_set_at,
             level=self._tally.level,
             phases=self._rating.phases if self._rating.phases != self.config.phases else None,
