@@ -54,6 +54,12 @@ async def dialog(hass, freezer, aioclient_mock, set_up_entry):
 
 
 @pytest.fixture
+def can_hide_fields(monkeypatch):
+    """As from Home Assistant 2026.12."""
+    monkeypatch.setattr(f"{INTEGRATION}.flow.in_view.CAN_HIDE_FIELDS", True)
+
+
+@pytest.fixture
 async def energy_dashboard(hass):
     manager = await async_get_manager(hass)
 

@@ -4,7 +4,7 @@ import json
 
 import probatio
 from homeassistant.config_entries import SOURCE_USER
-from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.data_entry_flow import FlowResultType, section
 from homeassistant.helpers import config_validation as cv
 
 from custom_components import dynamic_storage
@@ -127,6 +127,15 @@ class Dialog:
     def flow(self):
         """`config`, `options` or the type of a subentry."""
         return self._kind[-1] if isinstance(self._kind, tuple) else self._kind
+
+    @property
+    def hidden(self):
+        """The fields and sections that are out of sight."""
+        items = dict(self.result["data_schema"].schema)
+        for item in list(items.values()):
+            if isinstance(item, section):
+                items |= item.schema.schema
+        return {marker.schema for marker in items if getattr(marker, "visible", None) is False}
 
     @property
     def order(self):

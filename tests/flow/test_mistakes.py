@@ -44,6 +44,24 @@ async def test_what_is_questioned_comes_first_with_its_toggle(dialog):
     assert dialog.sections["details"]["schema"][0]["name"] == "wear_cost"
 
 
+async def test_a_slip_is_shown_alone_and_the_other_answers_stay(dialog, can_hide_fields):
+    entry = await dialog.add()
+    await dialog.options(entry, "battery")
+    await dialog.submit(charge_kw=3, ceiling_percent=90, import_limit_kw=9, wear_cost=2)
+    assert {*dialog.fields, *dialog.sections} - dialog.hidden == {"details", "wear_cost", "confirm"}
+    await dialog.answer(details={"wear_cost": 0.03})
+
+    read = settings(entry)
+    assert (read.battery.charge_kw, read.battery.ceiling_kwh) == (3, 9)
+    assert (read.battery.wear_cost, read.grid.import_limit_kw) == (0.03, 9)
+
+
+async def test_both_fields_of_a_clash_are_shown(dialog, can_hide_fields):
+    await dialog.add_subentry(await dialog.add(), "appliance")
+    await dialog.submit(**RUN, present_entity="switch.other", start_entity="switch.other")
+    assert dialog.fields.keys() - dialog.hidden == {"present_entity", "start_entity"}
+
+
 async def test_the_summary_folds_its_readings_above_an_error(dialog):
     await dialog.add("summary")
     assert dialog.shown["fold"] == ""

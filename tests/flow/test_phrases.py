@@ -3,6 +3,7 @@
 from custom_components.dynamic_storage.control.profiles import PROFILES
 
 from ..translations.files import ENGLISH, below
+from .feeds import serve
 from .test_peaks_and_solar import add_every_kind
 from .test_pick import imitate, picked
 
@@ -12,7 +13,11 @@ def test_all_that_a_profile_tells_its_owner_is_listed_for_translation():
     for profile in PROFILES.values():
         told |= {profile.notes, profile.advice, *(it.advice for it in profile.requires)}
     phrases = below(ENGLISH, "selector", "phrases")
-    listed = {text for path, text in phrases.items() if not path[-1].startswith(("peak", "manual"))}
+    listed = {
+        text
+        for path, text in phrases.items()
+        if not path[-1].startswith(("peak", "manual", "credit"))
+    }
     assert listed == told - {""}
 
 
@@ -31,6 +36,13 @@ async def test_a_source_goes_by_its_entitys_name_or_a_translated_one(dialog, has
     assert dialog.shown["source"] == "Stroomprijs"
     await dialog.add("summary", user={"kind": "manual"}, prices={"price": 0.3})
     assert dialog.shown["source"] == "handmatige invoer"
+
+
+async def test_a_feeds_credit_is_in_german(dialog, hass, aioclient_mock):
+    hass.config.language = "de"
+    serve(aioclient_mock)
+    await dialog.add("summary", user={"kind": "comed"}, prices={})
+    assert dialog.shown["attribution"] == "Preise von ComEd Hourly Pricing"
 
 
 async def test_peak_charges_have_a_number_and_a_name(dialog, hass):

@@ -168,7 +168,9 @@ def texts_of_steps():
             yield path[at - 1], path[at + 1], path[at + 2 :]
 
 
-async def test_nothing_is_lost_or_changed_on_any_walk(dialog, hass, aioclient_mock):
+async def test_nothing_is_lost_or_changed_on_any_walk(
+    dialog, hass, aioclient_mock, can_hide_fields
+):
     serve(aioclient_mock, sites=("home", "shed"))
     for entity_id, (state, attributes) in STATES.items():
         hass.states.async_set(entity_id, state, attributes)

@@ -70,8 +70,12 @@ class Walker:
         shown, step = dialog.filled_in, dialog.step
         is_questioned = "confirm" in dialog.fields
         answers = {}
+        hidden = dialog.hidden
         for name in sorted(dialog.fields.keys() - NOT_ANSWERS):
             values, value = self._values_for(name), shown.get(name)
+            if name in hidden:
+                answers[name] = value
+                continue
             if name in FORKS and step not in self._typed:
                 value = self._least_chosen(values)
             elif dialog.errors and not is_questioned:

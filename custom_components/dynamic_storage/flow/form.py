@@ -89,6 +89,12 @@ class Number(NumberSelector):
         return float(probatio.Coerce(float)(data))
 
 
+class _Hidden(probatio.Optional):
+    """Home Assistant neither shows such a field nor passes its value on."""
+
+    visible = False
+
+
 @dataclass(frozen=True)
 class Form:
     """The fields in view, those in collapsed sections, and those that come after these."""
@@ -101,6 +107,8 @@ class Form:
     """What counts for a field that is left empty, where that is not simply nothing."""
     can_be_left: bool = False
     """Hides from the browser which fields are required. It would not send the form without them."""
+    hidden: Collection[str] = ()
+    """Fields that keep their answers, out of sight."""
 
     @property
     def all_fields(self) -> Fields:
@@ -117,7 +125,8 @@ class Form:
         for title, fields in self.sections.items():
             ordered = {name: fields[name] for name in faults if name in fields} | fields
             inner = probatio.Schema(self._filled(hass, ordered, answers))
-            items[probatio.Optional(title)] = section(inner, {"collapsed": title not in places})
+            marker = _Hidden if fields.keys() <= set(self.hidden) else probatio.Optional
+            items[marker(title)] = section(inner, {"collapsed": title not in places})
         first = {marker: it for marker, it in items.items() if marker.schema in places}
         if confirm:
             first |= self._filled(hass, {CONFIRM: BooleanSelector()}, {})
@@ -127,12 +136,9 @@ class Form:
         """Return the answers. A field left out is cleared; a section left out stays as it was."""
         groups = [(self.fields | self.closing, user_input)]
         groups += [(it, user_input.get(name, filled_in)) for name, it in self.sections.items()]
-        return {
-            name: given[name]
-            for fields, given in groups
-            for name in fields
-            if not _is_blank(given.get(name))
-        }
+        answers = {name: given.get(name) for fields, given in groups for name in fields}
+        answers |= {name: filled_in.get(name) for name in answers if name in self.hidden}
+        return {name: answer for name, answer in answers.items() if not _is_blank(answer)}
 
     def still_valid(self, answers: Answers) -> Answers:
         """Return earlier answers, without those that a list no longer offers."""
@@ -162,6 +168,8 @@ class Form:
         }
 
     def _marker(self, name: str, answer: Any) -> probatio.Marker:
+        if name in self.hidden:
+            return _Hidden(name, description={"suggested_value": answer})
         # A suggestion, unlike a default, does not come back when the user clears the field.
         if self.can_be_left or name not in self.required:
             return probatio.Optional(name, description={"suggested_value": answer})

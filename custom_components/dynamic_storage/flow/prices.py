@@ -34,6 +34,7 @@ from .steps import Steps
 from .tariff_doubts import tariff_doubts
 from .words import async_translator
 
+_CREDIT = "Prices from"
 _TARIFF_FIELDS = {field.name for field in fields(Tariff)}
 # The field to point at, by error. The other errors are about the source as a whole.
 _FIELD_AT_FAULT = {
@@ -127,6 +128,7 @@ class TariffSteps(Steps):
         """Return the placeholders for the price that the answers give now."""
         preview = self._preview
         translate = await async_translator(self.hass)
+        credit = (preview.attribution or "").replace(_CREDIT, translate(_CREDIT), 1)
         return {
             "source": as_text(translate(preview.source_name)),
             "market_price": f"{preview.market_price:.4f}",
@@ -135,7 +137,7 @@ class TariffSteps(Steps):
             "unit": f"{self.money.currency}/kWh",
             "known_until": f"{dt_util.as_local(preview.known_until):%Y-%m-%d %H:%M}",
             "preview": price_rows(preview.prices, preview.at),
-            "attribution": as_text(preview.attribution or ""),
+            "attribution": as_text(credit),
         }
 
     async def async_step_price_accepted(

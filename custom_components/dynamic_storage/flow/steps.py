@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Iterable, Mapping
+from dataclasses import replace
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryBaseFlow, ConfigFlowResult
 
@@ -13,6 +14,7 @@ from .field_checks import (
     unusual_numbers,
 )
 from .form import CONFIRM, Answers, Form
+from .in_view import fields_to_hide, signs_of
 from .refusals import Doubt, RefusedError
 
 # Where the button reads "Submit" and not "Next": always, and when one topic is being changed.
@@ -30,9 +32,6 @@ _WHOLE_TOPICS = (
     "solar_actions",
     "weather",
 )
-# A long description has these placeholders. Folded, it leaves an error in view on a phone.
-_FOLDED = {"fold": "<details><summary>", "folded": "</summary>", "unfold": "\n\n</details>"}
-_UNFOLDED = dict.fromkeys(_FOLDED, "")
 
 
 class Steps(ConfigEntryBaseFlow, ABC):
@@ -43,6 +42,7 @@ class Steps(ConfigEntryBaseFlow, ABC):
         self.suggested: dict[str, Answers] = {}
         self.filled_in: Answers = {}
         """What the open form was shown with."""
+        self._hidden: set[str] = set()
         self._touched: set[str] = set()
         self._stored_at_first: Mapping[str, Answers] | None = None
         self._asked: Doubt | None = None
@@ -107,7 +107,7 @@ class Steps(ConfigEntryBaseFlow, ABC):
 
     def read(self, form: Form, user_input: Answers) -> Answers:
         """Return the answers to the open form, and note which of them the user has changed."""
-        answers = form.read(user_input, self.filled_in)
+        answers = replace(form, hidden=self._hidden).read(user_input, self.filled_in)
         self._touched |= {it for it in form.all_fields if answers.get(it) != self.filled_in.get(it)}
         return answers
 
@@ -151,11 +151,12 @@ class Steps(ConfigEntryBaseFlow, ABC):
     ) -> ConfigFlowResult:
         self.filled_in = answers
         self._stored_at_first = self._stored_at_first or self.stored
-        folding = _FOLDED if faults else _UNFOLDED
+        self._hidden = fields_to_hide(form, answers, faults)
+        form = replace(form, hidden=self._hidden)
         return self.async_show_form(
             step_id=step_id,
             data_schema=form.schema(self.hass, answers, faults, confirm=bool(self._asked)),
             errors={form.place_of(name): key for name, key in faults.items()},
-            description_placeholders={**folding, **shown},
+            description_placeholders={**signs_of(faults), **shown},
             last_step=self.is_last(step_id),
         )
