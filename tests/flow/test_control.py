@@ -132,3 +132,9 @@ async def test_wrong_actions_are_refused_and_kept(dialog, inverter_calls, answer
     assert dialog.errors == {"base": error}
     assert answers.items() <= dialog.filled_in.items()
     assert await dialog.go_on(actions={"discharge": STOP, "charge": CHARGE})
+
+
+async def test_one_number_may_set_both_powers(dialog):
+    numbers = {"charge_power_number": "number.power", "export_power_number": "number.power"}
+    entry = await dialog.add(**SELECT, modes=OPTIONS | {"numbers": numbers})
+    assert numbers.items() <= entry.data["control"].items()

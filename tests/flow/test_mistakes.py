@@ -187,6 +187,19 @@ async def test_a_slip_about_a_car_is_named(dialog, slip, errors):
     assert dialog.errors == errors
 
 
+async def test_a_meters_own_peak_is_asked_about_once_it_fits_no_charge(dialog):
+    entry = await dialog.add()
+    await dialog.options(entry, "peaks")
+    await dialog.choose("peak_window")
+    await dialog.submit(per_kw=5)
+    await dialog.submit(peak_entities=["sensor.load"])
+    await dialog.options(entry, "peaks")
+    await dialog.choose("peak_change")
+    await dialog.submit(**NIGHT)
+    await dialog.submit()
+    assert dialog.errors == {"peak_entities": "peak_sensor_unfit"}
+
+
 async def test_a_cars_entities_take_no_role_elsewhere(dialog):
     entry = await dialog.add()
     await add_car(dialog, entry, level_entity="number.target")
