@@ -65,7 +65,7 @@ def test_exceptions_and_their_placeholders():
         if isinstance(key := named.get("translation_key"), ast.Constant):
             given = named.get("translation_placeholders", ast.Dict())
             used[key.value] = {name.value for name in given.keys}
-        elif ast.unparse(call.func) == "_refusal":
+        elif ast.unparse(call.func) in ("_refusal", "refusal"):
             used[call.args[0].value] = set(named)
 
     used |= {f"test_{outcome}": set() for outcome in ("running", *Outcome)}

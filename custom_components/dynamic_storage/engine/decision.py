@@ -60,7 +60,7 @@ def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decisio
     known_until = plan.scenarios.steps.edges.item(plan.scenarios.known)
     basis = (
         f"{plan.start} {known_until} {plan.settings.strategy} "
-        f"{battery.reserve_kwh} {battery.top_kwh} {moment.car_charging} {moment.scheduled_kw > 0}"
+        f"{battery.reserve_kwh} {battery.top_kwh} {moment.must_not_discharge} {moment.scheduled_kw > 0}"
     )
     if plan.demands:
         basis += "".join(f" {goal.level_kwh}@{goal.at}" for goal in plan.demands.goals)
@@ -180,7 +180,7 @@ def _best(
     options = choices(plan, moment, discount)
     normal = options[NORMAL_MODE]
     barred = set(ended)
-    if moment.car_charging:
+    if moment.must_not_discharge:
         barred.update(_DRAINING)
     if normal.target_kwh >= level and _must_stop_at(plan, normal.target_kwh):
         barred.add(Mode.DISCHARGE)

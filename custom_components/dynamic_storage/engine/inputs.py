@@ -124,3 +124,10 @@ class Moment:
     """Whether a gate keeps the running budgets, so that a charge or a run is only a wish."""
     yielding_kw: float = 0.0
     """The part of `scheduled_kw` that the gate cuts before a battery need cover it."""
+    unplanned_load: bool = False
+    """A scheduled load draws though no plan has it run."""
+
+    @property
+    def must_not_discharge(self) -> bool:
+        """Whether something draws that no plan has weighed feeding from the battery."""
+        return self.car_charging or self.unplanned_load

@@ -24,7 +24,7 @@ def explain(
         return Reason.STORING_SOLAR
     if mode in FORCED:
         return Reason.CHEAP if mode is Mode.CHARGE else Reason.EXPORT_PAYS
-    if moment.car_charging and mode is not Mode.DISCHARGE:
+    if moment.must_not_discharge and mode is not Mode.DISCHARGE:
         return Reason.CAR_CHARGING
     cheap = charge_below is not None and plan.price < charge_below
     if cheap and not allowed_power(plan.settings, moment, Mode.CHARGE):

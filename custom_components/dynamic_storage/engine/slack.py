@@ -21,12 +21,21 @@ _TIE_BREAKER = 1e-4
 # A battery's charge may come in so many runs while ties count. The last is not broken off for a
 # cent: that is this share of the typical price, and at least so much of the currency.
 MOST_RUNS = 3
-_CENT_SHARE, _CENT = 0.05, 0.01
+_CENT_SHARE = 0.03
+_CENT = 0.01
 
 
 def still_tied(charges_begun: tuple[float, ...], plan: Plan) -> tuple[float, ...]:
-    """Return the starts that count towards the most runs: those within a cent of the price."""
-    return tuple(it for it in charges_begun[-MOST_RUNS:] if abs(it - plan.price) <= _cent(plan))
+    """Return the starts that count towards the most runs: the last, within a cent of each other.
+
+    Without published prices none does, since nobody knows that a charge would begin again.
+    """
+    if not charges_begun or plan.scenarios.known <= plan.step + 1:
+        return ()
+    tied = charges_begun[-MOST_RUNS:]
+    while tied and max(*tied, plan.price) - min(*tied, plan.price) > _cent(plan):
+        tied = tied[1:]
+    return tied
 
 
 def running_discount(plan: Plan, charges_begun: tuple[float, ...]) -> float:
@@ -48,7 +57,7 @@ def unbroken_discount(plan: Plan, until: float) -> float:
 
 
 def _cent(plan: Plan) -> float:
-    return max(_CENT_SHARE * plan.typical_price, _CENT) + plan.price_tolerance
+    return max(_CENT_SHARE * plan.typical_price, _CENT) * (1 + 1e-6)
 
 
 def early_discount(plan: Plan, level_kwh: float) -> float:

@@ -54,6 +54,8 @@ class HomeReading:
     """Without what is not believed, and with nothing reckoned."""
     held_back_kw: float = 0.0
     """Sun that a limit hides, in a home with no battery to take it. No limit may count on it."""
+    unplanned_load: bool = False
+    """As in `Moment`."""
 
     @property
     def sunlit_load_kw(self) -> float | None:

@@ -123,7 +123,7 @@ class Sources:
         loads.observe(now.timestamp())
         reading = self._reader.read(now, self.peaks.sensors.power)
         if loads.draw_unplanned:
-            reading = replace(reading, car_charging=True)
+            reading = replace(reading, unplanned_load=True)
         if self.peaks.charges:
             clock = local_clock(self._hass.config.time_zone, now)
             devices_kw = batteries.power_kw + sum(load.drawn_kw for load in loads.planned)
@@ -161,7 +161,7 @@ class Sources:
             active_mode=batteries.active_mode,
             advice=plan,
             control_enabled=driven,
-            car_charging=reading.car_charging,
+            car_charging=reading.car_charging or reading.unplanned_load,
             imported=self.peaks.imported,
             saved_by_load=loads.saved_by_id,
             sessions=loads.sessions,

@@ -109,4 +109,5 @@ class State:
             lag_seconds=self.running.lag_seconds,
             bought_kwh=self.bought_kwh,
             loads=self.loads,
+            unplanned_load=home.unplanned_load,
         )

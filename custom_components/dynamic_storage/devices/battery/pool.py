@@ -103,10 +103,14 @@ class Batteries:
             must_rest = beside_forced or self._must_make_way(unit, decision)
             if part and part.mode is Mode.CHARGE and self._must_wait(unit):
                 part, must_rest = None, True
-            reading = unit.reading
-            if must_not_discharge:
-                reading = replace(reading, car_charging=True)
-            wish = Wish.of(part, reading, figures[unit], mode, must_rest=must_rest)
+            wish = Wish.of(
+                part,
+                unit.reading,
+                figures[unit],
+                mode,
+                must_rest=must_rest,
+                must_not_discharge=must_not_discharge,
+            )
             # Taking turns at covering the house is no change of mind, and does not wait.
             takes_turns = len(parts) > 1 and decision and decision.mode is NORMAL_MODE
             wishes.append(replace(wish, urgent=True) if takes_turns else wish)

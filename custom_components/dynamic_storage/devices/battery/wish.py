@@ -54,6 +54,7 @@ class Wish(Aim[Command]):
         mode: Mode | None,
         *,
         must_rest: bool = False,
+        must_not_discharge: bool = False,
     ) -> Self:
         """Return the wish that follows from a decision or none, for a battery now in `mode`."""
         normal = fallback = Command.build(battery, NORMAL_MODE, 0.0, None)
@@ -65,7 +66,7 @@ class Wish(Aim[Command]):
             and 0 < battery.reserve_kwh >= level - band
             and (rest is Mode.HOLD or decision is not None)
         )
-        if at_reserve or reading.car_charging or must_rest:
+        if at_reserve or reading.car_charging or must_not_discharge or must_rest:
             fallback = Command.build(battery, rest, level or battery.reserve_kwh, None)
         if decision is None or level is None:
             return cls(fallback, fallback, normal)

@@ -27,7 +27,7 @@ def mean_prices(
     battery, grid, level = plan.settings.battery, plan.settings.grid, moment.level_kwh
     net = (house_kw + np.append(0, load_kw))[:, None] * hours
     space = max(battery.full_kwh - level, 0) / battery.level_per_kwh_in
-    stored = 0 if moment.car_charging else max(level - battery.reserve_kwh, 0)
+    stored = 0 if moment.must_not_discharge else max(level - battery.reserve_kwh, 0)
     most_in = min(battery.charge_kw * hours, space)
     most_out = min(battery.discharge_kw * hours, stored * battery.kwh_out_per_level)
     normal = np.minimum(np.maximum(-net, -most_out), most_in)
