@@ -22,10 +22,11 @@ async def test_a_lasting_problem_raises_a_notice_that_clears(home, readings, key
     await home.async_start()
     await home.async_show(**readings)
     await home.async_run(minutes=quiet_minutes)
-    assert home.notices == {}
+    named = {"sensor_lost"} if "load" in readings else set()
+    assert home.notices.keys() == named
 
     await home.async_run(minutes=25)
-    assert home.notices.keys() == {key}
+    assert home.notices.keys() == {key} | named
 
     await home.async_show(**dict.fromkeys(readings))
     await home.async_run(minutes=20)
