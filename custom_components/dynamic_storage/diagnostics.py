@@ -50,6 +50,7 @@ def _state(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
         "decision": state.decision,
         "reading": state.reading,
         "learning": state.learning and str(state.learning),
+        "suspects": coordinator.suspects,
         "price_problem": state.price_health.problem,
         "price_problem_since": state.price_health.since,
         "errors": coordinator.faults | coordinator.side_faults,

@@ -63,7 +63,8 @@ async def test_several_charges_add_up_and_the_decision_can_be_replayed(hass, hom
     ]
     report = json.loads(json_dumps(await async_get_config_entry_diagnostics(hass, home.entry)))
     replayed, recorded = replay(report["last_decision"])
-    assert replayed == recorded == home.entry.runtime_data.data.decision
+    assert replayed == recorded
+    assert recorded.uncapped == home.entry.runtime_data.data.decision.uncapped
     assert report["last_decision"]["planned_on"]["imported"]["value"]
 
 

@@ -83,7 +83,7 @@ async def test_the_owners_limit_comes_back(hass, home, limited, hass_storage, mo
         await home.async_show(price="unavailable")
         monkeypatch.setattr(home.entry.runtime_data.prices, "prices", stale(home))
     elif cause == "error":
-        monkeypatch.setattr("custom_components.dynamic_storage.coordinator.decided", None)
+        monkeypatch.setattr("custom_components.dynamic_storage.live.rounds.decided", None)
     elif cause == "unload":
         await home.async_unload()
     else:
