@@ -1,11 +1,13 @@
 """The import limit binds whatever a load wishes, and what it costs a deadline is told."""
 
+import random
 from itertools import pairwise
 
 import pytest
 
 from ..integration.charger import SimulatedCharger
 from ..integration.world import daily, oclock
+from ..peaks.charges import FLANDERS, options, quarters
 
 pytestmark = pytest.mark.usefixtures("no_outlook")
 LIMIT_KW = 9
@@ -103,3 +105,20 @@ async def test_two_cars_take_the_room_one_after_the_other(home, start, car):
     await home.async_run(minutes=100)
     assert min(car.kwh, other.kwh) >= 6
     assert len(car.calls) + len(other.calls) <= 6
+
+
+async def test_a_night_under_a_cap_takes_few_commands(home, start, car):
+    def house_kw(at):
+        has_kettle = random.Random(at // 180).random() < 0.03
+        return 0.35 + 0.4 * random.Random(at // 60).random() + 2 * has_kettle
+
+    home.world.load_kw, home.battery.level_kwh, car.phases = house_kw, 1, 1
+    charge = FLANDERS | {"table": [{"from_kw": 0}, {"from_kw": 3.5, "per_kw": 400}]}
+    adding = car.async_add_as(phases=1, power_kw=3.7, amount=9)
+    await start(adding, at=oclock(25), peaks=options(home, charge))
+    car.plug_in()
+    home.longest_step = 60
+    await home.async_run(until=oclock(31))
+    assert car.kwh >= 9
+    assert max(quarters(home)) <= 3.6
+    assert len(car.calls) <= 20

@@ -86,6 +86,10 @@ class Room:
         kettle_kw = HOUR * KETTLE_KWH / cap.seconds
         slack_kw = min(max(kettle_kw, LEAST_SLACK * room_kw), MOST_SLACK * room_kw)
         fresh_kw = room_kw - max(slack_kw, 0)
+        if claim.told_kw:  # A raise in the house's quietest moment would soon be cut again.
+            highest_kw = self.use.highest_kw + self.shared_kw - self.given_kw
+            calm_kw = fresh_kw - max(highest_kw - beside_kw, 0)
+            fresh_kw = min(fresh_kw, max(calm_kw, claim.told_kw))
         if room_kw >= claim.lowest_kw:
             fresh_kw = max(fresh_kw, claim.lowest_kw)
         return Fit(Bound.PEAK_CAP, cap.rest_kw - beside_kw, fresh_kw)
