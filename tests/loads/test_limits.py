@@ -122,3 +122,4 @@ async def test_a_night_under_a_cap_takes_few_commands(home, start, car):
     assert car.kwh >= 9
     assert max(quarters(home)) <= 3.6
     assert len(car.calls) <= 20
+    assert len(home.battery.calls) <= 15

@@ -71,7 +71,7 @@ def _after_a_cut(claim: Claim, share: Share, last: Share) -> Share:
 
 def _held_still(claim: Claim, share: Share, bound: Bound) -> Share:
     """What another device has left is its margin. Only one that fits in whole may have it."""
-    if share.bound is None:
+    if share.bound is None and share.review_seconds == math.inf:
         return share
     return Share(claim.at_most(claim.told_kw), bound)
 
