@@ -122,3 +122,23 @@ async def test_another_way_to_hold_solar_back_asks_before_it_forgets_the_old(dia
     await dialog.options(entry, "solar")
     await dialog.submit(method="advice")
     assert dialog.errors == {"method": "doubt_solar_way_goes"}
+
+
+async def test_ambers_sites_are_not_offered_for_another_source(dialog, aioclient_mock):
+    serve(aioclient_mock, sites=("home", "shed"))
+    await dialog.add("prices", user={"battery": "advice", "kind": "amber"})
+    await dialog.submit(token="psk_1")
+    await dialog.submit(back=True)
+    await dialog.submit(back=True)
+    await dialog.submit(kind="octopus")
+    await dialog.submit()
+    assert (dialog.step, "site_id" in dialog.fields) == ("prices", False)
+
+
+async def test_a_car_sensor_that_the_form_does_not_show_stays(dialog, hass):
+    entry = await dialog.add(user={"battery": "appliance"}, loads_summary={})
+    home = entry.data["home"] | {"car_entity": "binary_sensor.car"}
+    hass.config_entries.async_update_entry(entry, data=entry.data | {"home": home})
+    await dialog.reconfigure(entry, "home")
+    await dialog.submit()
+    assert entry.data["home"] == home

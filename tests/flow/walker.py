@@ -10,7 +10,7 @@ NEVER_EMPTY = {
     *("multiplier", "export", "export_multiplier", "dwell_minutes", "top_days", "billing_day"),
     *("charge_kw", "discharge_kw", "efficiency_percent", "reserve_percent", "ceiling_percent"),
     *("wear_cost", "strategy", "training_days", "dimmed_kw", "phases", "volts"),
-    *("current_minutes", "least_on_minutes", "least_off_minutes"),
+    *("current_minutes", "least_on_minutes", "least_off_minutes", "site_id"),
 }
 # Another answer to one of these is about something else, so what was typed for the old one goes.
 CHOICES = {
@@ -61,6 +61,8 @@ class Walker:
 
     def _check_filled_in(self):
         dialog = self.dialog
+        if dialog.step == "pick":
+            return  # Who comes back to it has thought better of doing it by hand.
         for name, typed in self._typed.get(dialog.step, {}).items():
             if name in dialog.fields and name != "token":  # A stored token is never shown.
                 assert plain(dialog.filled_in.get(name)) in typed, (dialog.step, name)
@@ -108,6 +110,10 @@ class Walker:
         for (at, name), steps in CHOICES.items():
             if at == step and answers[name] != shown.get(name):
                 self._typed = {it: typed for it, typed in self._typed.items() if it not in steps}
+        if step == "found":  # It brings its own sensors.
+            self._typed.pop("home", None)
+        if step == "switches" and not answers["discharge_switch"]:
+            answers = {name: it for name, it in answers.items() if not name.endswith("effect")}
         self._typed[step] = {}
         for name, value in answers.items():
             stays = value is None and name in NEVER_EMPTY

@@ -89,7 +89,8 @@ class ControlSteps(Steps):
             # The two meanings are opposite in normal mode, so a guess could empty the battery.
             if "discharge_switch" in answers and _EFFECT not in answers:
                 raise RefusedError({_EFFECT: "effect_required"})
-            values = answers | {"discharge_switch_forces": answers.get(_EFFECT) == _FORCES}
+            forces = "discharge_switch" in answers and answers[_EFFECT] == _FORCES
+            values = answers | {"discharge_switch_forces": forces}
             values.pop(_EFFECT, None)
             return await self._async_accept_control(ControlMethod.SWITCHES, values)
 

@@ -55,12 +55,16 @@ class HomeSteps(Steps):
 
     async def async_step_home(self, user_input: Answers | None = None) -> ConfigFlowResult:
         """Ask for the sensors."""
-        known, form = self.part("home"), _FORM if self.has_battery else _FORM_WITHOUT_BATTERY
+        known, form = self.part("home"), self._home_form
         if sums := self._sums_on_offer():
             known["sums"] = list(known.get("sums", ()))
             kept = choice("sums", sums, listed=True, multiple=True)
             form = replace(form, fields=form.fields | {"sums": kept})
         return await self.async_ask("home", form, known, user_input, self._async_accept_home)
+
+    @property
+    def _home_form(self) -> Form:
+        return _FORM if self.has_battery else _FORM_WITHOUT_BATTERY
 
     def _sums_on_offer(self) -> dict[str, Signs]:
         """Return those in use, and those that a supported battery has besides."""
@@ -78,7 +82,9 @@ class HomeSteps(Steps):
     async def _async_accept_home(self, answers: Answers) -> ConfigFlowResult:
         on_offer = self._sums_on_offer()
         sums = {kind: on_offer[kind] for kind in answers.get("sums", ()) if kind in on_offer}
-        home = HomeConfig.from_dict(answers | {"sums": sums})
+        asked = self._home_form.all_fields
+        not_asked = {name: it for name, it in self.part("home").items() if name not in asked}
+        home = HomeConfig.from_dict(not_asked | answers | {"sums": sums})
         if errors := await async_check_home(self.hass, home, self.capacity_kwh):
             raise RefusedError(errors)
         control = ControlConfig.from_dict(self.part("control"))

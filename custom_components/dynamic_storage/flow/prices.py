@@ -173,6 +173,7 @@ class SourceSteps(TariffSteps):
                 tariff["export"] = ExportKind.SOURCE.value
             source = feed_defaults(kind, self.hass.config.country) | {"kind": kind.value}
             self.accepted |= {"source": source, "tariff": tariff}
+            self._sites = {}
 
     @override
     async def async_step_prices(self, user_input: Answers | None = None) -> ConfigFlowResult:
