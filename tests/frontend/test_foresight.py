@@ -44,6 +44,18 @@ async def test_a_charge_is_announced_with_the_minute_at_which_it_ends(home, by_o
     assert decision["reach_kwh"] == pytest.approx(max(it.level_kwh for it in home.trace), abs=0.15)
 
 
+async def test_a_charge_that_a_cap_will_pause_is_listed_with_that_pause(home):
+    charge = {"table": [{"from_kw": 0}, {"from_kw": 3, "per_kw": 50}]}
+    await home.async_start(control=True, peaks={"charges": [charge]})
+    plan = await home.async_plan()
+    await home.async_run(minutes=59)
+
+    ended = max(it.at + it.seconds for it in home.trace if it.battery_kw > 0)
+    assert instant(plan["decision"]["reach_at"]) == pytest.approx(ended, abs=120)
+    assert instant(plan["slots"][0]["then"]["start"]) == pytest.approx(ended, abs=180)
+    assert plan["slots"][0]["level_kwh"] == pytest.approx(home.battery.level_kwh, abs=0.3)
+
+
 async def test_a_level_out_of_reach_is_foretold_with_its_cost_and_its_miss_is_told(home, send):
     await home.async_start(NOON, control=True, way="select", peaks=options(home, STRICT))
     await home.async_run(minutes=1)
@@ -81,6 +93,7 @@ async def test_a_level_whose_time_passes_unseen_is_told_for_half_a_day(home):
     await home.async_set_up()
     assert (await home.async_plan())["missed_level"]["reached_level"] is None
 
+    await home.async_wait(home.hass.config_entries.async_reload(home.entry.entry_id))
     home.longest_step = 3600
     await home.async_run(hours=11)
     assert "level_missed" in home.notices
@@ -113,7 +126,7 @@ async def test_the_limit_that_slows_a_charge_is_named(home):
     assert (await home.async_plan())["limits"] == [limit | {"holds": ["batteries"]}]
 
 
-async def test_a_heaters_block_ends_within_its_slot(home):
+async def test_a_heaters_block_ends_within_its_slot_and_no_least_time_explains_the_wait(home):
     heater = SimulatedCharger(home, "heater")
     terms = {"need": "hours", "amount": 0.5, "current_entity": None, "least_off_minutes": 20}
     await start_with(home, heater.async_add_as(**terms))
@@ -125,6 +138,7 @@ async def test_a_heaters_block_ends_within_its_slot(home):
 
     assert instant(load["next_start"]) == instant(block["start"]) > home.now + 6 * 3600
     assert instant(block["end"]) - instant(block["start"]) == pytest.approx(1800, abs=180)
+    assert heater.status == ("waiting", "waiting")
 
 
 async def test_an_appliance_shows_the_times_that_it_was_armed_for(hass, home):
@@ -138,3 +152,25 @@ async def test_an_appliance_shows_the_times_that_it_was_armed_for(hass, home):
         assert local(instant(load["ready_by"])).hour == hour
         assert load["has_own_time"] is bool(fields)
         assert instant(load["expected_end"]) <= instant(load["ready_by"])
+
+
+@pytest.mark.parametrize("control", [True, False])
+async def test_a_load_that_is_offline_does_not_hold_up_a_reload(hass, home, control):
+    charger = SimulatedCharger(home)
+    await start_with(home, charger.async_add_as())
+    charger.plug_in()
+    await home.async_run(minutes=4)
+    charger.online = False
+    if not control:
+        await home.async_call("switch.control", "turn_off")
+    await home.async_run(minutes=4)
+
+    for _ in range(2):
+        began = home.now
+        await home.async_wait(hass.config_entries.async_reload(home.entry.entry_id))
+        assert home.now - began < 5
+        await home.async_run(minutes=2)
+
+    charger.online = True
+    await home.async_run(minutes=10)
+    assert charger.is_free is not control

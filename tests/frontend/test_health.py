@@ -8,7 +8,8 @@ from homeassistant.setup import async_setup_component
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.support.notices import Notice, Problem, async_raise_notice
 
-from ..integration.simulation import EVENING, NOON
+from ..integration.sensors import Pace
+from ..integration.simulation import EVENING, NOON, sunshine
 
 
 @pytest.fixture
@@ -45,6 +46,26 @@ async def test_a_switch_that_is_unavailable_shows_before_any_command_needs_it(ha
     hass.states.async_set(switch, "unavailable")
     found = await health()
     assert (found["well"], found["devices"][0]["unavailable"]) == (False, [switch])
+
+
+@pytest.mark.parametrize("at", [NOON, "2026-06-10T23:00:00"])
+async def test_a_solar_sensor_that_falls_silent_is_marked_by_day(home, health, at):
+    home.world.solar_kw = sunshine
+    await home.async_start(at)
+    home.pace["solar"] = Pace(every=7200)
+    await home.async_run(minutes=23)
+    found = await health()
+    marked = {it["role"]: it["problem"] for it in found["inputs"] if it["problem"]}
+    assert (found["well"], marked) == ((False, {"solar": "silent"}) if at == NOON else (True, {}))
+
+
+async def test_a_sensor_that_is_not_believed_is_marked_before_it_has_a_notice(home, health):
+    await home.async_start(NOON)
+    await home.async_show(load=90)
+    await home.async_run(minutes=3)
+    found = await health()
+    marked = {it["role"]: it["problem"] for it in found["inputs"] if it["problem"]}
+    assert (found["well"], marked, found["notices"]) == (False, {"load": "impossible"}, [])
 
 
 async def test_a_command_that_could_not_be_sent_is_never_seen(home, health):

@@ -8,6 +8,7 @@ from custom_components.dynamic_storage.engine.battery import Mode
 from custom_components.dynamic_storage.engine.inputs import Strategy
 from custom_components.dynamic_storage.engine.reasons import Reason
 from custom_components.dynamic_storage.frontend import MODULES_FOLDER
+from custom_components.dynamic_storage.home.picture.witness import Fault
 from custom_components.dynamic_storage.live.state import Status
 
 
@@ -30,6 +31,7 @@ def test_all_that_the_integration_can_say_has_words():
     needed = {
         *(f"{kind}.{mode}" for mode in Mode for kind in ("mode", "doing", "would")),
         *(f"reason.{reason}" for reason in Reason),
+        *(f"health.{fault}" for fault in Fault),
         *(f"limit.{bound}" for bound in Bound),
         *(f"strategy.{name}" for name in set(Strategy) - {Strategy.SELF_CONSUMPTION}),
         *(

@@ -7,6 +7,7 @@ import numpy as np
 from homeassistant.util import dt as dt_util
 
 from ..coordinator import DynamicStorageCoordinator
+from ..devices.battery.claim import KEY as BATTERIES
 from ..devices.loads.loads import AnyLoad
 from ..engine.battery import Battery, Mode
 from ..engine.choices import FORCED, LEAST_POWER_KW, Decision
@@ -42,23 +43,25 @@ class Foreseen:
     peak: PeakRaise | None = None
 
 
-def course_of(decision: Decision, state: State, battery: Battery) -> Course | None:
-    """Return the course of a charge or an export."""
+def course_of(decision: Decision, coordinator: DynamicStorageCoordinator) -> Course | None:
+    """Return the course of a charge or an export, up to any pause that the gate has in mind."""
+    state = coordinator.data
     if decision.mode not in FORCED or (level := state.reading.level_kwh) is None:
         return None
-    hours = max(decision.slot_end - state.now, 0) / HOUR
+    battery = coordinator.engine_settings(dt_util.utcnow()).battery
+    pause_at = state.now + coordinator.steering.shares.of(BATTERIES).review_seconds
+    until = max(min(decision.slot_end, pause_at), state.now)
+    hours = (until - state.now) / HOUR
     most, spare_hours = advance(
         battery, decision.mode, decision.target_kwh, decision.power_kw, level, 0.0, hours
     )
-    unhindered = Course(most, decision.slot_end - HOUR * spare_hours)
-    # A peak cap or the inverter may stop it sooner, which only the outlook has played through.
-    if not (played := _played(decision, state)):
+    unhindered = Course(most, until - HOUR * spare_hours)
+    # The inverter or a later cap may stop it sooner, which only the outlook has played through.
+    played = _played(decision, state) if until == decision.slot_end else None
+    if played is None or played.at <= state.now:
         return unhindered
     reach = median((level, played.level_kwh, most))
-    pauses = bool(state.plan and state.plan.caps) and not battery.power_settable
-    if abs(reach - most) <= SAME_KWH and not pauses:
-        return unhindered
-    return Course(reach, played.at) if played.at > state.now else unhindered
+    return unhindered if abs(reach - most) <= SAME_KWH else Course(reach, played.at)
 
 
 def _played(decision: Decision, state: State) -> Course | None:

@@ -91,7 +91,7 @@ def describe_plan(coordinator: DynamicStorageCoordinator, past_hours: float) -> 
 
 def _decision(decision: Decision, coordinator: DynamicStorageCoordinator) -> Row:
     state = coordinator.data
-    course = course_of(decision, state, coordinator.engine_settings(dt_util.utcnow()).battery)
+    course = course_of(decision, coordinator)
     return {
         "mode": decision.mode.value,
         "reason": decision.reason.value,

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from .battery import Mode
+from .bill.budget import within_budget
 from .bill.intervals import Intervals
 from .bill.solar import SolarLimit
 from .decision import Decision, decide
@@ -119,7 +120,9 @@ def _slots(
 
     def choose(plan: Plan, imposed: Imposed | None, now: Moment, last: Decision | None) -> Decision:
         if last is None:
-            return decision
+            # A live charge is paused by the gate, so its decision does not say when.
+            is_capped = decision.mode is Mode.CHARGE and not imposed
+            return within_budget(plan, now, decision, decision) if is_capped else decision
         if imposed:
             return impose(imposed.mode, imposed.target_kwh, imposed.until, plan.settings, now, last)
         return decide(plan, now, last)

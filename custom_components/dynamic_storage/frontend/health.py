@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from homeassistant.const import STATE_UNAVAILABLE, STATE_UNKNOWN
-from homeassistant.core import valid_entity_id
+from homeassistant.core import State, valid_entity_id
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.translation import async_get_translations
 
@@ -16,8 +16,11 @@ from ..coordinator import DynamicStorageCoordinator
 from ..devices.battery.trial import FAULTS
 from ..devices.battery.unit import Unit
 from ..devices.device import Outlet
+from ..engine.bill.solar import SolarLimit
 from ..engine.choices import FORCED
 from ..engine.series import Series
+from ..home.picture.witness import IDLE_KW, STUCK_SECONDS
+from ..home.units import KW_PER_UNIT, converted
 from ..live.state import Status
 
 _NO_VALUE = (STATE_UNAVAILABLE, STATE_UNKNOWN)
@@ -30,9 +33,9 @@ async def async_describe_health(
     coordinator: DynamicStorageCoordinator, language: str, may_read: Callable[[str], bool]
 ) -> Row:
     """Return it as JSON types. The verdict counts entities that the user may not read, too."""
-    titles = await async_get_translations(coordinator.hass, language, "issues", [DOMAIN])
-    health = describe_health(coordinator)
+    health = _health(coordinator)
     for notice in health["notices"]:
+        titles = await async_get_translations(coordinator.hass, language, "issues", [DOMAIN])
         title = titles.get(f"component.{DOMAIN}.issues.{notice['key']}.title", notice["key"])
         notice["title"] = title.format_map(defaultdict(str, notice.pop("details")))
     health["inputs"] = [it for it in health["inputs"] if may_read(it["entity_id"])]
@@ -41,7 +44,7 @@ async def async_describe_health(
     return health
 
 
-def describe_health(coordinator: DynamicStorageCoordinator) -> Row:
+def _health(coordinator: DynamicStorageCoordinator) -> Row:
     """Return all that is known, and whether all of it is well."""
     tester = coordinator.tester
     outlets = coordinator.steering.outlets
@@ -133,6 +136,7 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
         "device": owners,
         "limit": filter(None, moving_limits),
         "weather": filter(None, [coordinator.weather.entity_id]),
+        "other": coordinator.suspects,
     }
     seen = set()
     for role, sources in roles.items():
@@ -142,13 +146,24 @@ def _inputs(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
             seen.add(source)
             state = coordinator.hass.states.get(source)
             missing = state is None or state.state in _MISSING.get(state.domain, _NO_VALUE)
+            problem = problems.get(source) or coordinator.suspects.get(source)
+            if role == "solar" and state and _is_silent(state, coordinator):
+                problem = problem or "silent"
             yield {
                 "role": role,
                 "name": owners[source] if role == "device" else None,
                 "entity_id": source,
                 "reported_at": state and iso(state.last_reported_timestamp),
-                "problem": "unavailable" if missing else problems.get(source),
+                "problem": "unavailable" if missing else problem,
             }
+
+
+def _is_silent(solar: State, coordinator: DynamicStorageCoordinator) -> bool:
+    """Panels that are free to give keep changing, so this needs no second sensor."""
+    shines = (converted(solar, KW_PER_UNIT) or 0.0) > IDLE_KW
+    is_free = coordinator.limiter.applied is SolarLimit.NONE
+    silent_seconds = coordinator.data.now - solar.last_reported_timestamp
+    return shines and is_free and silent_seconds > STUCK_SECONDS
 
 
 def _battery(unit: Unit, coordinator: DynamicStorageCoordinator) -> Row:

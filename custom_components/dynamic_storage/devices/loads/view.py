@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from enum import StrEnum
 from typing import Any, Self
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
+from ...engine.loads.load import ExpectedLoad, Pausable
+from ...engine.loads.reasons import LoadReason
 from ...engine.outlook import Outlook
 from .config import UNITS, Need
 from .flexible import FlexibleLoad
@@ -41,7 +44,7 @@ class LoadView:
         waits = not (load.decision and load.decision.run)
         return cls(
             load.status.value,
-            load.reason.value,
+            _reason(load, expected).value,
             _time(run.deadline if run else None),
             _time(expected.start if expected else None) if waits else None,
             _time(expected.end if expected else None),
@@ -80,6 +83,15 @@ def describe(hass: HomeAssistant, loads: Loads, outlook: Outlook | None) -> list
         view = LoadView.of(load, outlook).as_dict()
         described.append(names | view | {"amount": amount, "unit": unit, "entities": entities})
     return described
+
+
+def _reason(load: AnyLoad, expected: ExpectedLoad | None) -> StrEnum:
+    """A least time off explains a wait only if the load would start as soon as that is over."""
+    planned = load.planned(0.0) if load.reason is LoadReason.LEAST_OFF else None
+    if not (expected and isinstance(planned, Pausable) and planned.paused_since):
+        return load.reason
+    is_next = expected.start and expected.start <= planned.paused_since + planned.least_off
+    return load.reason if is_next else LoadReason.WAITING
 
 
 def _time(instant: float | None) -> datetime | None:

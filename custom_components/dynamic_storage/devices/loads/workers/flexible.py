@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_state_change_event
 
-from ....control.calls import Value, kind_of
+from ....control.calls import Value, is_available, kind_of
 from ....control.command import CommandError
 from ....control.device import Aim
 from ....control.sending import ATTEMPTS, Order
@@ -112,8 +112,8 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         super().pursue(wish, by_user=by_user)
 
     async def async_let_go(self, seconds: float) -> None:
-        """Set the load free, unless its command stays."""
-        if not self.stays:
+        """Set the load free, unless its command stays. One that is offline is not waited for."""
+        if not (self.stays or self._is_offline):
             await self._async_set_free(seconds)
             return
         try:
@@ -121,6 +121,11 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         finally:
             self.stop()
         await self._async_persist()
+
+    @property
+    def _is_offline(self) -> bool:
+        targets = self._targets
+        return bool(targets) and not any(is_available(self._hass, it) for it in targets)
 
     async def _async_set_free(self, seconds: float) -> None:
         """Watch its entities, as an entry that is removed does not, and give slow ones time."""

@@ -232,6 +232,7 @@ export default {
   "controls.save": "Speichern",
   "loads.title": "Autos und Geräte",
   "loads.starts": "Startet {time}",
+  "loads.starts.likely": "Startet wohl {time}",
   "loads.late": "Das wird nicht rechtzeitig fertig.",
   "loads.missing": "Noch",
   "loads.cost": "Erwartete Kosten",
@@ -293,6 +294,7 @@ export default {
   "health.role.solar_forecast": "Solarprognose",
   "health.role.history": "Verlauf",
   "health.role.limit": "Netzgrenze",
+  "health.role.other": "Sensor",
   "health.history": "Des Hausverbrauchs",
   "health.dashboard": "Aus dem Energie-Dashboard",
   "health.until": "Bis {time}",
@@ -337,6 +339,9 @@ export default {
   "health.device.battery": "Batterie",
   "health.device.solar": "Solargrenze",
   "health.not_sent": "Befehle lassen sich nicht senden. Prüfe die Integration des Geräts.",
+  "health.silent": "Meldet nichts",
+  "health.stuck": "Eingefroren",
+  "health.lost": "Nicht verfügbar",
   "question.agree": "Trotzdem",
   "question.decline": "Lieber nicht",
   "limit.import_limit": "Die Bezugsgrenze liegt bei {power}.",
@@ -345,6 +350,7 @@ export default {
   "limit.peak_cap": "Die Spitzengrenze liegt bei {power}.",
   "limit.holds": "Zurückgehalten: {names}.",
   "limit.of.batteries": "Batterie",
+  "limit.of.solar": "Solargrenze",
   "source.credit": "Preise von {source}",
   "source.manual": "Von Hand eingegeben"
 };

@@ -232,6 +232,7 @@ export default {
   "controls.save": "Save",
   "loads.title": "Cars and appliances",
   "loads.starts": "Starts {time}",
+  "loads.starts.likely": "Likely starts {time}",
   "loads.late": "It cannot be ready in time.",
   "loads.missing": "To go",
   "loads.cost": "Expected cost",
@@ -293,6 +294,7 @@ export default {
   "health.role.solar_forecast": "Solar forecast",
   "health.role.history": "History",
   "health.role.limit": "Grid limit",
+  "health.role.other": "Sensor",
   "health.history": "Of the house's use",
   "health.dashboard": "From the Energy dashboard",
   "health.until": "Until {time}",
@@ -337,6 +339,9 @@ export default {
   "health.device.battery": "Battery",
   "health.device.solar": "Solar limit",
   "health.not_sent": "Commands cannot be sent. Check its own integration.",
+  "health.silent": "Silent",
+  "health.stuck": "Stuck",
+  "health.lost": "Unavailable",
   "question.agree": "Do it anyway",
   "question.decline": "Leave it",
   "limit.import_limit": "The import limit is {power}.",
@@ -345,6 +350,7 @@ export default {
   "limit.peak_cap": "The peak cap is {power}.",
   "limit.holds": "Held back: {names}.",
   "limit.of.batteries": "Battery",
+  "limit.of.solar": "Solar limit",
   "source.credit": "Prices from {source}",
   "source.manual": "Typed by hand"
 };

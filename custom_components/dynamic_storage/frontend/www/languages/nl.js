@@ -232,6 +232,7 @@ export default {
   "controls.save": "Opslaan",
   "loads.title": "Auto's en apparaten",
   "loads.starts": "Start {time}",
+  "loads.starts.likely": "Start waarschijnlijk {time}",
   "loads.late": "Dit is niet op tijd klaar.",
   "loads.missing": "Nog",
   "loads.cost": "Verwachte kosten",
@@ -293,6 +294,7 @@ export default {
   "health.role.solar_forecast": "Zonverwachting",
   "health.role.history": "Geschiedenis",
   "health.role.limit": "Netlimiet",
+  "health.role.other": "Sensor",
   "health.history": "Van het huisverbruik",
   "health.dashboard": "Uit het energiedashboard",
   "health.until": "Tot {time}",
@@ -337,6 +339,9 @@ export default {
   "health.device.battery": "Batterij",
   "health.device.solar": "Zonnelimiet",
   "health.not_sent": "Opdrachten kunnen niet worden verstuurd. Controleer de integratie van het apparaat.",
+  "health.silent": "Meldt niets",
+  "health.stuck": "Vastgelopen",
+  "health.lost": "Niet beschikbaar",
   "question.agree": "Toch doen",
   "question.decline": "Toch niet",
   "limit.import_limit": "De afnamelimiet is {power}.",
@@ -345,6 +350,7 @@ export default {
   "limit.peak_cap": "De piekgrens is {power}.",
   "limit.holds": "Afgeremd: {names}.",
   "limit.of.batteries": "Batterij",
+  "limit.of.solar": "Zonnelimiet",
   "source.credit": "Prijzen van {source}",
   "source.manual": "Met de hand ingevoerd"
 };

@@ -69,6 +69,7 @@ export default `
   @container (max-width: 480px) {
     main.savings .ruled { font-size: var(--ha-font-size-s); }
     main.savings .ruled :is(td, th + th) { padding-inline-start: 8px; }
+    .ruled tbody th { overflow-wrap: anywhere; }
     .ruled thead th { white-space: normal; vertical-align: bottom; }
   }
   @container (max-width: 620px) {
