@@ -222,3 +222,29 @@ def test_the_house_holds_still_while_a_battery_turns_round_in_two_steps():
     for now, (meter_kw, shown_kw) in enumerate([(0, 0), (1, 0), (1, 5), (6, 5)], 1000):
         battery.note(shown_kw, 5.0, "charge", now)
         assert parts.split(meter_kw, 0.0, [battery], now) == 1
+
+
+def test_a_battery_that_answers_a_car_before_the_meter_does_leaves_the_house_as_it_was():
+    car, battery, parts = Part(may_be_unseen=True), Part(may_be_unseen=False), Parts()
+    house_kw = []
+    # The instant, what the car was told, the battery's sensor and the grid meter.
+    for now, car_kw, battery_kw, grid_kw in (
+        (0, 0, -1.2, 0),
+        (900, 0, -1.2, 0),
+        (1000, 7.4, -1.2, 0),
+        (1020, 7.4, -5, 0),
+        (1055, 7.4, -5, 3.6),
+    ):
+        car.note(0, car_kw, car_kw, now)
+        battery.note(battery_kw, battery_kw, "normal", now)
+        house_kw.append(parts.split(grid_kw, 0, [car, battery], now))
+    assert house_kw == pytest.approx([1.2] * 5, abs=0.01)
+
+
+def test_a_steady_lone_meter_is_not_blamed_for_a_battery_sensor_that_is_later():
+    home = Home(("grid", "battery"), adds_up=False)
+    for now in range(0, 3600, STEP):
+        told = Told(0, 5, 2.0, 0) if now < 600 else Told(0, 5, at=600)
+        home.witnesses["battery"].told = told
+        home.picture.update([2.9 if now < 620 else 0.9, 2.0 if now < 720 else 0.0], Scene(now))
+        assert not home.witnesses["grid"].is_outvoted

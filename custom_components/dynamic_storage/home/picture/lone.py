@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from .vote import TOLERANCE_KW, Scene, is_pinned
 from .witness import COARSEST_KW, Role, Witness
 
+BEHIND_SECONDS = 60
+
 
 class LoneMeter:
     """Reckons on from its last reading while it misses what devices were told and have done."""
@@ -44,7 +46,9 @@ class LoneMeter:
 def _shown_and_told(battery: Witness) -> tuple[float, float]:
     kw = battery.kw if battery.is_timely and battery.kw is not None else 0.0
     told = battery.told
-    return kw, told.expected_kw(-kw)
+    # A reading from before the command says nothing of what it follows now.
+    is_behind = battery.changed_at < told.at + BEHIND_SECONDS
+    return kw, told.expected_kw(0.0 if is_behind else -kw)
 
 
 def _step_kw(then: tuple[float, float], now: tuple[float, float]) -> float:

@@ -62,6 +62,10 @@ class Part:
         """Whether the dispute has lasted for longer than the house's meter may lag."""
         return self.is_disputed and self.spell.in_all_seconds >= HOUSE_LAG_SECONDS
 
+    def is_settling(self, now: float) -> bool:
+        """Tell whether the house's meter has yet to show a command of just now."""
+        return self._before_kw is not None and now - self._told_at <= HOUSE_LAG_SECONDS
+
     def options(self, now: float, use_kw: float, meter_changed_at: float) -> list[float]:
         """Return the powers that the house's meter may be showing of it, the likeliest first."""
         shown_kw, told_kw = self._shown_kw, self._told_kw
@@ -139,8 +143,14 @@ class Parts:
             chosen = min(product(*options), key=lambda kws: _surprise(kws, parts, parts_kw))
         for part, kw in zip(parts, chosen, strict=True):
             part.settle(kw, 0.0 if self._house_kw is None else step_kw, use_kw, now)
-        self._house_kw = meter_kw - sum(chosen)
-        return self._house_kw
+        house_kw = meter_kw - sum(chosen)
+        if self._house_kw is not None and any(it.is_settling(now) for it in parts):
+            # A battery that answers the step shows a share of it before the meter shows the rest.
+            least_kw = meter_kw - sum(map(max, options))
+            most_kw = meter_kw - sum(map(min, options))
+            house_kw = min(max(self._house_kw, least_kw), most_kw)
+        self._house_kw = house_kw
+        return house_kw
 
 
 def _surprise(kws: Sequence[float], parts: Sequence[Part], parts_kw: float) -> float:
