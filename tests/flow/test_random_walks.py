@@ -125,12 +125,19 @@ async def submit_every_form_unchanged(dialog, entry):
         await submit_unchanged(dialog, entry)
 
 
+async def set_up(walker):
+    await walker.dialog.start()
+    typed = await walker.walk()
+    entry = walker.dialog.result["result"]
+    check_stored(typed, entry)
+    return entry
+
+
 async def live_with_an_entry(walker):
     dialog = walker.dialog
-    await dialog.start()
-    typed = await walker.walk()
-    entry = dialog.result["result"]
-    check_stored(typed, entry)
+    for _ in range(4):  # Set-up has by far the most ways to wander.
+        await dialog.hass.config_entries.async_remove((await set_up(walker)).entry_id)
+    entry = await set_up(walker)
     await submit_every_form_unchanged(dialog, entry)
 
     for topic in (None, None, None, "peaks", "peaks", "peaks"):
