@@ -62,9 +62,10 @@ class Part:
         """Whether the dispute has lasted for longer than the house's meter may lag."""
         return self.is_disputed and self.spell.in_all_seconds >= HOUSE_LAG_SECONDS
 
-    def is_settling(self, now: float) -> bool:
-        """Tell whether the house's meter has yet to show a command of just now."""
-        return self._before_kw is not None and now - self._told_at <= HOUSE_LAG_SECONDS
+    def awaited_kw(self, now: float) -> tuple[float, ...]:
+        """Return the power of a command of just now, if the house's meter has yet to show it."""
+        is_awaited = self._before_kw is not None and now - self._told_at <= HOUSE_LAG_SECONDS
+        return (self._told_kw,) if is_awaited else ()
 
     def options(self, now: float, use_kw: float, meter_changed_at: float) -> list[float]:
         """Return the powers that the house's meter may be showing of it, the likeliest first."""
@@ -144,10 +145,11 @@ class Parts:
         for part, kw in zip(parts, chosen, strict=True):
             part.settle(kw, 0.0 if self._house_kw is None else step_kw, use_kw, now)
         house_kw = meter_kw - sum(chosen)
-        if self._house_kw is not None and any(it.is_settling(now) for it in parts):
+        if self._house_kw is not None and any(awaited := [it.awaited_kw(now) for it in parts]):
             # A battery that answers the step shows a share of it before the meter shows the rest.
-            least_kw = meter_kw - sum(map(max, options))
-            most_kw = meter_kw - sum(map(min, options))
+            ranges = [(*kws, *more) for kws, more in zip(options, awaited, strict=True)]
+            least_kw = meter_kw - sum(map(max, ranges))
+            most_kw = meter_kw - sum(map(min, ranges))
             house_kw = min(max(self._house_kw, least_kw), most_kw)
         self._house_kw = house_kw
         return house_kw
