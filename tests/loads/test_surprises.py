@@ -123,3 +123,25 @@ async def test_a_car_that_may_be_full_is_promised_nothing(home, start, car, plug
     await plug_in()
     await home.async_run(minutes=25)
     assert (car.state("sensor.status").attributes["in_time"], home.notices) == (False, {})
+
+
+async def test_a_level_that_leaps_to_full_does_not_end_the_charge(home, start, car, plug_in):
+    car.percent = 65
+    await start(car.async_add_as(**LEVEL), at=oclock(25))
+    await plug_in()
+    await home.async_run(minutes=10)
+    car.readings["sensor.car_level"] = 100
+    await home.async_run(minutes=25)
+    assert (car.status[0], set(home.notices)) == ("running", {"sensor_impossible"})
+    await home.async_run(minutes=60)
+    assert 80 <= car.percent <= 83
+
+
+async def test_a_level_that_falls_to_zero_begins_no_new_charge(home, start, car, plug_in):
+    car.percent = 80
+    await start(car.async_add_as(**LEVEL), at=oclock(25))
+    await plug_in()
+    await home.async_run(minutes=5)
+    car.readings["sensor.car_level"], before = 0, car.kwh
+    await home.async_run(minutes=60)
+    assert (car.status[0], car.kwh) == ("done", before)

@@ -225,7 +225,7 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
         run.kwh += kwh
         self.account.add(kwh, self._on_at)  # A slow meter reports after the pause.
         self._count_downtime(run, now)
-        self._tally.read_level(self.run or run)
+        self._tally.read_level(self.run or run, now)
         run.was_content |= self._resting and not self._does_not_wake
 
     def _count_downtime(self, run: Run, now: float) -> None:
@@ -317,6 +317,6 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
         self._tally.begin()
         self._rating.begin()
         run = super()._begin(now)
-        self._tally.read_level(run)
+        self._tally.read_level(run, now)
         self._on = self._is_on()
         return run

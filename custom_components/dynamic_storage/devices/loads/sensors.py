@@ -35,6 +35,7 @@ class Sensors:
         """By the power sensor alone, if that is possible."""
         self.draws: bool | None = None
         self.is_paused = False
+        self.level_is_impossible = False
         self.faults: dict[str, Fault] = {}
         """Its sensors that are to blame."""
         self.reported_at = 0.0
@@ -198,6 +199,8 @@ class Sensors:
         self.faults = {it: Fault.STUCK for it, is_stuck in stuck.items() if it and is_stuck}
         if self._too_fast and config.power_entity and self.at_home is not False:
             self.faults[config.power_entity] = Fault.IMPOSSIBLE
+        if self.level_is_impossible and isinstance(config, FlexibleConfig) and config.level_entity:
+            self.faults[config.level_entity] = Fault.IMPOSSIBLE
         # A charger's sensors may sleep with it, so one is missed only while the load draws.
         for entity_id in filter(None, stuck):
             if not (self.draws and self.shows(entity_id, ()) is None):

@@ -18,6 +18,10 @@ DONE_KWH = 0.005
 TRIP_SECONDS = HOUR
 # A car that has been on for so long has reported its level, if it ever will.
 WAKING_SECONDS = 15 * 60
+# A level may move by so many points more than twice the energy explains.
+JUMP_PERCENT = 8
+# A fall that stands for so long is believed, since it may be another car.
+FALLEN_SECONDS = 15 * 60
 
 
 class Tally:
@@ -30,6 +34,10 @@ class Tally:
         self._config = config
         self._sensors = sensors
         self._left_at = math.inf
+        self._has_moved = False
+        """The level has changed in this run, and since the start: it is not an old one."""
+        self._jump: tuple[float, float] | None = None
+        """A level that is not believed, and when it was first shown."""
 
     @property
     def doubts_level(self) -> bool:
@@ -55,22 +63,50 @@ class Tally:
 
     def begin(self) -> None:
         """Start on a new run."""
-        self.level = None
+        self.level = self._jump = None
+        self._has_moved = False
         self.reckoning = Reckoning()
 
     def note_leaving(self, now: float) -> None:
         """Note that the car has been unplugged."""
+        self._sensors.level_is_impossible = False
         self._left_at = now
 
-    def read_level(self, run: Run) -> None:
-        """Look at the car's sensor. While that is lost, the last level holds."""
+    def read_level(self, run: Run, now: float) -> None:
+        """Look at the car's sensor. While that is lost or impossible, the last level holds."""
         percent, level = self._sensors.percent(self._config.level_entity), self.level
+        if self._config.need != Need.LEVEL:
+            return
+        is_new = percent is not None and (level is None or percent != level.percent)
+        if not is_new:
+            self._jump = None
         if percent is not None and level is None:
             self.level = Level(percent, run.kwh, doubted=self._is_old(run))
-        elif percent is not None and level and percent != level.percent:
+        elif percent is not None and level and is_new and self._is_believed(percent, run, now):
             self.level = Level(percent, run.kwh)
+            self._has_moved = True
+            self._jump = None
         elif level and level.doubted and run.seconds >= WAKING_SECONDS:
             self.level = replace(level, doubted=False)
+        self._sensors.level_is_impossible = self._jump is not None
+
+    def _is_believed(self, percent: float, run: Run, now: float) -> bool:
+        """Tell whether a car that is plugged in can have come to this level."""
+        assert self.level is not None
+        step = percent - self.level.percent
+        charged = (run.kwh - self.level.at_kwh) / self.kwh_of(1)
+        if -JUMP_PERCENT <= step <= 2 * charged + JUMP_PERCENT:
+            return True
+        jumped_to, since = self._jump or (percent, now)
+        if 0 < abs(percent - jumped_to) <= JUMP_PERCENT:
+            return True  # A glitch is one value, and a true level moves on.
+        if percent != jumped_to:
+            since = now
+        self._jump = percent, since
+        # A sensor that fails is most likely to show one of these.
+        if percent == 0 or (percent == 100 and not self.level.doubted):
+            return False
+        return not self._has_moved or (step < 0 and now - since >= FALLEN_SECONDS)
 
     def _is_old(self, run: Run) -> bool:
         """Many cars report only while they charge, and their cloud repeats the last figure."""
