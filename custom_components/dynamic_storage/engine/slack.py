@@ -42,7 +42,16 @@ def running_discount(plan: Plan, charges_begun: tuple[float, ...]) -> float:
     """Return what is taken off the price for a battery that is charging."""
     if len(charges_begun) < MOST_RUNS or not plan.price_tolerance:
         return plan.price_tolerance
-    return unbroken_discount(plan, plan.start + _TIES_WITHIN)
+    return unbroken_discount(plan, min(_tie_ends(plan, charges_begun), plan.start + _TIES_WITHIN))
+
+
+def _tie_ends(plan: Plan, charges_begun: tuple[float, ...]) -> float:
+    """Return when the published prices stop being within a cent of each other and of those."""
+    scenarios = plan.scenarios
+    prices = np.append(charges_begun, scenarios.known_price[plan.step :])
+    spread = np.maximum.accumulate(prices) - np.minimum.accumulate(prices)
+    tied_steps = int((spread[len(charges_begun) :] <= _cent(plan)).sum())
+    return float(scenarios.steps.edges[plan.step + tied_steps])
 
 
 def unbroken_discount(plan: Plan, until: float) -> float:

@@ -42,8 +42,14 @@ class Hand(Rule):
                 continue
             if not command.value and command.at < episode.until and self._fits(load):
                 yield Wrong(f"{load.name} is switched off against the owner's hand")
-            if command.value and command.at > episode.until and load.shows("reason") == "by_hand":
+            if command.value and self._was_ended(load, episode, command.at):
                 yield Wrong(f"{load.name} is switched on against the owner's hand")
+
+    def _was_ended(self, load, episode, at):
+        """Switching off what a limit has paused already leaves no trace for anyone to see."""
+        sent = (it for it in load.commands if episode.since <= it.at <= episode.until)
+        was_paused = any(it.setting is load.switch and not it.value for it in sent)
+        return at > episode.until and not was_paused and load.shows("reason") == "by_hand"
 
     def _fits(self, load):
         """Tell whether no limit can be the reason to stop it."""

@@ -25,6 +25,8 @@ AT_REST_SECONDS = 2 * 60
 AUTOSTART_SECONDS = 15 * 60
 REPEAT_SECONDS = 15 * 60
 OVER_THE_LIMIT = 1.2
+# The refusal may have had another cause than the missing car. Each further wait is twice as long.
+PUT_OFF_SECONDS = 15 * 60
 
 
 @dataclass
@@ -49,7 +51,6 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     _has_a_wish = False
     _overruled = False
     """A start by hand has undone the pause that was sent."""
-    """The last current that was delivered. None is the owner's."""
     _told_to_run: bool | None = None
     _rests_since: float | None = None
     _was_running = False
@@ -60,6 +61,7 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         super().__init__(around, name, config, sensors)
         self.memory: Told = Told()
         self.rating = Rating(config)
+        self._put_off_seconds = PUT_OFF_SECONDS
 
     @property
     def shown_on(self) -> bool | None:
@@ -105,6 +107,8 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     def pursue(self, wish: Aim[LoadCommand], *, by_user: bool = False) -> None:
         """Take a new wish."""
         self._has_a_wish = True
+        if by_user:
+            self._take_up()
         if self._overruled and not self.started_by_hand:
             self._overruled = False
             if wish.command == PAUSED:
@@ -145,13 +149,23 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
         return self._task is None and self._writer.read_back()
 
     def advance(self) -> None:
-        """Take up what was put off, once the car is back."""
+        """Take up what was put off, once the car is back and now and then before."""
         if not self._has_a_wish:
             return  # What the last start left standing may still be wanted.
-        if self.memory.put_off and self._sensors.present and self._task is None:
-            self.memory.put_off = False
-            self.assume_unknown()
+        if self._sensors.present:
+            self._put_off_seconds = PUT_OFF_SECONDS
+            self._take_up()
+        elif self.memory.put_off and self._now() - self._since >= self._put_off_seconds:
+            self._put_off_seconds *= 2 if self._take_up() else 1
         super().advance()
+
+    def _take_up(self) -> bool:
+        """Owe again what was put off. Return whether there was any."""
+        if not self.memory.put_off or self._task is not None:
+            return False
+        self.memory.put_off = False
+        self.assume_unknown()
+        return True
 
     @property
     def _targets(self) -> set[str]:
