@@ -248,3 +248,11 @@ def test_a_steady_lone_meter_is_not_blamed_for_a_battery_sensor_that_is_later():
         home.witnesses["battery"].told = told
         home.picture.update([2.9 if now < 620 else 0.9, 2.0 if now < 720 else 0.0], Scene(now))
         assert not home.witnesses["grid"].is_outvoted
+
+
+def test_a_battery_that_ends_its_export_by_itself_is_believed_after_the_meter():
+    battery, parts = Part(may_be_unseen=False), Parts()
+    for now, battery_kw, grid_kw in ((0, -5, -3), (900, -5, -3), (960, -5, 2), (1010, 0, 2)):
+        battery.note(battery_kw, -5, "export", now)
+        house_kw = parts.split(grid_kw, 0, [battery], now)
+    assert house_kw == 2

@@ -11,7 +11,7 @@ from ...control.command import FORCED_MODES
 from ...engine.battery import NORMAL_MODE, Battery, Mode
 from ...engine.choices import RESTING, Reason
 from ...engine.decision import Decision
-from .behaviour import CLEAR_KW, MAY_BE_EMPTY
+from .behaviour import MAY_BE_EMPTY, NOISE_KW
 
 # Shares of the usable range. The lead passes on when another battery is this much fuller.
 LEAD_BAND = 0.25
@@ -164,13 +164,13 @@ def _following(members: Sequence[Member], net_kw: float | None) -> list[int]:
         chosen.append(index)
         # One that is nearly empty may stop by itself, so it is not counted on.
         power_kw += battery.discharge_kw * (member.level_kwh > MAY_BE_EMPTY * battery.capacity_kwh)
-    if any((it.battery_kw or 0) > CLEAR_KW and it.mode is not Mode.CHARGE for it in members):
+    if any((it.battery_kw or 0) > NOISE_KW and it.mode is not Mode.CHARGE for it in members):
         # While one stores, none may discharge or begin to.
         chosen = [
             index
             for index in chosen
-            if members[index].mode is NORMAL_MODE and (members[index].battery_kw or 0) > -CLEAR_KW
-        ] or [index for index in chosen if (members[index].battery_kw or 0) > CLEAR_KW]
+            if members[index].mode is NORMAL_MODE and (members[index].battery_kw or 0) > -NOISE_KW
+        ] or [index for index in chosen if (members[index].battery_kw or 0) > NOISE_KW]
     if net_kw is not None and net_kw < 0:
         # Those that cannot hold store the sun only in normal mode.
         chosen += [index for index, it in enumerate(members) if Mode.HOLD not in it.battery.modes]

@@ -34,6 +34,8 @@ type AnyLoad = FlexibleLoad | ApplianceLoad
 
 # A need that grows by less than this can wait for the next slot's plan.
 JUMP_KWH = 0.2
+# Holding the battery for less would take two commands, and then its dwell time.
+WINDING_DOWN_SECONDS = 150
 
 
 class Loads(Device):
@@ -59,6 +61,9 @@ class Loads(Device):
         self.drawn = Drawn(self.by_id)
         self._least_missing: dict[str, float] = {}
         self._jumps = 0
+        self._ran_at: dict[str, float] = {}
+        self._winding_down: set[str] = set()
+        """Those whose planned run has just ended, and whose sensors may still show it."""
         self._control = True
         self._followed: object = None
 
@@ -110,7 +115,8 @@ class Loads(Device):
     @property
     def draw_unplanned(self) -> bool:
         """Whether one does so though no plan has it run."""
-        return any(_draws(self.by_id[key]) for key in self.by_id.keys() - self.running)
+        planned = self.running | self._winding_down
+        return any(_draws(self.by_id[key]) for key in self.by_id.keys() - planned)
 
     @property
     def saved_by_id(self) -> dict[str, float]:
@@ -144,6 +150,9 @@ class Loads(Device):
 
     def observe(self, now: float) -> None:
         """Take the sensors' word."""
+        self._ran_at |= dict.fromkeys(self.running, now)
+        ran = self._ran_at.items()
+        self._winding_down = {key for key, at in ran if 0 <= now - at < WINDING_DOWN_SECONDS}
         for key, load in self.by_id.items():
             load.observe(now)
             missing, least = load.missing_kwh or 0.0, self._least_missing.get(key, math.inf)

@@ -45,7 +45,8 @@ def decide_loads(plan: Plan, moment: Moment) -> dict[str, LoadDecision]:
     limit_kw = plan.settings.grid.import_limit_kw - highest_kw
     cap_kw, leverage, until = _cap(plan, moment)
     if moment.gated and moment.lasting_load_kw is not None:
-        house_kw = min(house_kw, moment.lasting_load_kw)
+        # The gate rides out a kettle, so no wish is cut for one.
+        cap_kw += max(house_kw - max(moment.lasting_load_kw, 0), 0)
 
     known = (
         {load.key: plan.schedule.plan_of(load) for load in moment.loads} if plan.schedule else {}

@@ -18,6 +18,8 @@ STEP_KW = 0.5
 LARGE_KW = 3.0
 # A part changes only if the meter shows most of that step, so a kettle does not pass for a heater.
 RELUCTANCE = 0.3
+# Once the meter has had its time, a device's own sensor or command has the benefit of the doubt.
+IMPATIENCE = 0.35
 
 
 class Part:
@@ -61,6 +63,15 @@ class Part:
     def outvotes_sensor(self) -> bool:
         """Whether the dispute has lasted for longer than the house's meter may lag."""
         return self.is_disputed and self.spell.in_all_seconds >= HOUSE_LAG_SECONDS
+
+    def has_just_changed(self, now: float) -> bool:
+        """Tell whether its own sensor's reading is new."""
+        return self._shown_at == now
+
+    def reluctance_kw(self, kw: float, likeliest_kw: float, now: float) -> float:
+        """Return what speaks against one of its options, apart from the house's meter."""
+        is_overdue = now - self._stepped_at > HOUSE_LAG_SECONDS and kw == self._before_kw
+        return RELUCTANCE * abs(kw - self.kw) + IMPATIENCE * abs(kw - likeliest_kw) * is_overdue
 
     def awaited_kw(self, now: float) -> tuple[float, ...]:
         """Return the power of a command of just now, if the house's meter has yet to show it."""
@@ -120,6 +131,8 @@ class Parts:
         self._meter_kw = 0.0
         self._solar_kw = 0.0
         self._changed_at = -math.inf
+        self._before_step = (-math.inf, 0.0)
+        """When the rest last took a step, and from what."""
 
     def split(
         self, meter_kw: float | None, solar_kw: float, parts: Sequence[Part], now: float
@@ -138,10 +151,7 @@ class Parts:
         self._solar_kw = solar_kw
         use_kw = meter_kw + solar_kw - sum(min(it.kw, 0) for it in parts)
         options = [it.options(now, use_kw, self._changed_at) for it in parts]
-        chosen: Sequence[float] = [it[0] for it in options]
-        if self._house_kw is not None and any(len(it) > 1 for it in options):
-            parts_kw = meter_kw - self._house_kw
-            chosen = min(product(*options), key=lambda kws: _surprise(kws, parts, parts_kw))
+        chosen = self._choose(meter_kw, parts, options, now)
         for part, kw in zip(parts, chosen, strict=True):
             part.settle(kw, 0.0 if self._house_kw is None else step_kw, use_kw, now)
         house_kw = meter_kw - sum(chosen)
@@ -151,13 +161,30 @@ class Parts:
             least_kw = meter_kw - sum(map(max, ranges))
             most_kw = meter_kw - sum(map(min, ranges))
             house_kw = min(max(self._house_kw, least_kw), most_kw)
+        if self._house_kw is not None and _differ(house_kw, self._house_kw):
+            self._before_step = now, self._house_kw
         self._house_kw = house_kw
         return house_kw
 
+    def _choose(
+        self, meter_kw: float, parts: Sequence[Part], options: list[list[float]], now: float
+    ) -> Sequence[float]:
+        likeliest = [it[0] for it in options]
+        if self._house_kw is None or all(len(it) == 1 for it in options):
+            return likeliest
+        stepped_at, before_kw = self._before_step
+        is_recent = now - stepped_at <= HOUSE_LAG_SECONDS
+        undoes_step = is_recent and not _differ(meter_kw - sum(likeliest), before_kw)
+        if undoes_step and any(it.has_just_changed(now) for it in parts):
+            return likeliest  # The meter was first to show what a device did by itself.
+        parts_kw = meter_kw - self._house_kw
 
-def _surprise(kws: Sequence[float], parts: Sequence[Part], parts_kw: float) -> float:
-    changes_kw = sum(abs(kw - it.kw) for kw, it in zip(kws, parts, strict=True))
-    return abs(parts_kw - sum(kws)) + RELUCTANCE * changes_kw
+        def surprise(kws: Sequence[float]) -> float:
+            each = zip(parts, kws, likeliest, strict=True)
+            reluctance_kw = sum(part.reluctance_kw(kw, first, now) for part, kw, first in each)
+            return abs(parts_kw - sum(kws)) + reluctance_kw
+
+        return min(product(*options), key=surprise)
 
 
 def _differ(kw: float, *others_kw: float) -> bool:
