@@ -60,7 +60,8 @@ def _by_prices(plan: Plan, moment: Moment, previous: Decision | None) -> Decisio
     known_until = plan.scenarios.steps.edges.item(plan.scenarios.known)
     basis = (
         f"{plan.start} {known_until} {plan.settings.strategy} "
-        f"{battery.reserve_kwh} {battery.top_kwh} {moment.must_not_discharge} {moment.scheduled_kw > 0}"
+        f"{battery.reserve_kwh} {battery.top_kwh} "
+        f"{moment.must_not_discharge} {moment.scheduled_kw > 0}"
     )
     if plan.demands:
         basis += "".join(f" {goal.level_kwh}@{goal.at}" for goal in plan.demands.goals)

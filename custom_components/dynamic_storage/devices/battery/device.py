@@ -190,15 +190,15 @@ class BatteryDevice(Device):
             return covering(decision, shares.overrun, pool)
         return decision
 
-    def _test(self, unit: Unit, wished: Decision, shares: Shares) -> list[Wish] | None:
+    def _test(self, unit: Unit, wished: Decision, shares: Shares) -> list[Wish]:
         share = shares.of(KEY) if wished.mode in FORCED else Share(0.0)
         has_no_room = share.bound is not None and not share.kw
         is_needed = wished.mode in RESTING and shares.overrun is not None and _can_give(unit)
         others = (it for it in self._batteries.units if it is not unit)
         if has_no_room or is_needed or any(it.conduct.clashes_with(wished.mode) for it in others):
             self.tester.refuse(unit)
-            self._around.on_change()
-            return None
+            self._around.on_change()  # The next mode follows at once.
+            return [it.controller.wish for it in self._batteries.units]
         gated = within(wished, share, unit.battery, unit.reading.level_kwh or 0.0)
         return self.tester.wishes(unit, gated)
 

@@ -56,6 +56,8 @@ class _Watch:
     began: float
     level_kwh: float
     last: float
+    first_kw: float | None
+    """A sensor that is frozen at this says nothing of its sign."""
     told_at: float | None = None
     fits_since: float | None = None
     measured_kwh: float = 0.0
@@ -95,7 +97,7 @@ class Trial:
         """Take a sample, with the command that has been delivered, if any."""
         if (mode := self.mode) is None or (level := sample.level_kwh) is None:
             return
-        watch = self._watch = self._watch or _Watch(now, level, now)
+        watch = self._watch = self._watch or _Watch(now, level, now, sample.battery_kw)
         command = command if command and command.mode is mode else None
         outcome = Outcome.FAILED if now - watch.began >= LONGEST_SECONDS else None
         if command:
@@ -156,7 +158,7 @@ class Trial:
         watch.fits_since = (watch.fits_since or now) if fits else None
         if watch.fits_since is not None:
             return Outcome.WORKS if now - watch.fits_since >= STEADY_SECONDS else None
-        wrong_way = fresh and way * kw < -CLEAR_KW
+        wrong_way = fresh and kw != watch.first_kw and way * kw < -CLEAR_KW
         if wrong_way and level_follows and way * watch.measured_kwh < 0:
             return Outcome.SIGN_REVERSED
         # A slow sensor is waited for, and so is the level's word on a power that looks reversed.
