@@ -12,6 +12,8 @@ from ...engine.series import HOUR
 
 KEY = "batteries"
 POWER_STEP_KW = 0.05
+# Less is a crumb that a wavering house would soon take back.
+LEAST_SHARE_KW = 0.5
 # A charge that can only pause is not begun for less.
 SHORTEST_BURST_SECONDS = 120
 # An override's charge counts on this share of what it asks for: a raise is sent only when clear.
@@ -27,7 +29,7 @@ def claim_of(decision: Decision, batteries: Sequence[Battery], told_kw: float) -
     powers = [it.charge_kw if charges else it.discharge_kw for it in able]
     wanted_kw = min(decision.power_kw or math.inf, sum(powers))
     settable = any(it.power_settable for it in able)
-    least_kw = LEAST_POWER_KW * len(able) if settable else min(powers)
+    least_kw = max(LEAST_SHARE_KW, LEAST_POWER_KW * len(able)) if settable else min(powers)
     return Claim(
         KEY,
         Rank.STORE,

@@ -6,8 +6,8 @@ from typing import Any
 from ...home.picture.parts import Part
 from ...home.picture.witness import Fault
 from .command import PAUSED
-from .config import FlexibleConfig
 from .load import LiveLoad
+from .pausable import PausableRun
 
 
 class Drawn:
@@ -52,8 +52,8 @@ class Drawn:
 
 
 def _told_kw(load: LiveLoad[Any]) -> float:
-    if isinstance(load.config, FlexibleConfig):
-        return 0.0 if load.worker.command == PAUSED else load.expected_kw
+    if isinstance(load, PausableRun):
+        return 0.0 if load.worker.command == PAUSED else load.told_kw
     # An appliance goes its own way through a programme.
     shown_kw = load.sensors.shown_kw
     return load.expected_kw if shown_kw is None else shown_kw

@@ -67,7 +67,13 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
     @property
     def expected_kw(self) -> float:
         """What it should draw now, going by what it was told."""
-        if not self._on or self._resting:
+        return self.told_kw if self._on else 0.0
+
+    @property
+    def told_kw(self) -> float:
+        """The same from the moment of a start, which its switch may show only minutes later."""
+        is_starting = self._switching.is_starting and not self.worker.problem
+        if not (self._on or is_starting) or self._resting:
             return 0.0
         command = self.worker.command
         amps = self.worker.amps if command is None or self.worker.problem else command.amps
