@@ -49,7 +49,7 @@ HEADLINES = [
         "The import limit is 5.8 kW. Held back: Battery, <b>Car</b>.",
     ),
     (plan(limits=[{"kind": "dimmed", "kw": 4.2, "holds": []}]), "Holding", "devices to 4.2 kW."),
-    (plan(peak_raise={"kw": 9, "cost": 12}), "Holding", "9.0 kW, which adds about €12.00"),
+    (plan(peak_raise={"kw": 9, "cost": 12}), "Holding", "9.0 kW, and add up to €12.00"),
     (
         plan(charge_by=GOAL | {"reach_level": 93}),
         "Holding",

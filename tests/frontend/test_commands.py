@@ -4,7 +4,7 @@ import logging
 
 from homeassistant.components import frontend
 from homeassistant.setup import async_setup_component
-from pytest_homeassistant_custom_component.common import MockConfigEntry, MockUser
+from pytest_homeassistant_custom_component.common import CLIENT_ID, MockConfigEntry, MockUser
 
 from custom_components.dynamic_storage.const import DOMAIN
 from custom_components.dynamic_storage.frontend import page_path
@@ -41,6 +41,21 @@ async def test_the_page_comes_with_the_first_entry_and_goes_with_the_last(hass, 
     assert "dynamic-storage-page" in panels
     await hass.config_entries.async_remove(other.entry_id)
     assert "dynamic-storage-page" not in panels
+
+
+async def test_an_open_page_is_told_before_it_goes(hass, home, hass_ws_client, hass_admin_user):
+    await home.async_start()
+    token = await hass.auth.async_create_refresh_token(hass_admin_user, CLIENT_ID)
+    client = await hass_ws_client(hass, hass.auth.async_create_access_token(token))
+    for message in (
+        {"type": "subscribe_events", "event_type": "panels_updated"},
+        {"type": f"{DOMAIN}/page/subscribe"},
+    ):
+        await client.send_json_auto_id(message)
+        subscription = (await client.receive_json())["id"]
+
+    await home.async_wait(hass.config_entries.async_remove(home.entry.entry_id))
+    assert (await client.receive_json())["id"] == subscription
 
 
 async def test_an_entry_that_is_reloading_is_an_answer_and_no_error(hass, home, view, caplog):

@@ -63,6 +63,8 @@ async def test_a_level_out_of_reach_is_foretold_with_its_cost_and_its_miss_is_to
     foreseen = await send("foresee/level", target_level=80, seconds=10 * 60)
     await ask_for(home, 80, minutes=10)
     assert home.state("sensor.charge_by").attributes["in_time"] is False
+    plan = await home.async_plan()
+    assert plan["decision"]["reach_at"] == plan["charge_by"]["time"]
     await home.async_run(minutes=15)
 
     missed = (await home.async_plan())["missed_level"]
@@ -139,6 +141,23 @@ async def test_a_heaters_block_ends_within_its_slot_and_no_least_time_explains_t
     assert instant(load["next_start"]) == instant(block["start"]) > home.now + 6 * 3600
     assert instant(block["end"]) - instant(block["start"]) == pytest.approx(1800, abs=180)
     assert heater.status == ("waiting", "waiting")
+
+
+async def test_a_load_that_only_rests_is_announced_for_the_end_of_its_least_time_off(home):
+    heater = SimulatedCharger(home, "heater")
+    await start_with(home, heater.async_add_as(current_entity=None, least_off_minutes=20))
+    heater.plug_in()
+    await home.async_run(minutes=4)
+    await home.async_act("set_price", duration={"hours": 2}, price=-1)
+    await home.async_run(minutes=1)
+    plan = await home.async_plan()
+    (load,) = plan["loads"]
+    await home.async_run(minutes=20)
+
+    started = next(at for at, key, value in heater.calls if (key, value) == ("on", True))
+    assert load["reason"] == "least_off"
+    for announced in load["next_start"], plan["slots"][0]["loads_times"][load["id"]]["start"]:
+        assert instant(announced) == pytest.approx(started, abs=90)
 
 
 async def test_an_appliance_shows_the_times_that_it_was_armed_for(hass, home):

@@ -3,6 +3,7 @@
 import pytest
 from homeassistant.components.persistent_notification import _async_get_or_create_notifications
 from homeassistant.components.repairs import repairs_flow_manager
+from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 
 from custom_components.dynamic_storage.const import DOMAIN
@@ -38,6 +39,16 @@ async def test_any_notice_ends_the_green_and_is_told_in_the_users_language(hass,
         "home heeft geen actuele prijs",
         "of_a_new_kind",
     ]
+
+
+async def test_an_ignored_notice_counts_only_while_its_problem_lasts(hass, home, health):
+    await home.async_start(NOON)
+    async_raise_notice(hass, home.entry, Problem(Notice("load_not_released", outlives=True)))
+    await home.async_show(level="unavailable")
+    await home.async_run(minutes=20)
+    for notice in home.notices.values():
+        ir.async_ignore_issue(hass, DOMAIN, notice.issue_id, ignore=True)
+    assert [it["key"] for it in (await health())["notices"]] == ["no_level"]
 
 
 async def test_a_switch_that_is_unavailable_shows_before_any_command_needs_it(hass, home, health):

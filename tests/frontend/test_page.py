@@ -307,3 +307,36 @@ async def test_each_entry_can_be_chosen_and_every_view_fits_a_phone(page, mount)
 
     await page.locator("h1 select").select_option("flat")
     await expect(page.locator("main")).to_contain_text("konnte nicht starten")
+
+
+async def test_it_follows_a_link_to_another_entry_and_leaves_before_it_is_removed(page, mount):
+    entries = [{"id": name, "title": name, "state": "loaded"} for name in ("entry", "shed")]
+    await mount(plan(), view="now", entries=entries, shed=plan(level_kwh=4))
+    await expect(page.locator(".summary")).to_contain_text("90%")
+    await page.evaluate(
+        "history.pushState(null, '', '/page?entry=shed');"
+        "dispatchEvent(new Event('location-changed'))"
+    )
+    await expect(page.locator(".summary")).to_contain_text("40%")
+
+    await page.evaluate("pageGoes()")
+    assert await page.evaluate("location.pathname") == "/home"
+
+
+async def test_it_reloads_if_a_restart_has_left_a_spinner_in_its_place(page, mount):
+    await mount(plan(), view="now")
+    await page.evaluate(
+        """() => {
+            history.replaceState(null, "", "/page/now");
+            window.app = document.createElement("home-assistant");
+            app.hass = { connected: true, panels: {}, config: { state: "NOT_RUNNING" } };
+            document.body.replaceChildren(app);
+        }"""
+    )
+    await page.clock.run_for(10_000)
+    assert await page.evaluate("'app' in window")
+
+    await page.route("**/page/now", lambda route: route.fulfill(body="Reloaded"))
+    await page.evaluate("app.hass.config.state = 'RUNNING'")
+    await page.clock.resume()
+    await expect(page.get_by_text("Reloaded")).to_be_visible()

@@ -1,5 +1,7 @@
 """When within a slot each load is expected to run. The outlook knows only its energy there."""
 
+import math
+
 from ..engine.loads.load import DONE_KWH, Load, Pausable
 from ..engine.outlook import ExpectedSlot, Outlook
 from ..engine.series import HOUR
@@ -16,6 +18,8 @@ def blocks_in(
             continue
         start = max(slot.start, outlook.made_at)
         first = outlook.loads[load.key].start
+        if first is not None and isinstance(load, Pausable) and load.paused_since:
+            first = max(first, math.ceil(load.paused_since + load.least_off))
         if first is not None and start < first < slot.end:
             start = first
         seconds = HOUR * kwh / _mean_kw(load, kwh, slot, import_limit_kw)
@@ -32,7 +36,7 @@ def _mean_kw(load: Load, kwh: float, slot: ExpectedSlot, import_limit_kw: float)
     room_kw = import_limit_kw - house_kw
     if slot.cap_kw is not None and not load.at_once:
         room_kw = min(room_kw, slot.cap_kw - house_kw)
-    follows_the_sun = load.least_kw is not None and -house_kw >= max(load.least_kw, kwh / hours)
-    if follows_the_sun and not load.at_once:
-        room_kw = -house_kw
+    is_mostly_solar = -house_kw * hours >= kwh / 2
+    if is_mostly_solar and load.least_kw is not None and not load.at_once:
+        room_kw = max(-house_kw, load.least_kw)
     return max(min(load.power_kw, room_kw), kwh / hours)

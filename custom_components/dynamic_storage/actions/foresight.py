@@ -1,5 +1,6 @@
 """Where a charge will end, and what the owner's word would come to before it is given."""
 
+import math
 from dataclasses import dataclass
 from statistics import median
 
@@ -44,13 +45,14 @@ class Foreseen:
 
 
 def course_of(decision: Decision, coordinator: DynamicStorageCoordinator) -> Course | None:
-    """Return the course of a charge or an export, up to any pause that the gate has in mind."""
+    """Return the course of a charge or an export, up to a deadline or the gate's next pause."""
     state = coordinator.data
     if decision.mode not in FORCED or (level := state.reading.level_kwh) is None:
         return None
     battery = coordinator.engine_settings(dt_util.utcnow()).battery
     pause_at = state.now + coordinator.steering.shares.of(BATTERIES).review_seconds
-    until = max(min(decision.slot_end, pause_at), state.now)
+    goal = None if state.override else coordinator.goals.level
+    until = max(min(decision.slot_end, pause_at, goal.at if goal else math.inf), state.now)
     hours = (until - state.now) / HOUR
     most, spare_hours = advance(
         battery, decision.mode, decision.target_kwh, decision.power_kw, level, 0.0, hours

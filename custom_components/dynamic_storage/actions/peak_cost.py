@@ -33,7 +33,9 @@ def peak_raise(coordinator: DynamicStorageCoordinator, demand: Demand) -> PeakRa
     if demand.kwh <= 0 or demand.until <= state.now:
         return None
     clock = local_clock(coordinator.hass.config.time_zone, dt_util.utcnow())
-    caps = state.plan.caps if state.plan else None
+    # An aim that another wish has lifted is not paid for yet.
+    is_lifted = state.peak_raise or coordinator.goals.level
+    caps = state.plan.caps if state.plan and not is_lifted else None
     highest_kw = cost = 0.0
     months = zip(peaks.charges, peaks.month, state.running.interval_kwh, strict=False)
     for index, (charge, month, spent_kwh) in enumerate(months):

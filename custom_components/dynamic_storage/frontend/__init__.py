@@ -7,11 +7,12 @@ from homeassistant.components import frontend, panel_custom
 from homeassistant.components.http.server import StaticPathConfig
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from ..devices.battery.report import async_dismiss_report
-from .commands import async_register_commands
+from .commands import PAGE_GOES, async_register_commands
 
 MODULES_FOLDER = Path(__file__).parent / "www"
 PAGE_PATH = "dynamic-storage"
@@ -63,6 +64,7 @@ def async_remove_page(hass: HomeAssistant, removed: ConfigEntry) -> None:
     async_dismiss_report(hass, removed)
     others = [it for it in hass.config_entries.async_entries(DOMAIN) if it is not removed]
     if not others and (path := hass.data.pop(_SHOWN_AT, None)):
+        async_dispatcher_send(hass, PAGE_GOES)
         frontend.async_remove_panel(hass, path)
 
 

@@ -13,7 +13,9 @@ from homeassistant.components.websocket_api.connection import ActiveConnection
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.util import dt as dt_util
+from homeassistant.util.signal_type import SignalType
 
 from ..actions.charge_by import MOST_DAYS_AHEAD
 from ..actions.foresight import Foreseen, foresee_level, foresee_now
@@ -24,6 +26,8 @@ from ..const import DOMAIN
 from ..engine.series import DAY
 from ..live.goals import LevelByTime
 from .health import async_describe_health
+
+PAGE_GOES: SignalType[()] = SignalType(f"{DOMAIN}_page_goes")
 
 _VIEW = {
     probatio.Optional("past_hours", default=0): probatio.All(int, probatio.Range(0, 168)),
@@ -39,9 +43,10 @@ _LEVEL = {
 
 @callback
 def async_register_commands(hass: HomeAssistant) -> None:
-    """Register the commands. Every user may send `view`."""
+    """Register the commands. Every user may send `view` and `page/subscribe`."""
     commands: Commands = {
         "view": (_async_view, _VIEW),
+        "page/subscribe": (_async_subscribe, {}),
         "foresee/level": (_async_foresee_level, _LEVEL),
         "foresee/now": (_async_foresee_now, {probatio.Required("load"): str}),
         "stop_test": (_async_stop_test, {}),
@@ -81,6 +86,15 @@ async def _async_view(hass: HomeAssistant, connection: ActiveConnection, message
             )
             reply["health"] = rounded(health)
     connection.send_result(message["id"], reply)
+
+
+async def _async_subscribe(
+    hass: HomeAssistant, connection: ActiveConnection, message: Message
+) -> None:
+    """Tell an open page to leave before it is taken away."""
+    tell = callback(lambda: connection.send_event(message["id"]))
+    connection.subscriptions[message["id"]] = async_dispatcher_connect(hass, PAGE_GOES, tell)
+    connection.send_result(message["id"])
 
 
 async def _async_foresee_level(

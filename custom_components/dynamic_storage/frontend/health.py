@@ -22,6 +22,7 @@ from ..engine.series import Series
 from ..home.picture.witness import IDLE_KW, STUCK_SECONDS
 from ..home.units import KW_PER_UNIT, converted
 from ..live.state import Status
+from ..support.notices import issue_id
 
 _NO_VALUE = (STATE_UNAVAILABLE, STATE_UNKNOWN)
 # These are unknown until they have first been used.
@@ -75,10 +76,14 @@ def _faults(health: Row) -> Iterator[object]:
 
 
 def _notices(coordinator: DynamicStorageCoordinator) -> Iterator[Row]:
-    """Yield the entry's repair notices, whoever has raised them, and though they were ignored."""
-    prefix = f"{coordinator.config_entry.entry_id}_"
+    """Yield the entry's repair notices, whoever has raised them."""
+    entry = coordinator.config_entry
+    lasting = {issue_id(entry, it) for it in coordinator.issues.shown}
     for (domain, its_id), issue in ir.async_get(coordinator.hass).issues.items():
-        if domain == DOMAIN and its_id.startswith(prefix) and issue.active:
+        is_ours = domain == DOMAIN and its_id.startswith(f"{entry.entry_id}_")
+        # Ignoring is the only way to end a notice whose problem nothing watches any more.
+        is_over = issue.dismissed_version is not None and its_id not in lasting
+        if is_ours and issue.active and not is_over:
             yield {
                 "key": issue.translation_key,
                 "details": issue.translation_placeholders or {},

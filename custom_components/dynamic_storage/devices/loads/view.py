@@ -42,11 +42,12 @@ class LoadView:
         run, missing_kwh = load.run, load.missing_kwh
         expected = outlook.loads.get(load.key) if outlook and load.decision else None
         waits = not (load.decision and load.decision.run)
+        start, reason = _start_and_reason(load, expected)
         return cls(
             load.status.value,
-            _reason(load, expected).value,
+            reason.value,
             _time(run.deadline if run else None),
-            _time(expected.start if expected else None) if waits else None,
+            _time(start) if waits else None,
             _time(expected.end if expected else None),
             load.in_time and (expected is None or expected.in_time),
             _rounded(missing_kwh, 1),
@@ -85,13 +86,16 @@ def describe(hass: HomeAssistant, loads: Loads, outlook: Outlook | None) -> list
     return described
 
 
-def _reason(load: AnyLoad, expected: ExpectedLoad | None) -> StrEnum:
-    """A least time off explains a wait only if the load would start as soon as that is over."""
+def _start_and_reason(load: AnyLoad, expected: ExpectedLoad | None) -> tuple[float | None, StrEnum]:
+    """A least time off puts a start off, and explains no wait that goes on beyond it."""
+    start = expected.start if expected else None
     planned = load.planned(0.0) if load.reason is LoadReason.LEAST_OFF else None
     if not (expected and isinstance(planned, Pausable) and planned.paused_since):
-        return load.reason
-    is_next = expected.start and expected.start <= planned.paused_since + planned.least_off
-    return load.reason if is_next else LoadReason.WAITING
+        return start, load.reason
+    rested_at = planned.paused_since + planned.least_off
+    if start is not None and start <= rested_at:
+        return rested_at, load.reason
+    return start, LoadReason.WAITING
 
 
 def _time(instant: float | None) -> datetime | None:

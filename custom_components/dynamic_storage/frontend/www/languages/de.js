@@ -252,7 +252,7 @@ export default {
   "peaks.name": "Höchste {minutes} Minuten",
   "peaks.name.days": "Höchste {minutes} Minuten, Mittel aus {days} Tagen",
   "peaks.raise.would": "Der Bezug kann dadurch auf {power} steigen. Das erhöht den Leistungspreis dieses Monats um etwa {cost}.",
-  "peaks.raise.will": "Eine Frist oder deine eigene Vorgabe hebt den Bezug auf {power}. Das erhöht den Leistungspreis dieses Monats um etwa {cost}.",
+  "peaks.raise.will": "Eine Frist oder deine eigene Vorgabe kann den Bezug auf {power} heben und den Leistungspreis dieses Monats um bis zu {cost} erhöhen.",
   "tariff.title": "Anderen Tarif ausprobieren",
   "tariff.about": "Rechnet deinen Verbrauch mit einem anderen Tarif durch. Gib Preise mit Steuern an; ohne Einspeisepreis gilt der heutige. Grundgebühren bleiben außen vor.",
   "tariff.run": "Vergleichen",

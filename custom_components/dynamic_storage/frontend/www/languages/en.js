@@ -252,7 +252,7 @@ export default {
   "peaks.name": "Highest {minutes} minutes",
   "peaks.name.days": "Highest {minutes} minutes, mean of {days} days",
   "peaks.raise.would": "This can take the import to {power}, and add about {cost} to this month's peak charge.",
-  "peaks.raise.will": "A deadline or your own choice takes the import to {power}, which adds about {cost} to this month's peak charge.",
+  "peaks.raise.will": "A deadline or your own choice can take the import to {power}, and add up to {cost} to this month's peak charge.",
   "tariff.title": "Try another tariff",
   "tariff.about": "Replays your own use on another tariff. Give prices with tax; without an export price, exports earn as today. Standing charges are left out.",
   "tariff.run": "Compare",

@@ -252,7 +252,7 @@ export default {
   "peaks.name": "Hoogste {minutes} minuten",
   "peaks.name.days": "Hoogste {minutes} minuten, gemiddelde van {days} dagen",
   "peaks.raise.would": "De afname kan hierdoor oplopen tot {power}. Dat verhoogt het piektarief van deze maand met ongeveer {cost}.",
-  "peaks.raise.will": "Een eindtijd of je eigen keuze brengt de afname op {power}. Dat verhoogt het piektarief van deze maand met ongeveer {cost}.",
+  "peaks.raise.will": "Een eindtijd of je eigen keuze kan de afname op {power} brengen en het piektarief van deze maand met hoogstens {cost} verhogen.",
   "tariff.title": "Een ander tarief proberen",
   "tariff.about": "Rekent je eigen verbruik door met een ander tarief. Geef prijzen met belasting; zonder terugleverprijs geldt de huidige. Vaste kosten tellen niet mee.",
   "tariff.run": "Vergelijken",

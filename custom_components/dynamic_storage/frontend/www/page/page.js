@@ -8,6 +8,7 @@ import pageStyle from "../styles/page.js";
 import { box, icon, select } from "../widgets.js";
 import { health } from "./health.js";
 import { now } from "./now.js";
+import { PanelWatch } from "./panel.js";
 import { plan } from "./plan.js";
 import { savings } from "./savings.js";
 import { whatIf } from "./what-if.js";
@@ -17,6 +18,7 @@ const VIEWS = { now, plan, savings, "what-if": whatIf, health };
 
 export class DynamicStoragePage extends HTMLElement {
   #home = new Home(() => this.#draw());
+  #watch = new PanelWatch();
   #frame = html("div", { class: "frame" });
   #menuButton = html("ha-menu-button");
   #prefix = "";
@@ -32,6 +34,7 @@ export class DynamicStoragePage extends HTMLElement {
 
   set hass(hass) {
     this.#home.update(hass);
+    this.#watch.update(hass);
   }
 
   set narrow(narrow) {
@@ -47,11 +50,18 @@ export class DynamicStoragePage extends HTMLElement {
 
   connectedCallback() {
     this.#home.start();
+    this.#watch.show();
+    window.addEventListener("location-changed", this.#redraw);
   }
 
   disconnectedCallback() {
     this.#home.stop();
+    this.#watch.hide(this.#prefix);
+    window.removeEventListener("location-changed", this.#redraw);
   }
+
+  /** A link to another entry changes only the query, which is no new route. */
+  #redraw = () => this.#home.redraw();
 
   #draw() {
     const [home, view] = [this.#home, VIEWS[this.#view]];
