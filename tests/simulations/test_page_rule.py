@@ -11,12 +11,14 @@ from .test_judge import Stage
 def announcing(monkeypatch):
     """Return a home whose battery has begun to charge from 50 %, by 1 % in under two minutes."""
 
-    def announcing(percent, minutes, *, well=True):
+    def announcing(percent, minutes, *, well=True, steps=()):
         stage = Stage("battery")
         at = stage.home.local(stage.home.now + minutes * MINUTE).isoformat()
         decision = {"mode": "charge", "reach_kwh": percent, "reach_at": at}
         plan = {"status": "controlling", "decision": decision, "capacity_kwh": 100, "loads": []}
-        reply = {"plan": plan, "health": {"well": well, "inputs": []}}
+        health = {"well": well, "prices": {"fresh": True, "problem": None}, "solar_forecast": None}
+        health |= {"notices": [], "inputs": [], "devices": [], "batteries": [{"test": steps}]}
+        reply = {"plan": plan, "health": health}
         monkeypatch.setattr(page, "read_page", lambda _, take: take(reply))
         stage.show("sensor.status", "controlling")
         stage.show("sensor.decision", "charge")
@@ -57,3 +59,11 @@ def test_a_verdict_that_does_not_fit_is_found(announcing):
     stage = announcing(55, 15)
     stage.host.notices = {"no_price"}
     assert of_the_page(stage.run(2)) == {"Health is green above a trouble"}
+
+
+def test_a_failed_battery_test_explains_the_verdict_for_longer_than_its_episode(announcing):
+    stage = announcing(50, 1, well=False, steps=[{"is_fault": True}])
+    stage.home.begin("battery test", "owner", "batteries")
+    stage.run(2)
+    stage.home.episodes.clear()
+    assert not of_the_page(stage.run(40))

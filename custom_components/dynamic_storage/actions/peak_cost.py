@@ -66,7 +66,8 @@ def _flattest(
     weights = np.maximum(charge.weights(clock.local(edges[:-1])), 1e-9)
 
     def taken_kw(weighted_kw: float) -> Floats:
-        return np.clip(weighted_kw / weights - house_kw, 0, demand.kw * usable)
+        taken: Floats = np.clip(weighted_kw / weights - house_kw, 0, demand.kw * usable)
+        return taken
 
     low, high = 0.0, float(np.max(weights * (house_kw.clip(0) + demand.kw)))
     for _ in range(HALVINGS):

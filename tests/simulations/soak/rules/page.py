@@ -49,6 +49,20 @@ def read_page(host, take):
     host.loop.call_soon(handler, host.hass, connection, message)
 
 
+def marked_in(health):
+    """Return what Health marks as wrong."""
+    prices = health["prices"]
+    marks = {
+        "notices": health["notices"],
+        "prices": prices["problem"] or not prices["fresh"],
+        "solar forecast": (health["solar_forecast"] or {}).get("problem"),
+        "inputs": [it["entity_id"] for it in health["inputs"] if it["problem"]],
+        "devices": [it["kind"] for it in health["devices"] if it["problem"] or it["unavailable"]],
+        "test": [step for it in health["batteries"] for step in it["test"] if step["is_fault"]],
+    }
+    return {part: marked for part, marked in marks.items() if marked}
+
+
 def instant(iso):
     return datetime.fromisoformat(iso).timestamp()
 
@@ -60,6 +74,7 @@ class Page(Rule):
         super().__init__(home)
         self._read_at = -math.inf
         self._seen = None
+        self._was_tested = False
         self._promises = []
         self._wrongs = []
 
@@ -130,11 +145,12 @@ class Page(Rule):
         gone = [it.name for it in self._driven if self._is_gone(it) and not it.online]
         if health["well"] and (gone or self.host.notices):
             yield Wrong("Health is green above a trouble", 0, f"{gone} {self.host.notices}")
-        was_tested = any(it.kind == "battery test" for it in home.episodes)
+        # A test's result stands until the next, long after the home has forgotten its episode.
+        self._was_tested |= any(it.kind == "battery test" for it in home.episodes)
+        has_failed = self._was_tested and "test" in marked_in(health)
         is_excused = self.host.notices or home.lately(DISTURBANCES, WELL_AFTER_SECONDS)
-        if not (health["well"] or is_excused or was_tested) and self._is_calm:
-            marked = [it["entity_id"] for it in health["inputs"] if it["problem"]]
-            yield Wrong("Health warns of nothing", 0, str(marked))
+        if not (health["well"] or is_excused or has_failed) and self._is_calm:
+            yield Wrong("Health warns of nothing", 0, str(marked_in(health)))
 
     def _of_the_charge(self, plan):
         decision = plan["decision"]
