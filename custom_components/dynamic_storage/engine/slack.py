@@ -28,9 +28,10 @@ _CENT = 0.01
 def still_tied(charges_begun: tuple[float, ...], plan: Plan) -> tuple[float, ...]:
     """Return the starts that count towards the most runs: the last, within a cent of each other.
 
-    Without published prices none does, since nobody knows that a charge would begin again.
+    Without published prices none does, since nobody knows that a charge would begin again. Nor
+    does any under the sun, for which a charge that went on would leave no room.
     """
-    if not charges_begun or plan.scenarios.known <= plan.step + 1:
+    if not charges_begun or plan.scenarios.known <= plan.step + 1 or plan.surplus_likely:
         return ()
     tied = charges_begun[-MOST_RUNS:]
     while tied and max(*tied, plan.price) - min(*tied, plan.price) > _cent(plan):

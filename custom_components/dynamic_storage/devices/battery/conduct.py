@@ -110,7 +110,8 @@ class Conduct:
             still_charges = sent.mode is not Mode.CHARGE and (sample.battery_kw or 0) > CLEAR_KW
             return Mode.CHARGE if still_charges else NORMAL_MODE
         is_in_trouble = controller.problem is not None or reading.level_kwh is None
-        if sending.stands or not is_in_trouble:
+        does_as_wished = sending.mode is controller.wish.command.mode
+        if does_as_wished or not is_in_trouble:
             return None
         return self._delivered.mode if self._delivered else NORMAL_MODE
 

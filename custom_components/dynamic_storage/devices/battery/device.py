@@ -159,8 +159,9 @@ class BatteryDevice(Device):
         units = [self._on_trial] if self._on_trial else batteries.present
         told_kw = batteries.charging_kw
         is_sent = self._on_trial or (situation.control and not self._advises)
-        if not is_sent and self.decision and self.decision.mode is Mode.CHARGE:
-            told_kw = self.decision.power_kw or batteries.pool.charge_kw
+        if self.decision and self.decision.mode is Mode.CHARGE and (told_kw or not is_sent):
+            # The last share stands. What was sent is less by a margin, which must not add up.
+            told_kw = max(told_kw, self.decision.power_kw or batteries.pool.charge_kw)
         claim = claim_of(decision, [it.battery for it in units], told_kw)
         if self._on_trial:
             return claim

@@ -32,6 +32,8 @@ CHECKING_PACE = 0.8
 # After this long, a load that draws more than it was told has not merely been slow.
 HEEDING_SECONDS = 2 * 60
 SHORTEST_BURST_SECONDS = 2 * 60
+# A pause so soon after a start by hand may hide that the owner has switched it off again.
+UNSEEN_HAND_SECONDS = 5 * 60
 # To miss a deadline by less than this is not to be late.
 LATE_KWH = 0.2
 LEAST_SOLAR_KW = 0.3
@@ -207,6 +209,9 @@ class FlexibleLoad(PausableRun):
             worker.pursue(HANDS_OFF, by_user=situation.by_user)
             return False
         command = self._within(wish.command, share, self.run, situation)
+        is_new = situation.now - self._switching.switched_at < UNSEEN_HAND_SECONDS
+        if command == PAUSED and self._switching.runs and is_new:
+            self.run.by_hand = False
         self._switching.note(command, situation.now, is_on=self._on)
         aim = HANDS_OFF if wish.passive and command == FREE else aim_at(command)
         worker.pursue(aim, by_user=situation.by_user)
