@@ -145,3 +145,17 @@ async def test_a_level_that_falls_to_zero_begins_no_new_charge(home, start, car,
     car.readings["sensor.car_level"], before = 0, car.kwh
     await home.async_run(minutes=60)
     assert (car.status[0], car.kwh) == ("done", before)
+
+
+async def test_a_car_that_draws_while_it_seems_unplugged_gets_no_second_amount(
+    home, start, car, plug_in
+):
+    await start(car.async_add_as(amount=5), at=oclock(25))
+    await plug_in()
+    await home.async_run(minutes=45)
+    assert car.status[0] == "done"
+    car.readings["binary_sensor.car_plugged"], home.longest_step = "off", 60
+    await home.async_run(minutes=6)
+    car.readings.clear()
+    await home.async_run(minutes=45)
+    assert (car.status[0], car.kwh < 7) == ("done", True)

@@ -32,6 +32,7 @@ LACKING_PERCENT = 3
 # Below this share of its power, a car may be about to be full.
 TAPERING_SHARE = 0.15
 NEXT_TO_NOTHING_KWH = 0.5
+FREED_SECONDS = 3 * 60
 
 
 class PausableRun(LiveLoad[FlexibleConfig], ABC):
@@ -51,7 +52,8 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
         self._on = False
         self._on_at = self._idle_seconds = 0.0
         self._stored_meter: tuple[float, float] | None = None
-        self._gave_up_on_plug = False
+        self._gave_up_on_plug = self._never_left = False
+        self._unplugged_at = math.inf
 
     @property
     def amount(self) -> float:
@@ -262,10 +264,11 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
         present, run = self._plug.present, self.run
         self._gave_up_on_plug &= self._plug.is_lost
         if run is None:
-            if present:
-                self._begin(now)
+            self._await_plugging_in(now, present=bool(present))
         elif present is False:
             self._end()
+            self._unplugged_at = math.inf if self.sensors.draws else now
+            self._never_left = False
             self._tally.note_leaving(now)
         elif self._plug.has_new_car:
             self._end()
@@ -276,6 +279,18 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
         elif now >= run.deadline:
             self._pass_deadline(run, now)
         self._heed_hands(now)
+
+    def _await_plugging_in(self, now: float, *, present: bool) -> None:
+        """A car that draws as soon as the charger is set free was not unplugged."""
+        just_freed = 0 <= now - self._unplugged_at <= FREED_SECONDS
+        draws_here = self.sensors.kw is not None and self.sensors.draws and self.sensors.at_home
+        self._never_left |= just_freed and bool(draws_here)
+        if not present:
+            return
+        last, run = self.last_run, self._begin(now)
+        if self._never_left and last and now < last.deadline and self.config.need != Need.LEVEL:
+            run.kwh, run.seconds = last.kwh, last.seconds
+        self._never_left = False
 
     def _is_stranded(self, run: Run, now: float) -> bool:
         """Tell whether it would stay off for ever, since no next car could be seen to come."""
