@@ -19,6 +19,9 @@ from .tester import Tester
 from .unit import Unit
 from .wish import RESERVE_BAND, Wish
 
+# The rest itself may make that battery seem obedient for a moment.
+BARRED_SECONDS = 2 * 60
+
 
 class BatteryDevice(Device):
     """All of an entry's batteries make one claim."""
@@ -32,6 +35,8 @@ class BatteryDevice(Device):
         self._wished: Decision | None = None
         self._on_trial: Unit | None = None
         self._was_testing = False
+        self._barred: tuple[Mode | None, float] = None, 0.0
+        """The mode that last clashed with a battery out of hand, and when."""
         units = batteries.units
         self._outlets = [
             Outlet(
@@ -150,6 +155,9 @@ class BatteryDevice(Device):
             return step
         decision = situation.decision
         if decision and not self._batteries.is_safe(decision.mode):
+            self._barred = decision.mode, situation.now
+        mode, since = self._barred
+        if decision and decision.mode is mode and 0 <= situation.now - since < BARRED_SECONDS:
             rest = resting(decision, self._batteries.pool, self._level_kwh)
             return None, replace(rest, reason=Reason.OTHER_BATTERY)
         return None, decision

@@ -100,6 +100,8 @@ class Batteries:
             mode, part = unit.controller.active_mode, parts.get(unit)
             # One that goes on following the meter would feed a charge, or store an export.
             beside_forced = any(it.mode in FORCED for key, it in parts.items() if key is not unit)
+            # Nor may one whose own charge fails go back to covering the house.
+            any_is_forced = len(parts) > 1 and any(it.mode in FORCED for it in parts.values())
             must_rest = beside_forced or self._must_make_way(unit, decision)
             if part and part.mode is Mode.CHARGE and self._must_wait(unit):
                 part, must_rest = None, True
@@ -109,7 +111,7 @@ class Batteries:
                 figures[unit],
                 mode,
                 must_rest=must_rest,
-                must_not_discharge=must_not_discharge,
+                must_not_discharge=must_not_discharge or any_is_forced,
             )
             # Taking turns at covering the house is no change of mind, and does not wait.
             takes_turns = len(parts) > 1 and decision and decision.mode is NORMAL_MODE

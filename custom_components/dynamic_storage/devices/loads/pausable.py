@@ -317,6 +317,8 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
             return
         is_on = worker.shown_on if self.config.switch_entity else self.sensors.draws
         switching.is_starting &= not is_on
+        if run.by_hand and self.sensors.kw is not None and self.sensors.draws:
+            is_on = True  # Its power may show a start before its switch does.
         should_be_on = not (switching.is_paused or switching.is_starting)
         if started:
             run.by_hand = True

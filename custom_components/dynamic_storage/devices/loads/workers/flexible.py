@@ -1,5 +1,6 @@
 """Tells a car or a heater, and finds out whether it has heard."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -24,6 +25,7 @@ AT_REST_SECONDS = 2 * 60
 # A car that was paused before it ever drew may still begin by itself, and be reported late.
 AUTOSTART_SECONDS = 15 * 60
 REPEAT_SECONDS = 15 * 60
+HAND_SECONDS = 2 * 60
 OVER_THE_LIMIT = 1.2
 # The refusal may have had another cause than the missing car. Each further wait is twice as long.
 PUT_OFF_SECONDS = 15 * 60
@@ -54,6 +56,7 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     _told_to_run: bool | None = None
     _rests_since: float | None = None
     _was_running = False
+    _by_hand_at = -math.inf
 
     def __init__(
         self, around: Surroundings, name: str, config: FlexibleConfig, sensors: Sensors
@@ -221,6 +224,9 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
             in_place = self._told_to_run is run and not order.afresh
         if (in_place and not self.sending.attempts(mode)) or (run and self.is_full):
             return
+        if run and self._now() - self._by_hand_at < HAND_SECONDS:
+            return  # If it shows as off, that is a slow switch or the owner's second thought.
+        self._by_hand_at = -math.inf
         self._told_to_run = None if config.switch_entity is None else run
         if config.switch_entity:
             await self._writer.async_write(config.switch_entity, wanted)
@@ -280,6 +286,7 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
             if not by_hand:
                 return Verdict(disagreeing=DONE.agreeing, overdue=Witness.ENTITIES)
             self.started_by_hand = self._overruled = self._told_to_run = True
+            self._by_hand_at = now
             self._on_change()
             return Verdict()
         self._entities.hear(read_back, now, self._since)
