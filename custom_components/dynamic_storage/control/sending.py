@@ -38,6 +38,8 @@ _PAUSES: Mapping[Trouble, tuple[float, ...]] = {
 _NORMAL_PAUSES = (0, 0.5, 1, 1, 2, 2, 4, 4, 5, 5, 5, 10, 10, 15)
 # While the device may be drawing too much.
 _PRESSING_PAUSES = (0.5, 0.5, 1, 1, 1, 2)
+# While its normal mode would feed a car or another battery.
+_MUST_REST_PAUSES = (1, 2, 4, 8, 15)
 # While the device is seen in its normal mode, a step that keeps failing is not worth its wear.
 _SEEN_NORMAL_PAUSE = 60
 
@@ -198,8 +200,12 @@ class Sending[C: Instruction]:
         """The command raised an error, or got no answer."""
         assert self.sent is not None
         nothing_holds = self.sent.mode is wish.fallback.mode or self._failing(wish.fallback.mode)
-        pressing = nothing_holds and not wish.normal_is_safe
-        state = self._set_back(Trouble.FAILED, None, now, pressing=pressing)
+        pauses = None
+        if nothing_holds and not wish.normal_is_safe:
+            pauses = _PRESSING_PAUSES
+        elif wish.normal_is_safe and not wish.fallback.is_normal:
+            pauses = _MUST_REST_PAUSES
+        state = self._set_back(Trouble.FAILED, None, now, pauses)
         return state.abandoned(now) if may_arrive else state
 
     def abandoned(self, now: float) -> Self:
@@ -269,12 +275,16 @@ class Sending[C: Instruction]:
         return replace(self, setbacks=kept)
 
     def _set_back(
-        self, trouble: Trouble, witness: Witness | None, now: float, *, pressing: bool = False
+        self,
+        trouble: Trouble,
+        witness: Witness | None,
+        now: float,
+        pauses: tuple[float, ...] | None = None,
     ) -> Self:
         assert self.sent is not None
         last = self.setbacks.get(self.sent.mode)
         count = last.count + 1 if last and last.trouble is trouble else 1
-        pauses = _PRESSING_PAUSES if pressing else _PAUSES[trouble]
+        pauses = pauses or _PAUSES[trouble]
         if self.sent.is_normal:
             pauses = _NORMAL_PAUSES
         retry_at = now + 60 * pauses[min(count, len(pauses)) - 1] - SLACK_SECONDS

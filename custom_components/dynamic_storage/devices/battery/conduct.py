@@ -3,6 +3,7 @@
 import math
 
 from ...control.command import Command
+from ...control.verdict import Witness
 from ...engine.battery import NORMAL_MODE, Battery, Mode
 from ...engine.choices import RESTING
 from ...engine.series import HOUR
@@ -106,7 +107,12 @@ class Conduct:
         must_not_give = sent is not None and sent.mode in (*RESTING, Mode.CHARGE)
         if must_not_give and shown_kw is not None and shown_kw < -CLEAR_KW:
             return NORMAL_MODE
-        if sent and sending.attempts(sent.mode) and not sending.verdict.seen:
+        against = sending.verdict.disagreeing
+        if sent and sent.mode is Mode.CHARGE:
+            # One that takes nothing harms no other, and a new attempt needs its time.
+            has_had_time = now - sending.sent_at > SETTLED_SECONDS
+            against = against & {Witness.ENTITIES} if has_had_time else frozenset()
+        if sent and sending.attempts(sent.mode) and against:
             still_charges = sent.mode is not Mode.CHARGE and (sample.battery_kw or 0) > CLEAR_KW
             return Mode.CHARGE if still_charges else NORMAL_MODE
         is_in_trouble = controller.problem is not None or reading.level_kwh is None
