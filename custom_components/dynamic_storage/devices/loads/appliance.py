@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Iterator
 
 from homeassistant.config_entries import ConfigSubentry
+from homeassistant.util import dt as dt_util
 
 from ...control.gate import Claim, Rank, Share
 from ...control.sending import ATTEMPTS
@@ -28,6 +29,8 @@ STARTED_SECONDS = 30 * 60
 LONGEST_RUN = 3
 # A start that failed is shown for so long after the deadline, when the owner looks.
 FAILED_SECONDS = 12 * HOUR
+# After a restart its sensors get this long to show a start that a full disk has not kept.
+CATCHING_UP_SECONDS = 90
 
 
 class ApplianceLoad(LiveLoad[ApplianceConfig]):
@@ -44,6 +47,7 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
         self._spent = False
         """The entity has armed a run, and must go off before it arms another."""
         self._by_action = self._seen_running = self._drew = False
+        self._restored_at = -math.inf
 
     @property
     def started(self) -> bool:
@@ -96,6 +100,7 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
     @kept.setter
     def kept(self, kept: StoredAppliance) -> None:
         self._restore(kept)
+        self._restored_at = dt_util.utcnow().timestamp() if self.run else -math.inf
         self.at_once &= self.run is not None
         self._spent = kept.spent
         self._by_action = kept.by_action
@@ -251,6 +256,8 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
             return Wish(FREE, LoadStatus.RUNNING, LoadReason.AT_ONCE, needed_kw=math.inf)
         if situation.now >= run.deadline - self._run_seconds - APPLIANCE_EARLY_SECONDS:
             return Wish(FREE, LoadStatus.RUNNING, LoadReason.DEADLINE, needed_kw=math.inf)
+        if situation.now - self._restored_at < CATCHING_UP_SECONDS:
+            return Wish(PAUSED, LoadStatus.WAITING, LoadReason.NO_PLAN)
         if self.decision:
             return Wish.decided(FREE if self.decision.run else PAUSED, self.decision)
         return Wish(PAUSED, LoadStatus.WAITING, WITHOUT_A_PLAN[situation.lack])

@@ -81,6 +81,9 @@ class ApplianceWorker(LoadWorker[ApplianceConfig]):
         may_repeat = is_lost and self.memory.starts < ATTEMPTS
         if not self._is_to_start or not (self.memory.started_at is None or may_repeat):
             return
+        await self._async_rearm()
+        if not self._is_to_start:
+            return  # It was called off meanwhile.
         before = self.memory.started_at
         self.memory.started_at = self._now()
         self.memory.starts += 1
@@ -93,14 +96,19 @@ class ApplianceWorker(LoadWorker[ApplianceConfig]):
                 self.memory.starts -= 1
                 raise
 
+    async def _async_rearm(self) -> None:
+        """Turn off a switch that has stayed on, since only a change starts the next run."""
+        if not (entity_id := self._config.start_entity):
+            return
+        state = self._writer.state(entity_id)
+        if state.domain in ("switch", "input_boolean") and state.state == STATE_ON:
+            await self._writer.async_call(f"{state.domain}.turn_off", {ATTR_ENTITY_ID: entity_id})
+
     async def _async_start(self) -> None:
         if not (entity_id := self._config.start_entity):
             await self._sequences.async_run("starting", self._config.start_actions, {})
             return
         state, target = self._writer.state(entity_id), {ATTR_ENTITY_ID: entity_id}
-        if state.domain in ("switch", "input_boolean") and state.state == STATE_ON:
-            # It has stayed on since the last run, and only a change starts the next.
-            await self._writer.async_call(f"{state.domain}.turn_off", target)
         service = "press" if kind_of(entity_id) == "button" else "turn_on"
         await self._writer.async_call(f"{state.domain}.{service}", target)
 
