@@ -87,9 +87,13 @@ class Deadlines(Rule):
         if watch.planned_kwh < 1.25 * load.wanted_kwh + 2:
             return
         seconds = home.now - watch.run.since
-        # Only a power sensor can show that a car which seemed gone for minutes was there.
-        told_apart = 5 * MINUTE if "power" in load.spec.get("sensors", ()) else MINUTE
-        long_gone = any(it.until - it.since > told_apart for it in misled_about(load, seconds))
+        long_gone = any(map(_is_long, misled_about(load, seconds)))
         if not (long_gone or self._is_blind(load, watch.run) or home.lately("kill", seconds)):
             yield Wrong(f"{load.name} gets far more than its amount", 0, f"of {load.wanted_kwh}")
             watch.planned_kwh = 0.0
+
+
+def _is_long(episode):
+    """A car that seems unplugged for two minutes may be another car, which must not stay empty."""
+    most = MINUTE if episode.kind == "falsely unplugged" else 5 * MINUTE
+    return episode.until - episode.since > most
