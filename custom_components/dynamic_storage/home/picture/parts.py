@@ -65,8 +65,8 @@ class Part:
         return self.is_disputed and self.spell.in_all_seconds >= HOUSE_LAG_SECONDS
 
     def has_just_changed(self, now: float) -> bool:
-        """Tell whether its own sensor's reading is new."""
-        return self._shown_at == now
+        """Tell whether its own sensor's reading is new, or what its switch says of it."""
+        return now in (self._shown_at, self._told_at)
 
     def reluctance_kw(self, kw: float, likeliest_kw: float, now: float) -> float:
         """Return what speaks against one of its options, apart from the house's meter."""
