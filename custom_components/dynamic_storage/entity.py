@@ -26,8 +26,9 @@ class DynamicStorageEntity(CoordinatorEntity[DynamicStorageCoordinator]):
         self.entity_description = description
         self._attr_unique_id = f"{entry.entry_id}_{description.key}"
         self._attr_translation_key = description.key
+        page = f"{page_path(coordinator.hass)}?entry={entry.entry_id}"
         self._attr_device_info = DeviceInfo(
-            configuration_url=f"homeassistant://{page_path(coordinator.hass)}",
+            configuration_url=f"homeassistant://{page}",
             entry_type=DeviceEntryType.SERVICE,
             identifiers={(DOMAIN, entry.entry_id)},
             manufacturer="Dynamic Storage",

@@ -98,7 +98,7 @@ async def set_up_by_hand(user, demo):
     await user.go_on()
     await user.dialog.get_by_role("button", name=re.compile("finish", re.I)).click()
     await expect(
-        user.page.locator("ha-config-device-page a[href='/dynamic-storage']")
+        user.page.locator("ha-config-device-page a[href^='/dynamic-storage?entry=']")
     ).to_be_visible()
 
 
