@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from ..integration.simulation import CHEAP, DEAR, NOON, RIDDEN_OUT_SECONDS, USUAL
+from ..integration.world import instant, oclock
 
 
 async def get_plan(home, **data):
@@ -145,3 +146,14 @@ async def test_under_a_peak_cap_it_promises_only_what_fits(home):
     level = (await get_plan(home))["level_kwh"]
     assert 6 < level < 7.5
     assert level == pytest.approx(promised["reach_kwh"], abs=0.3)
+
+
+async def test_the_charge_for_a_level_out_of_reach_ends_at_its_deadline(home):
+    home.battery.level_kwh = 1.0
+    await home.async_start(oclock(17.5), control=True)
+    await home.async_act("charge_by", target_level=100, time="18:10")
+    slots = (await get_plan(home))["slots"]
+    last = next(it for it in slots if instant(it["end"]) > oclock(18.2))
+    assert last["decision"] == "charge"
+    assert instant(last["then"]["start"]) == oclock(18) + 600
+    assert last["then"]["decision"] == "discharge"

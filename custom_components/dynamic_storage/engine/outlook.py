@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -118,7 +118,7 @@ def _slots(
         Intervals(plans[0].settings, moment.now, moment.interval_kwh) if plans[0].caps else None
     )
 
-    def choose(plan: Plan, imposed: Imposed | None, now: Moment, last: Decision | None) -> Decision:
+    def choose(imposed: Imposed | None, plan: Plan, now: Moment, last: Decision | None) -> Decision:
         if last is None:
             # A live charge is paused by the gate, so its decision does not say when.
             is_capped = decision.mode is Mode.CHARGE and not imposed
@@ -136,10 +136,11 @@ def _slots(
         # The loads' energy in the first step is for what is left of it.
         loads_share = (end - start) / max(plan.end - max(moment.now, plan.start), 1)
         taken = {key: kwh[step] * loads_share for key, kwh in loads_kwh.items()}
+        imposed = override if override and start < override.until else None
         result = run_slot(
             battery,
             grid,
-            partial(choose, plan, override if override and start < override.until else None),
+            partial(_until_deadline, partial(choose, imposed), plan),
             start,
             end,
             level,
@@ -174,6 +175,25 @@ def _slots(
             )
         )
     return tuple(slots)
+
+
+def _until_deadline(
+    choose: Callable[[Plan, Moment, Decision | None], Decision],
+    plan: Plan,
+    moment: Moment,
+    last: Decision | None,
+) -> Decision:
+    """A plan holds to a goal until its step ends, but is made anew when the deadline passes."""
+    goals = plan.demands.goals if plan.demands else ()
+    deadline = min((it.at for it in goals if plan.start < it.at < plan.end), default=None)
+    if deadline is None:
+        return choose(plan, moment, last)
+    if moment.now >= deadline:
+        return choose(plan.without_goals, moment, last)
+    decision = choose(plan, moment, last)
+    if decision.mode is not Mode.CHARGE:
+        return decision
+    return replace(decision, review_at=min(decision.review_at or deadline, deadline))
 
 
 def _pieces(
