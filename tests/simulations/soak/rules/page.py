@@ -6,6 +6,7 @@ from datetime import datetime
 from types import SimpleNamespace
 
 from ..clock import HOUR, MINUTE
+from ..devices.load import Load
 from ..entry import DOMAIN
 from .rule import Rule, Wrong
 
@@ -191,9 +192,13 @@ class Page(Rule):
         def holds():
             return load.run is run and same_room()
 
+        def has_room():
+            # Each slot's plan shares a limit out anew, and the battery may come first in it.
+            return holds() and not (home.now >= start and self._is_limited and self._charges)
+
         start = row["next_start"] and instant(row["next_start"])
         if start and not load.kw and start - home.now < AHEAD_SECONDS:
-            yield Promise(f"{load.name} starts", start, lambda: load.kw > 0, holds=holds)
+            yield Promise(f"{load.name} starts", start, lambda: load.kw > 0, holds=has_room)
         end = instant(row["expected_end"])
         # A car counts as done a little before it is, and its sensors are coarse.
         slack = SLACK_SECONDS + HOUR * (1 + run.kwh / 10) / load.full_kw * load.pauses
@@ -230,5 +235,14 @@ class Page(Rule):
             others = (it for it in home.devices.values() if it is not load and not it.stores)
             return home.house_kw + sum(it.kw for it in others)
 
+        def others_let_run():
+            # A load is given its room some seconds before it draws.
+            loads = (it for it in home.devices.values() if isinstance(it, Load))
+            return {it.name for it in loads if it is not load and it.shows() == "running"}
+
+        def is_as_before():
+            return abs(others_kw() - before_kw) < 0.5 and others_let_run() <= ran_before
+
         before_kw = others_kw()
-        return lambda: not self._is_limited or abs(others_kw() - before_kw) < 0.5
+        ran_before = others_let_run()
+        return lambda: not self._is_limited or is_as_before()
