@@ -99,6 +99,7 @@ def car(**changes):
         "in_time": True,
         "ready_by": slot(17)["start"],
         "has_own_time": False,
+        "start_is_sure": True,
         "power_kw": 7.5,
         "unit": "kWh",
         "missing_kwh": 12.0,

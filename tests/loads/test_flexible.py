@@ -260,6 +260,20 @@ class TestWhatIsExpected:
     def no_outlook(self):
         """These need it."""
 
+    @pytest.mark.parametrize(("limit_kw", "is_sure"), [(25, True), (9, False)])
+    async def test_a_start_is_only_likely_where_room_is_scarce(self, home, car, limit_kw, is_sure):
+        home.world.price = daily(DEAR, (1, 3, CHEAP))
+        home.world.published_at = 13
+        await home.async_prepare(oclock(22), planning={"import_limit_kw": limit_kw})
+        await car.async_add_as(amount=8)
+        await home.async_set_up()
+        await home.async_call("switch.control", "turn_on")
+        car.plug_in()
+        await home.async_run(minutes=3)
+        (load,) = (await home.async_plan())["loads"]
+        assert load["next_start"]
+        assert load["start_is_sure"] is is_sure
+
     async def test_it_shows_the_next_start_and_the_cost(self, home, start, car, plug_in):
         await start(car.async_add_as())
         await plug_in()

@@ -6,6 +6,8 @@ from ..engine.loads.load import DONE_KWH, Load, Pausable
 from ..engine.outlook import ExpectedSlot, Outlook
 from ..engine.series import HOUR
 
+FILLED_SHARE = 0.9
+
 
 def blocks_in(
     slot: ExpectedSlot, outlook: Outlook, loads: tuple[Load, ...], import_limit_kw: float
@@ -25,6 +27,18 @@ def blocks_in(
         seconds = HOUR * kwh / _mean_kw(load, kwh, slot, import_limit_kw)
         blocks[load.key] = start, min(start + seconds, slot.end)
     return blocks
+
+
+def is_start_sure(load: Load, outlook: Outlook) -> bool:
+    """A slot that a load only tops up from is its dearest, and the first that a new plan drops."""
+    slots = [it for it in outlook.slots if it.loads_kwh.get(load.key, 0.0) > DONE_KWH]
+    if not slots or not slots[0].price_known:
+        return False
+    first, *later = slots
+    if not (later and isinstance(load, Pausable)):
+        return True
+    hours = (first.end - max(first.start, outlook.made_at)) / HOUR
+    return first.loads_kwh[load.key] >= FILLED_SHARE * load.power_kw * hours
 
 
 def _mean_kw(load: Load, kwh: float, slot: ExpectedSlot, import_limit_kw: float) -> float:

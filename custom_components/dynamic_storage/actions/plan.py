@@ -16,7 +16,7 @@ from ..engine.series import HOUR, Series
 from ..live.peak_figures import cap_kw, month_attributes
 from ..live.state import State
 from ..support.timing import next_time
-from .blocks import blocks_in
+from .blocks import blocks_in, is_start_sure
 from .bounds import describe_limits
 from .foresight import course_of, foresee_goal
 from .replay import RUNNING_REPLAY
@@ -138,11 +138,22 @@ def _peaks(coordinator: DynamicStorageCoordinator) -> list[Row]:
 def _loads(coordinator: DynamicStorageCoordinator) -> list[Row]:
     """Return the loads. A run has its own time if that is not the next of the usual ones."""
     rows = describe(coordinator.hass, coordinator.loads, coordinator.data.outlook)
+    sure = _sure_to_start(coordinator)
     for row in rows:
         load = coordinator.loads.by_id[row["id"]]
         usual = next_time(load.ready_by, dt_util.now()).timestamp()
         row["has_own_time"] = load.run is not None and load.run.deadline != usual
+        row["start_is_sure"] = row["id"] in sure
     return rows
+
+
+def _sure_to_start(coordinator: DynamicStorageCoordinator) -> set[str]:
+    """Where room is scarce, what the house and the others draw meanwhile decides on a start."""
+    state, steering = coordinator.data, coordinator.steering
+    all_kw = steering.use.lasting_kw + sum(it.power_kw for it in state.loads)
+    if not state.outlook or coordinator.peaks.charges or all_kw > steering.limits.import_kw:
+        return set()
+    return {it.key for it in state.loads if is_start_sure(it, state.outlook)}
 
 
 def _slots(state: State, import_limit_kw: float) -> list[Row]:

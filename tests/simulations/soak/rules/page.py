@@ -17,6 +17,8 @@ AHEAD_SECONDS = HOUR
 SLACK_SECONDS = 8 * MINUTE
 LEVEL_SLACK_PERCENT = 6
 TAPER_PERCENT = 80
+KETTLE_SECONDS = 6 * MINUTE
+"""Until a load has lasted so long, nobody can know that it will."""
 WELL_AFTER_SECONDS = 6 * HOUR
 """By then even the notice of a trouble that is over has gone."""
 BY_THE_METER = ("peak_shaving", "grid_limit")
@@ -75,12 +77,17 @@ class Page(Rule):
         super().__init__(home)
         self._read_at = -math.inf
         self._seen = None
+        self._house_kw = 0.0
+        self._house_rose_at = -math.inf
         self._was_tested = False
         self._promises = []
         self._wrongs = []
 
     def look(self):
         home = self.home
+        if home.house_kw > self._house_kw + 0.5:
+            self._house_rose_at = home.now
+        self._house_kw = home.house_kw
         seen = self._charges, len(self.host.notices), [self._is_gone(it) for it in self._driven]
         is_due = seen != self._seen or home.now - self._read_at >= READING_SECONDS
         if self.host.phase == "up" and is_due:
@@ -161,6 +168,8 @@ class Page(Rule):
         # A battery slows down near the top, which takes days to learn.
         if percent > TAPER_PERCENT and any(it.spec["tapers"] for it in self.home.batteries):
             return
+        if self.home.grid.charge and self.home.now - self._house_rose_at < KETTLE_SECONDS:
+            return
         at = instant(decision["reach_at"])
         same_room = self._same_room()
 
@@ -192,13 +201,9 @@ class Page(Rule):
         def holds():
             return load.run is run and same_room()
 
-        def has_room():
-            # Each slot's plan shares a limit out anew, and the battery may come first in it.
-            return holds() and not (home.now >= start and self._is_limited and self._charges)
-
-        start = row["next_start"] and instant(row["next_start"])
+        start = row["start_is_sure"] and row["next_start"] and instant(row["next_start"])
         if start and not load.kw and start - home.now < AHEAD_SECONDS:
-            yield Promise(f"{load.name} starts", start, lambda: load.kw > 0, holds=has_room)
+            yield Promise(f"{load.name} starts", start, lambda: load.kw > 0, holds=holds)
         end = instant(row["expected_end"])
         # A car counts as done a little before it is, and its sensors are coarse.
         slack = SLACK_SECONDS + HOUR * (1 + run.kwh / 10) / load.full_kw * load.pauses

@@ -20,10 +20,9 @@ export const loadLook = (index) => `load load-${index % LOAD_COLOURS}`;
 export const describeAmount = (locale, load, kwh) =>
   load.unit === "h" ? locale.hours(kwh / load.power_kw) : locale.energy(kwh);
 
-export function describeLoad({ hass, plan, locale, text }, load, now) {
+export function describeLoad({ hass, locale, text }, load, now) {
   const startsLater = load.status === "waiting" && Date.parse(load.next_start) > now;
-  // Under a cap, what the house draws meanwhile decides whether there is room.
-  const starts = plan.peaks.length > 0 ? "loads.starts.likely" : "loads.starts";
+  const starts = load.start_is_sure ? "loads.starts" : "loads.starts.likely";
   const status = "sensor.load_status";
   return {
     symbol: LOAD_ICONS[load.kind],
