@@ -154,3 +154,41 @@ async def test_a_solar_limit_that_does_nothing_is_told(home):
     home.world.limited = None
     await home.async_run(minutes=40)
     assert set(home.notices) == {"solar_limit_no_effect"}
+
+
+HOURLY = {"minutes": 60, "table": [{"from_kw": 0}, {"from_kw": 3, "per_kw": 10}]}
+
+
+async def test_a_short_charge_is_priced_by_its_energy(home):
+    await home.async_start(NOON, way="select", control=True, peaks=options(home, HOURLY))
+    await home.async_act("override", mode="charge", duration="00:03:00", target_level=100)
+    await home.async_run(minutes=4)
+    assert home.charged_kwh() > 0.2
+    assert home.notices_seen == set()
+
+    await home.async_act("override", mode="charge", duration="00:30:00", target_level=100)
+    # The house's 1 kWh, the first charge's 0.25, and half an hour at 5 kW.
+    coming = home.state("sensor.peak_cap").attributes
+    assert coming["needed_kw"] == pytest.approx(3.75, abs=0.1)
+    assert coming["extra_cost"] == pytest.approx(7.5, abs=1)
+
+
+async def test_the_warning_of_a_peak_holds_still_and_leaves_with_the_car(home):
+    home.battery.level_kwh = 1.0
+    car = SimulatedCharger(home)
+    await home.async_prepare(oclock(4), way="select", peaks=options(home, STRICT))
+    await car.async_add_as(amount=25)
+    await home.async_set_up()
+    await home.async_call("switch.control", "turn_on")
+    car.plug_in()
+    await home.async_run(minutes=2)
+    for house_kw in (3.0, 0.2, 3.0):
+        home.world.load_kw = daily(house_kw)
+        for _ in range(6):
+            await home.async_run(minutes=1)
+            assert "peak_cap_passed" in home.notices
+
+    car.unplug()
+    while car.state("sensor.status").attributes["reason"] != "unplugged":
+        await home.async_run(seconds=30)
+    assert "peak_cap_passed" not in home.notices

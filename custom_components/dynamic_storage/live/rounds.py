@@ -97,7 +97,7 @@ class Rounds:
     def as_shown(self, state: State, now: datetime) -> State:
         """Return a round's state with what the devices and the start-up add to it."""
         clock = local_clock(self._hass.config.time_zone, now)
-        self._peak_warning.update(self.steering, state.plan, clock, state.now)
+        self._peak_warning.update(self.steering, state, self.goals.level, clock)
         state = replace(state, peak_raise=self._peak_warning.foreseen)
         if self.devices.battery.tester.running:
             return replace(state, status=Status.TESTING, decision=None, outlook=None)
