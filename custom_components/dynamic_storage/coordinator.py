@@ -145,7 +145,9 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     @property
     def currency(self) -> str:
         """The currency of prices and savings."""
-        return self.prices.currency or self.hass.config.currency
+        is_silent = self.data is None or self.data.price is None
+        counted_in = self.savings.currency if is_silent else None
+        return self.prices.currency or counted_in or self.hass.config.currency
 
     @property
     def planning(self) -> bool:
@@ -172,6 +174,7 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
         now = dt_util.utcnow()
         self.data = self._rounds.read(now, self._sources.read_home(now))
         self._gated = self._rounds.wished = self.data
+        self._follow_currency()
 
     @callback
     def async_start(self) -> None:
@@ -459,9 +462,17 @@ class DynamicStorageCoordinator(DataUpdateCoordinator[State]):
     def _publish(self, state: State) -> None:
         state = state if self.settings.has_battery else replace(state, decision=None)
         previous, self.data = self.data.decision, state
+        self._follow_currency()
         self.async_update_listeners()
         capacity_kwh, control = self.batteries.pool.capacity_kwh, self.drives_battery
         async_announce(self.hass, self.config_entry, state, previous, capacity_kwh, control=control)
+
+    def _follow_currency(self) -> None:
+        """Call it before anything is shown. A silent source may yet name its currency."""
+        if self.prices.currency or self.data.price is not None:
+            self.savings.count_in(self.currency)
+            for load in self.loads.by_id.values():
+                load.account.count_in(self.currency, self.data.now)
 
     async def _async_save_state(self) -> None:
         await self.stores.async_save_state()

@@ -27,7 +27,7 @@ from .devices.loads.config import MOST, UNITS, Need
 from .devices.loads.flexible import FlexibleLoad
 from .devices.loads.loads import AnyLoad
 from .devices.loads.status import LoadStatus
-from .devices.loads.view import LoadView
+from .devices.loads.view import MONEY_DECIMALS, LoadView
 
 _STATUS_ATTRIBUTES = ("reason", "ready_by", "in_time", "missing_kwh", "delivered_kwh", "power_kw")
 
@@ -116,7 +116,10 @@ class LoadSensor(LoadEntity[AnyLoad], SensorEntity):
     def extra_state_attributes(self) -> dict[str, Any]:
         """The details that go with it."""
         view = self._view.as_dict()
-        return {name: view[name] for name in self.entity_description.attributes}
+        details = {name: view[name] for name in self.entity_description.attributes}
+        if self.entity_description.key == "saved" and (earlier := self._load.account.earlier):
+            details["earlier"] = {name: round(it, MONEY_DECIMALS) for name, it in earlier.items()}
+        return details
 
     @property
     def native_unit_of_measurement(self) -> str | None:

@@ -97,6 +97,16 @@ def _price(key: str, value: Callable[[State], float | None], decimals: int) -> S
 
 
 def _saving(key: str, pair: Callable[[SavingsTotals], tuple[float, float]]) -> SensorDescription:
+    def attributes(coordinator: DynamicStorageCoordinator) -> dict[str, Any]:
+        savings = coordinator.savings
+        today = {"today": round(pair(savings.totals)[1], MONEY_DECIMALS)}
+        earlier = {
+            currency: round(pair(totals)[0], MONEY_DECIMALS)
+            for currency, totals in savings.earlier.items()
+            if pair(totals)[0]
+        }
+        return today | {"earlier": earlier} if earlier else today
+
     return SensorDescription(
         key=key,
         currency_unit="{}",
@@ -104,7 +114,7 @@ def _saving(key: str, pair: Callable[[SavingsTotals], tuple[float, float]]) -> S
         state_class=SensorStateClass.TOTAL,
         suggested_display_precision=2,
         value=lambda it: round(pair(it.savings.totals)[0], MONEY_DECIMALS),
-        attributes=lambda it: {"today": round(pair(it.savings.totals)[1], MONEY_DECIMALS)},
+        attributes=attributes,
     )
 
 

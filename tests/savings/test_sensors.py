@@ -2,8 +2,10 @@
 
 import pytest
 
+from ..integration.charger import SimulatedCharger
 from ..integration.conftest import home
 from ..integration.simulation import CHEAP, DEAR
+from ..integration.world import daily, oclock
 
 __all__ = ["home"]
 
@@ -34,3 +36,39 @@ async def test_a_round_trip_across_a_reload(home, control):
     else:
         assert (saved, no_battery) == (0, 0)
         assert potential > 5 * (0.9 * DEAR - CHEAP) * 0.95
+
+
+async def test_savings_in_another_currency_are_kept_apart(home):
+    async def async_reload_with_prices_in(currency):
+        await home.async_unload()
+        home.world.price_unit = (f"{currency}/kWh", 1)
+        home.report()
+        await home.async_set_up()
+
+    def shown():
+        states = home.state("sensor.savings"), car.state("sensor.saved")
+        return [
+            (float(it.state), it.attributes["unit_of_measurement"], it.attributes.get("earlier"))
+            for it in states
+        ]
+
+    home.world.price = daily(DEAR, (4, 7, CHEAP))
+    home.world.published_at = 13
+    home.longest_step = 120
+    car = SimulatedCharger(home)
+    await home.async_prepare(oclock(3.75))
+    await car.async_add_as(amount=2)
+    await home.async_set_up()
+    await home.async_call("switch.control", "turn_on")
+    car.plug_in()
+    await home.async_run(minutes=80)
+    in_euros = shown()
+    assert all(saved > 0 for saved, *_ in in_euros), in_euros
+
+    await async_reload_with_prices_in("USD")
+    assert shown() == [(0, "USD", {"EUR": saved}) for saved, *_ in in_euros]
+    assert home.entry.runtime_data.savings.past.until == 0
+
+    await async_reload_with_prices_in("EUR")
+    assert shown() == in_euros
+    assert home.entry.runtime_data.savings.past.until > 0

@@ -15,6 +15,7 @@ from ..engine.records import Records
 from ..engine.series import DAY, HOUR, Series
 from ..engine.yardstick import billing_months, possible_by_day
 from ..prices import Prices
+from ..support.currencies import Currencies
 from ..support.packing import Numbers, Packed
 from .days import KEPT_DAYS
 from .peaks import LEAST_COVER
@@ -44,6 +45,7 @@ class Past:
         self.sessions: dict[str, Session] = {}
         """The flexible loads' runs, by load and start."""
         self.verdict = Verdict()
+        self._currencies = Currencies[StoredPast]()
         self._columns = (Series(),) * len(COLUMNS)
         """The house's mean kW without the loads, solar, and the prices."""
         self._slot, self._sums = (0, 0), np.zeros(3)
@@ -52,6 +54,15 @@ class Past:
     def until(self) -> int:
         """The end of the last slot."""
         return int(self._columns[0].end[-1]) if len(self._columns[0]) else 0
+
+    def count_in(self, currency: str) -> None:
+        """Set the slots of another currency aside. The loads' runs hold no money, and stay."""
+        if not self._currencies.is_left_for(currency):
+            return
+        figures = replace(self.kept, sessions={}, earlier={})
+        self._take_slots(self._currencies.change(currency, figures) or Past().kept)
+        self._slot = (0, 0)
+        self._sums = np.zeros(3)
 
     def add(self, step: Step, prices: Prices, settings: Settings) -> None:
         """Add a step that was counted."""
@@ -103,6 +114,8 @@ class Past:
             {key: Numbers(astuple(it)) for key, it in self.sessions.items()},
             verdict.saved,
             (verdict.until, verdict.closed_until),
+            self._currencies.present,
+            self._currencies.earlier,
         )
 
     @kept.setter
@@ -111,6 +124,10 @@ class Past:
             key: Session(int(start), int(end), kwh, power_kw)
             for key, (start, end, kwh, power_kw) in kept.sessions.items()
         }
+        self._currencies = Currencies(kept.currency, kept.earlier)
+        self._take_slots(kept)
+
+    def _take_slots(self, kept: StoredPast) -> None:
         self.verdict = Verdict(kept.hindsight, *kept.judged)
         self._columns = tuple(kept.slots[name].series for name in COLUMNS)
 

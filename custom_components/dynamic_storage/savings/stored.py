@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field
 from datetime import date
 
 import numpy as np
@@ -70,6 +70,8 @@ class StoredSavings(Versioned):
     day: date
     at_midnight: list[float]
     parts: StoredParts | None = None
+    currency: str | None = None
+    earlier: dict[str, StoredSavings] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         _check([self.at_midnight, *map(astuple, self.accounts)], 3)
@@ -85,6 +87,8 @@ class StoredPast(Versioned):
     sessions: dict[str, Numbers]
     hindsight: dict[str, float]
     judged: tuple[int, int]
+    currency: str | None = None
+    earlier: dict[str, StoredPast] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         first, *others = (self.slots[name].series.start for name in COLUMNS)

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 
 import numpy as np
@@ -18,6 +18,7 @@ from ..engine.plan import Plan
 from ..engine.series import HOUR, Floats, Series
 from ..home.home import Flows
 from ..prices import Prices
+from ..support.currencies import Currencies
 from .days import DECIMALS, Days
 from .loads import LoadSavings
 from .past import Past
@@ -62,6 +63,9 @@ class SavingsTracker:
         self._mode = NORMAL_MODE
         self._day = date.min
         self._at_midnight = self._saved()
+        self._currencies = Currencies[StoredSavings]()
+        self.earlier: dict[str, SavingsTotals] = {}
+        """The totals in the currencies that the prices had before."""
 
     @property
     def totals(self) -> SavingsTotals:
@@ -70,6 +74,26 @@ class SavingsTracker:
         for saved, at_midnight in zip(self._saved(), self._at_midnight, strict=True):
             figures += [saved, round(saved - at_midnight, DECIMALS)]
         return SavingsTotals(*figures)
+
+    @property
+    def currency(self) -> str | None:
+        """What the figures are in, once that is known."""
+        return self._currencies.present
+
+    def count_in(self, currency: str) -> None:
+        """Start anew in another currency, or go on from where that one was left."""
+        self.past.count_in(currency)
+        if not self._currencies.is_left_for(currency):
+            return
+        delivered = self._loads.kept.delivered
+        figures = self._currencies.change(currency, replace(self.kept, earlier={}))
+        self.kept = replace(
+            figures or SavingsTracker().kept, currency=currency, earlier=self._currencies.earlier
+        )
+        # What a load has taken so far must not count as fresh.
+        self._loads.kept = replace(self._loads.kept, delivered=delivered)
+        self._unpriced.clear()
+        self._slot = None
 
     def record(
         self,
@@ -131,6 +155,8 @@ class SavingsTracker:
             self._day,
             self._at_midnight,
             StoredParts(self._peaks.kept, self._loads.kept, self.days.kept),
+            self._currencies.present,
+            self._currencies.earlier,
         )
 
     @kept.setter
@@ -149,6 +175,8 @@ class SavingsTracker:
         self._until = kept.until
         self._day = kept.day
         self._at_midnight = kept.at_midnight
+        self._currencies = Currencies(kept.currency, kept.earlier)
+        self.earlier = {currency: _totals(it) for currency, it in kept.earlier.items()}
 
     def _follow_loads(
         self,
@@ -246,6 +274,12 @@ class SavingsTracker:
     def _stop_imagining(self) -> None:
         self._imagined = None
         self._potential.settle(0.0)
+
+
+def _totals(kept: StoredSavings) -> SavingsTotals:
+    tracker = SavingsTracker()
+    tracker.kept = kept
+    return tracker.totals
 
 
 def _levels(pair: Measured | Imagined | None) -> tuple[float, float] | None:

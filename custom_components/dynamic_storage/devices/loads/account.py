@@ -8,6 +8,7 @@ import numpy as np
 
 from ...engine.battery import Grid
 from ...engine.series import HOUR, Floats, Series
+from ...support.currencies import Currencies
 from .stored import StoredAccount
 
 # The shortest slot that prices have.
@@ -33,11 +34,23 @@ class Account:
         self._since, self.waited = 0, False
         self._kwh: dict[int, float] = defaultdict(float)
         self._valued_kwh = 0.0
+        self._currencies = Currencies[float]()
 
     @property
     def saved(self) -> float:
         """All that has been saved so far. A loss is negative."""
         return self._settled + self._open
+
+    @property
+    def earlier(self) -> dict[str, float]:
+        """What was saved in the currencies that the prices had before."""
+        return {currency: saved for currency, saved in self._currencies.earlier.items() if saved}
+
+    def count_in(self, currency: str, now: float) -> None:
+        """Start anew in another currency, or go on from where that one was left."""
+        if self._currencies.is_left_for(currency):
+            self.begin(now)
+            self._settled = self._currencies.change(currency, self._settled) or 0.0
 
     def begin(self, now: float) -> None:
         """Settle the last run, and compare the next with a start at this instant."""
@@ -80,7 +93,14 @@ class Account:
     def kept(self) -> StoredAccount:
         """What outlives a restart."""
         kwh = [(start, round(kwh, 5)) for start, kwh in self._kwh.items()]
-        return StoredAccount((self._settled, self._open), self._since, self.waited, kwh)
+        return StoredAccount(
+            (self._settled, self._open),
+            self._since,
+            self.waited,
+            kwh,
+            self._currencies.present,
+            self._currencies.earlier,
+        )
 
     @kept.setter
     def kept(self, kept: StoredAccount) -> None:
@@ -88,6 +108,7 @@ class Account:
         self._since = kept.since
         self.waited = kept.waited
         self._kwh.update(kept.kwh)
+        self._currencies = Currencies(kept.currency, kept.earlier)
 
 
 def _held(kw: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """What a restart keeps of a load."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import time
 
 from ...engine.encoding import Versioned
@@ -40,6 +40,8 @@ class StoredAccount:
     since: int
     waited: bool
     kwh: list[tuple[int, float]]
+    currency: str | None = None
+    earlier: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
