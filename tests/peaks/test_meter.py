@@ -52,6 +52,15 @@ def test_a_register_that_reports_less_than_hourly_corrects_nothing():
     assert meter.means(QUARTERS) == pytest.approx([1] * 4)
 
 
+@pytest.mark.parametrize(("minutes", "fall_kwh", "kw"), [(1, 40, 1), (1, 90, 41), (20, 40, 41)])
+def test_a_registers_spike_is_taken_back_but_not_a_reset(minutes, fall_kwh, kw):
+    meter = metered((3600, 1, Grade.ESTIMATED))
+    meter.count(41)
+    meter.advance(3600 + 60 * minutes, 1, Grade.ESTIMATED)
+    meter.count(-fall_kwh)
+    assert meter.means(np.array([0, 3600])) == pytest.approx([kw])
+
+
 def test_a_clock_that_is_set_back_starts_afresh():
     meter = metered((3600, 1, Grade.METERED))
     meter.advance(900, 2, Grade.METERED)

@@ -170,7 +170,8 @@ class BatteryDevice(Device):
         if self.decision and self.decision.mode is Mode.CHARGE and (told_kw or not is_sent):
             # The last share stands. What was sent is less by a margin, which must not add up.
             told_kw = max(told_kw, self.decision.power_kw or batteries.pool.charge_kw)
-        claim = claim_of(decision, [it.battery for it in units], told_kw)
+        taking = units if self._on_trial else batteries.taking_part(decision.mode)
+        claim = claim_of(decision, [it.battery for it in taking], told_kw)
         if self._on_trial:
             return claim
         supply_kw = sum(it.battery.discharge_kw for it in units if _can_give(it))

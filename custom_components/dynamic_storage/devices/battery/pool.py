@@ -79,6 +79,11 @@ class Batteries:
         levels = [unit.reading.sample.level_kwh for unit in self.units]
         return None if None in levels else sum(filter(None, levels))
 
+    def taking_part(self, mode: Mode) -> list[Unit]:
+        """Return those that have some way to go in a mode, or all if none has."""
+        present = self.present
+        return [it for it in present if _member(it, it.battery).to_go(mode)] or present
+
     def is_safe(self, mode: Mode) -> bool:
         """Tell whether a mode would pass no energy to or from a battery that is out of hand."""
         return len(self.units) == 1 or not any(it.conduct.clashes_with(mode) for it in self.units)

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, Self
 
@@ -15,6 +15,8 @@ KEPT_SECONDS = 3 * HOUR
 # Norway's meters send their register hourly. One that is slower tells nothing of an interval.
 SLOWEST_REGISTER_SECONDS = 65 * 60
 KEPT_REPORTS = 8
+# A register that falls back within this time had a spike. Later it has been reset.
+SPIKE_SECONDS = 15 * 60
 
 
 class Grade(IntEnum):
@@ -33,6 +35,15 @@ class Stretch:
     end: float
     kwh: float
     grade: Grade
+
+
+@dataclass
+class Step:
+    """One step of the register, and what it added to which stretch."""
+
+    at: float
+    kwh: float
+    added: list[tuple[Stretch, float]] = field(default_factory=list)
 
 
 class Stretches(tuple[Stretch, ...], Compact):
@@ -70,6 +81,7 @@ class ImportMeter:
         self._kw, self._grade = 0.0, Grade.UNSEEN
         self._counted_at = -math.inf
         self._report_seconds: deque[float] = deque(maxlen=KEPT_REPORTS)
+        self._steps: list[Step] = []
 
     @property
     def begins(self) -> float:
@@ -119,6 +131,11 @@ class ImportMeter:
         """Take the register's step since its last one, or NaN. Return from when that revises."""
         now, since = self._time or 0.0, self._counted_at
         self._counted_at = now
+        self._steps = [it for it in self._steps if it.at > now - SPIKE_SECONDS]
+        if kwh < 0:
+            return self._take_back(-kwh, now)
+        step = Step(now, kwh)
+        self._steps.append(step)
         span = [it for it in self._stretches if it.start >= since - 0.1]
         if math.isnan(kwh) or not span or span[0].start > since + 0.1:
             return now
@@ -133,12 +150,31 @@ class ImportMeter:
         if more_kwh > 0:
             seconds = sum(it.end - it.start for it in unseen or late)
             for it in unseen or late:
-                it.kwh += more_kwh * (it.end - it.start) / seconds
+                added_kwh = more_kwh * (it.end - it.start) / seconds
+                it.kwh += added_kwh
+                step.added.append((it, added_kwh))
         elif estimated_kwh := sum(it.kwh for it in open_):
             for it in open_:
                 it.kwh *= max(1 + more_kwh / estimated_kwh, 0)
         for it in open_:
             it.grade = Grade.METERED
+        return since
+
+    def _take_back(self, kwh: float, now: float) -> float:
+        """Undo the latest steps, if the register has fallen by no more than they rose."""
+        steps, self._steps = self._steps, []
+        # The size of a step that was not believed is unknown, and nothing of it was added.
+        if not kwh <= sum(it.kwh for it in steps):
+            return now
+        since = now
+        for step in reversed(steps):
+            if kwh <= 0:
+                break
+            all_added_kwh = sum(added_kwh for _, added_kwh in step.added)
+            for stretch, added_kwh in step.added:
+                stretch.kwh = max(stretch.kwh - added_kwh * min(kwh / all_added_kwh, 1), 0)
+                since = min(since, stretch.start)
+            kwh -= step.kwh
         return since
 
     def since(self, start: float) -> tuple[float, float]:

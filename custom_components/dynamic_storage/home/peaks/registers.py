@@ -45,7 +45,7 @@ class Registers:
             self._step(State(entity_id, str(it.kwh), unit | {"last_reset": it.last_reset}), it.at)
 
     def step(self, entity_ids: tuple[str, ...], now: float) -> float:
-        """Return the kWh that they have gone on by since the last call; NaN after a reset."""
+        """Return the kWh that they have moved by since the last call; NaN if that is unknown."""
         for gone in self._last.keys() - entity_ids:
             if self._hass.states.get(gone) and entity_ids:
                 del self._last[gone], self._gauges[gone]
@@ -58,4 +58,8 @@ class Registers:
             return 0.0
         self._last[state.entity_id] = now, state
         kwh = self._gauges.setdefault(state.entity_id, Gauge()).advance(state, max(now - at, 1))
-        return kwh if kwh >= 0 else math.nan
+        if kwh >= 0:
+            return kwh
+        reading = converted(state, KWH_PER_UNIT) or 0.0
+        before = converted(last, KWH_PER_UNIT) or 0.0
+        return reading - before if 0 < reading < before else math.nan
