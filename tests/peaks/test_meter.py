@@ -61,6 +61,12 @@ def test_a_registers_spike_is_taken_back_but_not_a_reset(minutes, fall_kwh, kw):
     assert meter.means(np.array([0, 3600])) == pytest.approx([kw])
 
 
+def test_a_step_that_the_connection_cannot_carry_is_not_believed():
+    meter = metered((3600, 1, Grade.ESTIMATED))
+    meter.count(41, highest_kw=25)
+    assert meter.means(QUARTERS) == pytest.approx([1] * 4)
+
+
 def test_a_clock_that_is_set_back_starts_afresh():
     meter = metered((3600, 1, Grade.METERED))
     meter.advance(900, 2, Grade.METERED)

@@ -127,7 +127,7 @@ class ImportMeter:
             stretches.popleft()
         self._time, self._kw, self._grade = since, max(kw, 0.0) if grade else 0.0, grade
 
-    def count(self, kwh: float) -> float:
+    def count(self, kwh: float, highest_kw: float = math.inf) -> float:
         """Take the register's step since its last one, or NaN. Return from when that revises."""
         now, since = self._time or 0.0, self._counted_at
         self._counted_at = now
@@ -143,6 +143,8 @@ class ImportMeter:
         open_ = [it for it in span if it.grade is not Grade.METERED]
         unseen = [it for it in open_ if it.grade is Grade.UNSEEN]
         more_kwh = kwh - sum(it.kwh for it in span)
+        if more_kwh > highest_kw * max(now - since, SPIKE_SECONDS) / HOUR:
+            return now  # The connection cannot have carried that.
         # After a standstill, a register's step is that of its last report alone.
         late = [it for it in open_ if it.end > now - 2 * min(self._report_seconds)]
         if not (unseen or late) or (not unseen and now - since > SLOWEST_REGISTER_SECONDS):

@@ -155,7 +155,8 @@ class Peaks:
             self._lag.see(now, kw)
         since, edge = self._closed_until, clock.floor(now, self._seconds)
         if kwh := self._registers.step(self.sensors.registers, now):
-            since = min(since, clock.floor(self._meter.count(kwh), self._seconds))
+            revised_from = self._meter.count(kwh, self._highest_kw)
+            since = min(since, clock.floor(revised_from, self._seconds))
             if kwh > 0 and now > self._counted_at and grade is not Grade.METERED:
                 self._register_lag.see(self._counted_at, HOUR * kwh / (now - self._counted_at))
             self._counted_at = now
