@@ -138,6 +138,10 @@ class Writer:
             for entity_id, (_, loan) in self._lent().items()
         )
 
+    def lacks_a_write(self) -> bool:
+        """Tell whether an entity shows something else than it was last given."""
+        return any(self.shown(entity_id) != value for entity_id, value in self._written.items())
+
     def forget(self) -> None:
         """Have the next command written in full, since some of the last one may be lost."""
         self._written.clear()

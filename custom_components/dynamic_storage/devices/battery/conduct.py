@@ -26,6 +26,8 @@ class Conduct:
     def __init__(self, controller: Controller) -> None:
         self.stray_mode: Mode | None = None
         """The mode that it is taken to be in, while it does not follow its commands."""
+        self.excess_kw = 0.0
+        """What it charges beyond a power that never reached it."""
         self._controller = controller
         self._delivered: Command | None = None
         self._lowest_kwh = 0.0
@@ -80,7 +82,17 @@ class Conduct:
             self._covers = sending.mode in (NORMAL_MODE, Mode.EXPORT)
         self._bound_level(reading.level_kwh, battery, net_kw, seconds)
         self.stray_mode = self._stray_mode(reading, now)
+        self.excess_kw = self._excess_kw(reading.sample, now)
         self._watch_supply(reading.sample, battery, net_kw, seconds)
+
+    def _excess_kw(self, sample: Sample, now: float) -> float:
+        sending = self._controller.sending
+        sent = sending.sent
+        if not sent or sent.mode is not Mode.CHARGE or not self._controller.writer.lacks_a_write():
+            return 0.0
+        is_settled = sample.battery_age < now - sending.sent_at - SETTLED_SECONDS
+        excess_kw = (sample.battery_kw or 0.0) - sent.power_kw
+        return excess_kw if is_settled and excess_kw > NOISE_KW else 0.0
 
     def _bound_level(
         self, level_kwh: float | None, battery: Battery, net_kw: float | None, seconds: float

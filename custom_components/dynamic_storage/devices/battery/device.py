@@ -77,8 +77,8 @@ class BatteryDevice(Device):
         net_kw = batteries.units[0].reading.net_load_kw
         for unit in batteries.units:
             unit.conduct.observe(unit.reading, unit.battery, net_kw, situation.now)
-            if stuck_kw := unit.conduct.stuck_kw:
-                yield Claim.fixed(f"{KEY} {unit.setup.subentry_id}", stuck_kw)
+            if unbidden_kw := unit.conduct.stuck_kw or unit.conduct.excess_kw:
+                yield Claim.fixed(f"{KEY} {unit.setup.subentry_id}", unbidden_kw)
         self._on_trial, self._wished = self._wish(situation)
         if self._wished:
             yield self._claim(self._wished, situation)

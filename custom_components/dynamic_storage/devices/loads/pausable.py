@@ -199,7 +199,11 @@ class PausableRun(LiveLoad[FlexibleConfig], ABC):
             kwh = min(kwh, self._rating.claimed_kw(switching.told) * seconds / HOUR)
         if run := self.run:
             self._tally.reckoning.add(sensors.measured_kwh * (not outdated), kwh or 0.0, seconds)
-            if kwh is None:
+            run.was_seen |= sensors.part.is_seen
+            is_denied = run.was_seen and not sensors.part.kw
+            if kwh is None and is_denied and self.config.need == Need.LEVEL:
+                kwh = 0.0  # Its next level puts right what the house's meter has missed.
+            elif kwh is None:
                 kwh = expected_kw * seconds / HOUR * (UNSEEN_SHARE if self.config.meter else 1)
             else:
                 self._learn(run, sensors.measured_kwh or kwh, now, seconds)

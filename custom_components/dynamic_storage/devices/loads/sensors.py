@@ -88,6 +88,11 @@ class Sensors:
             plugged = True
         return False if at_home is False else plugged and at_home
 
+    @property
+    def part(self) -> Part:
+        """What the house's meter shows of it."""
+        return self._part
+
     def hear(self, part: Part, confirmed_use_kw: float | None) -> None:
         """Take its part in the house's draw, and that draw if two meters agree on it."""
         self._part = part

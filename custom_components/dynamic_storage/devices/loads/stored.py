@@ -29,6 +29,8 @@ class Run:
         figures = (self.began, self.deadline, self.kwh, self.seconds, self.lasts, self.needs_kwh)
         if not all(0 <= (it or 0) < math.inf for it in figures):
             raise ValueError("an impossible number in a load's run")
+    was_seen: bool = False
+    """The house's meter has moved with it."""
 
 
 @dataclass(frozen=True)

@@ -60,10 +60,14 @@ class Starts(Rule):
             return
         if load.spare_seconds < 4 * HOUR + load.needed_seconds:
             return
+        # Loads that share a cap cannot all have the cheapest hours.
+        shares_a_cap = home.grid.charge and sum(bool(it.run) for it in home.loads) > 1
         for command in load.commands[-4:]:
             is_new = command.at > max(stops[-1].since, home.now - BEAT)
             wakes = is_new and command.setting is load.switch and command.value
-            if wakes and (self._is_sent_at_a_stop(load, command) or self._is_dear(load)):
+            if not wakes:
+                continue
+            if self._is_sent_at_a_stop(load, command) or (self._is_dear(load) and not shares_a_cap):
                 yield Wrong(f"a restart wakes {load.name}")
 
     def _is_sent_at_a_stop(self, load, command):
