@@ -50,7 +50,9 @@ class Starts(Rule):
     def _woken(self, load):
         """A stop or a start of Home Assistant leaves a waiting load as it is."""
         home = self.home
-        if not load.switch.value and load.shows() in ("waiting", "skipped", "done"):
+        # One that only lacks room may get it from the very setting that is saved.
+        waits = load.shows() in ("waiting", "skipped", "done") and load.shows("reason") != "no_room"
+        if waits and not load.switch.value:
             self._waiting_at[load.name] = home.now
         stops = home.lately("stops", 2 * MINUTE)
         if not (stops and load.run and home.wants_control) or home.lately("store disk", HOUR):
