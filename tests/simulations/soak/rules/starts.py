@@ -76,6 +76,8 @@ class Starts(Rule):
         """Tell whether it came with a stop, and is not the end of what was begun before."""
         for stop in self.home.lately("stops", MINUTE):
             was_busy = any(0 <= stop.since - it.at < 3 * MINUTE for it in load.commands[-8:])
+            # A slot that has just begun has its own starts.
+            was_busy |= stop.since % (15 * MINUTE) < STOPPING_SECONDS
             if 0 < command.at - stop.since < STOPPING_SECONDS and not was_busy:
                 return True
         return False
