@@ -195,6 +195,7 @@ async def test_nothing_of_a_mode_is_left_in_any_that_follows(home, hass):
         await home.async_act("override", mode=mode, duration={"hours": 1})
         on = {each for each in forced if hass.states.is_state(f"input_boolean.{each}", "on")}
         assert on == {mode} - {"discharge"}
+        await home.async_run(minutes=1.5)  # Or the bound on switching would step in.
 
 
 async def test_the_main_fuse_stops_a_charge_whose_power_cannot_be_set(home):

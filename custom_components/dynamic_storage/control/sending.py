@@ -39,7 +39,7 @@ _NORMAL_PAUSES = (0, 0.5, 1, 1, 2, 2, 4, 4, 5, 5, 5, 10, 10, 15)
 # While the device may be drawing too much.
 _PRESSING_PAUSES = (0.5, 0.5, 1, 1, 1, 2)
 # While its normal mode would feed a car or another battery.
-_MUST_REST_PAUSES = (1, 2, 4, 8, 15)
+_MUST_REST_PAUSES = (1, 2, 4, 8, 15, 15, 15, 15, 30, 60)
 # While the device is seen in its normal mode, a step that keeps failing is not worth its wear.
 _SEEN_NORMAL_PAUSE = 60
 

@@ -88,7 +88,9 @@ class WiredPicture:
         if grid:
             self._add(Role.GRID, grid, -export_kw, import_kw)
         if load and load.keys().isdisjoint(grid):
-            if home.load and not (home.load_net_of_solar or home.load_includes_battery):
+            configs = (home, *(config for config, _ in layout.batteries))
+            sees_a_battery = any(it.load_includes_battery for it in configs)
+            if home.load and not (home.load_net_of_solar or sees_a_battery):
                 self._add(Role.LOAD, load, LEAST_KW, import_kw + stored_kw)
             else:
                 self._add(Role.NET, load, -export_kw, import_kw + stored_kw)
