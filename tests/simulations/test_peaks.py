@@ -26,6 +26,7 @@ async def test_the_peak_is_the_backtests(home, no_outlook, kind, seed, way, mete
 
     assert outcome.live_kw <= 1.05 * outcome.planned_kw < outcome.unaided_kw
     assert not any(outcome.planned_kw < edge <= outcome.live_kw for edge in edges)
-    assert outcome.shown_kw == pytest.approx(outcome.live_kw, rel=0.05)
+    # A late meter puts the start of a 5 kW burst into the quarter-hour that follows.
+    assert outcome.shown_kw == pytest.approx(outcome.live_kw, rel=0.05, abs=5 * lag / 900)
     assert outcome.commands_a_day <= MOST_WRITES_A_DAY
     assert home.notices_seen == set()

@@ -20,6 +20,7 @@ async def test_a_car_that_waits_under_a_cap_saves_on_price_and_peak(home, start,
     home.battery.level_kwh = 1.0
     await start(car.async_add_as(), peaks=options(home, FLANDERS))
     await plug_in()
+    home.longest_step = 120  # A step across most of a slot would leave a gap in the record.
     await home.async_run(until=oclock(31) + HOUR / 2)
 
     coordinator = home.entry.runtime_data

@@ -78,8 +78,11 @@ class Past:
     def keep(self, key: str, session: Session, now: float) -> None:
         """Note that a load has just taken energy, even if its deadline has passed."""
         kept = {it: run for it, run in self.sessions.items() if run.end > now - KEPT_DAYS * DAY}
-        session = replace(session, end=max(session.end, math.ceil(now)))
-        self.sessions = kept | {f"{key} {session.start}": session}
+        name = f"{key} {session.start}"
+        # A car that stays gets the next day's deadline, which is not this energy's.
+        has_ended = name in kept and kept[name].end <= math.ceil(now)
+        end = math.ceil(now) if has_ended else max(session.end, math.ceil(now))
+        self.sessions = kept | {name: replace(session, end=end)}
 
     def judging(self, settings: Settings) -> Callable[[Progress], Verdict]:
         """Return the long work of judging the slots as they are now, for another thread."""
