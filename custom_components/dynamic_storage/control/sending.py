@@ -200,7 +200,7 @@ class Sending[C: Instruction]:
         """The command raised an error, or got no answer."""
         assert self.sent is not None
         nothing_holds = self.sent.mode is wish.fallback.mode or self._failing(wish.fallback.mode)
-        pauses = None
+        pauses: tuple[float, ...] | None = None
         if nothing_holds and not wish.normal_is_safe:
             pauses = _PRESSING_PAUSES
         elif wish.normal_is_safe and not wish.fallback.is_normal:

@@ -24,13 +24,13 @@ class Run:
     """A car that was paused while it drew well, and has not drawn since. It cannot be full."""
     was_content: bool = False
     """It has refused power that it was offered, so it may not want all of its amount."""
+    was_seen: bool = False
+    """The house's meter has moved with it."""
 
     def __post_init__(self) -> None:
         figures = (self.began, self.deadline, self.kwh, self.seconds, self.lasts, self.needs_kwh)
         if not all(0 <= (it or 0) < math.inf for it in figures):
             raise ValueError("an impossible number in a load's run")
-    was_seen: bool = False
-    """The house's meter has moved with it."""
 
 
 @dataclass(frozen=True)
