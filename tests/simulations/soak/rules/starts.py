@@ -34,7 +34,10 @@ class Starts(Rule):
         elif was_started:
             yield Wrong(f"{load.name} is started twice")
         elif run.waived and not home.lately("store disk", home.now - run.since):
-            yield Wrong(f"{load.name} is started though it is skipped")
+            asked = home.lately("owner", MINUTE, {load.name})
+            was_on_its_way = any(it.since >= load.commands[-1].at - 1 for it in asked)
+            if not was_on_its_way:
+                yield Wrong(f"{load.name} is started though it is skipped")
         elif home.control is False and load.commands[-1].at >= home.control_since:
             yield Wrong(f"{load.name} is started with Control off")
         elif self._is_needless(load):

@@ -57,6 +57,7 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     _rests_since: float | None = None
     _was_running = False
     _by_hand_at = -math.inf
+    _off_since = math.inf
 
     def __init__(
         self, around: Surroundings, name: str, config: FlexibleConfig, sensors: Sensors
@@ -268,6 +269,7 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
 
     def _on_sending(self, command: LoadCommand, now: float) -> None:
         super()._on_sending(command, now)
+        self._off_since = math.inf
         self._rests_since, self._was_running = None, bool(self.shown_on or self._sensors.draws)
 
     def _verdict(self, sent: LoadCommand, attempts: int, now: float) -> Verdict:
@@ -338,6 +340,10 @@ class FlexibleWorker(LoadWorker[FlexibleConfig]):
     ) -> bool | None:
         """Tell whether a load that was seen at rest has begun by hand, by itself, or not at all."""
         config, since = self._config, self._rests_since
+        off_since = self._off_since
+        self._off_since = min(off_since, now) if read_back else math.inf
+        if read_back is False and since is None and self._sensors.kw is None and off_since < now:
+            since = off_since  # A meter shows a rest only after long, so its switch has to do.
         if False not in (read_back, word):
             # A charger that comes back from being offline may have forgotten the pause.
             if read_back is None and (config.switch_entity or word is None):
