@@ -31,6 +31,8 @@ LONGEST_RUN = 3
 FAILED_SECONDS = 12 * HOUR
 # After a restart its sensors get this long to show a start that a full disk has not kept.
 CATCHING_UP_SECONDS = 90
+# Every programme has heated or pumped by then.
+FIRST_DRAW_SECONDS = 30 * 60
 
 
 class ApplianceLoad(LiveLoad[ApplianceConfig]):
@@ -162,9 +164,10 @@ class ApplianceLoad(LiveLoad[ApplianceConfig]):
 
     @property
     def _is_under_way(self) -> bool:
-        """Whether it was started, and its status does not speak against that."""
-        is_borne_out = self._was_seen or self.worker.runs is not False
-        return self.started and is_borne_out
+        """Whether it was started, and neither its status nor its power speaks against that."""
+        is_overdue = self.run is not None and self.run.seconds >= FIRST_DRAW_SECONDS
+        is_doubted = self.worker.runs is False or (is_overdue and self.sensors.draws is False)
+        return self.started and (self._was_seen or not is_doubted)
 
     @property
     def _is_held_back(self) -> bool:
