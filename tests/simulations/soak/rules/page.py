@@ -114,6 +114,12 @@ class Page(Rule):
         return any(it.mode == "charge" and it.kw > 0 for it in self.home.batteries)
 
     @property
+    def _is_between_bursts(self):
+        """A battery on switches keeps a cap by pauses, and those are not the end of its charge."""
+        only_pauses = any(it.spec["way"] == "switches" for it in self.home.batteries)
+        return only_pauses and self.host.shows("sensor.decision", "reason") == "peak_cap"
+
+    @property
     def _percent(self):
         sizes = [it.spec["capacity_kwh"] for it in self.home.batteries]
         pairs = zip(self.home.batteries, sizes, strict=True)
@@ -187,7 +193,7 @@ class Page(Rule):
             "the charge ends",
             at,
             # It may go on for a higher level, or in the next slot.
-            lambda: self.home.now >= at or not self._charges,
+            lambda: self.home.now >= at or not (self._charges or self._is_between_bursts),
             holds=holds,
         )
 
