@@ -136,8 +136,8 @@ class Readings:
         age = now - self._told_at
         behind = mode is not None and self._battery_changed_at < self._told_at + POWER_LAG_SECONDS
         # One that covers the house at its full power shows one value for long, and rightly.
-        has_answered = mode is Mode.DISCHARGE and self._battery_changed_at > self._told_at
-        behind &= 0 <= age < SLOWEST_POWER_SECONDS or (self.part.is_disputed and not has_answered)
+        may_cover = mode is Mode.DISCHARGE and shown_kw < 0
+        behind &= 0 <= age < SLOWEST_POWER_SECONDS or (self.part.is_disputed and not may_cover)
         told_kw = 0.0 if behind else shown_kw
         if mode in (Mode.CHARGE, Mode.EXPORT):
             told_kw = power_kw if mode is Mode.CHARGE else -power_kw
