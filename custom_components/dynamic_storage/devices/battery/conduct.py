@@ -86,13 +86,16 @@ class Conduct:
         self._watch_supply(reading.sample, battery, net_kw, seconds)
 
     def _excess_kw(self, sample: Sample, now: float) -> float:
-        sending = self._controller.sending
-        sent = sending.sent
+        sent = self._controller.sending.sent
         if not sent or sent.mode is not Mode.CHARGE or not self._controller.writer.lacks_a_write():
             return 0.0
-        is_settled = sample.battery_age < now - sending.sent_at - SETTLED_SECONDS
-        excess_kw = (sample.battery_kw or 0.0) - sent.power_kw
-        return excess_kw if is_settled and excess_kw > NOISE_KW else 0.0
+        excess_kw = (self._settled_kw(sample, now) or 0.0) - sent.power_kw
+        return excess_kw if excess_kw > NOISE_KW else 0.0
+
+    def _settled_kw(self, sample: Sample, now: float) -> float | None:
+        """Return its power, if that was reported long enough after the last command."""
+        is_settled = sample.battery_age < now - self._controller.sending.sent_at - SETTLED_SECONDS
+        return sample.battery_kw if is_settled else None
 
     def _bound_level(
         self, level_kwh: float | None, battery: Battery, net_kw: float | None, seconds: float
@@ -114,8 +117,7 @@ class Conduct:
         controller, sample = self._controller, reading.sample
         sending = controller.sending
         sent = sending.sent
-        is_settled = sample.battery_age < now - sending.sent_at - SETTLED_SECONDS
-        shown_kw = sample.battery_kw if is_settled else None
+        shown_kw = self._settled_kw(sample, now)
         must_not_give = sent is not None and sent.mode in (*RESTING, Mode.CHARGE)
         if must_not_give and shown_kw is not None and shown_kw < -CLEAR_KW:
             return NORMAL_MODE
